@@ -1,0 +1,106 @@
+//! Run-time choice between portable code and POPCNT, BMI2 and AVX2; and prefetching.
+#![allow(unsafe_code)]
+
+/// Which instructions may be used. Only this module can make one that allows more than the baseline.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cpu {
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    extended: bool,
+}
+
+impl Cpu {
+    pub(crate) const PORTABLE: Cpu = Cpu { extended: false };
+
+    /// Whether POPCNT, LZCNT, BMI1, BMI2 and AVX2 were all detected.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn is_extended(self) -> bool {
+        self.extended
+    }
+
+    /// The position of the one bit that has `rank` ones below it, or 64 if there is none.
+    #[inline(always)]
+    pub(crate) fn select(self, word: u64, rank: u32) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.extended {
+            // SAFETY: `extended` is set only after BMI2 was detected.
+            let bit = unsafe { std::arch::x86_64::_pdep_u64(1 << (rank % 64), word) };
+            return bit.trailing_zeros() as usize;
+        }
+        sucds::broadword::select_in_word(word, rank as usize % 64).unwrap_or(64)
+    }
+}
+
+/// Runs `work`, compiled for the best instructions that this processor has.
+///
+/// Only code that is inlined into `work` benefits, hence `#[inline(always)]` throughout the crate.
+#[inline(always)]
+pub(crate) fn dispatch<R>(work: impl FnOnce(Cpu) -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[target_feature(enable = "popcnt,lzcnt,bmi1,bmi2,avx2")]
+        fn extended<R>(work: impl FnOnce(Cpu) -> R) -> R {
+            work(Cpu { extended: true })
+        }
+        if extensions_usable() {
+            // SAFETY: every feature that `extended` enables was just detected.
+            return unsafe { extended(work) };
+        }
+    }
+    #[inline(never)]
+    fn portable<R>(work: impl FnOnce(Cpu) -> R) -> R {
+        work(Cpu::PORTABLE)
+    }
+    portable(work)
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline]
+fn extensions_usable() -> bool {
+    static USABLE: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+        std::env::var_os("LZINDEX_PORTABLE").is_none_or(|value| value.is_empty())
+            && is_x86_feature_detected!("popcnt")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("avx2")
+    });
+    *USABLE
+}
+
+/// Starts loading the cache line of `items[index]`. Any index is harmless.
+#[inline(always)]
+pub fn prefetch_at<T>(items: &[T], index: usize) {
+    prefetch(items.as_ptr().wrapping_add(index));
+}
+
+/// Starts loading the cache line at `address`. Any address is harmless.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that never faults, and SSE is part of x86-64.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::{Rng, SeedableRng, rngs::SmallRng};
+
+    #[test]
+    fn both_selects_match_a_bit_by_bit_search() {
+        let mut rng = SmallRng::seed_from_u64(1);
+        for _ in 0..2000 {
+            let word = rng.random::<u64>() & rng.random::<u64>();
+            for rank in 0..64 {
+                let expected = (0..64).filter(|bit| word >> bit & 1 == 1).nth(rank as usize).unwrap_or(64);
+                assert_eq!(Cpu::PORTABLE.select(word, rank), expected);
+                assert_eq!(dispatch(|cpu| cpu.select(word, rank)), expected);
+            }
+        }
+    }
+}

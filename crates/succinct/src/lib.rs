@@ -1,0 +1,43 @@
+//! Succinct structures for lzindex. **Internal:** this crate's API may change in any release.
+//!
+//! Each structure is a fixed list of packed integer arrays, its *parts*. `build` makes them as
+//! [`IntVec`]s, and `new` views them as borrowed [`Ints`] without reading any of their content.
+//! The bytes may be damaged: every read is checked, every loop ends, and failure is a [`Damaged`].
+//!
+//! ```
+//! use lzindex_succinct::{EliasFano, IntVec};
+//!
+//! let parts = EliasFano::build(&[3, 3, 40, 1000]);
+//! let sequence = EliasFano::new(parts.each_ref().map(IntVec::view))?;
+//! assert_eq!(sequence.get(2)?, 40);
+//! assert_eq!(sequence.count_below(41)?, 3);
+//! # Ok::<(), lzindex_succinct::Damaged>(())
+//! ```
+
+#[cfg(not(all(target_pointer_width = "64", target_endian = "little")))]
+compile_error!("lzindex needs a 64-bit little-endian target");
+
+mod batch;
+mod bits;
+mod cpu;
+mod elias_fano;
+mod error;
+mod ints;
+mod pages;
+mod parens;
+mod permutation;
+mod strings;
+mod trie;
+mod wavelet;
+
+pub use batch::BATCH;
+pub use bits::RankedBits;
+pub use cpu::{prefetch, prefetch_at};
+pub use elias_fano::EliasFano;
+pub use error::{Damaged, Result, ensure};
+pub use ints::{IntVec, Ints, bits_for, stored_len};
+pub use pages::Pages;
+pub use permutation::Permutation;
+pub use strings::Strings;
+pub use trie::{Descent, MAX_DEPTH, Spelled, Subtree, Trie, TrieNode};
+pub use wavelet::{Probe, Target, WaveletRange};

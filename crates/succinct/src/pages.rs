@@ -1,0 +1,61 @@
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::Pod;
+use memmap2::MmapMut;
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// A zeroed array for random access. A large one asks for huge pages, which spare most TLB misses
+/// and page faults, and goes back to the system when it is dropped.
+pub struct Pages<T>(Storage<T>);
+
+enum Storage<T> {
+    Heap(Vec<T>),
+    Mapped(MmapMut, usize),
+}
+
+impl<T: Pod> Pages<T> {
+    /// An array of `len` zeros.
+    pub fn zeroed(len: usize) -> Self {
+        let bytes = len * size_of::<T>();
+        if bytes >= HUGE_PAGE
+            && let Ok(map) = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
+        {
+            // Only a hint: small pages work too.
+            #[cfg(target_os = "linux")]
+            let _ = map.advise(memmap2::Advice::HugePage);
+            return Pages(Storage::Mapped(map, bytes));
+        }
+        Pages(Storage::Heap(vec![T::zeroed(); len]))
+    }
+
+    /// Shortens the array to at most `len` items.
+    pub fn truncate(&mut self, len: usize) {
+        match &mut self.0 {
+            Storage::Heap(items) => items.truncate(len),
+            Storage::Mapped(_, bytes) => *bytes = (*bytes).min(len * size_of::<T>()),
+        }
+    }
+}
+
+impl<T: Pod> Deref for Pages<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match &self.0 {
+            Storage::Heap(items) => items,
+            Storage::Mapped(map, bytes) => bytemuck::cast_slice(&map[..*bytes]),
+        }
+    }
+}
+
+impl<T: Pod> DerefMut for Pages<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        match &mut self.0 {
+            Storage::Heap(items) => items,
+            Storage::Mapped(map, bytes) => bytemuck::cast_slice_mut(&mut map[..*bytes]),
+        }
+    }
+}
