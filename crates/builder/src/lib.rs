@@ -1,0 +1,33 @@
+//! Builds lzindex files. Read them with the `lzindex-query` crate.
+//!
+//! ```
+//! use lzindex_builder::BuildOptions;
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("fruit.lzi");
+//! let mut builder = BuildOptions::new().create(&path)?;
+//! builder.add_document("first", &b"ananas"[..])?;
+//! builder.add_document("second", &b"banana"[..])?;
+//! let summary = builder.finish()?;
+//! assert_eq!((summary.documents, summary.text_bytes), (2, 12));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Input is streamed, so memory depends on the segment size and the threads but not on the amount of
+//! text. The same documents and options give the same bytes at any number of threads. Nothing appears
+//! at the path until [`Builder::finish`] has synced the whole file and renamed it into place.
+#![forbid(unsafe_code)]
+
+mod builder;
+mod error;
+mod options;
+mod output;
+mod segment;
+mod text;
+
+pub use builder::{Builder, Summary};
+pub use error::Error;
+pub use lzindex_format::{FormatError, Profile};
+pub use options::BuildOptions;
+
+type Result<T, E = Error> = std::result::Result<T, E>;

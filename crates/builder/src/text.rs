@@ -1,0 +1,137 @@
+//! Cuts the stream of documents into chunks, indexes them on threads, and writes them in order.
+
+use std::collections::VecDeque;
+use std::io::{self, Read, Write};
+use std::thread::JoinHandle;
+
+use lzindex_format::{BlockWriter, HEADER_LEN, SegmentEntry};
+
+use crate::options::Settings;
+use crate::output::Output;
+use crate::segment::{self, Chunk, Segment};
+
+/// Text is read, and checksummed while it is still in the cache, in steps of this size.
+const READ_STEP: usize = 256 << 10;
+
+/// Which side of a copy failed.
+pub(crate) enum Failure {
+    Read(io::Error),
+    Write(io::Error),
+}
+
+/// The new text of an index, on its way to the file.
+pub(crate) struct TextWriter {
+    settings: Settings,
+    output: Output,
+    chunk: Chunk,
+    running: VecDeque<JoinHandle<Vec<Segment>>>,
+    written: Vec<SegmentEntry>,
+    position: u64,
+    /// Once a chunk is lost, the file must never be finished.
+    broken: bool,
+}
+
+impl TextWriter {
+    pub(crate) fn new(settings: Settings, mut output: Output) -> io::Result<Self> {
+        output.write_all(&[0; HEADER_LEN])?;
+        let (running, written) = (VecDeque::new(), Vec::new());
+        Ok(TextWriter {
+            settings,
+            output,
+            chunk: Chunk::default(),
+            running,
+            written,
+            position: 0,
+            broken: false,
+        })
+    }
+
+    /// The position of the next byte.
+    pub(crate) fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// Appends all of `reader`, showing each stretch to `inspect`, and then a separator.
+    /// If reading fails, what was read stays in the text, but belongs to no document.
+    pub(crate) fn append(
+        &mut self,
+        reader: &mut dyn Read,
+        inspect: &mut dyn FnMut(&[u8]),
+    ) -> Result<(), Failure> {
+        let outcome = loop {
+            let before = self.chunk.text.len();
+            let step = (self.settings.segment_size - before).min(READ_STEP);
+            let outcome = reader.take(step as u64).read_to_end(&mut self.chunk.text);
+            inspect(&self.chunk.text[before..]);
+            self.position += (self.chunk.text.len() - before) as u64;
+            self.submit_if_full().map_err(Failure::Write)?;
+            if !matches!(outcome, Ok(read) if read == step) {
+                break outcome;
+            }
+        };
+        self.chunk.push_separator();
+        self.position += 1;
+        self.submit_if_full().map_err(Failure::Write)?;
+        outcome.map(drop).map_err(Failure::Read)
+    }
+
+    /// Writes what is left, and returns the file and its segments.
+    pub(crate) fn finish(mut self) -> io::Result<(Output, Vec<SegmentEntry>)> {
+        if self.broken {
+            return Err(io::Error::other("an earlier write failed"));
+        }
+        // This thread has nothing else to do, so it takes the last chunk.
+        if self.running.len() == self.settings.threads {
+            let oldest = self.wait_for_oldest();
+            self.write(oldest)?;
+        }
+        let last = segment::build(std::mem::take(&mut self.chunk), self.settings);
+        while !self.running.is_empty() {
+            let oldest = self.wait_for_oldest();
+            self.write(oldest)?;
+        }
+        self.write(last)?;
+        Ok((self.output, self.written))
+    }
+
+    fn submit_if_full(&mut self) -> io::Result<()> {
+        if self.chunk.text.len() < self.settings.segment_size {
+            return Ok(());
+        }
+        let outcome = self.submit();
+        self.broken |= outcome.is_err();
+        outcome
+    }
+
+    fn submit(&mut self) -> io::Result<()> {
+        let (chunk, settings) = (std::mem::take(&mut self.chunk), self.settings);
+        if settings.threads == 1 {
+            return self.write(segment::build(chunk, settings));
+        }
+        let finished =
+            if self.running.len() == settings.threads { self.wait_for_oldest() } else { Vec::new() };
+        self.running.push_back(std::thread::Builder::new().spawn(move || segment::build(chunk, settings))?);
+        self.write(finished)
+    }
+
+    fn wait_for_oldest(&mut self) -> Vec<Segment> {
+        let join =
+            |thread: JoinHandle<_>| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        self.running.pop_front().map(join).unwrap_or_default()
+    }
+
+    fn write(&mut self, segments: Vec<Segment>) -> io::Result<()> {
+        for Segment { block, text_len } in segments {
+            let (offset, start) =
+                (self.output.position(), self.written.last().map_or(0, |last| last.positions.end));
+            let checksum = BlockWriter::write_to(&block, &mut self.output)?;
+            self.written.push(SegmentEntry {
+                offset,
+                checksum,
+                positions: start..start + text_len,
+                removed: 0,
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,70 @@
+use std::ffi::OsString;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use anyhow::{Result, bail};
+use lzindex_query::{DocumentId, Error, Index};
+
+use crate::Outcome;
+use crate::common::{IndexArgs, find_document};
+use crate::output::{FirstError, Stdout};
+
+/// Write documents to standard output
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    index: IndexArgs,
+    /// The documents to write [default: all, in order]
+    #[arg(value_name = "NAME")]
+    names: Vec<OsString>,
+    /// Write only these bytes of one document; END is excluded, and either side may be left out
+    #[arg(long, value_name = "START..END", value_parser = parse_range)]
+    range: Option<(u64, Option<u64>)>,
+}
+
+fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
+    const EXPECTED: &str = "expected START..END in bytes, such as 100..200";
+    let (start, end) = text.split_once("..").ok_or(EXPECTED)?;
+    let offset = |text: &str| (!text.is_empty()).then(|| text.parse().map_err(|_| EXPECTED)).transpose();
+    Ok((offset(start)?.unwrap_or(0), offset(end)?))
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        let mut out = Stdout::new();
+        self.index.with_index(|index| {
+            let documents: Vec<_> = match self.names.is_empty() {
+                true => index.documents().collect(),
+                false => self.names.iter().map(|name| find_document(index, name)).collect::<Result<_>>()?,
+            };
+            match (self.range, &documents[..]) {
+                (Some((start, end)), &[document]) => write_range(index, document, start, end, &mut out),
+                (Some(_), _) => bail!("--range needs the NAME of one document"),
+                (None, _) => {
+                    let mut error = FirstError::new();
+                    index.for_each_chunk(documents, |chunk| error.watch(out.write_all(chunk.text)))?;
+                    Ok(error.finish()?)
+                }
+            }
+        })?;
+        out.flush()?;
+        Ok(Outcome::Success)
+    }
+}
+
+fn write_range(
+    index: &Index,
+    document: DocumentId,
+    start: u64,
+    end: Option<u64>,
+    out: &mut Stdout,
+) -> Result<()> {
+    let len = index.document(document)?.len();
+    let end = end.unwrap_or(len);
+    if start > end || end > len {
+        bail!(Error::OutOfRange { range: start..end, len });
+    }
+    let mut reader = index.reader(document)?;
+    reader.seek(SeekFrom::Start(start))?;
+    io::copy(&mut reader.take(end - start), out)?;
+    Ok(())
+}

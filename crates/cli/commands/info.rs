@@ -1,0 +1,75 @@
+use std::io::{self, Write};
+
+use anyhow::Result;
+use lzindex_query::{Info, Profile};
+use serde_json::json;
+
+use crate::Outcome;
+use crate::common::IndexArgs;
+use crate::output::Stdout;
+
+/// Print an index's totals and the size of each structure
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    index: IndexArgs,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        let info = self.index.with_index(|index| Ok(index.info()))?;
+        let mut out = Stdout::new();
+        if self.json { writeln!(out, "{}", to_json(&info)) } else { write_table(&info, &mut out) }?;
+        out.flush()?;
+        Ok(Outcome::Success)
+    }
+}
+
+fn profile_name(info: &Info) -> &'static str {
+    if info.profile == Profile::Fast { "fast" } else { "default" }
+}
+
+fn ratio(info: &Info) -> Option<f64> {
+    (info.text_bytes > 0).then(|| info.index_bytes as f64 / info.text_bytes as f64)
+}
+
+fn totals(info: &Info) -> [(&'static str, u64); 8] {
+    [
+        ("format_version", info.format_version.into()),
+        ("segment_size", info.segment_size),
+        ("segments", info.segments),
+        ("documents", info.documents),
+        ("phrases", info.phrases),
+        ("text_bytes", info.text_bytes),
+        ("removed_bytes", info.removed_bytes),
+        ("index_bytes", info.index_bytes),
+    ]
+}
+
+fn to_json(info: &Info) -> serde_json::Value {
+    let mut object = json!({ "profile": profile_name(info) });
+    totals(info).into_iter().for_each(|(name, total)| object[name] = total.into());
+    object["ratio"] = ratio(info).into();
+    object["structures"] = info.structures.iter().copied().collect();
+    object
+}
+
+fn write_table(info: &Info, out: &mut Stdout) -> io::Result<()> {
+    writeln!(out, "{:<15}{:>14}", "profile", profile_name(info))?;
+    for (name, total) in totals(info) {
+        writeln!(out, "{:<15}{total:>14}", name.replace('_', " "))?;
+    }
+    if let Some(ratio) = ratio(info) {
+        writeln!(out, "{:<15}{ratio:>14.3}", "ratio")?;
+    }
+    writeln!(out, "\n{:<15}{:>14}{:>8}{:>13}", "structure", "bytes", "share", "bits/phrase")?;
+    for &(name, bytes) in &info.structures {
+        let share = 100.0 * bytes as f64 / info.index_bytes as f64;
+        let bits = 8.0 * bytes as f64 / info.phrases.max(1) as f64;
+        writeln!(out, "{name:<15}{bytes:>14}{share:>7.1}%{bits:>13.2}")?;
+    }
+    Ok(())
+}

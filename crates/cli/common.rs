@@ -1,0 +1,93 @@
+//! Arguments that several commands share.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use bstr::ByteSlice;
+use lzindex_query::{DocumentId, Error, Index, MAX_PATTERN_LEN};
+
+/// The index to read.
+#[derive(clap::Args)]
+pub struct IndexArgs {
+    /// The index file
+    #[arg(value_name = "INDEX")]
+    pub path: PathBuf,
+    /// Use at most N threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl IndexArgs {
+    /// Opens the index and runs `work` on it. An error about the file gets its path.
+    pub fn with_index<T>(&self, work: impl FnOnce(&Index) -> Result<T>) -> Result<T> {
+        let open = || Ok(Index::open(&self.path)?.with_threads(self.threads.unwrap_or(0)));
+        open().and_then(|index| work(&index)).map_err(|error| {
+            let inner = error.downcast_ref::<io::Error>().and_then(|error| error.get_ref()?.downcast_ref());
+            match inner.or(error.downcast_ref()) {
+                Some(Error::Io(_) | Error::Format(_)) => anyhow!("{}: {error}", self.path.display()),
+                _ => error,
+            }
+        })
+    }
+}
+
+/// A string of bytes to count or locate.
+#[derive(clap::Args)]
+#[group(required = true, multiple = false)]
+pub struct BytesArgs {
+    /// The bytes to find
+    pattern: Option<OsString>,
+    /// Take the whole content of FILE as the pattern, with any final line break; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pattern_file: Option<PathBuf>,
+}
+
+impl BytesArgs {
+    pub fn read(&self) -> Result<Vec<u8>> {
+        match (&self.pattern, &self.pattern_file) {
+            (_, Some(path)) => read_patterns(path),
+            (pattern, None) => Ok(pattern.clone().unwrap_or_default().into_encoded_bytes()),
+        }
+    }
+}
+
+fn read_patterns(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read =
+        open_input(path).and_then(|input| input.take(MAX_PATTERN_LEN as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|error| anyhow!("cannot read {}: {error}", path.display()))?;
+    anyhow::ensure!(
+        bytes.len() <= MAX_PATTERN_LEN,
+        "{} is over the limit of {MAX_PATTERN_LEN} bytes",
+        path.display()
+    );
+    Ok(bytes)
+}
+
+/// A file, or standard input for `-`.
+pub fn open_input(path: &Path) -> io::Result<Box<dyn Read>> {
+    Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+}
+
+pub fn find_document(index: &Index, name: &OsStr) -> Result<DocumentId> {
+    let name = name.as_encoded_bytes();
+    index.find_document(name)?.ok_or_else(|| anyhow!("the index has no document named {}", name.as_bstr()))
+}
+
+/// Parses a number of bytes such as `4096`, `64K`, `64M` or `1G`. The units are powers of 1024.
+pub fn parse_size(text: &str) -> Result<u64, String> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        _ => None,
+    };
+    let size =
+        digits.parse::<u64>().ok().zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift));
+    size.ok_or_else(|| "expected a number of bytes, with K, M or G if you like".into())
+}

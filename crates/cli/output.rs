@@ -1,0 +1,89 @@
+//! Standard output and standard error.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::ops::ControlFlow;
+
+use bstr::ByteSlice;
+
+/// Buffered standard output, whose errors say what failed.
+pub struct Stdout {
+    writer: BufWriter<StdoutLock<'static>>,
+    is_terminal: bool,
+}
+
+impl Stdout {
+    pub fn new() -> Self {
+        let stdout = io::stdout();
+        Stdout {
+            is_terminal: stdout.is_terminal(),
+            writer: BufWriter::with_capacity(64 << 10, stdout.lock()),
+        }
+    }
+
+    /// Writes a name or a snippet: as it is into a pipe, but with nothing that a terminal would obey.
+    pub fn write_inert(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.is_terminal { self.write_all(inert(bytes).as_bytes()) } else { self.write_all(bytes) }
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes).map_err(name_output)
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.writer.write_all(bytes).map_err(name_output)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush().map_err(name_output)
+    }
+}
+
+fn name_output(error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot write to standard output: {error}"))
+}
+
+/// `bytes` with control characters and invalid UTF-8 written as escapes.
+pub fn inert(bytes: &[u8]) -> Cow<'_, str> {
+    if let Some(text) = bytes.to_str().ok().filter(|text| !text.contains(char::is_control)) {
+        return text.into();
+    }
+    let mut text = String::new();
+    for (start, end, character) in bytes.char_indices() {
+        if character.is_control() || bytes[start..end].to_str().is_err() {
+            text.extend(bytes[start..end].escape_ascii().map(char::from));
+        } else {
+            text.push(character);
+        }
+    }
+    text.into()
+}
+
+/// Writes one line to standard error.
+pub fn note(message: fmt::Arguments) {
+    // With standard error gone there is nowhere left to complain.
+    let _ = writeln!(io::stderr(), "lzindex: {}", inert(message.to_string().as_bytes()));
+}
+
+/// Carries an error out of a library callback, which can only say "stop".
+pub struct FirstError<E>(Result<(), E>);
+
+impl<E> FirstError<E> {
+    pub fn new() -> Self {
+        FirstError(Ok(()))
+    }
+
+    #[inline]
+    pub fn watch(&mut self, outcome: Result<(), E>) -> ControlFlow<()> {
+        self.0 = outcome;
+        if self.0.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+
+    pub fn finish(self) -> Result<(), E> {
+        self.0
+    }
+}

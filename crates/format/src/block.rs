@@ -1,0 +1,152 @@
+//! A block: a table of sections, then the sections, end to end.
+
+use std::io::{self, Write};
+
+use lzindex_succinct::{Damaged, IntVec, Ints, ensure, stored_len};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::structure::name_of;
+use crate::wire::Fields;
+use crate::{FormatError, Structure};
+
+/// The size of a table's heading, and of each entry.
+const ROW: usize = 32;
+const ALIGNMENT: usize = 64;
+const MAX_SECTIONS: usize = 1024;
+/// A reader that does not know this section must refuse the file.
+const REQUIRED: u16 = 1;
+
+fn table_len(sections: usize) -> usize {
+    (ROW * (1 + sections)).next_multiple_of(ALIGNMENT)
+}
+
+/// Collects the sections of a block.
+#[derive(Default)]
+pub struct BlockWriter {
+    entries: Vec<u8>,
+    sections: Vec<IntVec>,
+    sections_len: u64,
+}
+
+impl BlockWriter {
+    /// Adds the parts of `structure`.
+    pub fn push<const N: usize>(&mut self, structure: Structure, parts: [IntVec; N]) {
+        for (part, number) in parts.into_iter().zip(0..) {
+            let ints = part.view();
+            for field in [structure as u16, number, REQUIRED, ints.width() as u16] {
+                self.entries.extend(field.to_le_bytes());
+            }
+            for field in [ints.len() as u64, self.sections_len, xxh3_64(ints.stored())] {
+                self.entries.extend(field.to_le_bytes());
+            }
+            self.sections_len += ints.stored().len() as u64;
+            self.sections.push(part);
+        }
+    }
+
+    /// Writes the block, and returns the checksum of its table.
+    pub fn write_to(&self, out: &mut impl Write) -> io::Result<u64> {
+        let mut table = [self.sections.len() as u64, self.sections_len, 0, 0].map(u64::to_le_bytes).concat();
+        table.extend(&self.entries);
+        table.resize(table_len(self.sections.len()), 0);
+        out.write_all(&table)?;
+        self.sections.iter().try_for_each(|section| out.write_all(section.view().stored()))?;
+        Ok(xxh3_64(&table))
+    }
+}
+
+/// A stored block whose table is sound. Its sections have not been read.
+pub struct Block<'a> {
+    bytes: &'a [u8],
+    sections: Vec<Section<'a>>,
+}
+
+/// One array of a block.
+pub struct Section<'a> {
+    structure: u16,
+    part: u16,
+    ints: Ints<'a>,
+    checksum: u64,
+}
+
+impl<'a> Block<'a> {
+    /// Reads the table at `offset` of `file`, which must have this `checksum`.
+    pub fn open(file: &'a [u8], offset: u64, checksum: u64) -> Result<Self, FormatError> {
+        const OUTSIDE: &str = "a block runs outside the file";
+        ensure(offset.is_multiple_of(ALIGNMENT as u64), "a block is misaligned")?;
+        let rest = file.get(offset as usize..).ok_or(Damaged(OUTSIDE))?;
+        let mut heading = Fields::new(rest, OUTSIDE);
+        let (count, sections_len) = (heading.u64()? as usize, heading.u64()? as usize);
+        ensure(count <= MAX_SECTIONS, "a table of sections is too long")?;
+        let mut block = Fields::new(rest, OUTSIDE);
+        let table = block.bytes(table_len(count))?;
+        ensure(xxh3_64(table) == checksum, "a table of sections fails its checksum")?;
+
+        let mut stored = Fields::new(block.bytes(sections_len)?, "a section runs outside its block");
+        let mut entries = Fields::new(&table[ROW..], OUTSIDE);
+        let mut sections = Vec::with_capacity(count);
+        for _ in 0..count {
+            let (structure, part, flags, width) =
+                (entries.u16()?, entries.u16()?, entries.u16()?, entries.u16()?);
+            let (len, start, checksum) = (entries.u64()?, entries.u64()?, entries.u64()?);
+            if flags & REQUIRED != 0 && name_of(structure, part).is_none() {
+                return Err(FormatError::NewerFeature { structure });
+            }
+            ensure(start == (sections_len - stored.rest.len()) as u64, "a section is out of place")?;
+            let bytes = stored.bytes(stored_len(len, width.into()).unwrap_or(u64::MAX) as usize)?;
+            sections.push(Section { structure, part, ints: Ints::new(bytes, len, width.into())?, checksum });
+        }
+        ensure(stored.rest.is_empty(), "a block is longer than its sections")?;
+        Ok(Block { bytes: &rest[..table.len() + sections_len], sections })
+    }
+
+    /// The whole block. It can be copied to any aligned offset of any file.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// Every section, in stored order.
+    pub fn sections(&self) -> &[Section<'a>] {
+        &self.sections
+    }
+
+    /// Whether the block holds `structure`.
+    pub fn has(&self, structure: Structure) -> bool {
+        self.sections.iter().any(|section| section.structure == structure as u16)
+    }
+
+    /// The first `N` parts of `structure`.
+    pub fn parts<const N: usize>(&self, structure: Structure) -> Result<[Ints<'a>; N], Damaged> {
+        let find = |part: usize| {
+            let wanted =
+                |section: &&Section| (section.structure, section.part) == (structure as u16, part as u16);
+            self.sections
+                .iter()
+                .find(wanted)
+                .map(|section| section.ints)
+                .ok_or(Damaged("a section is missing"))
+        };
+        let mut parts = [find(0)?; N];
+        for (number, part) in parts.iter_mut().enumerate().skip(1) {
+            *part = find(number)?;
+        }
+        Ok(parts)
+    }
+}
+
+impl Section<'_> {
+    /// The name of the structure that the section is a part of.
+    pub fn name(&self) -> &'static str {
+        name_of(self.structure, self.part).unwrap_or("unknown")
+    }
+
+    /// The bytes that the section takes.
+    pub fn stored_len(&self) -> u64 {
+        self.ints.stored().len() as u64
+    }
+
+    /// Reads the section and says whether its checksum holds.
+    pub fn is_intact(&self) -> bool {
+        xxh3_64(self.ints.stored()) == self.checksum
+    }
+}

@@ -1,0 +1,170 @@
+//! The document table: a column for each field, read in place.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use lzindex_succinct::{Damaged, IntVec, Ints, Result, Strings, ensure};
+
+use crate::limits::MAX_DOCUMENTS;
+use crate::{Block, BlockWriter, Origin, Structure};
+
+/// Everything that is stored about one document.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DocumentRecord {
+    /// Unique within a file.
+    pub name: Vec<u8>,
+    /// The text positions of its bytes. A separator follows them.
+    pub positions: Range<u64>,
+    /// XXH3 of its bytes.
+    pub checksum: u64,
+    /// The offset of its first zero byte.
+    pub first_nul: Option<u64>,
+    /// What it was read from. Records of one file share it.
+    pub origin: Arc<Origin>,
+}
+
+/// A view of the documents of a file.
+#[derive(Clone, Copy)]
+pub struct DocumentTable<'a> {
+    starts: Ints<'a>,
+    lengths: Ints<'a>,
+    checksums: Ints<'a>,
+    first_nuls: Ints<'a>,
+    origin_numbers: Ints<'a>,
+    by_name: Ints<'a>,
+    names: Strings<'a>,
+    origins: Strings<'a>,
+    text_end: u64,
+}
+
+impl<'a> DocumentTable<'a> {
+    pub(crate) fn build(block: &mut BlockWriter, documents: &[DocumentRecord], by_name: &[u32]) {
+        let (mut origins, mut origin_numbers) = (Vec::new(), Vec::with_capacity(documents.len()));
+        for run in documents.chunk_by(|a, b| a.origin == b.origin) {
+            origin_numbers.extend(run.iter().map(|_| origins.len() as u64));
+            origins.push(run[0].origin.encode());
+        }
+        let column = |field: fn(&DocumentRecord) -> u64| IntVec::pack_tight(documents.iter().map(field));
+        let columns = [
+            column(|document| document.positions.start),
+            column(|document| document.positions.end - document.positions.start),
+            IntVec::pack(64, documents.iter().map(|document| document.checksum)),
+            column(|document| document.first_nul.map_or(0, |offset| offset + 1)),
+            IntVec::pack_tight(origin_numbers.into_iter()),
+            IntVec::pack_tight(by_name.iter().map(|&number| number.into())),
+        ];
+        block.push(Structure::Documents, columns);
+        block.push(Structure::Names, Strings::build(documents.iter().map(|document| &document.name[..])));
+        block.push(Structure::Origins, Strings::build(origins.iter().map(Vec::as_slice)));
+    }
+
+    pub(crate) fn new(block: &Block<'a>, text_end: u64) -> Result<Self> {
+        let columns = block.parts(Structure::Documents)?;
+        let [starts, lengths, checksums, first_nuls, origin_numbers, by_name] = columns;
+        // The checksums' fixed width ties the number of documents to the size of the file.
+        let aligned = columns.iter().all(|column| column.len() == starts.len()) && checksums.width() == 64;
+        ensure(aligned && starts.len() <= MAX_DOCUMENTS, "the document table has the wrong shape")?;
+        let names = Strings::new(block.parts(Structure::Names)?)?;
+        let origins = Strings::new(block.parts(Structure::Origins)?)?;
+        Ok(Self { starts, lengths, checksums, first_nuls, origin_numbers, by_name, names, origins, text_end })
+    }
+
+    /// The number of documents.
+    pub fn len(&self) -> usize {
+        self.starts.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.starts.is_empty()
+    }
+
+    /// The text positions of a document's bytes.
+    #[inline]
+    pub fn positions(&self, document: usize) -> Result<Range<u64>> {
+        let start = self.starts.get(document)?;
+        let end = start.saturating_add(self.lengths.get(document)?);
+        ensure(end < self.text_end, "a document runs outside the text")?;
+        Ok(start..end)
+    }
+
+    /// How many documents start at or before `position`.
+    #[inline]
+    pub fn count_started(&self, position: u64) -> Result<usize> {
+        self.starts.lower_bound(0..self.len(), position.saturating_add(1))
+    }
+
+    /// A document's name.
+    pub fn name(&self, document: usize) -> Result<Vec<u8>> {
+        self.names.get(document)
+    }
+
+    /// The checksum of a document's bytes.
+    pub fn checksum(&self, document: usize) -> Result<u64> {
+        self.checksums.get(document)
+    }
+
+    /// The offset of a document's first zero byte.
+    pub fn first_nul(&self, document: usize) -> Result<Option<u64>> {
+        Ok(self.first_nuls.get(document)?.checked_sub(1))
+    }
+
+    /// What a document was read from.
+    pub fn origin(&self, document: usize) -> Result<Origin> {
+        Origin::decode(&self.origins.get(self.origin_numbers.index(document)?)?)
+    }
+
+    /// The document whose name has `rank` smaller ones.
+    pub fn by_name(&self, rank: usize) -> Result<usize> {
+        let document = self.by_name.index(rank)?;
+        if document < self.len() {
+            Ok(document)
+        } else {
+            Err(Damaged("the order of names lists no document"))
+        }
+    }
+
+    /// The document called `name`.
+    pub fn find(&self, name: &[u8]) -> Result<Option<usize>> {
+        let mut ranks = 0..self.len();
+        while !ranks.is_empty() {
+            let middle = ranks.start.midpoint(ranks.end);
+            let document = self.by_name(middle)?;
+            match self.name(document)?[..].cmp(name) {
+                std::cmp::Ordering::Less => ranks.start = middle + 1,
+                std::cmp::Ordering::Equal => return Ok(Some(document)),
+                std::cmp::Ordering::Greater => ranks.end = middle,
+            }
+        }
+        Ok(None)
+    }
+
+    /// Decodes the whole table, and checks that the documents follow one another.
+    pub fn records(&self) -> Result<Vec<DocumentRecord>> {
+        let mut records: Vec<DocumentRecord> = Vec::with_capacity(self.len());
+        for document in 0..self.len() {
+            let positions = self.positions(document)?;
+            ensure(
+                records.last().is_none_or(|last| last.positions.end < positions.start),
+                "documents overlap",
+            )?;
+            let origin = match records.last() {
+                Some(last)
+                    if self.origin_numbers.get(document)? == self.origin_numbers.get(document - 1)? =>
+                {
+                    last.origin.clone()
+                }
+                _ => Arc::new(self.origin(document)?),
+            };
+            let (checksum, first_nul) = (self.checksum(document)?, self.first_nul(document)?);
+            records.push(DocumentRecord {
+                name: self.name(document)?,
+                positions,
+                checksum,
+                first_nul,
+                origin,
+            });
+        }
+        Ok(records)
+    }
+}

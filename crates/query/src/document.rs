@@ -1,0 +1,88 @@
+use std::ops::Range;
+
+use lzindex_format::DocumentTable;
+
+use crate::{Error, Index, Result};
+
+/// A document of one open index. Documents are numbered from 0 in the order in which they were added,
+/// and an update numbers them anew: across updates, keep the name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DocumentId(usize);
+
+impl DocumentId {
+    /// The document with this number.
+    pub fn new(number: usize) -> Self {
+        DocumentId(number)
+    }
+
+    /// The document's number.
+    pub fn number(self) -> usize {
+        self.0
+    }
+}
+
+/// What an index knows about a document.
+#[derive(Clone)]
+pub struct Document<'i> {
+    table: &'i DocumentTable<'i>,
+    id: DocumentId,
+    pub(crate) positions: Range<u64>,
+}
+
+impl Document<'_> {
+    /// The document's id.
+    pub fn id(&self) -> DocumentId {
+        self.id
+    }
+
+    /// Its name, which is unique in the index: for a file, its path as given. It need not be UTF-8.
+    pub fn name(&self) -> Result<Vec<u8>> {
+        Ok(self.table.name(self.id.0)?)
+    }
+
+    /// The length of its text in bytes.
+    pub fn len(&self) -> u64 {
+        self.positions.end - self.positions.start
+    }
+
+    /// Whether it has no text.
+    pub fn is_empty(&self) -> bool {
+        self.positions.is_empty()
+    }
+
+    /// The offset of its first zero byte. Search tools take a document that has one for binary.
+    pub fn first_nul(&self) -> Result<Option<u64>> {
+        Ok(self.table.first_nul(self.id.0)?)
+    }
+
+    pub(crate) fn checksum(&self) -> Result<u64> {
+        Ok(self.table.checksum(self.id.0)?)
+    }
+}
+
+impl std::fmt::Debug for Document<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Document").field("id", &self.id).field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+impl Index {
+    /// The ids of all documents, in order.
+    pub fn documents(&self) -> impl ExactSizeIterator<Item = DocumentId> + DoubleEndedIterator + use<> {
+        (0..self.store().documents().len()).map(DocumentId)
+    }
+
+    /// The name, length and other facts of a document.
+    pub fn document(&self, id: DocumentId) -> Result<Document<'_>> {
+        let table = self.store().documents();
+        if id.0 >= table.len() {
+            return Err(Error::NoSuchDocument { number: id.0 as u64, documents: table.len() as u64 });
+        }
+        Ok(Document { table, id, positions: table.positions(id.0)? })
+    }
+
+    /// The document called `name`, by binary search.
+    pub fn find_document(&self, name: impl AsRef<[u8]>) -> Result<Option<DocumentId>> {
+        Ok(self.store().documents().find(name.as_ref())?.map(DocumentId))
+    }
+}

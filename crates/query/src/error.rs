@@ -1,0 +1,71 @@
+use std::io;
+use std::ops::Range;
+
+use lzindex_format::FormatError;
+use lzindex_succinct::Damaged;
+
+use crate::MAX_PATTERN_LEN;
+
+/// Why a call failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The file could not be opened or mapped.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The file is no index, or is truncated, damaged or too new.
+    #[error(transparent)]
+    Format(#[from] FormatError),
+    /// Occurrences of the empty pattern were asked for.
+    #[error("the pattern is empty")]
+    EmptyPattern,
+    /// The pattern is longer than [`MAX_PATTERN_LEN`].
+    #[error("the pattern has {len} bytes, and the limit is {MAX_PATTERN_LEN}")]
+    PatternTooLong {
+        /// Its length.
+        len: usize,
+    },
+    /// A pattern for lines holds a line feed.
+    #[error("the pattern holds a line break, so no line can match it; `locate` finds text across lines")]
+    PatternSpansLines,
+    /// The document belongs to another index.
+    #[error("there is no document {number}: the index has {documents}")]
+    NoSuchDocument {
+        /// The number that was asked for.
+        number: u64,
+        /// How many documents there are.
+        documents: u64,
+    },
+    /// The range ends before it starts, or after the document does.
+    #[error("the range {range:?} is not within the document's {len} bytes")]
+    OutOfRange {
+        /// The range that was asked for.
+        range: Range<u64>,
+        /// The document's length.
+        len: u64,
+    },
+    /// The call's deadline passed.
+    #[error("the deadline passed")]
+    DeadlineExceeded,
+    /// The call's cancel flag was set.
+    #[error("the query was cancelled")]
+    Cancelled,
+}
+
+impl From<Damaged> for Error {
+    #[cold]
+    fn from(damaged: Damaged) -> Self {
+        Error::Format(damaged.into())
+    }
+}
+
+/// For [`io::Read`]. The original can be had back with [`io::Error::downcast`].
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(error) => error,
+            Error::Format(_) => io::Error::new(io::ErrorKind::InvalidData, error),
+            _ => io::Error::other(error),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+use std::fs::File;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use lzindex_format::Map;
+
+use crate::control::Control;
+use crate::store::Store;
+use crate::{Plan, Result};
+
+self_cell::self_cell!(
+    struct Mapped {
+        owner: Map,
+        #[covariant]
+        dependent: Store,
+    }
+);
+
+/// An open index. It is `Send + Sync`, and a clone is another cheap handle on the same mapping.
+#[derive(Clone)]
+pub struct Index {
+    mapped: Arc<Mapped>,
+    pub(crate) control: Control,
+}
+
+impl Index {
+    /// Maps the index at `path`. This reads the header and each segment's table of sections, and no more.
+    ///
+    /// The handle goes on answering from this file if the path is rebuilt, updated or deleted, since
+    /// lzindex replaces a file and never writes into one. No other program may write into it either:
+    /// reading a mapped file that has been truncated kills the process with `SIGBUS`.
+    pub fn open(path: impl AsRef<Path>) -> Result<Index> {
+        let map = lzindex_format::map(&File::open(path)?)?;
+        let mapped = Mapped::try_new(map, |file| Store::open(file))?;
+        Ok(Index { mapped: Arc::new(mapped), control: Control::default() })
+    }
+
+    /// A handle whose calls work on up to `threads` segments at once. 0 means one for each core.
+    /// Without this, a call runs on the calling thread alone. Callbacks always do.
+    #[must_use]
+    pub fn with_threads(&self, threads: usize) -> Index {
+        let threads = NonZeroUsize::new(threads).or_else(|| std::thread::available_parallelism().ok());
+        self.with(|control| control.threads = threads.map_or(1, NonZeroUsize::get))
+    }
+
+    /// A handle whose calls fail with [`Error::DeadlineExceeded`](crate::Error::DeadlineExceeded) soon
+    /// after `deadline`.
+    #[must_use]
+    pub fn with_deadline(&self, deadline: Instant) -> Index {
+        self.with(|control| control.deadline = Some(deadline))
+    }
+
+    /// A handle whose calls fail with [`Error::Cancelled`](crate::Error::Cancelled) soon after `flag` is set.
+    #[must_use]
+    pub fn with_cancel_flag(&self, flag: Arc<AtomicBool>) -> Index {
+        self.with(|control| control.cancel_flags.push(flag))
+    }
+
+    /// A handle whose searches follow `plan`.
+    #[must_use]
+    pub fn with_plan(&self, plan: Plan) -> Index {
+        self.with(|control| control.plan = plan)
+    }
+
+    fn with(&self, change: impl FnOnce(&mut Control)) -> Index {
+        let mut index = self.clone();
+        change(&mut index.control);
+        index
+    }
+
+    pub(crate) fn store(&self) -> &Store<'_> {
+        self.mapped.borrow_dependent()
+    }
+}
+
+impl std::fmt::Debug for Index {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (documents, segments) = (self.documents().len(), self.store().segments.len());
+        f.debug_struct("Index")
+            .field("documents", &documents)
+            .field("segments", &segments)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,83 @@
+//! What the index knows about line feeds without decoding: the phrase that holds each.
+
+use std::ops::Range;
+
+use lzindex_succinct::Damaged;
+
+use crate::Result;
+use crate::numbers::PhraseId;
+use crate::segment::Segment;
+use crate::store::Store;
+use crate::text::TextReader;
+
+/// A phrase, as a place in the whole text.
+#[derive(Clone, Copy)]
+pub(super) struct Landmark<'s> {
+    segment: &'s Segment<'s>,
+    phrase: PhraseId,
+}
+
+impl<'s> Landmark<'s> {
+    /// The phrase that holds `position`.
+    pub(super) fn at(store: &'s Store, position: u64) -> Result<Self> {
+        let segment =
+            store.segments.get(store.segment_at(position)).ok_or(Damaged("a line is outside the text"))?;
+        Ok(Landmark { segment, phrase: segment.ends.phrase_at(segment.offset(position))? })
+    }
+
+    /// The phrase of the line feed that has `number` others before it in the whole text.
+    pub(super) fn of_newline(store: &'s Store, number: u64) -> Result<Option<Self>> {
+        let holder = store.segments.partition_point(|segment| segment.newline_numbers().end <= number);
+        let Some(segment) = store.segments.get(holder) else { return Ok(None) };
+        let phrase = segment.newlines.phrase_of((number - segment.newline_numbers().start) as usize)?;
+        Ok(Some(Landmark { segment, phrase }))
+    }
+
+    pub(super) fn start(self) -> Result<u64> {
+        Ok(self.segment.position(self.segment.ends.start(self.phrase)?))
+    }
+
+    pub(super) fn end(self) -> Result<u64> {
+        Ok(self.segment.position(self.segment.ends.end(self.phrase)?).min(self.segment.positions.end))
+    }
+
+    /// The numbers of the phrase's line feeds. If it has none, the number of the next.
+    pub(super) fn newlines(self) -> Result<Range<u64>> {
+        let before = |phrase| Ok::<_, Damaged>(self.segment.newlines.before(phrase)? as u64);
+        let first = self.segment.newline_numbers().start;
+        Ok(first + before(self.phrase)?..first + before(PhraseId(self.phrase.0 + 1))?)
+    }
+}
+
+/// The number of line feeds before `position` in the whole text. Decodes one phrase at most.
+pub(super) fn newlines_before(store: &Store, reader: &mut TextReader, position: u64) -> Result<u64> {
+    let phrase = Landmark::at(store, position)?;
+    let (newlines, mut text) = (phrase.newlines()?, Vec::new());
+    if !newlines.is_empty() {
+        reader.read(phrase.start()?..position, &mut text)?;
+    }
+    Ok(newlines.start + count_newlines(&text))
+}
+
+/// The position after the line feed numbered `number`, or `None` if that is past `limit`.
+pub(super) fn after_newline(
+    store: &Store,
+    reader: &mut TextReader,
+    number: u64,
+    limit: u64,
+) -> Result<Option<u64>> {
+    let Some(phrase) = Landmark::of_newline(store, number)? else { return Ok(None) };
+    let (start, mut text) = (phrase.start()?, Vec::new());
+    reader.read(start..phrase.end()?.min(limit), &mut text)?;
+    let earlier = number.saturating_sub(phrase.newlines()?.start) as usize;
+    Ok(memchr::memchr_iter(b'\n', &text).nth(earlier).map(|at| start + at as u64 + 1))
+}
+
+/// A position at or after the line feed numbered `number`, and at most a phrase beyond it.
+pub(super) fn past_newline(store: &Store, number: u64) -> Result<u64> {
+    Landmark::of_newline(store, number)?.map_or(Ok(store.text_end()), Landmark::end)
+}
+
+pub(super) fn count_newlines(text: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', text).count() as u64
+}

@@ -1,0 +1,51 @@
+use crate::Result;
+use crate::control::Control;
+use crate::store::Store;
+use crate::text::{READ_SIZE, TextReader};
+
+/// Reads whole lines forwards, through a buffer that can span many small documents.
+pub(super) struct LineReader<'s> {
+    pub(super) text: TextReader<'s>,
+    buffer: Vec<u8>,
+    /// The position of the buffer's first byte.
+    start: u64,
+}
+
+impl<'s> LineReader<'s> {
+    pub(super) fn new(store: &'s Store, control: &'s Control) -> Self {
+        LineReader { text: TextReader::new(store, control), buffer: Vec::new(), start: 0 }
+    }
+
+    /// One or more whole lines from `position`, in a document that ends at `document_end`.
+    /// Text from `horizon` on is read only to finish a line.
+    pub(super) fn lines(&mut self, position: u64, document_end: u64, horizon: u64) -> Result<&[u8]> {
+        if !(self.start..self.start + self.buffer.len() as u64).contains(&position) {
+            self.buffer.clear();
+            self.start = position;
+        }
+        let mut searched = 0;
+        loop {
+            let (from, end) = ((position - self.start) as usize, self.start + self.buffer.len() as u64);
+            if document_end <= end {
+                return Ok(&self.buffer[from..(document_end - self.start) as usize]);
+            } else if let Some(last) = memchr::memrchr(b'\n', &self.buffer[from + searched..]) {
+                return Ok(&self.buffer[from..=from + searched + last]);
+            }
+            if from > 0 {
+                self.buffer.drain(..from);
+            }
+            (self.start, searched) = (position, self.buffer.len());
+            let limit = if end < horizon { horizon } else { document_end.min(end + 256 + searched as u64) };
+            self.text.read(end..limit.min(end + READ_SIZE as u64), &mut self.buffer)?;
+        }
+    }
+
+    /// Gives up the buffer, and returns it cut down to `len` bytes at `position`: a huge line is so
+    /// handed on without a copy.
+    pub(super) fn take(&mut self, position: u64, len: usize) -> Vec<u8> {
+        let (mut taken, from) = (std::mem::take(&mut self.buffer), (position - self.start) as usize);
+        taken.truncate(from + len);
+        taken.drain(..from);
+        taken
+    }
+}

@@ -1,0 +1,62 @@
+//! Occurrences over two phrases.
+//!
+//! One phrase ends with the pattern up to a split, and the next starts with the rest. The first are a
+//! range of ranks and the second a range of preorders, so the occurrences are a rectangle of Range.
+
+use std::ops::Range;
+
+use super::findings::Claim;
+use super::listing::{Listing, stop_or_fail};
+use crate::numbers::{Preorder, Rank};
+use crate::segment::{Ending, Node, Rectangles, Segment};
+use crate::{Flow, GO_ON, Result};
+
+/// The rectangles whose every point is an occurrence.
+#[derive(Default)]
+pub(super) struct TwoPhrases {
+    splits: Vec<(usize, Range<Rank>, Range<Preorder>)>,
+    count: u64,
+}
+
+impl TwoPhrases {
+    /// Asks for the phrases of `ending` that are followed by `rest` or an extension of it. The points of
+    /// a bucket have to be checked, so only an exact ending's can be merely counted.
+    pub(super) fn ask(rectangles: &mut Rectangles<Claim>, ending: &Ending, rest: Node, claim: Claim) {
+        if ending.is_exact() {
+            rectangles.count(&ending.ranks, rest.subtree(), claim);
+        } else {
+            rectangles.report(&ending.ranks, rest.subtree(), claim);
+        }
+    }
+
+    pub(super) fn take_counts<'e>(
+        &mut self,
+        searched: &Rectangles<Claim>,
+        ending: impl Fn(usize) -> &'e Ending,
+    ) {
+        for (claim, next, count) in searched.counts() {
+            self.splits.push((claim.split, ending(claim.split).ranks.clone(), next));
+            self.count += u64::from(count);
+        }
+    }
+
+    pub(super) fn count(&self) -> u64 {
+        self.count
+    }
+
+    pub(super) fn list(&self, segment: &Segment, listing: &mut Listing) -> Result<Flow> {
+        for splits in self.splits.chunks(32) {
+            let mut rectangles = Rectangles::with_capacity(splits.len());
+            for (split, ranks, next) in splits {
+                rectangles.report(ranks, next.clone(), -(*split as i32));
+            }
+            let flow = segment
+                .range
+                .search(&mut rectangles, |&shift, next| stop_or_fail(listing.push(next, shift)))?;
+            if let Some(outcome) = flow.break_value() {
+                return outcome;
+            }
+        }
+        Ok(GO_ON)
+    }
+}

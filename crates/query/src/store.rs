@@ -1,0 +1,83 @@
+//! The views of one mapped file.
+//!
+//! All documents lie end to end in one text, each followed by a separator. A *position* is a place in
+//! that text. Segments cut it into stretches without regard to documents.
+
+use std::ops::Range;
+
+use lzindex_format::{Block, Catalog, DocumentTable};
+
+use crate::segment::Segment;
+use crate::{DocumentId, Occurrence, Result};
+
+pub(crate) struct Store<'a> {
+    pub(crate) catalog: Catalog<'a>,
+    pub(crate) segments: Vec<Segment<'a>>,
+}
+
+impl<'a> Store<'a> {
+    pub(crate) fn open(file: &'a [u8]) -> Result<Self> {
+        let catalog = Catalog::open(file)?;
+        let (mut segments, mut newlines) = (Vec::with_capacity(catalog.segments.len()), 0);
+        for entry in &catalog.segments {
+            let segment = Segment::new(Block::open(file, entry.offset, entry.checksum)?, entry, newlines)?;
+            newlines = segment.newline_numbers().end;
+            segments.push(segment);
+        }
+        Ok(Store { catalog, segments })
+    }
+
+    pub(crate) fn documents(&self) -> &DocumentTable<'a> {
+        &self.catalog.documents
+    }
+
+    /// The position after the last.
+    pub(crate) fn text_end(&self) -> u64 {
+        self.segments.last().map_or(0, |last| last.positions.end)
+    }
+
+    /// The number of the segment that holds `position`, or the number of segments if none does.
+    pub(crate) fn segment_at(&self, position: u64) -> usize {
+        self.segments.partition_point(|segment| segment.positions.end <= position)
+    }
+
+    /// The numbers of the documents that may have text or their separator within `positions`.
+    pub(crate) fn documents_within(&self, positions: &Range<u64>) -> Result<Range<usize>> {
+        let first = self.documents().count_started(positions.start)?.saturating_sub(1);
+        Ok(first..self.documents().count_started(positions.end.saturating_sub(1))?)
+    }
+}
+
+/// Turns positions into documents and offsets, quickly when neighbours share a document.
+pub(crate) struct DocumentFinder<'s> {
+    documents: &'s DocumentTable<'s>,
+    document: usize,
+    positions: Range<u64>,
+}
+
+impl<'s> DocumentFinder<'s> {
+    pub(crate) fn new(store: &'s Store) -> Self {
+        DocumentFinder { documents: store.documents(), document: 0, positions: 0..0 }
+    }
+
+    /// Where the `len` bytes at `position` are, unless they are not all in one document.
+    #[inline]
+    pub(crate) fn find(&mut self, position: u64, len: usize) -> Result<Option<Occurrence>> {
+        if !self.positions.contains(&position) {
+            let Some(document) = self.documents.count_started(position)?.checked_sub(1) else {
+                return Ok(None);
+            };
+            (self.document, self.positions) = (document, self.documents.positions(document)?);
+        }
+        let within = self.positions.start <= position && position + len as u64 <= self.positions.end;
+        Ok(within.then(|| Occurrence {
+            document: DocumentId::new(self.document),
+            offset: position - self.positions.start,
+        }))
+    }
+
+    /// The positions of the document that was last found.
+    pub(crate) fn positions(&self) -> Range<u64> {
+        self.positions.clone()
+    }
+}

@@ -1,0 +1,55 @@
+//! Getting the text back.
+
+mod chunks;
+mod dictionary;
+mod document_reader;
+mod reader;
+
+use std::ops::Range;
+
+use crate::{DocumentId, Error, Index, Occurrence, Result};
+pub use chunks::Chunk;
+pub use document_reader::DocumentReader;
+pub(crate) use reader::{READ_SIZE, TextReader, decoding_nanos};
+
+/// An occurrence with the text around it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Context {
+    /// The offset of `text` in the document.
+    pub offset: u64,
+    /// The occurrence and what is on each side of it.
+    pub text: Vec<u8>,
+    /// Where the occurrence is within `text`.
+    pub matched: Range<usize>,
+}
+
+impl Index {
+    /// The bytes at `range` of a document's text. If that is all of it, its checksum is checked.
+    pub fn extract(&self, document: DocumentId, range: Range<u64>) -> Result<Vec<u8>> {
+        let document = self.document(document)?;
+        if range.start > range.end || range.end > document.len() {
+            return Err(Error::OutOfRange { range, len: document.len() });
+        }
+        let (start, mut text) = (document.positions.start, Vec::new());
+        let mut reader = TextReader::new(self.store(), &self.control);
+        reader.expect(start + range.start..start + range.end);
+        reader.read(start + range.start..start + range.end, &mut text)?;
+        if text.len() as u64 == document.len() {
+            document_reader::check(&document, xxhash_rust::xxh3::xxh3_64(&text))?;
+        }
+        Ok(text)
+    }
+
+    /// The `len` bytes of an occurrence, with up to `around` bytes of its document on each side.
+    pub fn context(&self, occurrence: Occurrence, len: usize, around: usize) -> Result<Context> {
+        let Occurrence { document, offset: start } = occurrence;
+        let (end, document_len) = (start.saturating_add(len as u64), self.document(document)?.len());
+        if end > document_len {
+            return Err(Error::OutOfRange { range: start..end, len: document_len });
+        }
+        let offset = start.saturating_sub(around as u64);
+        let text = self.extract(document, offset..end.saturating_add(around as u64).min(document_len))?;
+        Ok(Context { offset, text, matched: (start - offset) as usize..(end - offset) as usize })
+    }
+}

@@ -1,0 +1,108 @@
+use std::ffi::OsStr;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use bstr::{BString, ByteSlice};
+
+/// A fresh folder to run `lzindex` in.
+pub struct Folder(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Run {
+    pub code: i32,
+    pub out: BString,
+    pub err: String,
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        Folder(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder with these files, and their index as `i.lzi`.
+    pub fn indexed(files: &[(&str, &[u8])]) -> Self {
+        let folder = Folder::new();
+        files.iter().for_each(|(name, content)| folder.write(name, content));
+        folder.run(["build", "-o", "i.lzi"].into_iter().chain(files.iter().map(|file| file.0))).ok();
+        folder
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: impl AsRef<Path>, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(&name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: impl AsRef<Path>) -> BString {
+        fs::read(self.path(name)).unwrap().into()
+    }
+
+    /// The names in the folder, sorted.
+    pub fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn command(&self, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lzindex"));
+        command.args(args).current_dir(self.0.path()).env_remove("NO_COLOR");
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    pub fn run(&self, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Run {
+        Run::of(&mut self.command(args))
+    }
+
+    /// Runs with arguments that are split at spaces.
+    pub fn line(&self, args: &str) -> Run {
+        self.run(args.split(' '))
+    }
+
+    pub fn line_with_input(&self, args: &str, input: &[u8]) -> Run {
+        let mut child = self.command(args.split(' ')).stdin(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input).unwrap();
+        child.wait_with_output().unwrap().into()
+    }
+}
+
+impl From<std::process::Output> for Run {
+    fn from(output: std::process::Output) -> Self {
+        let code = output.status.code().expect("killed by a signal");
+        Run { code, out: output.stdout.into(), err: output.stderr.to_str_lossy().into() }
+    }
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Run {
+        command.output().unwrap().into()
+    }
+
+    /// Standard output, after exit status 0.
+    #[track_caller]
+    pub fn ok(self) -> BString {
+        assert_eq!(self.code, 0, "{self:?}");
+        self.out
+    }
+
+    /// Standard output, after exit status 1 and no complaint.
+    #[track_caller]
+    pub fn no_match(self) -> BString {
+        assert_eq!((self.code, &self.err[..]), (1, ""), "{self:?}");
+        self.out
+    }
+
+    /// Checks for exit status 2 and one line of error that holds `cause`.
+    #[track_caller]
+    pub fn fails(self, cause: &str) {
+        assert!(self.code == 2 && self.err.lines().count() == 1 && self.err.contains(cause), "{self:?}");
+    }
+}

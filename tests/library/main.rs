@@ -1,0 +1,7 @@
+//! The builder and query crates together, held to naive scans.
+
+mod cases;
+mod damage;
+mod lines;
+mod search;
+mod support;
