@@ -4,6 +4,7 @@
 mod commands;
 mod common;
 mod output;
+mod printer;
 
 use std::io;
 use std::process::ExitCode;

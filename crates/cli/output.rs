@@ -22,6 +22,16 @@ impl Stdout {
         }
     }
 
+    pub fn is_terminal(&self) -> bool {
+        self.is_terminal
+    }
+
+    /// Lets a person see a finished line at once. A pipe gets whole buffers.
+    #[inline]
+    pub fn flush_terminal(&mut self) -> io::Result<()> {
+        if self.is_terminal { self.flush() } else { Ok(()) }
+    }
+
     /// Writes a name or a snippet: as it is into a pipe, but with nothing that a terminal would obey.
     pub fn write_inert(&mut self, bytes: &[u8]) -> io::Result<()> {
         if self.is_terminal { self.write_all(inert(bytes).as_bytes()) } else { self.write_all(bytes) }

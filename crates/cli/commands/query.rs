@@ -1,48 +1,56 @@
 use std::ffi::OsString;
-use std::io::Write;
 
-use anyhow::Result;
-use lzindex_query::{Index, Line, Pattern};
+use anyhow::{Result, ensure};
+use lzindex_query::Pattern;
 
 use crate::Outcome;
 use crate::common::IndexArgs;
-use crate::output::{FirstError, Stdout};
+use crate::printer::{self, Flags};
 
-/// Print the lines that contain a pattern
+const EXAMPLES: &str = "\
+Examples:
+  lzindex query src.lzi TODO                  every line with TODO
+  lzindex query -n -C2 src.lzi 'fn main'      with line numbers and context
+  lzindex query -l -g '*.rs' src.lzi unsafe   which Rust files have it
+  lzindex query -c logs.lzi -- --verbose      count a pattern that starts with -
+  lzindex query --json logs.lzi timeout       ripgrep's JSON, for programs
+
+The exit status is 0 after a match, 1 after none and 2 after an error.";
+
+/// Print the lines that contain a pattern, as ripgrep does
 #[derive(clap::Args)]
+#[command(args_override_self = true, after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
+    #[command(flatten)]
+    pattern: PatternArgs,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+/// What a line must contain.
+#[derive(clap::Args)]
+struct PatternArgs {
     /// The text to find
     pattern: OsString,
-    /// Show line numbers
-    #[arg(short = 'n', long)]
-    line_number: bool,
+    /// Take the pattern literally; this is the default
+    #[arg(short = 'F', long)]
+    fixed_strings: bool,
+}
+
+impl PatternArgs {
+    fn compile(&self, crlf: bool) -> Result<Pattern> {
+        let bytes = self.pattern.as_encoded_bytes();
+        let pattern = Pattern::literal(bytes)?;
+        ensure!(!(crlf && bytes.contains(&b'\r')), "with --crlf a pattern cannot hold a carriage return");
+        Ok(pattern)
+    }
 }
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let pattern = Pattern::literal(self.pattern.as_encoded_bytes())?;
-        self.index.with_index(|index| self.print(index, &pattern))
-    }
-
-    fn print(&self, index: &Index, pattern: &Pattern) -> Result<Outcome> {
-        let (mut out, mut error, mut found) = (Stdout::new(), FirstError::new(), false);
-        let mut print = |line: Line| -> Result<()> {
-            found = true;
-            if index.documents().len() > 1 {
-                out.write_inert(&index.document(line.document)?.name()?)?;
-                out.write_all(b":")?;
-            }
-            if self.line_number {
-                write!(out, "{}:", line.number)?;
-            }
-            out.write_all(line.text.strip_suffix(b"\n").unwrap_or(line.text))?;
-            Ok(out.write_all(b"\n")?)
-        };
-        index.lines(pattern).for_each(|line| error.watch(print(line)))?;
-        error.finish()?;
-        out.flush()?;
-        Ok(Outcome::found(found))
+        let pattern = self.pattern.compile(self.flags.crlf)?;
+        self.index.with_index(|index| printer::print(index, &pattern, &self.flags)).map(Outcome::found)
     }
 }

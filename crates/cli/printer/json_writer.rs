@@ -1,0 +1,94 @@
+//! Streams JSON. A line can be too long, and have too many matches, to build a value of it first.
+
+use std::io::{self, Write};
+
+use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
+
+use crate::output::Stdout;
+
+pub struct JsonWriter {
+    out: Stdout,
+    written: u64,
+}
+
+impl JsonWriter {
+    pub fn new(out: Stdout) -> Self {
+        JsonWriter { out, written: 0 }
+    }
+
+    /// The number of bytes written so far.
+    pub fn written(&self) -> u64 {
+        self.written
+    }
+
+    #[inline]
+    pub fn raw(&mut self, json: &str) -> io::Result<()> {
+        self.write_all(json.as_bytes())
+    }
+
+    #[inline]
+    pub fn number(&mut self, number: impl Into<Option<u64>>) -> io::Result<()> {
+        match number.into() {
+            Some(number) => self.raw(itoa::Buffer::new().format(number)),
+            None => self.raw("null"),
+        }
+    }
+
+    /// An object with `text` if `bytes` are UTF-8, and otherwise with `bytes` in base64.
+    pub fn data(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if let Ok(text) = str::from_utf8(bytes) {
+            self.raw(r#"{"text":""#)?;
+            self.escaped(text)?;
+        } else {
+            self.raw(r#"{"bytes":""#)?;
+            let mut encoder = EncoderWriter::new(&mut *self, &STANDARD);
+            encoder.write_all(bytes)?;
+            encoder.finish()?;
+        }
+        self.raw(r#""}"#)
+    }
+
+    fn escaped(&mut self, text: &str) -> io::Result<()> {
+        // JSON allows DEL and the C1 controls in a string, but a terminal may obey them.
+        let is_terminal = self.out.is_terminal();
+        let needs_escape = |c: char| c < ' ' || c == '"' || c == '\\' || (is_terminal && c.is_control());
+        let mut written = 0;
+        for (start, character) in text.char_indices().filter(|&(_, c)| needs_escape(c)) {
+            self.raw(&text[written..start])?;
+            written = start + character.len_utf8();
+            match character {
+                '"' => self.raw(r#"\""#),
+                '\\' => self.raw(r"\\"),
+                '\n' => self.raw(r"\n"),
+                '\r' => self.raw(r"\r"),
+                '\t' => self.raw(r"\t"),
+                '\x08' => self.raw(r"\b"),
+                '\x0c' => self.raw(r"\f"),
+                _ => write!(self, r"\u{:04x}", u32::from(character)),
+            }?;
+        }
+        self.raw(&text[written..])
+    }
+
+    pub fn end_line(&mut self) -> io::Result<()> {
+        self.raw("\n")?;
+        self.out.flush_terminal()
+    }
+}
+
+impl Write for JsonWriter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.write_all(bytes).map(|()| bytes.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.written += bytes.len() as u64;
+        self.out.write_all(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

@@ -1,0 +1,193 @@
+//! The usual output: matching lines and their context.
+
+use std::io;
+use std::iter::once;
+use std::ops::Range;
+
+use anyhow::Result;
+use lzindex_query::{Document, Line};
+
+use super::binary::Binary;
+use super::matcher::Matcher;
+use super::pen::{Color, Pen};
+use super::{Flags, Printer};
+
+pub struct LinePrinter<'a> {
+    pen: Pen,
+    matcher: Matcher<'a>,
+    flags: &'a Flags,
+    names: bool,
+    headings: bool,
+    line_numbers: bool,
+    has_context: bool,
+    max_line_len: usize,
+    has_printed: bool,
+    found: bool,
+    document: Current,
+}
+
+struct Current {
+    name: Vec<u8>,
+    binary: Binary,
+    /// Whether a line was withheld as binary. Nothing after it counts.
+    is_cut_off: bool,
+    has_match: bool,
+    last_printed: Option<u64>,
+}
+
+impl Current {
+    fn new(name: Vec<u8>, binary: Binary) -> Self {
+        Current { name, binary, is_cut_off: false, has_match: false, last_printed: None }
+    }
+}
+
+impl<'a> LinePrinter<'a> {
+    pub fn new(pen: Pen, matcher: Matcher<'a>, flags: &'a Flags, names: bool) -> Self {
+        LinePrinter {
+            headings: flags.headings(pen.is_terminal()),
+            line_numbers: flags.line_numbers(pen.is_terminal()),
+            has_context: flags.context() != (0, 0),
+            max_line_len: flags.max_line_len(),
+            has_printed: false,
+            found: false,
+            document: Current::new(Vec::new(), Binary::No),
+            pen,
+            matcher,
+            flags,
+            names,
+        }
+    }
+
+    fn gap(&mut self) -> io::Result<()> {
+        self.pen.raw(b"--")?;
+        self.pen.end_line()
+    }
+
+    /// What stands above the first line of a document.
+    fn preamble(&mut self) -> io::Result<()> {
+        if self.has_printed && self.headings {
+            self.pen.end_line()?;
+        } else if self.has_printed && self.has_context {
+            self.gap()?;
+        }
+        self.has_printed = true;
+        if self.headings && self.names { self.pen.name_line(&self.document.name) } else { Ok(()) }
+    }
+
+    /// What stands before the text, which starts `start` bytes into the line.
+    #[inline]
+    fn fields(&mut self, line: &Line, start: usize) -> io::Result<()> {
+        let separator = if line.is_match { b':' } else { b'-' };
+        if self.names && !self.headings {
+            self.pen.name_field(&self.document.name, separator)?;
+        }
+        if self.line_numbers {
+            self.pen.number_field(line.number, Color::LINE_NUMBER, separator)?;
+        }
+        if self.flags.byte_offset {
+            self.pen.number_field(line.offset + start as u64, Color::PLAIN, separator)?;
+        }
+        Ok(())
+    }
+
+    fn single_match(&mut self, line: &Line, found: Range<usize>) -> io::Result<()> {
+        self.fields(line, found.start)?;
+        if found.len() > self.max_line_len {
+            return self.omission(line, 0);
+        }
+        self.pen.highlight(&line.text[found.clone()], once(0..found.len()))?;
+        self.pen.end_line()
+    }
+
+    #[inline]
+    fn whole_line(&mut self, line: &Line) -> io::Result<()> {
+        self.fields(line, 0)?;
+        // Only colour needs to know where the matches are.
+        let mut matches = self.pen.is_colored().then(|| self.matcher.matches(line.text).peekable());
+        matches.take_if(|matches| matches.peek().is_none());
+        if line.text.len() > self.max_line_len {
+            return self.omission(line, matches.map_or(0, Iterator::count));
+        }
+        // A terminal is sent this carriage return as it is, and any other as an escape.
+        let content = match line.text {
+            [content @ .., b'\r', b'\n'] if self.pen.is_terminal() => content,
+            text => self.matcher.content(text),
+        };
+        let own_terminator = &line.text[content.len()..];
+        // With --crlf, ripgrep ends a highlighted line with CR LF even if it had only a line feed.
+        let replace_terminator = own_terminator.is_empty() || (self.flags.crlf && matches.is_some());
+        match matches {
+            Some(matches) => self.pen.highlight(content, matches)?,
+            None => self.pen.text(content)?,
+        }
+        if replace_terminator { self.pen.end_line() } else { self.pen.end_line_with(own_terminator) }
+    }
+
+    /// Stands in for text that is too long.
+    fn omission(&mut self, line: &Line, known_matches: usize) -> io::Result<()> {
+        if known_matches > 0 {
+            self.pen.raw(b"[Omitted long line with ")?;
+            self.pen.number(known_matches as u64)?;
+            self.pen.raw(b" matches]")?;
+        } else if line.is_match {
+            self.pen.raw(b"[Omitted long matching line]")?;
+        } else {
+            self.pen.raw(b"[Omitted long context line]")?;
+        }
+        self.pen.end_line()
+    }
+}
+
+impl Printer for LinePrinter<'_> {
+    fn begin_document(&mut self, document: &Document) -> Result<()> {
+        let name = if self.names { document.name()? } else { Vec::new() };
+        self.document = Current::new(name, Binary::of(document, self.flags.text)?);
+        Ok(())
+    }
+
+    #[inline]
+    fn line(&mut self, line: &Line) -> io::Result<()> {
+        if self.document.is_cut_off {
+            return Ok(());
+        }
+        if self.has_context && self.document.last_printed.is_some_and(|last| last + 1 != line.number) {
+            self.gap()?;
+        }
+        self.document.has_match |= line.is_match;
+        self.document.binary.inspect(line);
+        if self.document.binary.offset().is_some() {
+            self.document.is_cut_off = true;
+            return Ok(());
+        }
+        if self.document.last_printed.replace(line.number).is_none() {
+            self.preamble()?;
+        }
+        if self.flags.only_matching {
+            let mut matches = self.matcher.matches(line.text).peekable();
+            if matches.peek().is_some() {
+                return matches.try_for_each(|found| self.single_match(line, found));
+            }
+        }
+        self.whole_line(line)
+    }
+
+    fn end_document(&mut self) -> io::Result<()> {
+        self.found |= self.document.has_match;
+        let Some(offset) = self.document.binary.offset().filter(|_| self.document.has_match) else {
+            return Ok(());
+        };
+        if self.names {
+            self.pen.name(&self.document.name)?;
+            self.pen.raw(b": ")?;
+        }
+        self.has_printed = true;
+        self.pen.raw(br#"binary file matches (found "\0" byte around offset "#)?;
+        self.pen.number(offset)?;
+        self.pen.end_line_with(b")\n")
+    }
+
+    fn finish(mut self) -> Result<bool> {
+        self.pen.flush()?;
+        Ok(self.found)
+    }
+}

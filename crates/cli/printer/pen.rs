@@ -1,0 +1,137 @@
+//! The pieces of plain output: names, numbers and text, in colour if wanted and safe for a terminal.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use super::Flags;
+use crate::output::Stdout;
+
+/// The escape sequence that starts a piece.
+#[derive(Clone, Copy)]
+pub struct Color(&'static [u8]);
+
+impl Color {
+    pub const PLAIN: Color = Color(b"\x1b[0m");
+    pub const LINE_NUMBER: Color = Color(b"\x1b[0m\x1b[32m");
+    const NAME: Color = Color(b"\x1b[0m\x1b[35m");
+    const MATCH: Color = Color(b"\x1b[0m\x1b[1m\x1b[31m");
+}
+
+pub struct Pen {
+    out: Stdout,
+    colored: bool,
+    null_after_name: bool,
+    terminator: &'static [u8],
+}
+
+impl Pen {
+    pub fn new(out: Stdout, flags: &Flags) -> Self {
+        let terminator: &[u8] = if flags.crlf { b"\r\n" } else { b"\n" };
+        Pen { colored: flags.colored(out.is_terminal()), out, null_after_name: flags.null, terminator }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.out.is_terminal()
+    }
+
+    pub fn is_colored(&self) -> bool {
+        self.colored
+    }
+
+    /// Writes bytes that do not come from the index.
+    #[inline]
+    pub fn raw(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.out.write_all(bytes)
+    }
+
+    #[inline]
+    fn switch_to(&mut self, color: Color) -> io::Result<()> {
+        if self.colored { self.raw(color.0) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub fn name(&mut self, name: &[u8]) -> io::Result<()> {
+        self.switch_to(Color::NAME)?;
+        self.out.write_inert(name)?;
+        self.switch_to(Color::PLAIN)
+    }
+
+    /// A name at the start of a line.
+    #[inline]
+    pub fn name_field(&mut self, name: &[u8], separator: u8) -> io::Result<()> {
+        self.name(name)?;
+        self.raw(&[if self.null_after_name { 0 } else { separator }])
+    }
+
+    /// A name on a line of its own.
+    pub fn name_line(&mut self, name: &[u8]) -> io::Result<()> {
+        self.name(name)?;
+        self.end_line_with(if self.null_after_name { b"\0" } else { self.terminator })
+    }
+
+    #[inline]
+    pub fn number(&mut self, number: u64) -> io::Result<()> {
+        self.raw(itoa::Buffer::new().format(number).as_bytes())
+    }
+
+    #[inline]
+    pub fn number_field(&mut self, number: u64, color: Color, separator: u8) -> io::Result<()> {
+        self.switch_to(color)?;
+        self.number(number)?;
+        self.switch_to(Color::PLAIN)?;
+        self.raw(&[separator])
+    }
+
+    /// Text of a document, without a line terminator.
+    #[inline]
+    pub fn text(&mut self, text: &[u8]) -> io::Result<()> {
+        if self.is_terminal() { self.escaped_text(text) } else { self.raw(text) }
+    }
+
+    /// Escapes what [`crate::output::inert`] does, except tabs, and without a copy of the line.
+    fn escaped_text(&mut self, text: &[u8]) -> io::Result<()> {
+        for chunk in text.utf8_chunks() {
+            let (valid, mut written) = (chunk.valid().as_bytes(), 0);
+            for (start, control) in chunk.valid().match_indices(|c: char| c.is_control() && c != '\t') {
+                self.raw(&valid[written..start])?;
+                write!(self.out, "{}", control.as_bytes().escape_ascii())?;
+                written = start + control.len();
+            }
+            self.raw(&valid[written..])?;
+            write!(self.out, "{}", chunk.invalid().escape_ascii())?;
+        }
+        Ok(())
+    }
+
+    /// Text with its matches in colour. Matches that touch share one stretch of it.
+    pub fn highlight(&mut self, text: &[u8], matches: impl Iterator<Item = Range<usize>>) -> io::Result<()> {
+        let clipped = matches.map(|found| found.start..found.end.min(text.len()));
+        let (mut matches, mut written) = (clipped.filter(|found| !found.is_empty()).peekable(), 0);
+        while let Some(mut stretch) = matches.next() {
+            while let Some(touching) = matches.next_if(|next| next.start == stretch.end) {
+                stretch.end = touching.end;
+            }
+            self.text(&text[written..stretch.start])?;
+            written = stretch.end;
+            self.switch_to(Color::MATCH)?;
+            self.text(&text[stretch])?;
+            self.switch_to(Color::PLAIN)?;
+        }
+        self.text(&text[written..])
+    }
+
+    #[inline]
+    pub fn end_line(&mut self) -> io::Result<()> {
+        self.end_line_with(self.terminator)
+    }
+
+    #[inline]
+    pub fn end_line_with(&mut self, terminator: &[u8]) -> io::Result<()> {
+        self.raw(terminator)?;
+        self.out.flush_terminal()
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

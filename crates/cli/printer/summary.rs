@@ -1,0 +1,109 @@
+//! One line for a document: its count or its name.
+
+use std::io;
+
+use anyhow::Result;
+use lzindex_query::{Document, DocumentId, Index, Line};
+
+use super::Printer;
+use super::globs::Globs;
+use super::matcher::Matcher;
+use super::pen::Pen;
+
+/// `-c` and `--count-matches`.
+pub struct CountPrinter<'a> {
+    pen: Pen,
+    /// Present if matches are counted rather than lines.
+    matcher: Option<Matcher<'a>>,
+    names: bool,
+    name: Vec<u8>,
+    count: u64,
+    found: bool,
+}
+
+impl<'a> CountPrinter<'a> {
+    pub fn new(pen: Pen, matcher: Option<Matcher<'a>>, names: bool) -> Self {
+        CountPrinter { pen, matcher, names, name: Vec::new(), count: 0, found: false }
+    }
+}
+
+impl Printer for CountPrinter<'_> {
+    fn begin_document(&mut self, document: &Document) -> Result<()> {
+        if self.names {
+            self.name = document.name()?;
+        }
+        (self.count, self.found) = (0, true);
+        Ok(())
+    }
+
+    #[inline]
+    fn line(&mut self, line: &Line) -> io::Result<()> {
+        self.count += self.matcher.map_or(1, |matcher| matcher.matches(line.text).count() as u64);
+        Ok(())
+    }
+
+    fn end_document(&mut self) -> io::Result<()> {
+        if self.names {
+            self.pen.name_field(&self.name, b':')?;
+        }
+        self.pen.number(self.count)?;
+        self.pen.end_line()
+    }
+
+    fn finish(mut self) -> Result<bool> {
+        self.pen.flush()?;
+        Ok(self.found)
+    }
+}
+
+/// `-l` and `--files-without-match`.
+pub struct NamePrinter<'a> {
+    pen: Pen,
+    /// Present if the documents that the search passes over are the ones to print.
+    passed_over: Option<PassedOver<'a>>,
+    has_printed: bool,
+}
+
+struct PassedOver<'a> {
+    index: &'a Index,
+    globs: &'a Globs<'a>,
+    next: usize,
+}
+
+impl<'a> NamePrinter<'a> {
+    pub fn with_match(pen: Pen) -> Self {
+        NamePrinter { pen, passed_over: None, has_printed: false }
+    }
+
+    pub fn without_match(pen: Pen, index: &'a Index, globs: &'a Globs<'a>) -> Self {
+        NamePrinter { pen, passed_over: Some(PassedOver { index, globs, next: 0 }), has_printed: false }
+    }
+
+    /// Prints the documents between the last one with a match and number `end`.
+    fn print_passed_over(&mut self, end: usize) -> Result<()> {
+        let Some(PassedOver { index, globs, next }) = &mut self.passed_over else { return Ok(()) };
+        let documents = (*next..end.min(index.documents().len())).map(DocumentId::new);
+        for document in documents.filter(|&document| globs.accept(document)) {
+            self.pen.name_line(&index.document(document)?.name()?)?;
+            self.has_printed = true;
+        }
+        *next = end.saturating_add(1);
+        Ok(())
+    }
+}
+
+impl Printer for NamePrinter<'_> {
+    fn begin_document(&mut self, document: &Document) -> Result<()> {
+        if self.passed_over.is_some() {
+            return self.print_passed_over(document.id().number());
+        }
+        self.has_printed = true;
+        Ok(self.pen.name_line(&document.name()?)?)
+    }
+
+    fn finish(mut self) -> Result<bool> {
+        self.print_passed_over(usize::MAX)?;
+        self.pen.flush()?;
+        Ok(self.has_printed)
+    }
+}
