@@ -1,0 +1,146 @@
+#!/usr/bin/env python3
+"""Compares the output and exit status of `lzindex query` with those of ripgrep 13.
+
+Runs every pattern of PATTERNS under every flag set of FLAG_SETS, prints each difference and a
+count, and exits with 1 if there was any. A given INDEX must have been built with
+`lzindex build --raw -o INDEX TREE` from the current folder, with TREE spelled the same way.
+"""
+
+import argparse
+import itertools
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, NamedTuple
+
+
+class Pattern(NamedTuple):
+    """A pattern, and the flags that tell each tool how to read it."""
+
+    text: str
+    lzindex_flags: str = ""
+    ripgrep_flags: str = "-F"
+
+
+# A regex is Pattern("a|b", "-E", ""); one without case is Pattern("ab", "-i", "-F -i").
+PATTERNS = [
+    Pattern("pm_resume"),
+    Pattern("Copyright"),
+    Pattern("aa"),
+    Pattern("\treturn -EINVAL;"),
+    Pattern("--"),
+    Pattern("é"),
+    Pattern("no such text anywhere"),
+]
+
+# These print more than the tree holds, so they run only with --dense.
+DENSE_PATTERNS = [Pattern(""), Pattern("a"), Pattern("\r")]
+
+# Both tools are given these as they are.
+FLAG_SETS = [
+    *["", "-n", "-n -N", "-b", "-o", "-n -b -o", "-H", "-I", "-H -I -n", "-0 -n", "-a -n"],
+    *["-c", "-c -o", "-c -I", "-c -0", "-c -m2", "-l -c", "--count-matches", "--count-matches -c"],
+    *["-l", "-l -0", "--files-without-match", "--files-without-match -l"],
+    *["-q", "-q --files-without-match", "-q --json"],
+    *["-A2", "-B2 -n", "-C1 -b", "-C3 -A1", "-A3 -C1", "-C1 -o -n", "-C2 -a -0", "-C1 -I"],
+    *["-m0", "-m1", "-m2 -n -A3", "-m1 -C2"],
+    *["-M20", "-M20 -C1", "-M3 -o", "-M0", "-M20 -C1 --color always"],
+    *["--heading -n", "--heading -C1", "--heading -I", "--heading -0", "--heading --no-heading"],
+    *["--color always -n -b", "--color always -o", "--color always --heading -C1 -a"],
+    *["--color always -c", "--color ansi -l"],
+    *["--crlf -n -C1", "--crlf -o -b", "--crlf -c", "--crlf -l", "--crlf --count-matches"],
+    *["--crlf --color always --heading -A1", "--crlf --json"],
+    *["--json", "--json -C1", "--json -a -N", "--json -m1", "--json -m2 -A2"],
+    *["-g *.c", "-g !*.c -c", "-g *.h -g !a* -l", "-g *.c -g !core", "-g **/core/** -c"],
+    "-g *.[ch] --files-without-match",
+]
+
+# Named files are binary by a rule of their own, which a walk follows with --binary --mmap.
+# A walk also applies globs, and needs no command line as long as the tree is large.
+RIPGREP = shlex.split("rg --no-config --no-heading -E none -uuu --mmap --sort path")
+
+TIMES = re.compile(rb'"(secs|nanos)":\d+|"human":"[\d.]+s"')
+
+
+class Case(NamedTuple):
+    """The two command lines that must agree."""
+
+    lzindex: list[str]
+    ripgrep: list[str]
+
+
+def walk(folder: Path) -> Iterator[Path]:
+    """The regular files under `folder`, in the order of `rg --sort path`."""
+    for path in sorted(folder.iterdir(), key=os.fsencode):
+        if path.is_symlink():
+            continue
+        if path.is_dir():
+            yield from walk(path)
+        elif path.is_file():
+            yield path
+
+
+def cases(binary: str, tree: str, index: str, patterns: list[Pattern]) -> Iterator[Case]:
+    # ripgrep names the files of a folder even if there is only one.
+    several = len(list(itertools.islice(walk(Path(tree)), 2))) > 1
+    ripgrep = [*RIPGREP, "-H" if several else "-I"]
+    for pattern, flags in itertools.product(patterns, FLAG_SETS):
+        ours = f"{pattern.lzindex_flags} {flags}".split()
+        theirs = f"{pattern.ripgrep_flags} {flags}".split()
+        yield Case(
+            [binary, "query", *ours, "--", index, pattern.text],
+            [*ripgrep, *theirs, "--", pattern.text, tree],
+        )
+
+
+def run(command: list[str], output: IO[bytes]) -> int:
+    done = subprocess.run(
+        command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.DEVNULL, check=False
+    )
+    output.seek(0)
+    return done.returncode
+
+
+def difference(case: Case) -> str | None:
+    """The first way in which the two tools disagree. Output can be too large to hold."""
+    with tempfile.TemporaryFile() as ours, tempfile.TemporaryFile() as theirs:
+        our_status, their_status = run(case.lzindex, ours), run(case.ripgrep, theirs)
+        if our_status != their_status:
+            return f"  exit status {our_status}, but ripgrep's is {their_status}"
+        is_json = "--json" in case.ripgrep
+        pairs = itertools.zip_longest(ours, theirs, fillvalue=b"")
+        for number, (our, their) in enumerate(pairs, 1):
+            if our != their and not (is_json and TIMES.sub(b"", our) == TIMES.sub(b"", their)):
+                return f"  line {number}\n  lzindex: {our[:400]!r}\n  ripgrep: {their[:400]!r}"
+    return None
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", metavar="LZINDEX_BINARY")
+    parser.add_argument("tree", metavar="TREE")
+    parser.add_argument("index", metavar="INDEX", nargs="?")
+    parser.add_argument("--dense", action="store_true", help="add patterns that match most lines")
+    args = parser.parse_args()
+    patterns = PATTERNS + DENSE_PATTERNS if args.dense else PATTERNS
+    compared = different = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        index = args.index or str(Path(scratch, "tree.lzi"))
+        if not args.index:
+            subprocess.run([args.binary, "build", "--raw", "-o", index, args.tree], check=True)
+        for case in cases(args.binary, args.tree, index, patterns):
+            compared += 1
+            if report := difference(case):
+                different += 1
+                print(f"{shlex.join(case.lzindex)}\n{report}", flush=True)
+    print(f"{different} of {compared} cases differ")
+    return 1 if different else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
