@@ -56,7 +56,7 @@ FLAG_SETS = [
     *["--crlf -n -C1", "--crlf -o -b", "--crlf -c", "--crlf -l", "--crlf --count-matches"],
     *["--crlf --color always --heading -A1", "--crlf --json"],
     *["--json", "--json -C1", "--json -a -N", "--json -m1", "--json -m2 -A2"],
-    *["-g *.c", "-g !*.c -c", "-g *.h -g !a* -l", "-g *.c -g !core", "-g **/core/** -c"],
+    *["-g *.c", "-g !*.c -c", "-g *.h -g !a*.h -l", "-g *.c -g !core", "-g **/core/** -c"],
     "-g *.[ch] --files-without-match",
 ]
 
