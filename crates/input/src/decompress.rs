@@ -1,0 +1,105 @@
+//! One reader over the four decompressors, with errors that say what to do.
+
+use std::io::{self, BufReader, Read};
+
+use liblzma::stream as xz;
+use lzindex_format::Compression;
+use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode;
+
+use crate::BUFFER_LEN;
+use crate::limits::MAX_WINDOW;
+
+/// liblzma's limit counts its own state as well as the window.
+const XZ_STATE_ALLOWANCE: u64 = 1 << 20;
+
+pub(crate) fn format_name(compression: Compression) -> &'static str {
+    match compression {
+        Compression::Gzip => "gzip",
+        Compression::Zstd => "zstd",
+        Compression::Xz => "xz",
+        Compression::Bzip2 => "bzip2",
+        _ => "compressed",
+    }
+}
+
+/// Reads every member of a file. Anything else after a member fails as a bad header would.
+pub(crate) struct Decompressor<'a> {
+    compression: Compression,
+    decoder: Box<dyn Read + 'a>,
+    /// Repeated on later reads, since the gzip decoder follows an error with a clean end.
+    failure: Option<(io::ErrorKind, String)>,
+}
+
+impl<'a> Decompressor<'a> {
+    pub(crate) fn new(compression: Compression, input: &'a mut dyn Read) -> io::Result<Self> {
+        let input = BufReader::with_capacity(BUFFER_LEN, TagErrors(input));
+        let decoder: Box<dyn Read> = match compression {
+            Compression::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
+            Compression::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
+            Compression::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(input)?;
+                // zstd refuses this setting above 30 on a 32-bit target.
+                decoder.window_log_max(MAX_WINDOW.ilog2().min(usize::BITS - 2))?;
+                Box::new(decoder)
+            }
+            Compression::Xz => {
+                let stream =
+                    xz::Stream::new_stream_decoder(MAX_WINDOW + XZ_STATE_ALLOWANCE, xz::CONCATENATED)?;
+                Box::new(liblzma::bufread::XzDecoder::new_stream(input, stream))
+            }
+            _ => return Err(io::ErrorKind::Unsupported.into()),
+        };
+        Ok(Decompressor { compression, decoder, failure: None })
+    }
+
+    fn explain(&self, error: io::Error) -> io::Error {
+        let problem = match error.downcast::<InputFailed>() {
+            Ok(InputFailed(error)) => return error,
+            Err(error) if exceeds_window(&error) => {
+                format!("needs a window over the limit of {} GiB", MAX_WINDOW >> 30)
+            }
+            Err(error) => format!("is truncated or corrupt ({error})"),
+        };
+        let format = format_name(self.compression);
+        io::Error::new(
+            io::ErrorKind::InvalidData,
+            format!("{format} data {problem}; --raw stores the file as it is"),
+        )
+    }
+}
+
+impl Read for Decompressor<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if let Some((kind, message)) = &self.failure {
+            return Err(io::Error::new(*kind, message.clone()));
+        } else if buffer.is_empty() {
+            // The zstd decoder would take the lack of progress for an error.
+            return Ok(0);
+        }
+        self.decoder.read(buffer).map_err(|error| {
+            let error = self.explain(error);
+            self.failure = Some((error.kind(), error.to_string()));
+            error
+        })
+    }
+}
+
+fn exceeds_window(error: &io::Error) -> bool {
+    // The zstd crate keeps only the message of an error code.
+    let zstd_code = (ZSTD_ErrorCode::ZSTD_error_frameParameter_windowTooLarge as usize).wrapping_neg();
+    error.get_ref().and_then(|inner| inner.downcast_ref()) == Some(&xz::Error::MemLimit)
+        || error.to_string() == zstd::zstd_safe::get_error_name(zstd_code)
+}
+
+/// Marks the input's own errors, so that a failing disk is not reported as corrupt data.
+struct TagErrors<'a>(&'a mut dyn Read);
+
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+struct InputFailed(io::Error);
+
+impl Read for TagErrors<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| io::Error::other(InputFailed(error)))
+    }
+}

@@ -1,0 +1,165 @@
+//! A document for each FASTA record. Only the id is ever held in memory.
+
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use lzindex_format::Origin;
+use lzindex_format::limits::MAX_NAME_LEN;
+
+use crate::document::Visit;
+use crate::{BUFFER_LEN, InputDocument, InputError};
+
+pub(crate) fn read_records<E: From<InputError>>(
+    path: &Path,
+    input: &mut dyn Read,
+    qualify_names: bool,
+    origin: &Arc<Origin>,
+    visit: &mut Visit<E>,
+) -> Result<(), E> {
+    let prefix =
+        if qualify_names { [path.as_os_str().as_encoded_bytes(), b":"].concat() } else { Vec::new() };
+    let mut fasta = Fasta {
+        input: BufReader::with_capacity(BUFFER_LEN, input),
+        line: 1,
+        at_line_start: true,
+        after_cr: false,
+        failure: None,
+    };
+    let failed = |line, source| InputError::read_at_line(path, line, source);
+    if fasta.finds_text_before_header().map_err(|source| failed(fasta.line, source))? {
+        return Err(
+            InputError::record(path, fasta.line, "expected a FASTA header, which starts with '>'").into()
+        );
+    }
+    loop {
+        let mut name = prefix.clone();
+        if !fasta.next_header(&mut name).map_err(|source| failed(fasta.line, source))? {
+            return Ok(());
+        }
+        let line = fasta.line;
+        if name.len() == prefix.len() {
+            return Err(InputError::record(path, line, "the FASTA header has no id").into());
+        } else if name.len() > MAX_NAME_LEN {
+            let reason = format!("the FASTA id makes a name of more than {MAX_NAME_LEN} bytes");
+            return Err(InputError::record(path, line, reason).into());
+        }
+        let visited =
+            visit(InputDocument { name, origin: origin.clone(), line: Some(line), text: &mut fasta });
+        // This comes first: the visitor knows the record's id, but not which file is at fault.
+        if let Some(source) = fasta.failure {
+            return Err(failed(fasta.line, source).into());
+        }
+        visited?;
+    }
+}
+
+/// As a reader, yields the current record's sequence.
+struct Fasta<'a> {
+    input: BufReader<&'a mut dyn Read>,
+    line: u64,
+    at_line_start: bool,
+    after_cr: bool,
+    /// The first error that the visitor met.
+    failure: Option<io::Error>,
+}
+
+impl Fasta<'_> {
+    fn finds_text_before_header(&mut self) -> io::Result<bool> {
+        while self.seek_sequence()? {
+            if !is_blank(self.input.buffer()[0]) {
+                return Ok(true);
+            }
+            self.advance(1);
+        }
+        Ok(false)
+    }
+
+    /// Skips what is left of a sequence, then reads a header and appends its id to `name`. Stops early
+    /// once that is too long. False at the end of the file.
+    fn next_header(&mut self, name: &mut Vec<u8>) -> io::Result<bool> {
+        while self.seek_sequence()? {
+            self.skip_to_line_break()?;
+        }
+        if self.peek()?.is_none() {
+            return Ok(false);
+        }
+        self.advance(1);
+        while self.peek()?.is_some_and(is_blank) {
+            self.advance(1);
+        }
+        while let Some(byte) = self.peek()?.filter(|byte| !byte.is_ascii_whitespace()) {
+            name.push(byte);
+            self.advance(1);
+            if name.len() > MAX_NAME_LEN {
+                return Ok(true);
+            }
+        }
+        self.skip_to_line_break()?;
+        Ok(true)
+    }
+
+    /// Skips line breaks and comments. True at a byte of sequence, false at a header or the end.
+    fn seek_sequence(&mut self) -> io::Result<bool> {
+        loop {
+            match self.peek()? {
+                None => return Ok(false),
+                Some(b'>') if self.at_line_start => return Ok(false),
+                Some(b';') if self.at_line_start => self.skip_to_line_break()?,
+                Some(byte @ (b'\n' | b'\r')) => {
+                    self.line += u64::from(byte == b'\r' || !self.after_cr);
+                    (self.at_line_start, self.after_cr) = (true, byte == b'\r');
+                    self.input.consume(1);
+                }
+                Some(_) => return Ok(true),
+            }
+        }
+    }
+
+    fn skip_to_line_break(&mut self) -> io::Result<()> {
+        while let len @ 1.. = len_before_line_break(self.input.fill_buf()?) {
+            self.advance(len);
+        }
+        Ok(())
+    }
+
+    fn copy_sequence(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut filled = 0;
+        while filled < buffer.len() && self.seek_sequence()? {
+            let available = self.input.buffer();
+            let len = len_before_line_break(&available[..available.len().min(buffer.len() - filled)]);
+            buffer[filled..][..len].copy_from_slice(&available[..len]);
+            filled += len;
+            self.advance(len);
+        }
+        Ok(filled)
+    }
+
+    fn peek(&mut self) -> io::Result<Option<u8>> {
+        Ok(self.input.fill_buf()?.first().copied())
+    }
+
+    /// Moves past bytes that hold no line break.
+    fn advance(&mut self, len: usize) {
+        self.input.consume(len);
+        (self.at_line_start, self.after_cr) = (false, false);
+    }
+}
+
+impl Read for Fasta<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.copy_sequence(buffer).map_err(|error| {
+            let copy = io::Error::new(error.kind(), error.to_string());
+            self.failure.get_or_insert(error);
+            copy
+        })
+    }
+}
+
+fn is_blank(byte: u8) -> bool {
+    byte == b' ' || byte == b'\t'
+}
+
+fn len_before_line_break(bytes: &[u8]) -> usize {
+    memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len())
+}

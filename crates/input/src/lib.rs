@@ -1,0 +1,47 @@
+//! Turns files and folders into documents. **Internal:** this crate's API may change in any release.
+//!
+//! [`list_files`] walks the paths, and [`read_file`] takes each file through three steps: it is
+//! decompressed, decoded to UTF-8, and split into records. A file that needs none streams straight through.
+//!
+//! ```
+//! use lzindex_input::{InputError, InputOptions, read_stream};
+//!
+//! let mut fasta = &b">chr1 the first\nACGT\nTTGA\n"[..];
+//! let options = InputOptions::new().fasta();
+//! read_stream::<InputError>(b"genome.fa", &mut fasta, &options, &mut |_| {}, &mut |document| {
+//!     assert_eq!(document.name, b"chr1");
+//!     assert_eq!(std::io::read_to_string(document.text).unwrap(), "ACGTTTGA");
+//!     Ok(())
+//! })?;
+//! # Ok::<(), InputError>(())
+//! ```
+#![forbid(unsafe_code)]
+
+mod decode;
+mod decompress;
+mod document;
+mod error;
+mod escape;
+mod fasta;
+mod guess;
+mod jsonl;
+pub mod limits;
+mod note;
+mod options;
+mod read;
+mod round_trip;
+mod signature;
+mod source;
+mod walk;
+
+pub use document::InputDocument;
+pub use error::InputError;
+pub use note::Note;
+pub use options::InputOptions;
+pub use read::{read_file, read_stream};
+pub use walk::{InputFile, list_files};
+
+/// The path that stands for standard input.
+const STDIN: &str = "-";
+/// How much is read at a time where a step needs a buffer.
+const BUFFER_LEN: usize = 64 << 10;

@@ -1,0 +1,103 @@
+//! Finds out whether a file can be restored exactly from its UTF-8 form.
+//!
+//! The answer depends on the last byte, and the input may be a pipe or may change. So it is read once,
+//! into a copy, and the document comes from that copy.
+
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use encoding_rs::{Decoder, DecoderResult, Encoder, EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use lzindex_format::Transcoding;
+use tempfile::SpooledTempFile;
+
+use crate::decode::Decoded;
+use crate::limits::MAX_SPOOL_IN_MEMORY;
+use crate::{BUFFER_LEN, InputError};
+
+/// Reads all of `input`, which starts with a mark of `mark_len` bytes. Returns its text in UTF-8 and the
+/// way back, or if there is none, its bytes.
+pub(crate) fn transcode(
+    path: &Path,
+    input: &mut dyn Read,
+    encoding: &'static Encoding,
+    mark_len: usize,
+) -> Result<(Box<dyn Read>, Option<Transcoding>), InputError> {
+    let copy_failed = |source| InputError::TemporaryFile { path: path.into(), source };
+    let mut copy = SpooledTempFile::new(MAX_SPOOL_IN_MEMORY);
+    let mut check = RoundTrip::new(encoding);
+    let (mut chunk, mut original_len, mut exact) = (Vec::with_capacity(BUFFER_LEN), 0, true);
+    loop {
+        chunk.clear();
+        input
+            .take(BUFFER_LEN as u64)
+            .read_to_end(&mut chunk)
+            .map_err(|source| InputError::read(path, source))?;
+        copy.write_all(&chunk).map_err(copy_failed)?;
+        let (start, last) = (if original_len == 0 { mark_len } else { 0 }, chunk.len() < BUFFER_LEN);
+        // UTF-8 is stored untouched, so it comes back even if it is invalid.
+        exact = exact && (encoding == UTF_8 || check.holds_for(&chunk[start..], last));
+        original_len += chunk.len() as u64;
+        if last {
+            break;
+        }
+    }
+    copy.seek(SeekFrom::Start(if exact { mark_len as u64 } else { 0 })).map_err(copy_failed)?;
+    let transcoding = exact.then(|| Transcoding {
+        encoding: encoding.name().into(),
+        byte_order_mark: mark_len > 0,
+        original_len,
+    });
+    let text: Box<dyn Read> =
+        if exact && encoding != UTF_8 { Box::new(Decoded::new(encoding, copy)) } else { Box::new(copy) };
+    Ok((text, transcoding))
+}
+
+/// Decodes, encodes again as a reader of the index will, and compares.
+struct RoundTrip {
+    decoder: Decoder,
+    encoder: Encoder,
+    /// Original bytes that the encoder has yet to give back, such as half a character.
+    unmatched: Vec<u8>,
+}
+
+impl RoundTrip {
+    fn new(encoding: &'static Encoding) -> Self {
+        RoundTrip {
+            decoder: encoding.new_decoder_without_bom_handling(),
+            encoder: encoding.new_encoder(),
+            unmatched: Vec::new(),
+        }
+    }
+
+    fn holds_for(&mut self, chunk: &[u8], last: bool) -> bool {
+        self.unmatched.extend(chunk);
+        let Some(restored) = self.decode(chunk, last).and_then(|text| self.encode(&text, last)) else {
+            return false;
+        };
+        if !self.unmatched.starts_with(&restored) {
+            return false;
+        }
+        self.unmatched.drain(..restored.len());
+        !last || self.unmatched.is_empty()
+    }
+
+    fn decode(&mut self, chunk: &[u8], last: bool) -> Option<String> {
+        let mut text =
+            String::with_capacity(self.decoder.max_utf8_buffer_length_without_replacement(chunk.len())?);
+        let (result, _) = self.decoder.decode_to_string_without_replacement(chunk, &mut text, last);
+        (result == DecoderResult::InputEmpty).then_some(text)
+    }
+
+    fn encode(&mut self, text: &str, last: bool) -> Option<Vec<u8>> {
+        // encoding_rs has no encoder for UTF-16.
+        if self.decoder.encoding() == UTF_16LE {
+            return Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+        } else if self.decoder.encoding() == UTF_16BE {
+            return Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+        }
+        let mut bytes =
+            Vec::with_capacity(self.encoder.max_buffer_length_from_utf8_without_replacement(text.len())?);
+        let (result, _) = self.encoder.encode_from_utf8_to_vec_without_replacement(text, &mut bytes, last);
+        (result == EncoderResult::InputEmpty).then_some(bytes)
+    }
+}
