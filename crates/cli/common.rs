@@ -6,7 +6,6 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use bstr::ByteSlice;
 use lzindex_query::{DocumentId, Error, Index, MAX_PATTERN_LEN};
 
 /// The index to read.
@@ -68,13 +67,16 @@ fn read_patterns(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// A file, or standard input for `-`.
-pub fn open_input(path: &Path) -> io::Result<Box<dyn Read>> {
+fn open_input(path: &Path) -> io::Result<Box<dyn Read>> {
     Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
 pub fn find_document(index: &Index, name: &OsStr) -> Result<DocumentId> {
-    let name = name.as_encoded_bytes();
-    index.find_document(name)?.ok_or_else(|| anyhow!("the index has no document named {}", name.as_bstr()))
+    index.find_document(name.as_encoded_bytes())?.ok_or_else(|| no_such_document(name))
+}
+
+pub fn no_such_document(name: &OsStr) -> anyhow::Error {
+    anyhow!("the index has no document named {}", name.display())
 }
 
 /// Parses a number of bytes such as `4096`, `64K`, `64M` or `1G`. The units are powers of 1024.

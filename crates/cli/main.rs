@@ -5,6 +5,8 @@ mod commands;
 mod common;
 mod output;
 mod printer;
+mod restore;
+mod writing;
 
 use std::io;
 use std::process::ExitCode;

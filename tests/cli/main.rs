@@ -1,6 +1,8 @@
 //! The real binary, in a fresh folder for each test.
 
 mod build;
+mod input;
+mod keeping;
 mod query;
 mod search;
 mod support;

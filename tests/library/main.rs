@@ -5,3 +5,4 @@ mod damage;
 mod lines;
 mod search;
 mod support;
+mod updates;

@@ -1,7 +1,9 @@
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use lzindex_format::Origin;
 use lzindex_format::limits::{MAX_DOCUMENTS, MAX_NAME_LEN, MAX_SEGMENT_SIZE};
+use lzindex_input::InputError;
 
 /// Why an index could not be built. An index already at the path is as it was.
 #[derive(Debug, thiserror::Error)]
@@ -14,6 +16,17 @@ pub enum Error {
         name: Vec<u8>,
         /// The cause.
         source: io::Error,
+    },
+    /// An input is missing or malformed, or an input option is.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// An existing index could not be read.
+    #[error("{}: {source}", path.display())]
+    Index {
+        /// The index's path.
+        path: PathBuf,
+        /// The cause.
+        source: lzindex_query::Error,
     },
     /// The index could not be written.
     #[error("cannot write {}: {source}", path.display())]
@@ -29,10 +42,20 @@ pub enum Error {
         /// The output path.
         path: PathBuf,
     },
-    /// Two documents have one name.
-    #[error("two documents are named {}", String::from_utf8_lossy(name))]
+    /// Two different inputs have one name.
+    #[error("{}two documents are named {}", place(record), String::from_utf8_lossy(name))]
     DuplicateName {
         /// The name.
+        name: Vec<u8>,
+        /// The file and line of the second, if it is a record.
+        record: Option<(PathBuf, u64)>,
+    },
+    /// Two merged indexes have different text under one name.
+    #[error("{} and an earlier index have different text for {}", path.display(), String::from_utf8_lossy(name))]
+    Conflict {
+        /// The later index.
+        path: PathBuf,
+        /// The document's name.
         name: Vec<u8>,
     },
     /// A name is empty or too long.
@@ -50,4 +73,23 @@ pub enum Error {
         /// The size that was asked for.
         size: u64,
     },
+}
+
+fn place(record: &Option<(PathBuf, u64)>) -> String {
+    record.as_ref().map(|(path, line)| format!("{}:{line}: ", path.display())).unwrap_or_default()
+}
+
+impl Error {
+    /// A record is named by its file.
+    pub(crate) fn read(name: Vec<u8>, origin: &Origin, source: io::Error) -> Self {
+        Error::Read { name: crate::files::record_file(origin).map_or(name, Vec::from), source }
+    }
+
+    pub(crate) fn write(path: &Path, source: io::Error) -> Self {
+        Error::Write { path: path.into(), source }
+    }
+
+    pub(crate) fn index(path: &Path, source: impl Into<lzindex_query::Error>) -> Self {
+        Error::Index { path: path.into(), source: source.into() }
+    }
 }

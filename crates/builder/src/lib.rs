@@ -13,21 +13,33 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`Builder::add_paths`] takes files and folders. [`BuildOptions::update`] starts from an existing
+//! index, to which documents can be added, [removed](Builder::remove) or [merged](Builder::merge).
+//!
 //! Input is streamed, so memory depends on the segment size and the threads but not on the amount of
 //! text. The same documents and options give the same bytes at any number of threads. Nothing appears
 //! at the path until [`Builder::finish`] has synced the whole file and renamed it into place.
 #![forbid(unsafe_code)]
 
+mod assemble;
 mod builder;
+mod compact;
 mod error;
+mod files;
+mod lock;
 mod options;
 mod output;
+mod progress;
+mod roster;
 mod segment;
+mod stored;
 mod text;
 
-pub use builder::{Builder, Summary};
+pub use builder::{Builder, OnConflict, Summary};
 pub use error::Error;
-pub use lzindex_format::{FormatError, Profile};
+pub use lzindex_format::{Compression, Profile};
+pub use lzindex_input::{InputError, InputOptions, Note};
 pub use options::BuildOptions;
+pub use progress::Progress;
 
 type Result<T, E = Error> = std::result::Result<T, E>;

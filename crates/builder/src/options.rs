@@ -1,32 +1,40 @@
+use std::fs::File;
+use std::io::Read;
 use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::Arc;
 
-use lzindex_format::Profile;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
+use lzindex_format::{MAGIC, Manifest, Profile};
 
-use crate::{Builder, Error, Result};
+use crate::lock::lock;
+use crate::stored::StoredIndex;
+use crate::{Builder, Error, Progress, Result, Summary};
 
 const DEFAULT_SEGMENT_SIZE: u64 = 128 << 20;
 
-/// How to build an index.
+/// How to build an index. A profile or segment size that is not set is that of the index being
+/// updated, compacted or first merged; for a new index, the default profile and 128 MiB.
 #[derive(Clone, Debug, Default)]
 pub struct BuildOptions {
     profile: Option<Profile>,
     segment_size: Option<u64>,
     threads: usize,
-    pub(crate) overwrite: bool,
+    overwrite: bool,
+    progress: Option<Arc<Progress>>,
 }
 
-/// The options with their defaults filled in.
-#[derive(Clone, Copy)]
+/// Options that have been checked.
+#[derive(Clone)]
 pub(crate) struct Settings {
-    pub(crate) profile: Profile,
-    pub(crate) segment_size: usize,
+    profile: Option<Profile>,
+    segment_size: Option<u64>,
     pub(crate) threads: usize,
+    pub(crate) progress: Arc<Progress>,
 }
 
 impl BuildOptions {
-    /// The default profile, segments of 128 MiB, and all cores.
+    /// The defaults, on all cores.
     pub fn new() -> Self {
         Self::default()
     }
@@ -50,24 +58,84 @@ impl BuildOptions {
         Self { threads, ..self }
     }
 
-    /// Allows replacing a file that is not an index.
+    /// Allows [`BuildOptions::create`] to replace a file that is not an index.
     #[must_use]
     pub fn overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
     }
 
-    /// Starts an empty index that will replace whatever index is at `path`.
-    pub fn create(&self, path: impl AsRef<Path>) -> Result<Builder> {
-        Builder::create(self, path.as_ref())
+    /// Reports the progress of [`Builder::add_paths`] and [`BuildOptions::compact`] to `progress`.
+    #[must_use]
+    pub fn progress(self, progress: Arc<Progress>) -> Self {
+        Self { progress: Some(progress), ..self }
     }
 
-    pub(crate) fn settings(&self) -> Result<Settings> {
-        let size = self.segment_size.unwrap_or(DEFAULT_SEGMENT_SIZE);
-        if !(1..=MAX_SEGMENT_SIZE).contains(&size) {
+    /// Starts an empty index that will replace whatever index is at `path`.
+    pub fn create(&self, path: impl AsRef<Path>) -> Result<Builder> {
+        let (path, settings) = (path.as_ref(), self.settings()?);
+        let lock = lock(path).map_err(|error| Error::write(path, error))?;
+        if let Some(file) = lock.as_ref().filter(|_| !self.overwrite) {
+            let mut start = Vec::new();
+            file.take(MAGIC.len() as u64)
+                .read_to_end(&mut start)
+                .map_err(|error| Error::write(path, error))?;
+            if !start.is_empty() && start != MAGIC {
+                return Err(Error::WouldOverwrite { path: path.into() });
+            }
+        }
+        Builder::new(path, lock, settings)
+    }
+
+    /// Starts from the documents of the index at `path`. Their segments are copied, not built again.
+    pub fn update(&self, path: impl AsRef<Path>) -> Result<Builder> {
+        let (path, settings) = (path.as_ref(), self.settings()?);
+        let lock = lock_existing(path)?;
+        let (stored, records) = StoredIndex::open(path)?;
+        let mut builder = Builder::new(path, Some(lock), settings)?;
+        builder.take_in(stored, records)?;
+        builder.changed = false;
+        Ok(builder)
+    }
+
+    /// Rebuilds the index at `path` from its own text, which purges removed text and joins small segments.
+    pub fn compact(&self, path: impl AsRef<Path>) -> Result<Summary> {
+        let (path, mut settings) = (path.as_ref(), self.settings()?);
+        let lock = lock_existing(path)?;
+        let (stored, records) = StoredIndex::open(path)?;
+        settings.inherit(&stored.manifest);
+        let mut builder = Builder::new(path, Some(lock), settings)?;
+        builder.add_own_text(records)?;
+        builder.finish()
+    }
+
+    fn settings(&self) -> Result<Settings> {
+        if let Some(size) = self.segment_size.filter(|size| !(1..=MAX_SEGMENT_SIZE).contains(size)) {
             return Err(Error::SegmentSize { size });
         }
         let threads = NonZeroUsize::new(self.threads).or_else(|| std::thread::available_parallelism().ok());
-        let threads = threads.map_or(1, NonZeroUsize::get);
-        Ok(Settings { profile: self.profile.unwrap_or_default(), segment_size: size as usize, threads })
+        let (threads, progress) =
+            (threads.map_or(1, NonZeroUsize::get), self.progress.clone().unwrap_or_default());
+        Ok(Settings { profile: self.profile, segment_size: self.segment_size, threads, progress })
+    }
+}
+
+fn lock_existing(path: &Path) -> Result<File> {
+    let missing = || std::io::Error::new(std::io::ErrorKind::NotFound, "there is no such index");
+    lock(path).and_then(|file| file.ok_or_else(missing)).map_err(|error| Error::index(path, error))
+}
+
+impl Settings {
+    pub(crate) fn profile(&self) -> Profile {
+        self.profile.unwrap_or_default()
+    }
+
+    pub(crate) fn segment_size(&self) -> usize {
+        self.segment_size.unwrap_or(DEFAULT_SEGMENT_SIZE) as usize
+    }
+
+    /// Fills in what was not set from an existing index.
+    pub(crate) fn inherit(&mut self, manifest: &Manifest) {
+        self.profile.get_or_insert(manifest.profile);
+        self.segment_size.get_or_insert(manifest.segment_size);
     }
 }

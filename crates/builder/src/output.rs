@@ -57,8 +57,7 @@ impl Output {
             }
         };
         temporary.persist(&self.destination)?;
-        // Only Unix can open a folder, and only there does a rename need this to last.
-        if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
+        File::open(folder)?.sync_all()
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread::JoinHandle;
 
-use lzindex_format::{BlockWriter, HEADER_LEN, SegmentEntry};
+use lzindex_format::{HEADER_LEN, SegmentEntry};
 
 use crate::options::Settings;
 use crate::output::Output;
@@ -21,7 +22,7 @@ pub(crate) enum Failure {
 
 /// The new text of an index, on its way to the file.
 pub(crate) struct TextWriter {
-    settings: Settings,
+    pub(crate) settings: Settings,
     output: Output,
     chunk: Chunk,
     running: VecDeque<JoinHandle<Vec<Segment>>>,
@@ -51,28 +52,29 @@ impl TextWriter {
         self.position
     }
 
-    /// Appends all of `reader`, showing each stretch to `inspect`, and then a separator.
-    /// If reading fails, what was read stays in the text, but belongs to no document.
+    /// Appends all of `reader`, showing each stretch to `inspect`. If reading fails, what was read
+    /// stays in the text.
     pub(crate) fn append(
         &mut self,
         reader: &mut dyn Read,
         inspect: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Failure> {
-        let outcome = loop {
+        loop {
             let before = self.chunk.text.len();
-            let step = (self.settings.segment_size - before).min(READ_STEP);
+            let step = (self.settings.segment_size() - before).min(READ_STEP);
             let outcome = reader.take(step as u64).read_to_end(&mut self.chunk.text);
             inspect(&self.chunk.text[before..]);
-            self.position += (self.chunk.text.len() - before) as u64;
-            self.submit_if_full().map_err(Failure::Write)?;
-            if !matches!(outcome, Ok(read) if read == step) {
-                break outcome;
+            self.advance(self.chunk.text.len() - before).map_err(Failure::Write)?;
+            if outcome.map_err(Failure::Read)? < step {
+                return Ok(());
             }
-        };
+        }
+    }
+
+    /// Ends a document.
+    pub(crate) fn separate(&mut self) -> io::Result<()> {
         self.chunk.push_separator();
-        self.position += 1;
-        self.submit_if_full().map_err(Failure::Write)?;
-        outcome.map(drop).map_err(Failure::Read)
+        self.advance(1)
     }
 
     /// Writes what is left, and returns the file and its segments.
@@ -85,7 +87,7 @@ impl TextWriter {
             let oldest = self.wait_for_oldest();
             self.write(oldest)?;
         }
-        let last = segment::build(std::mem::take(&mut self.chunk), self.settings);
+        let last = segment::build(std::mem::take(&mut self.chunk), &self.settings);
         while !self.running.is_empty() {
             let oldest = self.wait_for_oldest();
             self.write(oldest)?;
@@ -94,8 +96,11 @@ impl TextWriter {
         Ok((self.output, self.written))
     }
 
-    fn submit_if_full(&mut self) -> io::Result<()> {
-        if self.chunk.text.len() < self.settings.segment_size {
+    /// Counts `len` more bytes of text, and hands the chunk on if they fill it.
+    fn advance(&mut self, len: usize) -> io::Result<()> {
+        self.position += len as u64;
+        self.settings.progress.text_read.fetch_add(len as u64, Relaxed);
+        if self.chunk.text.len() < self.settings.segment_size() {
             return Ok(());
         }
         let outcome = self.submit();
@@ -104,13 +109,13 @@ impl TextWriter {
     }
 
     fn submit(&mut self) -> io::Result<()> {
-        let (chunk, settings) = (std::mem::take(&mut self.chunk), self.settings);
+        let (chunk, settings) = (std::mem::take(&mut self.chunk), self.settings.clone());
         if settings.threads == 1 {
-            return self.write(segment::build(chunk, settings));
+            return self.write(segment::build(chunk, &settings));
         }
         let finished =
             if self.running.len() == settings.threads { self.wait_for_oldest() } else { Vec::new() };
-        self.running.push_back(std::thread::Builder::new().spawn(move || segment::build(chunk, settings))?);
+        self.running.push_back(std::thread::Builder::new().spawn(move || segment::build(chunk, &settings))?);
         self.write(finished)
     }
 
@@ -124,7 +129,7 @@ impl TextWriter {
         for Segment { block, text_len } in segments {
             let (offset, start) =
                 (self.output.position(), self.written.last().map_or(0, |last| last.positions.end));
-            let checksum = BlockWriter::write_to(&block, &mut self.output)?;
+            let checksum = block.write_to(&mut self.output)?;
             self.written.push(SegmentEntry {
                 offset,
                 checksum,

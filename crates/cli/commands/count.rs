@@ -8,6 +8,10 @@ use crate::output::Stdout;
 
 /// Print the number of occurrences, overlapping ones included
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lzindex count genomes.lzi GATTACA
+  lzindex count src.lzi --pattern-file licence-header.txt")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,

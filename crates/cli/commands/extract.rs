@@ -1,5 +1,6 @@
 use std::ffi::OsString;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use lzindex_query::{DocumentId, Error, Index};
@@ -7,18 +8,30 @@ use lzindex_query::{DocumentId, Error, Index};
 use crate::Outcome;
 use crate::common::{IndexArgs, find_document};
 use crate::output::{FirstError, Stdout};
+use crate::restore::Folder;
 
-/// Write documents to standard output
+/// Write documents to standard output, or restore them into a folder
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lzindex extract src.lzi src/main.rs
+  lzindex extract genomes.lzi chr1 --range 1000..2000
+  lzindex extract src.lzi --to restored/")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
     /// The documents to write [default: all, in order]
     #[arg(value_name = "NAME")]
     names: Vec<OsString>,
-    /// Write only these bytes of one document; END is excluded, and either side may be left out
+    /// Write only these bytes of one document's searched text; END is excluded, and either side may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
     range: Option<(u64, Option<u64>)>,
+    /// Restore the documents as files under DIR, with their modification times and permissions
+    #[arg(long, value_name = "DIR", conflicts_with = "range")]
+    to: Option<PathBuf>,
+    /// Overwrite files that exist
+    #[arg(long, requires = "to")]
+    force: bool,
 }
 
 fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
@@ -36,12 +49,15 @@ impl Args {
                 true => index.documents().collect(),
                 false => self.names.iter().map(|name| find_document(index, name)).collect::<Result<_>>()?,
             };
+            if let Some(folder) = &self.to {
+                return Folder::open(folder, self.force)?.restore(index, &documents);
+            }
             match (self.range, &documents[..]) {
                 (Some((start, end)), &[document]) => write_range(index, document, start, end, &mut out),
                 (Some(_), _) => bail!("--range needs the NAME of one document"),
                 (None, _) => {
                     let mut error = FirstError::new();
-                    index.for_each_chunk(documents, |chunk| error.watch(out.write_all(chunk.text)))?;
+                    index.restore(documents, |chunk| error.watch(out.write_all(chunk.text)))?;
                     Ok(error.finish()?)
                 }
             }

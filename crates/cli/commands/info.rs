@@ -10,6 +10,9 @@ use crate::output::Stdout;
 
 /// Print an index's totals and the size of each structure
 #[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  lzindex info --json src.lzi | jq .ratio")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,

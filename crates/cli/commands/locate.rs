@@ -9,6 +9,10 @@ use crate::output::{FirstError, Stdout, inert};
 
 /// Print NAME:OFFSET for every occurrence, in order
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lzindex locate genomes.lzi GATTACA
+  lzindex locate --context 30 books.lzi whale")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,

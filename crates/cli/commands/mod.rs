@@ -1,11 +1,17 @@
 //! One file for each subcommand.
 
+mod add;
 mod build;
+mod compact;
 mod count;
 mod extract;
 mod info;
+mod list;
 mod locate;
+mod manual;
+mod merge;
 mod query;
+mod remove;
 mod verify;
 
 use anyhow::Result;
@@ -15,7 +21,16 @@ use crate::Outcome;
 /// A compressed self-index: one file that is smaller than its text, replaces it, and searches it
 /// without scanning.
 #[derive(clap::Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "\
+Searches exit with 0 on a match and 1 on none. Any error exits with 2.
+
+Examples:
+  lzindex build -o src.lzi src/
+  lzindex query -n src.lzi TODO
+  lzindex extract src.lzi --to restored/"
+)]
 pub struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -28,8 +43,15 @@ enum Command {
     Count(count::Args),
     Locate(locate::Args),
     Extract(extract::Args),
+    List(list::Args),
+    Add(add::Args),
+    Remove(remove::Args),
+    Merge(merge::Args),
+    Compact(compact::Args),
     Info(info::Args),
     Verify(verify::Args),
+    Completions(manual::Completions),
+    Man(manual::ManPage),
 }
 
 impl Cli {
@@ -40,8 +62,15 @@ impl Cli {
             Command::Count(args) => args.run(),
             Command::Locate(args) => args.run(),
             Command::Extract(args) => args.run(),
+            Command::List(args) => args.run(),
+            Command::Add(args) => args.run(),
+            Command::Remove(args) => args.run(),
+            Command::Merge(args) => args.run(),
+            Command::Compact(args) => args.run(),
             Command::Info(args) => args.run(),
             Command::Verify(args) => args.run(),
+            Command::Completions(args) => args.run(),
+            Command::Man(args) => args.run(),
         }
     }
 }

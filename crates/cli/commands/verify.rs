@@ -8,6 +8,9 @@ use crate::output::Stdout;
 
 /// Read the whole index and check it for damage
 #[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  lzindex verify logs.lzi && rm -r logs/")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,

@@ -23,6 +23,18 @@ pub struct DocumentRecord {
     pub origin: Arc<Origin>,
 }
 
+impl DocumentRecord {
+    /// The length of its text.
+    pub fn text_len(&self) -> u64 {
+        self.positions.end - self.positions.start
+    }
+
+    /// Whether its text has this length and checksum.
+    pub fn has_text(&self, len: u64, checksum: u64) -> bool {
+        (self.text_len(), self.checksum) == (len, checksum)
+    }
+}
+
 /// A view of the documents of a file.
 #[derive(Clone, Copy)]
 pub struct DocumentTable<'a> {
@@ -47,7 +59,7 @@ impl<'a> DocumentTable<'a> {
         let column = |field: fn(&DocumentRecord) -> u64| IntVec::pack_tight(documents.iter().map(field));
         let columns = [
             column(|document| document.positions.start),
-            column(|document| document.positions.end - document.positions.start),
+            column(DocumentRecord::text_len),
             IntVec::pack(64, documents.iter().map(|document| document.checksum)),
             column(|document| document.first_nul.map_or(0, |offset| offset + 1)),
             IntVec::pack_tight(origin_numbers.into_iter()),

@@ -1,6 +1,7 @@
 use std::ops::Range;
+use std::time::SystemTime;
 
-use lzindex_format::DocumentTable;
+use lzindex_format::{Compression, DocumentTable, Origin};
 
 use crate::{Error, Index, Result};
 
@@ -53,6 +54,36 @@ impl Document<'_> {
     /// The offset of its first zero byte. Search tools take a document that has one for binary.
     pub fn first_nul(&self) -> Result<Option<u64>> {
         Ok(self.table.first_nul(self.id.0)?)
+    }
+
+    /// The modification time of the file that it was read from.
+    pub fn modified(&self) -> Result<Option<SystemTime>> {
+        Ok(self.origin()?.modified)
+    }
+
+    /// The Unix permission bits of the file that it was read from.
+    pub fn mode(&self) -> Result<Option<u32>> {
+        Ok(self.origin()?.mode)
+    }
+
+    /// The format that it was decompressed from. It is restored decompressed.
+    pub fn compression(&self) -> Result<Option<Compression>> {
+        Ok(self.origin()?.compression)
+    }
+
+    /// The encoding that its text was turned into UTF-8 from, such as `UTF-16LE`; or `UTF-8` if only a
+    /// byte-order mark was taken off. [`Index::restore`] undoes this.
+    pub fn encoding(&self) -> Result<Option<String>> {
+        Ok(self.origin()?.transcoding.map(|transcoding| transcoding.encoding))
+    }
+
+    /// The number of bytes that [`Index::restore`] gives.
+    pub fn restored_len(&self) -> Result<u64> {
+        Ok(self.origin()?.transcoding.map_or(self.len(), |transcoding| transcoding.original_len))
+    }
+
+    pub(crate) fn origin(&self) -> Result<Origin> {
+        Ok(self.table.origin(self.id.0)?)
     }
 
     pub(crate) fn checksum(&self) -> Result<u64> {

@@ -36,7 +36,7 @@ pub use error::Error;
 pub use index::Index;
 pub use info::Info;
 pub use lines::{Line, LineSearch};
-pub use lzindex_format::{FormatError, Profile};
+pub use lzindex_format::{Compression, FormatError, Profile};
 pub use pattern::{MAX_PATTERN_LEN, Pattern};
 pub use search::Occurrence;
 pub use text::{Chunk, Context, DocumentReader};

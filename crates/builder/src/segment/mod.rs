@@ -7,6 +7,7 @@ mod rev_trie;
 use lzindex_format::{Alphabet, BlockWriter, Profile, Structure};
 use lzindex_succinct::{EliasFano, IntVec, Pages, Permutation, Trie, WaveletRange, bits_for, prefetch_at};
 
+use crate::Progress;
 use crate::options::Settings;
 use parse::Parse;
 
@@ -19,6 +20,8 @@ const REV_TRIE_CROWN: u32 = 16;
 const BUCKET: usize = 32;
 const SHORTCUT_STRIDE: u32 = 8;
 const RANGE_LEVELS: u32 = 5;
+/// The parse takes about half of the time.
+const PARSING_STAGES: u64 = Progress::STAGES / 2;
 
 /// A stretch of the text.
 #[derive(Default)]
@@ -43,18 +46,19 @@ pub(crate) struct Segment {
 
 /// Indexes `chunk` as one segment, or as several if it compresses badly: memory follows the number of
 /// phrases, so that is capped too.
-pub(crate) fn build(mut chunk: Chunk, settings: Settings) -> Vec<Segment> {
-    let max_phrases = (settings.segment_size / 8).max(1 << 24);
+pub(crate) fn build(mut chunk: Chunk, settings: &Settings) -> Vec<Segment> {
+    let max_phrases = (settings.segment_size() / 8).max(1 << 24);
     let (mut segments, mut start) = (Vec::new(), 0);
     while start < chunk.text.len() {
-        let parse = parse::parse(&chunk, start, max_phrases);
+        let parse =
+            parse::parse(&chunk, start, max_phrases, &|len| settings.progress.advance(len, PARSING_STAGES));
         let text = &chunk.text[start..start + parse.text_len()];
         let (newlines, text_len) = (newline_phrases(text, &parse.ends), text.len() as u64);
         start += text.len();
         if start == chunk.text.len() {
             chunk = Chunk::default();
         }
-        let mut block = index_phrases(parse, settings.profile);
+        let mut block = index_phrases(parse, settings);
         block.push(Structure::Newlines, newlines);
         segments.push(Segment { block, text_len });
     }
@@ -72,18 +76,22 @@ fn newline_phrases(text: &[u8], ends: &[u32]) -> [IntVec; 4] {
     EliasFano::build(&memchr::memchr_iter(b'\n', text).map(phrase_at).collect::<Vec<_>>())
 }
 
-fn index_phrases(mut parse: Parse, profile: Profile) -> BlockWriter {
+fn index_phrases(mut parse: Parse, settings: &Settings) -> BlockWriter {
+    let text_len = parse.text_len();
+    let stage_done = || settings.progress.advance(text_len, (Progress::STAGES - PARSING_STAGES) / 4);
     let mut block = BlockWriter::default();
     let letter_bits = compact_letters(&mut parse.letters, &mut block);
     block.push(Structure::PhraseEnds, EliasFano::build(&parse.ends));
 
     let (nodes, mut node_map) = lz_trie::arrange(parse);
     block.push(Structure::LzTrie, Trie::build(&nodes, letter_bits, LZ_TRIE_CROWN));
+    stage_done();
 
     let rev_trie::RevTrie { nodes: rev_nodes, paren_ranks, by_rank } =
         rev_trie::build(&nodes, letter_bits, BUCKET);
     block.push(Structure::RevTrie, Trie::build(&rev_nodes, letter_bits, REV_TRIE_CROWN));
     block.push(Structure::RevRanks, EliasFano::build(&paren_ranks));
+    stage_done();
 
     // By preorder: the next phrase's preorder, and the subtree's size. One miss then fetches both.
     let mut successors = nodes;
@@ -97,13 +105,15 @@ fn index_phrases(mut parse: Parse, profile: Profile) -> BlockWriter {
     block.push(Structure::RevSums, EliasFano::build(&sums));
     let leaf_bits = bits_for(points.len() as u64 - 1).saturating_sub(2 * RANGE_LEVELS);
     block.push(Structure::Range, WaveletRange::build(points, leaf_bits));
+    stage_done();
 
     block.push(Structure::Node, [Permutation::build(&node_map)]);
-    if profile == Profile::Fast {
+    if settings.profile() == Profile::Fast {
         block.push(Structure::Ids, [Permutation::build_inverse(&node_map)]);
     } else {
         block.push(Structure::Shortcuts, Permutation::build_shortcuts(&mut node_map, SHORTCUT_STRIDE));
     }
+    stage_done();
     block
 }
 

@@ -39,7 +39,7 @@ pub(super) fn letter_of(byte: u8) -> u16 {
 }
 
 /// Parses `chunk` from `start` to its end, or until there are `max_phrases` phrases.
-pub(super) fn parse(chunk: &Chunk, start: usize, max_phrases: usize) -> Parse {
+pub(super) fn parse(chunk: &Chunk, start: usize, max_phrases: usize, parsed_more: &dyn Fn(usize)) -> Parse {
     // Only so many phrases are shorter than three letters.
     let len = chunk.text.len() - start;
     let capacity = max_phrases.min(len + 2).min(258 * 259 + len / 3);
@@ -67,10 +67,12 @@ pub(super) fn parse(chunk: &Chunk, start: usize, max_phrases: usize) -> Parse {
             (parents[phrase], ends[phrase]) = (parent, (parsed + used) as u32);
             phrase += 1;
             if letters[phrase - 1] == Alphabet::END {
+                parsed_more(used - 1);
                 break 'text;
             }
         }
         parsed += used;
+        parsed_more(used);
     }
     parse.parents.truncate(phrase);
     parse.letters.truncate(phrase);
@@ -143,7 +145,7 @@ mod tests {
 
     #[test]
     fn ananas_parses_as_in_the_paper() {
-        let parse = parse(&chunk(b"ananas"), 0, 100);
+        let parse = parse(&chunk(b"ananas"), 0, 100, &drop);
         let [a, n, s] = [b'a', b'n', b's'].map(letter_of);
         assert_eq!(*parse.parents, [0, 0, 0, 1, 1, 0, 0]);
         assert_eq!(*parse.letters, [0, a, n, n, s, Alphabet::SEPARATOR, Alphabet::END]);
@@ -153,10 +155,10 @@ mod tests {
     #[test]
     fn the_cap_on_phrases_ends_a_segment_and_the_next_resumes() {
         let chunk = chunk(b"ananas");
-        let first = parse(&chunk, 0, 5);
+        let first = parse(&chunk, 0, 5, &drop);
         assert_eq!((first.text_len(), first.letters[4]), (4, Alphabet::END));
         assert_eq!(
-            *parse(&chunk, 4, 5).letters,
+            *parse(&chunk, 4, 5, &drop).letters,
             [0, letter_of(b'a'), letter_of(b's'), Alphabet::SEPARATOR, 0]
         );
     }

@@ -68,12 +68,45 @@ impl Lookup<'_> {
             }
             Ok(GO_ON)
         };
-        match &self.findings {
-            Some(findings) if self.segment.removed == 0 => {
-                self.list_seam(&mut tally).map(|_| count + findings.count())
+        let counted = match &self.findings {
+            Some(findings) => {
+                self.count_in_removed_text(findings)?.map(|removed| findings.count().saturating_sub(removed))
             }
-            _ => self.list(Order::Any, &mut tally).map(|_| count),
+            None => None,
+        };
+        let _ =
+            if counted.is_some() { self.list_seam(&mut tally) } else { self.list(Order::Any, &mut tally) }?;
+        Ok(count + counted.unwrap_or(0))
+    }
+
+    /// How many of `findings` lie in removed text, unless listing them all is the cheaper way to tell.
+    fn count_in_removed_text(&self, findings: &Findings) -> Result<Option<u64>> {
+        let (positions, mut count) = (&self.segment.positions, 0);
+        if self.segment.removed == 0 {
+            return Ok(Some(0));
         }
+        let documents = self.store.documents_within(positions)?;
+        // A scan cannot tell the separators in removed text from zero bytes.
+        if self.literal.bytes.contains(&0)
+            || 10 * findings.count() < self.segment.removed + documents.len() as u64
+        {
+            return Ok(None);
+        }
+        let mut gap_start = positions.start;
+        let documents = documents.map(|document| self.store.documents().positions(document));
+        for document in documents.chain([Ok(positions.end..positions.end)]) {
+            let document = document?;
+            let starts = gap_start
+                ..(document.start.min(positions.end) + 1).saturating_sub(self.literal.bytes.len() as u64);
+            if !starts.is_empty() {
+                let _ = self.literal.scanner.scan(self.store, self.control, starts, &mut |found| {
+                    count += found.len() as u64;
+                    Ok(GO_ON)
+                })?;
+            }
+            gap_start = gap_start.max(document.end + 1);
+        }
+        Ok(Some(count))
     }
 
     /// Whether listing from the index, and then spending `nanos_each` on each occurrence, beats a scan.

@@ -4,6 +4,7 @@ mod chunks;
 mod dictionary;
 mod document_reader;
 mod reader;
+mod restore;
 
 use std::ops::Range;
 

@@ -1,0 +1,37 @@
+//! Rebuilding an index from its own text.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering::Relaxed;
+
+use lzindex_format::DocumentRecord;
+use lzindex_query::{Chunk, Index};
+
+use crate::roster::Source;
+use crate::text::Failure;
+use crate::{Builder, Error, Result};
+
+impl Builder {
+    /// Adds the documents of the index at this builder's own path, which `records` describe.
+    pub(crate) fn add_own_text(&mut self, records: Vec<DocumentRecord>) -> Result<()> {
+        let index = Index::open(&self.path).map_err(|error| Error::index(&self.path, error))?;
+        self.settings.progress.announce(Some(records.iter().map(DocumentRecord::text_len).sum()));
+        let (mut records, mut outcome) = (records.into_iter(), Ok(()));
+        let read = index.for_each_chunk(index.documents(), |chunk| {
+            outcome = self.add_chunk(chunk, &mut records);
+            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        read.map_err(|error| Error::index(&self.path, error)).and(outcome)
+    }
+
+    fn add_chunk(&mut self, chunk: Chunk, records: &mut impl Iterator<Item = DocumentRecord>) -> Result<()> {
+        self.settings.progress.input_read.fetch_add(chunk.text.len() as u64, Relaxed);
+        let appended = self.text.append(&mut &chunk.text[..], &mut |_| ());
+        appended.map_err(|(Failure::Read(error) | Failure::Write(error))| Error::write(&self.path, error))?;
+        if let Some(mut record) = chunk.is_last.then(|| records.next()).flatten() {
+            record.positions = self.text.position() - record.text_len()..self.text.position();
+            self.text.separate().map_err(|error| Error::write(&self.path, error))?;
+            self.roster.insert(record, Source::New)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,35 @@
+//! One writer at a time for each index.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+/// Waits for an exclusive lock on the file at `path`, if there is one. Closing it unlocks it, and so
+/// does the death of the process.
+pub(crate) fn lock(path: &Path) -> io::Result<Option<File>> {
+    loop {
+        let Some(metadata) = unless_missing(fs::metadata(path))? else { return Ok(None) };
+        if !metadata.is_file() {
+            return Err(io::Error::new(ErrorKind::InvalidInput, "it exists and is not a regular file"));
+        }
+        // NFS locks a file exclusively only if it is open for writing. Nothing is written through it.
+        let opened = File::options().read(true).write(true).open(path).or_else(|_| File::open(path));
+        let Some(file) = unless_missing(opened)? else { continue };
+        file.lock()?;
+        // Whoever held the lock may have renamed a new file into place.
+        let locked = file.metadata()?;
+        if unless_missing(fs::metadata(path))?
+            .is_some_and(|now| (now.dev(), now.ino()) == (locked.dev(), locked.ino()))
+        {
+            return Ok(Some(file));
+        }
+    }
+}
+
+fn unless_missing<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}

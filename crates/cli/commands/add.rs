@@ -1,0 +1,41 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::Outcome;
+use crate::writing::{InputArgs, ReportArgs, SegmentArgs};
+
+/// Index new and changed files, in place of their old versions
+#[derive(clap::Args)]
+#[command(after_help = "\
+Give the paths and input options as you gave them to build: a document is known by its name.
+
+Examples:
+  lzindex add logs.lzi /var/log
+  lzindex add src.lzi --gitignore --prune .")]
+pub struct Args {
+    /// The index to update
+    index: PathBuf,
+    /// Also remove the documents under each PATH whose files no longer exist
+    #[arg(long)]
+    prune: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    segments: SegmentArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        self.report.run(self.segments.options(), |options, report| {
+            let mut builder = options.update(&self.index)?;
+            report.add_paths(&mut builder, &self.input)?;
+            if self.prune {
+                builder.prune(&self.input.paths);
+            }
+            Ok(builder.finish()?)
+        })
+    }
+}

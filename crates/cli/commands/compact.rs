@@ -1,0 +1,27 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::Outcome;
+use crate::writing::{ReportArgs, SegmentArgs};
+
+/// Rebuild an index from its own text, to purge removed text and join small segments
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lzindex compact logs.lzi
+  lzindex compact --fast logs.lzi")]
+pub struct Args {
+    /// The index to rebuild
+    index: PathBuf,
+    #[command(flatten)]
+    segments: SegmentArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        self.report.run(self.segments.options(), |options, _| Ok(options.compact(&self.index)?))
+    }
+}

@@ -1,0 +1,40 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use lzindex_builder::{BuildOptions, OnConflict};
+
+use crate::Outcome;
+use crate::writing::ReportArgs;
+
+/// Join indexes into one, without parsing their text again
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  lzindex merge -o year.lzi january.lzi february.lzi")]
+pub struct Args {
+    /// The index to write, which may be one of those that are read
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The indexes to join, in order
+    #[arg(value_name = "INDEX", required = true)]
+    indexes: Vec<PathBuf>,
+    /// Where two indexes have different text under one name, keep the later
+    #[arg(long)]
+    replace: bool,
+    /// Replace the output even if it is not an index
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        let on_conflict = if self.replace { OnConflict::Replace } else { OnConflict::Fail };
+        self.report.run(BuildOptions::new().overwrite(self.force), |options, _| {
+            let mut builder = options.create(&self.output)?;
+            self.indexes.iter().try_for_each(|index| builder.merge(index, on_conflict))?;
+            Ok(builder.finish()?)
+        })
+    }
+}
