@@ -119,7 +119,7 @@ fn a_stateful_encoding_is_restored_and_an_unknown_one_refused() {
 #[test]
 fn fasta_records_match_across_their_line_breaks() {
     let folder = Folder::new();
-    folder.write("a.fa", ">one first\r\nACG\r\nTAC\r\n>two\nGGTA\n");
+    folder.write("a.fa", ">one first\r\nACG \r\nT\tAC\r\n>two\nGGTA\n");
     folder.write("b.fa", ">three\nA\n>one\nC\n");
     folder.line("build -o i.lzi --format fasta a.fa").ok();
     assert_eq!(folder.line("locate i.lzi GTA").ok(), "one:2\ntwo:1\n");
@@ -135,6 +135,10 @@ fn json_lines_give_a_document_each_and_a_bad_one_gives_its_line() {
     folder.line("build -o i.lzi --format jsonl --field text p.jsonl").ok();
     assert_eq!(folder.line("list i.lzi").ok(), "p.jsonl:1\t5\np.jsonl:3\t3\n");
     folder.line("build -o i.lzi --format jsonl --field id p.jsonl").fails("p.jsonl:1");
+    folder.write("old.jsonl", b"{\"text\": \"caf\xe9\"}\n");
+    folder
+        .line("build -o i.lzi --format jsonl --field text old.jsonl")
+        .fails("old.jsonl:1: the line is not UTF-8");
     folder.line("build -o i.lzi --format jsonl p.jsonl").fails("--field");
     folder.line("build -o i.lzi --field text p.jsonl").fails("--format");
 }

@@ -10,6 +10,9 @@ use lzindex_format::limits::MAX_NAME_LEN;
 use crate::document::Visit;
 use crate::{BUFFER_LEN, InputDocument, InputError};
 
+/// Looking only so far for a line break keeps a long line with many blanks linear.
+const SCAN_LEN: usize = 256;
+
 pub(crate) fn read_records<E: From<InputError>>(
     path: &Path,
     input: &mut dyn Read,
@@ -27,7 +30,7 @@ pub(crate) fn read_records<E: From<InputError>>(
         failure: None,
     };
     let failed = |line, source| InputError::read_at_line(path, line, source);
-    if fasta.finds_text_before_header().map_err(|source| failed(fasta.line, source))? {
+    if fasta.seek_sequence().map_err(|source| failed(fasta.line, source))? {
         return Err(
             InputError::record(path, fasta.line, "expected a FASTA header, which starts with '>'").into()
         );
@@ -65,16 +68,6 @@ struct Fasta<'a> {
 }
 
 impl Fasta<'_> {
-    fn finds_text_before_header(&mut self) -> io::Result<bool> {
-        while self.seek_sequence()? {
-            if !is_blank(self.input.buffer()[0]) {
-                return Ok(true);
-            }
-            self.advance(1);
-        }
-        Ok(false)
-    }
-
     /// Skips what is left of a sequence, then reads a header and appends its id to `name`. Stops early
     /// once that is too long. False at the end of the file.
     fn next_header(&mut self, name: &mut Vec<u8>) -> io::Result<bool> {
@@ -99,7 +92,7 @@ impl Fasta<'_> {
         Ok(true)
     }
 
-    /// Skips line breaks and comments. True at a byte of sequence, false at a header or the end.
+    /// Skips line breaks, blanks and comments. True at a byte of sequence, false at a header or the end.
     fn seek_sequence(&mut self) -> io::Result<bool> {
         loop {
             match self.peek()? {
@@ -111,6 +104,7 @@ impl Fasta<'_> {
                     (self.at_line_start, self.after_cr) = (true, byte == b'\r');
                     self.input.consume(1);
                 }
+                Some(byte) if is_blank(byte) => self.input.consume(1),
                 Some(_) => return Ok(true),
             }
         }
@@ -127,7 +121,10 @@ impl Fasta<'_> {
         let mut filled = 0;
         while filled < buffer.len() && self.seek_sequence()? {
             let available = self.input.buffer();
-            let len = len_before_line_break(&available[..available.len().min(buffer.len() - filled)]);
+            let line = &available[..len_before_line_break(
+                &available[..available.len().min(buffer.len() - filled).min(SCAN_LEN)],
+            )];
+            let len = memchr::memchr2(b' ', b'\t', line).unwrap_or(line.len());
             buffer[filled..][..len].copy_from_slice(&available[..len]);
             filled += len;
             self.advance(len);

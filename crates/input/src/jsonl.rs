@@ -39,7 +39,12 @@ pub(crate) fn read_records<E: From<InputError>>(
         } else if json.trim_ascii().is_empty() {
             continue;
         }
-        let text = string_field(json, field).map_err(|reason| InputError::record(path, line, reason))?;
+        let text = string_field(json, field).map_err(|reason| match str::from_utf8(json) {
+            Ok(_) => InputError::record(path, line, reason),
+            Err(_) => {
+                InputError::record(path, line, "the line is not UTF-8; --encoding names another encoding")
+            }
+        })?;
         let name = [path.as_os_str().as_encoded_bytes(), b":", line.to_string().as_bytes()].concat();
         visit(InputDocument { name, origin: origin.clone(), line: Some(line), text: &mut text.as_bytes() })?;
     }
