@@ -26,7 +26,7 @@ pub enum Structure {
     RevTrie = 21,
     /// The rank at each parenthesis of RevTrie.
     RevRanks = 22,
-    /// The sum of LZTrie subtree sizes up to each parenthesis of RevTrie.
+    /// The sum of the LZTrie subtree sizes of the phrases that are left at the RevTrie nodes before each.
     RevSums = 23,
     /// A phrase's rank against the next phrase's preorder.
     Range = 24,
@@ -34,26 +34,29 @@ pub enum Structure {
     PhraseEnds = 25,
     /// The phrase that holds each line feed.
     Newlines = 26,
+    /// How much longer than each RevTrie node the phrases that are left at it are.
+    RevReach = 27,
 }
 
 /// Each structure with its name and number of parts.
-const STRUCTURES: [(Structure, &str, u16); 16] = [
+const STRUCTURES: [(Structure, &str, u16); 17] = [
     (Structure::Manifest, "manifest", 1),
     (Structure::Segments, "segments", 4),
     (Structure::Documents, "documents", 6),
     (Structure::Names, "names", 2),
     (Structure::Origins, "origins", 2),
     (Structure::Alphabet, "alphabet", 1),
-    (Structure::LzTrie, "lztrie", 6),
+    (Structure::LzTrie, "lztrie", 7),
     (Structure::Node, "node", 1),
     (Structure::Ids, "ids", 1),
-    (Structure::Shortcuts, "shortcuts", 3),
-    (Structure::RevTrie, "revtrie", 6),
+    (Structure::Shortcuts, "shortcuts", 4),
+    (Structure::RevTrie, "revtrie", 7),
     (Structure::RevRanks, "revtrie-ranks", 4),
     (Structure::RevSums, "revtrie-sums", 4),
     (Structure::Range, "range", 3),
     (Structure::PhraseEnds, "phrase-ends", 4),
     (Structure::Newlines, "newlines", 4),
+    (Structure::RevReach, "revtrie-reach", 1),
 ];
 
 /// The name of the structure numbered `number`, if this release knows it and its part `part`.

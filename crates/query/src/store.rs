@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use lzindex_format::{Block, Catalog, DocumentTable};
 
+use crate::control::or_stop;
 use crate::segment::Segment;
-use crate::{DocumentId, Occurrence, Result};
+use crate::{DocumentId, Flow, GO_ON, Occurrence, Result};
 
 pub(crate) struct Store<'a> {
     pub(crate) catalog: Catalog<'a>,
@@ -74,6 +75,26 @@ impl<'s> DocumentFinder<'s> {
             document: DocumentId::new(self.document),
             offset: position - self.positions.start,
         }))
+    }
+
+    /// Calls `visit` with each of `positions` at which `len` bytes lie within one document.
+    #[inline]
+    pub(crate) fn visit_each(
+        &mut self,
+        positions: &[u64],
+        len: usize,
+        mut visit: impl FnMut(Occurrence) -> Flow,
+    ) -> Result<Flow> {
+        let (mut document, mut start, mut offsets) = (DocumentId::new(0), 0, 0);
+        for &position in positions {
+            if position.wrapping_sub(start) >= offsets {
+                let Some(found) = self.find(position, len)? else { continue };
+                (document, start) = (found.document, self.positions.start);
+                offsets = self.positions.end - start - len as u64 + 1;
+            }
+            or_stop!(visit(Occurrence { document, offset: position - start }));
+        }
+        Ok(GO_ON)
     }
 
     /// The positions of the document that was last found.

@@ -37,16 +37,21 @@ impl<'a> RankedBits<'a> {
     /// Whether the bit at `index` is set.
     #[inline(always)]
     pub fn get(&self, index: usize) -> Result<bool> {
-        Ok(self.bits.bits_from(index)? & 1 == 1)
+        let [word] = self.bits.words(index / 64)?;
+        Ok(word >> (index % 64) & 1 == 1)
     }
 
     /// The number of ones before `index`, which is below the length.
-    #[inline(always)]
     pub fn rank(&self, index: usize) -> Result<usize> {
-        let mut ones = self.ones_before_block.index(index / BLOCK)?;
+        self.rank_on(Cpu::PORTABLE, index)
+    }
+
+    #[inline(always)]
+    pub(crate) fn rank_on(&self, cpu: Cpu, index: usize) -> Result<usize> {
+        let mut ones = self.ones_before_block.peek(index / BLOCK)? as usize;
         let words = self.bits.words::<WORDS_PER_BLOCK>(index / BLOCK * WORDS_PER_BLOCK)?;
         for (place, word) in words.into_iter().enumerate() {
-            ones += below(word, (index % BLOCK).saturating_sub(64 * place)).count_ones() as usize;
+            ones += cpu.below(word, (index % BLOCK).saturating_sub(64 * place)).count_ones() as usize;
         }
         Ok(ones)
     }
@@ -60,12 +65,6 @@ impl<'a> RankedBits<'a> {
     pub(crate) fn prefetch_rank(&self, index: usize) {
         self.ones_before_block.prefetch(index / BLOCK);
     }
-}
-
-/// The lowest `bits` bits of `word`; all of it from 64 up.
-#[inline(always)]
-pub(crate) fn below(word: u64, bits: usize) -> u64 {
-    select_unpredictable(bits >= 64, word, word & !(u64::MAX << (bits % 64)))
 }
 
 /// The position of the bit equal to `ONE` that has `skip` such bits between `from` and itself.

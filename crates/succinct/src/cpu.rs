@@ -18,6 +18,36 @@ impl Cpu {
         self.extended
     }
 
+    /// The lowest `bits` bits of `word`: all of it from 64 up. `bits` is below 256.
+    #[inline(always)]
+    pub(crate) fn below(self, word: u64, bits: usize) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.extended {
+            // SAFETY: `extended` is set only after BMI2 was detected.
+            return unsafe { std::arch::x86_64::_bzhi_u64(word, bits as u32) };
+        }
+        std::hint::select_unpredictable(bits >= 64, word, word & !(u64::MAX << (bits % 64)))
+    }
+
+    /// How many of the sixteen 16-bit `letters` come before the first that is not below `letter`.
+    /// Letters have at most 15 bits.
+    #[inline(always)]
+    pub(crate) fn leading_below(self, letters: &[u8; 32], letter: u16) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.extended {
+            use std::arch::x86_64::{_mm256_cmpgt_epi16, _mm256_movemask_epi8, _mm256_set1_epi16};
+            // SAFETY: `extended` is set only after AVX2 was detected.
+            let below = unsafe {
+                _mm256_movemask_epi8(_mm256_cmpgt_epi16(
+                    _mm256_set1_epi16(letter as i16),
+                    bytemuck::cast(*letters),
+                ))
+            };
+            return below.trailing_ones() as usize / 2;
+        }
+        letters.as_chunks().0.iter().take_while(|&&bytes| u16::from_le_bytes(bytes) < letter).count()
+    }
+
     /// The position of the one bit that has `rank` ones below it, or 64 if there is none.
     #[inline(always)]
     pub(crate) fn select(self, word: u64, rank: u32) -> usize {

@@ -130,6 +130,23 @@ impl<'a> Ints<'a> {
         Ok(self.bits_from(index * self.width as usize)? & self.mask)
     }
 
+    /// As [`Ints::get`], but an index just past the end may give 0 where that gives an error. This has
+    /// one check less, and is for the innermost loops.
+    #[inline(always)]
+    pub fn peek(&self, index: usize) -> Result<u64> {
+        Ok(self.bits_from(index.wrapping_mul(self.width as usize))? & self.mask)
+    }
+
+    /// Replaces each index by the integer there, of at most 32 bits. The loop is so short that the
+    /// processor overlaps the cache misses by itself.
+    #[inline(always)]
+    pub(crate) fn peek_each(self, indexes: &mut [u32]) -> Result<()> {
+        for index in indexes {
+            *index = self.peek(*index as usize)? as u32;
+        }
+        Ok(())
+    }
+
     /// [`Ints::get`], for an integer that is itself an index.
     #[inline(always)]
     pub fn index(&self, index: usize) -> Result<usize> {
@@ -163,12 +180,21 @@ impl<'a> Ints<'a> {
     /// In a sorted stretch, the first index whose integer is not below `value`, or the stretch's end.
     #[inline(always)]
     pub fn lower_bound(&self, stretch: std::ops::Range<usize>, value: u64) -> Result<usize> {
+        ensure(stretch.end <= self.len, "a search runs outside its array")?;
         let (mut first, mut len) = (stretch.start, stretch.len());
         while len > 1 {
             let half = len / 2;
-            first = std::hint::select_unpredictable(self.get(first + half - 1)? < value, first + half, first);
+            first =
+                std::hint::select_unpredictable(self.peek(first + half - 1)? < value, first + half, first);
             len -= half;
         }
-        Ok(first + usize::from(len == 1 && self.get(first)? < value))
+        Ok(first + usize::from(len == 1 && self.peek(first)? < value))
+    }
+
+    /// The integers at `index` and after it, in one read. They have at most 28 bits.
+    #[inline(always)]
+    pub(crate) fn peek_pair(&self, index: usize) -> Result<(u32, u32)> {
+        let bits = self.bits_from(index.wrapping_mul(self.width as usize))?;
+        Ok(((bits & self.mask) as u32, (bits >> (self.width % 64) & self.mask) as u32))
     }
 }

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use crate::batch::advance_together;
-use crate::cpu::dispatch;
+use crate::cpu::{Cpu, dispatch};
 use crate::{BATCH, IntVec, Ints, Pages, RankedBits, Result, bits_for, ensure, prefetch_at};
 
 /// The most steps between two shortcuts that a reader accepts.
@@ -74,106 +74,99 @@ impl<'a> Permutation<'a> {
         &self.forward
     }
 
-    /// Whether [`Permutation::invert_each`] costs one read a value.
-    pub fn has_whole_inverse(&self) -> bool {
-        matches!(self.inverse, Inverse::Whole(_))
+    /// Replaces each index by the value there, overlapping the cache misses.
+    pub fn apply_each(&self, indexes: &mut [u32]) -> Result<()> {
+        dispatch(
+            #[inline(always)]
+            |_| self.forward.peek_each(indexes),
+        )
     }
 
     /// Replaces each value by the index that holds it, overlapping the cache misses.
     pub fn invert_each(&self, values: &mut [u32]) -> Result<()> {
         dispatch(
             #[inline(always)]
-            |_| {
-                for values in values.chunks_mut(BATCH) {
-                    match &self.inverse {
-                        Inverse::Whole(inverse) => {
-                            values.iter().for_each(|&value| inverse.prefetch(value as usize));
-                            for value in values {
-                                *value = inverse.get(*value as usize)? as u32;
-                            }
-                        }
-                        Inverse::Shortcuts { marks, back } => self.follow_cycles(marks, back, values)?,
+            |cpu| match self.inverse {
+                Inverse::Whole(inverse) => inverse.peek_each(values),
+                Inverse::Shortcuts { marks, back } => {
+                    for values in values.chunks_mut(BATCH) {
+                        follow_cycles(cpu, self.forward, marks, back, values)?;
                     }
+                    Ok(())
                 }
-                Ok(())
             },
         )
     }
+}
 
-    /// Walks each value's cycle on to a mark, takes its shortcut back, and walks on to the value.
-    #[inline(always)]
-    fn follow_cycles(&self, marks: &RankedBits, back: &Ints, values: &mut [u32]) -> Result<()> {
-        #[derive(Clone, Copy, Default)]
-        struct Walk {
-            at: u32,
-            slot: u16,
-            steps: u16,
+/// Walks each value's cycle on to a mark, takes its shortcut back, and walks on to the value.
+///
+/// A walk is where it is and, in a separate column, its place in `values`. Each step is one short loop
+/// over a column without a branch: these are the innermost loops of locating.
+#[inline(always)]
+fn follow_cycles(cpu: Cpu, forward: Ints, marks: RankedBits, back: Ints, values: &mut [u32]) -> Result<()> {
+    const NO_SHORTCUT: &str = "a cycle of the Node map lacks a shortcut";
+    const _: () = assert!(BATCH < 256, "a byte numbers the walks, which spares bounds checks");
+    let (mut at, mut slots) = ([0; 256], std::array::from_fn::<u8, 256, _>(|slot| slot as u8));
+    let (mut next, mut marked_at, mut marked_slots) = ([0; 256], [0; 256], [0; 256]);
+    let (mut walking, mut marked, mut steps) = (values.len() as u8, 0u8, 0);
+    next[..values.len()].copy_from_slice(values);
+    let wanted = next;
+    values.iter().for_each(|&value| marks.prefetch(value as usize));
+    while walking > 0 {
+        steps += 1;
+        ensure(steps <= MAX_STRIDE, NO_SHORTCUT)?;
+        let walked = slots;
+        for walk in 0..usize::from(std::mem::take(&mut walking)) {
+            let (place, slot) = (next[walk], walked[walk]);
+            let is_marked = marks.get(place as usize)?;
+            forward.prefetch(select_unpredictable(is_marked, 0, place as usize));
+            (marked_at[usize::from(marked)], marked_slots[usize::from(marked)]) = (place, slot);
+            (at[usize::from(walking)], slots[usize::from(walking)]) = (place, slot);
+            marked = marked.wrapping_add(is_marked.into());
+            walking = walking.wrapping_add((!is_marked).into());
         }
-        let forward = self.forward;
-        let step = |walk: &mut Walk| {
-            walk.steps += 1;
-            ensure(u32::from(walk.steps) <= MAX_STRIDE, "a cycle of the Node map lacks a shortcut")?;
-            Ok(forward.get(walk.at as usize)? as u32)
-        };
-
-        let (mut to_mark, mut from_mark) = ([Walk::default(); BATCH], [Walk::default(); BATCH + 1]);
-        for (slot, (walk, &value)) in to_mark.iter_mut().zip(values.iter()).enumerate() {
-            *walk = Walk { at: value, slot: slot as u16, steps: 0 };
-            marks.prefetch(value as usize);
-            forward.prefetch(value as usize);
+        for (next, &place) in next.iter_mut().zip(&at[..walking.into()]) {
+            *next = forward.peek(place as usize)? as u32;
+            marks.prefetch(*next as usize);
         }
-        let mut marked = 0;
-        advance_together(
-            &mut to_mark[..values.len()],
-            #[inline(always)]
-            |walk| {
-                let is_marked = marks.get(walk.at as usize)?;
-                from_mark[marked] = Walk { steps: 0, ..*walk };
-                marked += usize::from(is_marked);
-                let next = step(walk)?;
-                if next == values[walk.slot as usize] && !is_marked {
-                    // A cycle too short to need a mark.
-                    values[walk.slot as usize] = walk.at;
-                    return Ok(false);
-                }
-                walk.at = select_unpredictable(is_marked, walk.at, next);
-                marks.prefetch(walk.at as usize);
-                forward.prefetch(walk.at as usize);
-                Ok(!is_marked)
-            },
-        )?;
-
-        let from_mark = &mut from_mark[..marked];
-        from_mark.iter().for_each(|walk| marks.prefetch_rank(walk.at as usize));
-        for walk in from_mark.iter_mut() {
-            walk.at = marks.rank(walk.at as usize)? as u32;
-            back.prefetch(walk.at as usize);
-        }
-        for walk in from_mark.iter_mut() {
-            walk.at = back.get(walk.at as usize)? as u32;
-            forward.prefetch(walk.at as usize);
-        }
-        advance_together(
-            from_mark,
-            #[inline(always)]
-            |walk| {
-                let next = step(walk)?;
-                let value = &mut values[walk.slot as usize];
-                let arrived = next == *value;
-                *value = select_unpredictable(arrived, walk.at, *value);
-                walk.at = select_unpredictable(arrived, walk.at, next);
-                forward.prefetch(walk.at as usize);
-                Ok(!arrived)
-            },
-        )
     }
+
+    let (at, mut slots, mut found) = (&mut marked_at, marked_slots, at);
+    at[..marked.into()].iter().for_each(|&place| marks.prefetch_rank(place as usize));
+    for place in &mut at[..marked.into()] {
+        *place = marks.rank_on(cpu, *place as usize)? as u32;
+        back.prefetch(*place as usize);
+    }
+    for place in &mut at[..marked.into()] {
+        *place = back.peek(*place as usize)? as u32;
+        forward.prefetch(*place as usize);
+    }
+    let (mut at, mut next) = (at, &mut next);
+    (walking, steps) = (marked, 0);
+    while walking > 0 {
+        steps += 1;
+        ensure(steps <= MAX_STRIDE, NO_SHORTCUT)?;
+        let walked = slots;
+        for walk in 0..usize::from(std::mem::take(&mut walking)) {
+            let (slot, value) = (walked[walk], forward.peek(at[walk] as usize)? as u32);
+            let arrived = value == wanted[usize::from(slot)];
+            forward.prefetch(select_unpredictable(arrived, 0, value as usize));
+            found[usize::from(slot)] = at[walk];
+            (next[usize::from(walking)], slots[usize::from(walking)]) = (value, slot);
+            walking = walking.wrapping_add((!arrived).into());
+        }
+        std::mem::swap(&mut at, &mut next);
+    }
+    values.copy_from_slice(&found[..values.len()]);
+    Ok(())
 }
 
 fn width(forward: &[u32]) -> u32 {
     bits_for(forward.len().saturating_sub(1) as u64)
 }
 
-/// Marks every cycle longer than `stride`. Returns `mark << 32 | previous mark` for each mark.
+/// Marks every cycle, at most `stride` steps apart. Returns `mark << 32 | previous mark` for each mark.
 fn place_shortcuts(forward: &mut [u32], stride: u32) -> Vec<u64> {
     /// Cycles are cut at the multiples of this, into stretches that can be walked side by side.
     const CUT: u32 = 512;
@@ -195,8 +188,7 @@ fn place_shortcuts(forward: &mut [u32], stride: u32) -> Vec<u64> {
             prefetch_at(forward, next as usize);
             (walk.at, walk.since_mark) = (next, walk.since_mark + 1);
             let finished = next == walk.start || next.is_multiple_of(CUT);
-            let short_cycle = next == walk.start && walk.mark == walk.start;
-            if (finished || walk.since_mark == stride) && !short_cycle {
+            if finished || walk.since_mark == stride {
                 shortcuts.push(u64::from(next) << 32 | u64::from(walk.mark));
                 (walk.mark, walk.since_mark) = (next, 0);
             }

@@ -24,7 +24,7 @@ fn subtree(strings: &[Vec<u16>], node: usize) -> Subtree {
     Subtree { root: node as u32, end: (node + size) as u32, depth: strings[node].len() as u32 }
 }
 
-fn build(strings: &[Vec<u16>], crown_size: u32) -> [IntVec; 6] {
+fn build(strings: &[Vec<u16>], crown_size: u32) -> [IntVec; 7] {
     let node = |index| {
         let Subtree { root, end, depth } = subtree(strings, index);
         TrieNode {
@@ -44,7 +44,12 @@ fn check(rng: &mut SmallRng, strings: &[Vec<u16>], letters: u16, crown_size: u32
     assert_eq!(trie.subtrees(&nodes).unwrap(), subtrees);
 
     let mut spelled = Spelled::default();
-    trie.spell(&nodes, &mut spelled).unwrap();
+    let tails: Vec<_> = strings.iter().map(|string| rng.random_range(0..string.len() + 2)).collect();
+    trie.spell(&nodes, &tails, &mut spelled).unwrap();
+    for (node, (string, &len)) in strings.iter().zip(&tails).enumerate() {
+        assert_eq!(spelled.string(node), &string[string.len().checked_sub(len).unwrap_or(string.len())..]);
+    }
+    trie.spell(&nodes, &[], &mut spelled).unwrap();
     (0..strings.len()).for_each(|node| assert_eq!(spelled.string(node), strings[node]));
 
     let mut listed = Vec::new();
@@ -57,16 +62,32 @@ fn check(rng: &mut SmallRng, strings: &[Vec<u16>], letters: u16, crown_size: u32
 
     let mut sought = strings.to_vec();
     sought.extend(strings.iter().map(|string| [&string[..], &[rng.random_range(0..=letters), 0]].concat()));
-    let mut paths = vec![Vec::new(); sought.len()];
     let letter = |string: usize, depth: usize| sought[string].get(depth).copied();
-    let descents = trie.descend(sought.len(), letter, |string, node| paths[string].push(node)).unwrap();
-    for ((string, descent), path) in sought.iter().zip(descents).zip(paths) {
+    let mut steps = Vec::new();
+    let descents = trie.descend(sought.len(), letter, Some(&mut steps)).unwrap();
+    let crown: Vec<_> = trie.crown().map(Result::unwrap).collect();
+    for step in &steps {
+        let Subtree { root, end, .. } = subtrees[step.node as usize];
+        assert_eq!(
+            step.crown_node().map(|number| crown[number as usize]),
+            (end - root >= crown_size).then_some(root)
+        );
+    }
+    for (string, descent) in sought.iter().zip(descents) {
         let find = |len: usize| strings.binary_search_by(|other| other[..].cmp(&string[..len]));
         let expected: Vec<_> =
             (0..=string.len()).map_while(|len| find(len).ok()).map(|n| subtrees[n]).collect();
         let missing = (expected.len() <= string.len()).then(|| find(expected.len()).unwrap_err() as u32);
-        assert_eq!(path, expected[1..]);
-        assert_eq!(descent, Descent { reached: expected[expected.len() - 1], missing });
+        let upwards =
+            std::iter::successors(steps.get(descent.last_step as usize), |s| steps.get(s.previous as usize));
+        assert!(
+            upwards
+                .map(|step| (step.node, step.depth))
+                .eq(expected[1..].iter().rev().map(|n| (n.root, n.depth)))
+        );
+        let (reached, first_node) =
+            (expected[expected.len() - 1], expected.get(1).map_or(u32::MAX, |node| node.root));
+        assert_eq!(descent, Descent { reached, missing, first_node, ..descent });
     }
 }
 
@@ -92,7 +113,7 @@ fn malformed_tries_give_errors_or_answers_but_no_panic() {
     let (intact, mut errors) = (build(&strings, 8), 0);
     for _ in 0..600 {
         let mut parts = intact.clone();
-        let part = &mut parts[rng.random_range(0..6)];
+        let part = &mut parts[rng.random_range(0..7)];
         let (view, victim) = (part.view(), rng.random_range(0..part.view().len()));
         let flip = rng.random::<u64>() >> (64 - view.width());
         *part = IntVec::pack(
@@ -101,9 +122,11 @@ fn malformed_tries_give_errors_or_answers_but_no_panic() {
         );
         let trie = Trie::new(parts.each_ref().map(IntVec::view)).unwrap();
         errors += usize::from(trie.subtrees(&nodes).is_err())
-            + usize::from(trie.spell(&nodes, &mut Spelled::default()).is_err())
+            + usize::from(trie.spell(&nodes, &[], &mut Spelled::default()).is_err())
             + usize::from(trie.for_each_node(|_, _, _| Ok(())).is_err())
-            + usize::from(trie.descend(600, |s, depth| strings[s].get(depth).copied(), |_, _| ()).is_err());
+            + usize::from(
+                trie.descend(600, |s, depth| strings[s].get(depth).copied(), Some(&mut Vec::new())).is_err(),
+            );
     }
     assert!(errors > 100, "only {errors} errors");
 }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use lzindex_succinct::{IntVec, Pages, Probe, Target, WaveletRange};
+use lzindex_succinct::{IntVec, Pages, Rectangle, WaveletRange};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::SliceRandom};
 
 fn check(rng: &mut SmallRng, len: u32, leaf_bits: u32) {
@@ -13,44 +13,32 @@ fn check(rng: &mut SmallRng, len: u32, leaf_bits: u32) {
     let parts = WaveletRange::build(pages, leaf_bits);
     let range = WaveletRange::new(parts.each_ref().map(IntVec::view)).unwrap();
 
-    let (mut probes, mut targets, mut counts, mut points) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for _ in 0..12 {
-        let from = rng.random_range(0..=len);
-        let xs = if rng.random_ratio(1, 6) { 0..len } else { from..rng.random_range(from..=len) };
-        let mut cuts: Vec<u32> = (0..rng.random_range(0..8)).map(|_| rng.random_range(0..=len)).collect();
-        cuts.extend([0, len]);
-        cuts.sort_unstable();
-        cuts.dedup();
-        let first = targets.len() as u32;
-        for wanted in cuts.windows(2).map(|pair| pair[0]..pair[1]) {
-            let inside = ys[xs.start as usize..xs.end as usize].iter().filter(|y| wanted.contains(y));
-            match rng.random_range(0..3) {
-                0 => continue,
-                1 => {
-                    counts.push(inside.count() as u32);
-                    targets.push(Target::counted(wanted));
-                }
-                _ => {
-                    counts.push(0);
-                    points.extend(inside.map(|&y| (targets.len(), y)));
-                    targets.push(Target::reported(wanted));
-                }
-            }
-        }
-        probes.push(Probe { xs, targets: first..targets.len() as u32 });
+    let (mut rectangles, mut counts, mut points) = (Vec::new(), Vec::new(), Vec::new());
+    for number in 0..30 {
+        let mut side = || {
+            let from = rng.random_range(0..=len);
+            [0..len, from..len.min(from + 1), from..rng.random_range(from..=len)]
+                [rng.random_range(0..7).min(2)]
+            .clone()
+        };
+        let rectangle = Rectangle { xs: side(), ys: side(), count: (number % 2 == 0).then_some(0) };
+        let inside = rectangle.xs.clone().map(|x| ys[x as usize]).filter(|y| rectangle.ys.contains(y));
+        counts.push(rectangle.count.map(|_| inside.clone().count() as u32));
+        points.extend(inside.filter(|_| rectangle.count.is_none()).map(|y| (number, y)));
+        rectangles.push(rectangle);
     }
 
     let mut reported = Vec::new();
-    let flow = range.search(&probes, &mut targets, |target, y| {
-        reported.push((target, y));
+    let flow = range.search(&mut rectangles, |number, y| {
+        reported.push((number, y));
         ControlFlow::<()>::Continue(())
     });
     assert_eq!(flow, Ok(ControlFlow::Continue(())));
     reported.sort_unstable();
     points.sort_unstable();
     assert_eq!(reported, points);
-    assert_eq!(targets.iter().map(Target::count).collect::<Vec<_>>(), counts);
-    let stopped = range.search(&probes, &mut targets, |_, _| ControlFlow::Break(())).unwrap();
+    assert_eq!(rectangles.iter().map(|rectangle| rectangle.count).collect::<Vec<_>>(), counts);
+    let stopped = range.search(&mut rectangles, |_, _| ControlFlow::Break(())).unwrap();
     assert_eq!(stopped.is_break(), !points.is_empty());
 }
 

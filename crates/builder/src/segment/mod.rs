@@ -1,11 +1,16 @@
 //! Text to segments: the LZ78 parse, then LZTrie, Node, RevTrie and Range.
 
+mod by_rank;
 mod lz_trie;
 mod parse;
 mod rev_trie;
 
+use std::collections::HashMap;
+
 use lzindex_format::{Alphabet, BlockWriter, Profile, Structure};
-use lzindex_succinct::{EliasFano, IntVec, Pages, Permutation, Trie, WaveletRange, bits_for, prefetch_at};
+use lzindex_succinct::{
+    EliasFano, IntVec, MAX_CROWN_SIZE, Permutation, Trie, TrieNode, WaveletRange, bits_for,
+};
 
 use crate::Progress;
 use crate::options::Settings;
@@ -13,12 +18,9 @@ use parse::Parse;
 
 /// How far ahead of its use a random access is prefetched.
 const AHEAD: usize = 16;
-/// Subtrees of this many nodes or more get explicit links.
-const LZ_TRIE_CROWN: u32 = 64;
-const REV_TRIE_CROWN: u32 = 16;
 /// The most ranks that RevTrie leaves undivided.
 const BUCKET: usize = 32;
-const SHORTCUT_STRIDE: u32 = 8;
+const SHORTCUT_STRIDE: u32 = 6;
 const RANGE_LEVELS: u32 = 5;
 /// The parse takes about half of the time.
 const PARSING_STAGES: u64 = Progress::STAGES / 2;
@@ -83,26 +85,24 @@ fn index_phrases(mut parse: Parse, settings: &Settings) -> BlockWriter {
     let letter_bits = compact_letters(&mut parse.letters, &mut block);
     block.push(Structure::PhraseEnds, EliasFano::build(&parse.ends));
 
+    // A crown node takes about 100 bits, so these spend one or two bits a phrase.
+    let phrases_per_crown_node = if settings.profile() == Profile::Fast { 64 } else { 105 };
     let (nodes, mut node_map) = lz_trie::arrange(parse);
-    block.push(Structure::LzTrie, Trie::build(&nodes, letter_bits, LZ_TRIE_CROWN));
+    let lz_trie = Trie::build(&nodes, letter_bits, crown_size(&nodes, nodes.len() / phrases_per_crown_node));
+    let crown = Trie::new(lz_trie.each_ref().map(IntVec::view)).and_then(|trie| trie.crown().collect());
+    let crown: Vec<u32> = crown.expect("a trie that was just built is sound");
+    block.push(Structure::LzTrie, lz_trie);
     stage_done();
 
-    let rev_trie::RevTrie { nodes: rev_nodes, paren_ranks, by_rank } =
-        rev_trie::build(&nodes, letter_bits, BUCKET);
-    block.push(Structure::RevTrie, Trie::build(&rev_nodes, letter_bits, REV_TRIE_CROWN));
-    block.push(Structure::RevRanks, EliasFano::build(&paren_ranks));
+    let rev_trie = rev_trie::build(&nodes, letter_bits, BUCKET);
+    let rev_crown_size = crown_size(&rev_trie.nodes, nodes.len() / phrases_per_crown_node / 3);
+    block.push(Structure::RevTrie, Trie::build(&rev_trie.nodes, letter_bits, rev_crown_size));
+    block.push(Structure::RevRanks, EliasFano::build(&rev_trie.paren_ranks));
     stage_done();
 
-    // By preorder: the next phrase's preorder, and the subtree's size. One miss then fetches both.
-    let mut successors = nodes;
-    let successors: &mut [[u32; 2]] = bytemuck::cast_slice_mut(&mut successors);
-    let preorders = &*node_map;
-    for (phrase, &preorder) in preorders.iter().enumerate() {
-        prefetch_at(successors, preorders.get(phrase + AHEAD).map_or(0, |&later| later as usize));
-        successors[preorder as usize][1] = preorders.get(phrase + 1).copied().unwrap_or(0);
-    }
-    let (points, sums) = points_and_sums(by_rank, successors, &paren_ranks);
+    let by_rank::ByRank { points, sums, reaches } = by_rank::gather(nodes, &node_map, rev_trie);
     block.push(Structure::RevSums, EliasFano::build(&sums));
+    block.push(Structure::RevReach, [reaches]);
     let leaf_bits = bits_for(points.len() as u64 - 1).saturating_sub(2 * RANGE_LEVELS);
     block.push(Structure::Range, WaveletRange::build(points, leaf_bits));
     stage_done();
@@ -111,7 +111,9 @@ fn index_phrases(mut parse: Parse, settings: &Settings) -> BlockWriter {
     if settings.profile() == Profile::Fast {
         block.push(Structure::Ids, [Permutation::build_inverse(&node_map)]);
     } else {
-        block.push(Structure::Shortcuts, Permutation::build_shortcuts(&mut node_map, SHORTCUT_STRIDE));
+        let crown_ids = phrases_at(&crown, &node_map);
+        let [marks, ranks, back] = Permutation::build_shortcuts(&mut node_map, SHORTCUT_STRIDE);
+        block.push(Structure::Shortcuts, [marks, ranks, back, crown_ids]);
     }
     stage_done();
     block
@@ -130,24 +132,24 @@ fn compact_letters(letters: &mut [u16], block: &mut BlockWriter) -> u32 {
     alphabet.letter_bits()
 }
 
-/// Turns the preorder at each rank into that of the next phrase, and sums the subtree sizes of the
-/// ranks below each of `paren_ranks`.
-fn points_and_sums(
-    mut by_rank: Pages<u32>,
-    successors: &[[u32; 2]],
-    paren_ranks: &[u32],
-) -> (Pages<u32>, Vec<u32>) {
-    let points = &mut *by_rank;
-    let (mut sums, mut sum, mut rank) = (Vec::with_capacity(paren_ranks.len()), 0, 0);
-    for &paren_rank in paren_ranks {
-        while rank < paren_rank as usize {
-            prefetch_at(successors, points.get(rank + AHEAD).map_or(0, |&later| later as usize));
-            let [size, successor] = successors[points[rank] as usize];
-            points[rank] = successor;
-            sum += size;
-            rank += 1;
-        }
-        sums.push(sum);
-    }
-    (by_rank, sums)
+/// The phrase at each of a few `preorders`.
+fn phrases_at(preorders: &[u32], node_map: &[u32]) -> IntVec {
+    let mut wanted = vec![0u64; node_map.len().div_ceil(64)];
+    preorders.iter().for_each(|&preorder| wanted[preorder as usize / 64] |= 1 << (preorder % 64));
+    let is_wanted =
+        |&(&preorder, _): &(&u32, u64)| wanted[preorder as usize / 64] >> (preorder % 64) & 1 == 1;
+    let phrases: HashMap<&u32, u64> = node_map.iter().zip(0..).filter(is_wanted).collect();
+    IntVec::pack_tight(preorders.iter().map(|preorder| phrases[preorder]))
+}
+
+/// The smallest subtree size from which on there are at most `budget` nodes, or the largest allowed.
+fn crown_size(nodes: &[TrieNode], budget: usize) -> u32 {
+    let mut with_size = [0; MAX_CROWN_SIZE as usize + 1];
+    nodes.iter().for_each(|node| with_size[node.size.min(MAX_CROWN_SIZE) as usize] += 1);
+    let mut members = 0;
+    let fits = |&size: &u32| {
+        members += with_size[size as usize];
+        members <= budget
+    };
+    (2..=MAX_CROWN_SIZE).rev().take_while(fits).last().unwrap_or(MAX_CROWN_SIZE)
 }

@@ -15,7 +15,7 @@ use super::Chunk;
 const ID_BITS: u32 = MAX_PHRASES.ilog2();
 const LETTER_BITS: u32 = 9;
 /// Prefixes whose slots are fetched together.
-const LOOKAHEAD: usize = 12;
+const LOOKAHEAD: usize = 14;
 /// Letters are widened from bytes this many at a time.
 const WINDOW: usize = 1 << 18;
 

@@ -14,6 +14,8 @@ pub(super) struct RevTrie {
     pub(super) nodes: Vec<TrieNode>,
     /// The rank at each of their parentheses.
     pub(super) paren_ranks: Vec<u32>,
+    /// The node whose bucket ends at each parenthesis.
+    pub(super) paren_owners: Vec<u32>,
     /// The LZTrie preorder of the phrase at each rank.
     pub(super) by_rank: Pages<u32>,
 }
@@ -61,7 +63,7 @@ pub(super) fn build(lz_trie: &[TrieNode], letter_bits: u32, bucket: usize) -> Re
     let mut cursors = Pages::<u32>::zeroed(lz_trie.len());
     let (tails, items, cursors) = (&*tails, &mut *items, &mut *cursors);
 
-    let (mut nodes, mut paren_ranks) = (vec![TrieNode::default()], vec![0]);
+    let (mut nodes, mut paren_ranks, mut paren_owners) = (vec![TrieNode::default()], vec![0], vec![0]);
     let mut path = vec![Open { node: 0, end: items.len() }];
     let mut rank = 0;
     while let Some(&Open { node, end }) = path.last() {
@@ -70,6 +72,7 @@ pub(super) fn build(lz_trie: &[TrieNode], letter_bits: u32, bucket: usize) -> Re
         if rank == end || (end - undivided_from <= bucket) {
             rank = end;
             paren_ranks.push(end as u32);
+            paren_owners.push(node as u32);
             nodes[node].size = (nodes.len() - node) as u32;
             path.pop();
             continue;
@@ -86,11 +89,12 @@ pub(super) fn build(lz_trie: &[TrieNode], letter_bits: u32, bucket: usize) -> Re
         path.push(Open { node: nodes.len(), end: rank + len });
         nodes.push(TrieNode { size: 0, depth: depth as u16 + 1, letter });
         paren_ranks.push(rank as u32);
+        paren_owners.push(node as u32);
     }
 
     let mut by_rank = Pages::zeroed(items.len());
     by_rank.iter_mut().zip(items).for_each(|(node, &mut item)| *node = keys.node(item) as u32);
-    RevTrie { nodes, paren_ranks, by_rank }
+    RevTrie { nodes, paren_ranks, paren_owners, by_rank }
 }
 
 /// By node: its last letters as a key, with the ancestor that lies just before them.

@@ -31,22 +31,18 @@ pub(super) struct Findings {
     checked: Vec<Candidate>,
 }
 
-/// What a point in a rectangle of Range stands for.
+/// A prefix of the pattern that might end a phrase.
 #[derive(Clone, Copy)]
-pub(super) struct Claim {
-    /// The length of the prefix that ends the point's phrase.
-    pub(super) split: usize,
-    /// Whether it is known to. If not, the phrase only shares a bucket with those that do.
-    pub(super) exact: bool,
-    /// How much of the pattern is matched by the end of the next phrase. `None` if the next phrase is
-    /// of no interest.
-    pub(super) matched: Option<usize>,
+pub(super) struct Split {
+    pub(super) len: usize,
+    /// Whether that is all that is asked, whatever comes next.
+    pub(super) is_end: bool,
 }
 
-/// A point that is not yet known to be an occurrence.
+/// A place where the rest of the pattern is known to follow a split, and the prefix may precede it.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
-    pub(super) claim: Claim,
+    pub(super) split: Split,
     /// The phrase that starts at the split.
     pub(super) next: PhraseId,
 }
@@ -98,35 +94,40 @@ impl Findings {
     /// for those inside a phrase. Returns whether the longest of these prefixes ends some phrase.
     fn search_window(&mut self, search: &mut Search, lengths: Range<usize>) -> Result<bool> {
         let (segment, pattern, longest) = (search.segment, search.pattern, lengths.end - 1);
-        let mut endings = segment.rev_trie.endings(pattern, lengths.start..=longest)?;
-        endings.truncate(endings.iter().take_while(|ending| !ending.ranks.is_empty()).count());
-        let splits = lengths.start..(lengths.start + endings.len()).min(pattern.len());
-        let phrases = segment.lz_trie.phrases_from(pattern, splits)?;
-        search.spend(100 * phrases.len() + 50 * endings.len() * longest)?;
+        // Paths from beyond the splits spare spelling the phrases that follow a candidate.
+        let paths = segment.lz_trie.paths(pattern, lengths.start..pattern.len().min(longest + WINDOW / 4))?;
+        // RevTrie is asked about the splits of two-phrase occurrences, and a few more to bound the rest.
+        let is_asked =
+            |&len: &usize| len == longest || len % 8 == 0 && len > 8 || paths.finishing(len).is_some();
+        let mut asked = Vec::with_capacity(WINDOW);
+        asked.extend(lengths.clone().filter(is_asked));
+        let endings = segment.rev_trie.endings(pattern, &asked)?;
+        let splits_end = asked.get(endings.len()).copied().unwrap_or(lengths.end);
+        search.spend(100 * paths.len() + 20 * asked.len() * longest)?;
 
-        let mut rectangles = Rectangles::with_capacity(phrases.len() + 1);
-        for &(split, node) in &phrases {
-            let ending = &endings[split - lengths.start];
-            let claim = Claim { split, exact: ending.is_exact(), matched: Some(split + node.depth()) };
-            if split + node.depth() == pattern.len() {
-                TwoPhrases::ask(&mut rectangles, ending, node, claim);
-            } else {
-                many_phrases::ask(&mut rectangles, ending, node, claim);
+        let mut rectangles = Rectangles::with_capacity(endings.len() + 1);
+        for (&split, ending) in asked.iter().zip(&endings) {
+            if let Some(rest) = paths.finishing(split) {
+                TwoPhrases::ask(&mut rectangles, split, ending, &rest);
             }
         }
-        let last: Option<&Ending> = endings.get(longest - lengths.start);
+        let last: Option<&Ending> = endings.get(asked.len() - 1);
         if let Some(bucket) = last.filter(|ending| !ending.is_exact()) {
-            let claim = Claim { split: longest, exact: false, matched: None };
-            rectangles.report(&bucket.ranks, segment.range.any_next(), claim);
+            rectangles.push(
+                &bucket.ranks,
+                &segment.range.any_next(),
+                false,
+                Split { len: longest, is_end: true },
+            );
         }
+        let mut candidates = search.candidates(&mut rectangles)?;
+        self.two_phrases.take_counts(&rectangles);
+        many_phrases::find(search, &paths, splits_end, &mut candidates)?;
 
-        let candidates = search.candidates(&mut rectangles)?;
-        self.two_phrases.take_counts(&rectangles, |split| &endings[split - lengths.start]);
-        let (enders, crossing): (Vec<_>, Vec<_>) = search
-            .check_prefixes(candidates)?
-            .into_iter()
-            .partition(|candidate| candidate.claim.matched.is_none());
-        self.checked.extend(many_phrases::follow(search, crossing)?);
+        let mut enders = Vec::new();
+        search.check_prefixes(&candidates, |found| {
+            if found.split.is_end { &mut enders } else { &mut self.checked }.push(found)
+        })?;
 
         let exact = last.filter(|ending| ending.is_exact());
         if longest == pattern.len() {
@@ -161,37 +162,40 @@ impl Search<'_> {
         self.nanos_left == 0
     }
 
-    /// Spells `phrases` into `self.spelled`.
-    pub(super) fn spell(&mut self, phrases: impl Iterator<Item = PhraseId> + Clone) -> Result<()> {
+    /// Spells `phrases`, or their `tails`, into `self.spelled`.
+    pub(super) fn spell(&mut self, phrases: impl Iterator<Item = PhraseId>, tails: &[usize]) -> Result<()> {
         let nodes = self.segment.node_map.nodes(phrases)?;
         let count = nodes.len();
-        self.segment.lz_trie.spell(nodes, &mut self.spelled)?;
+        self.segment.lz_trie.spell(nodes, tails, &mut self.spelled)?;
         self.spend(150 * count + 5 * self.spelled.letters().len())
     }
 
-    fn candidates(&mut self, rectangles: &mut Rectangles<Claim>) -> Result<Vec<Candidate>> {
-        let mut points: Vec<(Claim, Preorder)> = Vec::with_capacity(64);
-        let ControlFlow::Continue(()) = self.segment.range.search(rectangles, |&claim, next| {
-            points.push((claim, next));
+    fn candidates(&mut self, rectangles: &mut Rectangles<Split>) -> Result<Vec<Candidate>> {
+        let mut points: Vec<(Split, Preorder)> = Vec::with_capacity(64);
+        let ControlFlow::Continue(()) = self.segment.range.search(rectangles, |&split, next| {
+            points.push((split, next));
             ControlFlow::<Infallible>::Continue(())
         })?;
         self.spend(200 * points.len())?;
         let phrases = self.segment.node_map.ids(points.iter().map(|point| point.1))?;
-        Ok(points.into_iter().zip(phrases).map(|((claim, _), next)| Candidate { claim, next }).collect())
+        Ok(points.into_iter().zip(phrases).map(|((split, _), next)| Candidate { split, next }).collect())
     }
 
-    /// Keeps the candidates whose phrase really ends with the pattern's prefix.
-    fn check_prefixes(&mut self, candidates: Vec<Candidate>) -> Result<Vec<Candidate>> {
-        let (mut kept, unsure): (Vec<_>, Vec<_>) =
-            candidates.into_iter().partition(|candidate| candidate.claim.exact);
-        for unsure in unsure.chunks(64) {
-            self.spell(unsure.iter().map(Candidate::phrase))?;
-            let holds = |(index, candidate): &(usize, &Candidate)| {
-                self.spelled.string(*index).ends_with(&self.pattern[..candidate.claim.split])
-            };
-            kept.extend(unsure.iter().enumerate().filter(holds).map(|(_, candidate)| *candidate));
+    /// Gives `keep` the candidates whose phrase really ends with the pattern's prefix.
+    fn check_prefixes(&mut self, candidates: &[Candidate], mut keep: impl FnMut(Candidate)) -> Result<()> {
+        for candidates in candidates.chunks(64) {
+            let tails: Vec<_> = candidates.iter().map(|candidate| candidate.split.len).collect();
+            self.spell(candidates.iter().map(Candidate::phrase), &tails)?;
+            if self.is_spent() {
+                break;
+            }
+            for (index, &candidate) in candidates.iter().enumerate() {
+                if self.spelled.string(index) == &self.pattern[..candidate.split.len] {
+                    keep(candidate);
+                }
+            }
         }
-        Ok(kept)
+        Ok(())
     }
 }
 

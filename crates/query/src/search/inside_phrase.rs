@@ -55,7 +55,7 @@ impl InsidePhrase {
             self.list_subtrees(&segment.lz_trie.nodes_at(nodes)?, listing)
         };
         let (mut rectangles, mut nexts) = (Rectangles::with_capacity(1), Vec::with_capacity(BATCH));
-        rectangles.report(ranks, segment.range.any_next(), ());
+        rectangles.push(ranks, &segment.range.any_next(), false, ());
         let flow = segment.range.search(&mut rectangles, |(), next| {
             nexts.push(next);
             if nexts.len() == BATCH {

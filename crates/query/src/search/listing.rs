@@ -45,8 +45,15 @@ impl<'a, 's> Listing<'a, 's> {
 
     #[inline]
     pub(super) fn push_all(&mut self, nodes: Range<Preorder>, shift: i32) -> Result<Flow> {
-        for node in nodes.start.0..nodes.end.0 {
-            or_stop!(self.push(Preorder(node), shift)?);
+        let mut nodes = nodes.start.0..nodes.end.0;
+        while !nodes.is_empty() {
+            let end = nodes.end.min(nodes.start + (BATCH - self.nodes.len()) as u32);
+            self.nodes.extend((nodes.start..end).map(Preorder));
+            self.shifts.resize(self.nodes.len(), shift);
+            nodes.start = end;
+            if self.nodes.len() == BATCH {
+                or_stop!(self.flush()?);
+            }
         }
         Ok(GO_ON)
     }
@@ -54,7 +61,7 @@ impl<'a, 's> Listing<'a, 's> {
     /// Sends occurrences whose phrases are already known. Nothing may have been pushed yet.
     pub(super) fn push_checked(&mut self, checked: &[Candidate]) -> Result<Flow> {
         for checked in checked.chunks(BATCH) {
-            self.shifts.extend(checked.iter().map(|candidate| -(candidate.claim.split as i32)));
+            self.shifts.extend(checked.iter().map(|candidate| -(candidate.split.len as i32)));
             or_stop!(self.send(checked.iter().map(|candidate| candidate.next).collect())?);
         }
         Ok(GO_ON)
@@ -72,15 +79,16 @@ impl<'a, 's> Listing<'a, 's> {
         self.control.check()?;
         ensure(phrases.len() as u64 <= self.expected, "a pattern has more occurrences than were counted")?;
         self.expected -= phrases.len() as u64;
-        let (starts, first) = (self.segment.ends.starts(phrases)?, self.segment.positions.start);
-        let offsets =
-            starts.iter().zip(self.shifts.drain(..)).map(|(start, shift)| start.0.wrapping_add_signed(shift));
+        let (mut offsets, first) = (self.segment.ends.starts(phrases)?, self.segment.positions.start);
+        offsets
+            .iter_mut()
+            .zip(&self.shifts)
+            .for_each(|(start, &shift)| start.0 = start.0.wrapping_add_signed(shift));
+        let last = offsets.iter().map(|offset| offset.0).max().unwrap_or(0);
+        ensure((last as usize) < self.segment.text_len(), "an occurrence lies outside its segment")?;
+        self.shifts.clear();
         self.positions.clear();
-        self.positions.extend(offsets.map(|offset| first + u64::from(offset)));
-        ensure(
-            self.positions.iter().all(|&p| p < self.segment.positions.end),
-            "an occurrence lies outside its segment",
-        )?;
+        self.positions.extend(offsets.iter().map(|offset| first + u64::from(offset.0)));
         (self.sink)(&self.positions)
     }
 }

@@ -1,56 +1,82 @@
 //! Occurrences over three or more phrases.
 //!
 //! The second phrase lies wholly within the pattern, and phrases are distinct: each split and length
-//! has one candidate at most. Range tells whether the right phrase comes before it. The few that pass
-//! are followed phrase by phrase, so no table of all the pattern's substrings is needed.
+//! has one candidate at most. Node says which phrase comes after it, and nearly always that one does
+//! not fit. The rest are followed phrase by phrase, so no table of all the pattern's substrings is needed.
 
-use super::findings::{Candidate, Claim, Search};
+use super::findings::{Candidate, Search, Split};
 use crate::Result;
-use crate::numbers::{PhraseId, Preorder};
-use crate::segment::{Ending, Node, Rectangles};
+use crate::numbers::PhraseId;
+use crate::segment::{Fit, Paths};
 
 /// The most phrases that are spelled at once.
 const ROUND: usize = 128;
 
-/// Asks whether `second` comes after one of the phrases of `ending`.
-pub(super) fn ask(rectangles: &mut Rectangles<Claim>, ending: &Ending, second: Node, claim: Claim) {
-    rectangles.report(&ending.ranks, second.preorder()..Preorder(second.preorder().0 + 1), claim);
+/// A candidate whose phrases before `phrase` match the pattern up to `matched`.
+#[derive(Clone, Copy)]
+struct Chain {
+    candidate: Candidate,
+    phrase: u32,
+    matched: usize,
 }
 
-/// Keeps the candidates whose later phrases go on as the pattern does.
-pub(super) fn follow(search: &mut Search, candidates: Vec<Candidate>) -> Result<Vec<Candidate>> {
-    let (pattern, last_phrase) = (search.pattern, search.segment.phrases() as u32 - 1);
-    let matched = |candidate: &Candidate| candidate.claim.matched.unwrap_or(0);
-    let (mut found, open): (Vec<_>, Vec<_>) =
-        candidates.into_iter().partition(|c| matched(c) == pattern.len());
-    for open in open.chunks(ROUND) {
-        let mut chains: Vec<_> = open.iter().map(|&c| (c, c.next.0.saturating_add(1), matched(&c))).collect();
-        // Most candidates fail on their first phrase, so the stride starts at one and doubles.
-        let mut stride = 1;
-        while !chains.is_empty() && !search.is_spent() {
-            // The last phrase ends in a letter that no pattern has, so no chain gets past it.
-            let phrases =
-                |first: u32| (first..first + stride).map(|phrase| PhraseId(phrase.min(last_phrase)));
-            search.spell(chains.iter().flat_map(|&(_, first, _)| phrases(first)))?;
-            let mut strings = (0..).step_by(stride as usize);
-            chains.retain_mut(|(candidate, first, matched)| {
-                let first_string = strings.next().unwrap_or(0);
-                for string in (first_string..first_string + stride as usize).map(|s| search.spelled.string(s))
-                {
-                    let rest = &pattern[*matched..];
-                    if string.starts_with(rest) {
-                        found.push(*candidate);
-                        return false;
-                    } else if string.is_empty() || !rest.starts_with(string) {
-                        return false;
-                    }
-                    *matched += string.len();
-                }
-                *first += stride;
-                true
-            });
-            stride = (2 * stride).min((ROUND / chains.len().max(1)) as u32);
+/// Adds to `found` each place where whole phrases match the pattern from a split before `splits_end` on.
+pub(super) fn find(
+    search: &mut Search,
+    paths: &Paths,
+    splits_end: usize,
+    found: &mut Vec<Candidate>,
+) -> Result<()> {
+    let (node_map, last_phrase) = (&search.segment.node_map, search.segment.phrases() as u32 - 1);
+    let (seconds, in_crown) = paths.phrases(splits_end, search.pattern.len());
+    let ids = node_map.ids_of(&seconds, in_crown)?;
+    // The last phrase ends in a letter that no pattern has, so no chain gets past it.
+    let after = |phrase: u32| PhraseId(phrase.saturating_add(1).min(last_phrase));
+    let thirds = node_map.nodes(ids.iter().map(|second| after(second.0)))?;
+
+    let (mut unknown, mut steps) = (Vec::new(), seconds.len());
+    for ((second, next), mut node) in seconds.into_iter().zip(ids).zip(thirds) {
+        let candidate = Candidate { split: Split { len: second.start as usize, is_end: false }, next };
+        let (mut phrase, mut matched) = (after(next.0), second.end as usize);
+        loop {
+            match paths.fit(matched, node) {
+                Fit::Differs => break,
+                Fit::Finishes => break found.push(candidate),
+                Fit::Unknown => break unknown.push(Chain { candidate, phrase: phrase.0, matched }),
+                Fit::Continues(end) => (phrase, matched, steps) = (after(phrase.0), end, steps + 1),
+            }
+            node = node_map.node(phrase)?;
         }
     }
-    Ok(found)
+    search.spend(100 * steps)?;
+    unknown.chunks(ROUND).try_for_each(|chains| follow(search, chains.to_vec(), found))
+}
+
+/// Spells the later phrases of each chain, until they finish the pattern or differ from it.
+fn follow(search: &mut Search, mut chains: Vec<Chain>, found: &mut Vec<Candidate>) -> Result<()> {
+    let (pattern, last_phrase) = (search.pattern, search.segment.phrases() as u32 - 1);
+    // Most chains fail on their first phrase, so the stride starts at one and doubles.
+    let mut stride = 1;
+    while !chains.is_empty() && !search.is_spent() {
+        let phrases = |first: u32| (first..first + stride).map(|phrase| PhraseId(phrase.min(last_phrase)));
+        search.spell(chains.iter().flat_map(|chain| phrases(chain.phrase)), &[])?;
+        let mut strings = (0..).step_by(stride as usize);
+        chains.retain_mut(|chain| {
+            let first_string = strings.next().unwrap_or(0);
+            for string in (first_string..first_string + stride as usize).map(|s| search.spelled.string(s)) {
+                let rest = pattern.get(chain.matched..).unwrap_or_default();
+                if string.starts_with(rest) {
+                    found.push(chain.candidate);
+                    return false;
+                } else if string.is_empty() || !rest.starts_with(string) {
+                    return false;
+                }
+                chain.matched += string.len();
+            }
+            chain.phrase += stride;
+            true
+        });
+        stride = (2 * stride).min((ROUND / chains.len().max(1)) as u32);
+    }
+    Ok(())
 }

@@ -14,7 +14,6 @@ mod two_phrases;
 
 use std::ops::ControlFlow;
 
-use crate::control::or_stop;
 use crate::store::DocumentFinder;
 use crate::{DocumentId, Flow, GO_ON, Index, Result, STOP};
 pub(crate) use literal::{Literal, Order};
@@ -95,18 +94,16 @@ impl Index {
         mut visit: impl FnMut(Occurrence) -> Flow,
     ) -> Result<()> {
         let (store, literal) = (self.store(), Literal::new(pattern)?);
-        let list = |control: &_, segment, emit: &mut dyn FnMut(Vec<Occurrence>) -> Flow| {
-            let mut finder = DocumentFinder::new(store);
-            literal.look_up(store, control, segment)?.list(order, &mut |positions| {
-                let mut occurrences = Vec::with_capacity(positions.len());
-                for &position in positions {
-                    occurrences.extend(finder.find(position, pattern.len())?);
-                }
-                or_stop!(emit(occurrences));
-                Ok(GO_ON)
-            })
+        let list = |control: &_, segment, emit: &mut dyn FnMut(Vec<u64>) -> Flow| {
+            literal
+                .look_up(store, control, segment)?
+                .list(order, &mut |positions| Ok(emit(positions.to_vec())))
         };
-        let consume = |occurrences: Vec<Occurrence>| occurrences.into_iter().try_for_each(&mut visit);
-        self.control.in_order(store.segments.len(), 1024, list, consume).map(drop)
+        let (mut finder, mut outcome) = (DocumentFinder::new(store), Ok(GO_ON));
+        let _ = self.control.in_order(store.segments.len(), 1024, list, |positions| {
+            outcome = finder.visit_each(&positions, pattern.len(), &mut visit);
+            *outcome.as_ref().unwrap_or(&STOP)
+        })?;
+        outcome.map(drop)
     }
 }

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::findings::Claim;
+use super::findings::Split;
 use super::listing::{Listing, stop_or_fail};
 use crate::numbers::{Preorder, Rank};
-use crate::segment::{Ending, Node, Rectangles, Segment};
+use crate::segment::{Ending, Rectangles, Segment};
 use crate::{Flow, GO_ON, Result};
 
 /// The rectangles whose every point is an occurrence.
@@ -21,21 +21,18 @@ pub(super) struct TwoPhrases {
 impl TwoPhrases {
     /// Asks for the phrases of `ending` that are followed by `rest` or an extension of it. The points of
     /// a bucket have to be checked, so only an exact ending's can be merely counted.
-    pub(super) fn ask(rectangles: &mut Rectangles<Claim>, ending: &Ending, rest: Node, claim: Claim) {
-        if ending.is_exact() {
-            rectangles.count(&ending.ranks, rest.subtree(), claim);
-        } else {
-            rectangles.report(&ending.ranks, rest.subtree(), claim);
-        }
+    pub(super) fn ask(
+        rectangles: &mut Rectangles<Split>,
+        split: usize,
+        ending: &Ending,
+        rest: &Range<Preorder>,
+    ) {
+        rectangles.push(&ending.ranks, rest, ending.is_exact(), Split { len: split, is_end: false });
     }
 
-    pub(super) fn take_counts<'e>(
-        &mut self,
-        searched: &Rectangles<Claim>,
-        ending: impl Fn(usize) -> &'e Ending,
-    ) {
-        for (claim, next, count) in searched.counts() {
-            self.splits.push((claim.split, ending(claim.split).ranks.clone(), next));
+    pub(super) fn take_counts(&mut self, searched: &Rectangles<Split>) {
+        for (split, ranks, next, count) in searched.counts() {
+            self.splits.push((split.len, ranks, next));
             self.count += u64::from(count);
         }
     }
@@ -48,7 +45,7 @@ impl TwoPhrases {
         for splits in self.splits.chunks(32) {
             let mut rectangles = Rectangles::with_capacity(splits.len());
             for (split, ranks, next) in splits {
-                rectangles.report(ranks, next.clone(), -(*split as i32));
+                rectangles.push(ranks, next, false, -(*split as i32));
             }
             let flow = segment
                 .range

@@ -32,6 +32,11 @@ impl<'a> PhraseEnds<'a> {
         Ok(numbers.into_iter().map(Offset).collect())
     }
 
+    /// About which phrase holds `offset`. Prefetches what it takes to tell exactly.
+    pub(crate) fn estimate(&self, offset: Offset) -> usize {
+        self.0.estimate(offset.0)
+    }
+
     /// The phrase that holds `offset`.
     pub(crate) fn phrase_at(&self, offset: Offset) -> Result<PhraseId> {
         let phrase = self.0.count_below(offset.0 + 1)?;

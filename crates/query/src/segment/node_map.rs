@@ -1,51 +1,76 @@
 use lzindex_format::{Block, Structure};
-use lzindex_succinct::{Permutation, Result};
+use lzindex_succinct::{Ints, Permutation, Result};
 
+use super::PathPhrase;
 use crate::numbers::{PhraseId, Preorder};
 
 /// The paper's Node, from a phrase to its place in LZTrie; and its inverse, the paper's `ids`.
-pub(crate) struct NodeMap<'a>(Permutation<'a>);
+pub(crate) struct NodeMap<'a> {
+    permutation: Permutation<'a>,
+    /// Where `ids` is not stored whole: its values for the crown of LZTrie, which every search asks for.
+    crown_ids: Option<Ints<'a>>,
+}
 
 impl<'a> NodeMap<'a> {
     pub(super) fn new(block: &Block<'a>) -> Result<Self> {
         let [node] = block.parts(Structure::Node)?;
         if block.has(Structure::Ids) {
             let [ids] = block.parts(Structure::Ids)?;
-            Permutation::with_inverse(node, ids).map(Self)
-        } else {
-            Permutation::with_shortcuts(node, block.parts(Structure::Shortcuts)?).map(Self)
+            return Ok(NodeMap { permutation: Permutation::with_inverse(node, ids)?, crown_ids: None });
         }
+        let [marks, ranks, back, crown_ids] = block.parts(Structure::Shortcuts)?;
+        Ok(NodeMap {
+            permutation: Permutation::with_shortcuts(node, [marks, ranks, back])?,
+            crown_ids: Some(crown_ids),
+        })
     }
 
     pub(super) fn phrases(&self) -> usize {
-        self.0.forward().len()
+        self.permutation.forward().len()
     }
 
     /// Whether [`NodeMap::ids`] is one read a phrase.
     pub(crate) fn is_fast(&self) -> bool {
-        self.0.has_whole_inverse()
+        self.crown_ids.is_none()
     }
 
     /// The preorder number of each of `phrases`, looked up together.
     #[inline]
-    pub(crate) fn nodes(&self, phrases: impl Iterator<Item = PhraseId> + Clone) -> Result<Vec<Preorder>> {
-        phrases.clone().for_each(|phrase| self.0.forward().prefetch(phrase.0 as usize));
-        let mut nodes = Vec::with_capacity(phrases.size_hint().0);
-        for phrase in phrases {
-            nodes.push(self.node(phrase)?);
-        }
-        Ok(nodes)
+    pub(crate) fn nodes(&self, phrases: impl Iterator<Item = PhraseId>) -> Result<Vec<Preorder>> {
+        let mut numbers: Vec<u32> = phrases.map(|phrase| phrase.0).collect();
+        self.permutation.apply_each(&mut numbers)?;
+        Ok(numbers.into_iter().map(Preorder).collect())
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, phrase: usize) {
+        self.permutation.forward().prefetch(phrase);
     }
 
     #[inline]
     pub(crate) fn node(&self, phrase: PhraseId) -> Result<Preorder> {
-        Ok(Preorder(self.0.forward().get(phrase.0 as usize)? as u32))
+        Ok(Preorder(self.permutation.forward().get(phrase.0 as usize)? as u32))
     }
 
     /// The phrase at each of `nodes`, looked up together.
     pub(crate) fn ids(&self, nodes: impl Iterator<Item = Preorder>) -> Result<Vec<PhraseId>> {
         let mut numbers: Vec<u32> = nodes.map(|node| node.0).collect();
-        self.0.invert_each(&mut numbers)?;
+        self.permutation.invert_each(&mut numbers)?;
+        Ok(numbers.into_iter().map(PhraseId).collect())
+    }
+
+    /// [`NodeMap::ids`] for phrases of which the first `in_crown` are in the crown.
+    pub(crate) fn ids_of(&self, phrases: &[PathPhrase], in_crown: usize) -> Result<Vec<PhraseId>> {
+        let mut numbers: Vec<u32> = phrases.iter().map(|phrase| phrase.node).collect();
+        let mut others = &mut numbers[..];
+        if let Some(crown_ids) = self.crown_ids {
+            let crown;
+            (crown, others) = others.split_at_mut(in_crown);
+            for (number, phrase) in crown.iter_mut().zip(phrases) {
+                *number = crown_ids.peek(phrase.crown_node as usize)? as u32;
+            }
+        }
+        self.permutation.invert_each(others)?;
         Ok(numbers.into_iter().map(PhraseId).collect())
     }
 }

@@ -1,62 +1,78 @@
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
+use lzindex_format::limits::{MAX_BUCKET, MAX_REACH};
 use lzindex_format::{Block, Structure};
-use lzindex_succinct::{Damaged, Descent, EliasFano, Result, Trie, ensure};
+use lzindex_succinct::{Damaged, Descent, EliasFano, Ints, Result, Trie, ensure};
 
 use crate::numbers::Rank;
 
-/// The most ranks in a bucket that a reader accepts.
-const MAX_BUCKET: u32 = 256;
-
-/// The trie of the reversed phrases, stored only down to where a few phrases are left.
+/// The trie of the reversed phrases, stored only down to where a few phrases are left. Those lie in
+/// *buckets*, between the parentheses of the node at which they were left.
 pub(crate) struct RevTrie<'a> {
     trie: Trie<'a>,
     /// By parenthesis: the number of phrases before it.
     ranks: EliasFano<'a>,
-    /// By parenthesis: the sum of those phrases' subtree sizes in LZTrie.
+    /// By node: the sum of the LZTrie subtree sizes of the phrases in the buckets of earlier nodes.
     sums: EliasFano<'a>,
+    /// By node: how much longer than it the longest phrase in its buckets is.
+    reaches: Ints<'a>,
 }
 
 /// The phrases that may end with some string.
 #[derive(Clone, Debug)]
 pub(crate) struct Ending {
     pub(crate) ranks: Range<Rank>,
-    /// If the string has a node, every one of these phrases ends with it, and these are the node's
-    /// parentheses. Otherwise the ranks are a bucket, whose phrases have to be checked.
-    parens: Option<[u32; 2]>,
+    /// If the string has a node, every one of these phrases ends with it, and this is the node's
+    /// subtree. Otherwise the ranks are a bucket, whose phrases have to be checked.
+    nodes: Option<[u32; 2]>,
 }
 
 impl Ending {
     pub(crate) fn is_exact(&self) -> bool {
-        self.parens.is_some()
+        self.nodes.is_some()
     }
 }
 
 impl<'a> RevTrie<'a> {
     pub(super) fn new(block: &Block<'a>) -> Result<Self> {
+        let [reaches] = block.parts(Structure::RevReach)?;
         Ok(RevTrie {
             trie: Trie::new(block.parts(Structure::RevTrie)?)?,
             ranks: EliasFano::new(block.parts(Structure::RevRanks)?)?,
             sums: EliasFano::new(block.parts(Structure::RevSums)?)?,
+            reaches,
         })
     }
 
-    /// The ending for each prefix of `pattern` with one of these `lengths`.
-    pub(crate) fn endings(&self, pattern: &[u16], lengths: RangeInclusive<usize>) -> Result<Vec<Ending>> {
-        let shortest = *lengths.start();
+    /// The ending for each prefix of `pattern` with one of these ascending `lengths`, up to the first
+    /// that is known to end no phrase.
+    pub(crate) fn endings(&self, pattern: &[u16], lengths: &[usize]) -> Result<Vec<Ending>> {
         let letter =
-            |string: usize, depth: usize| (shortest + string).checked_sub(depth + 1).map(|at| pattern[at]);
-        let descents = self.trie.descend(lengths.count(), letter, |_, _| ())?;
+            |string: usize, depth: usize| pattern.get(lengths[string].wrapping_sub(depth + 1)).copied();
+        let descents = self.trie.descend(lengths.len(), letter, None)?;
 
-        let mut ranks: Vec<u32> = descents.iter().flat_map(parens_around).collect();
+        descents.iter().for_each(|descent| self.reaches.prefetch(descent.reached.root as usize));
+        let mut ranks = Vec::with_capacity(2 * descents.len());
+        for (descent, &len) in descents.iter().zip(lengths) {
+            let reach = self.reaches.get(descent.reached.root as usize)?;
+            if reach < MAX_REACH && u64::from(descent.reached.depth) + reach < len as u64 {
+                break;
+            }
+            ranks.extend(parens_around(descent));
+        }
         self.ranks.get_each(&mut ranks)?;
         let mut endings = Vec::with_capacity(descents.len());
-        for (descent, &[first, end]) in descents.iter().zip(ranks.as_chunks().0) {
-            let exact = descent.missing.is_none();
-            ensure(first <= end && (exact || end - first <= MAX_BUCKET), "RevTrie's ranks are inconsistent")?;
+        for (Descent { reached, missing, .. }, &[first, end]) in descents.iter().zip(ranks.as_chunks().0) {
+            ensure(
+                first <= end && (missing.is_none() || end - first <= MAX_BUCKET),
+                "RevTrie's ranks are inconsistent",
+            )?;
+            if first == end {
+                break;
+            }
             endings.push(Ending {
                 ranks: Rank(first)..Rank(end),
-                parens: exact.then(|| parens_around(descent)),
+                nodes: missing.is_none().then_some([reached.root, reached.end]),
             });
         }
         Ok(endings)
@@ -64,7 +80,7 @@ impl<'a> RevTrie<'a> {
 
     /// The sum of the LZTrie subtree sizes of an exact ending's phrases.
     pub(crate) fn subtree_sizes(&self, ending: &Ending) -> Result<u32> {
-        let Some(mut sums) = ending.parens else { return Ok(0) };
+        let Some(mut sums) = ending.nodes else { return Ok(0) };
         self.sums.get_each(&mut sums)?;
         sums[1].checked_sub(sums[0]).ok_or(Damaged("RevTrie's sums are out of order"))
     }

@@ -83,6 +83,11 @@ impl<'s> TextReader<'s> {
     fn read_within(&mut self, number: usize, offsets: Range<Offset>, out: &mut Vec<u8>) -> Result<()> {
         const MISFIT: &str = "the phrases' lengths disagree with their offsets";
         let segment = &self.store.segments[number];
+        // Four dependent cache misses become one.
+        let guess = segment.ends.estimate(offsets.start);
+        [guess.saturating_sub(8), guess + 8, guess + 24]
+            .into_iter()
+            .for_each(|phrase| segment.node_map.prefetch(phrase));
         let (first, last) = segment.ends.phrases_over(offsets.clone())?;
         let skip = offsets.start.0.checked_sub(segment.ends.start(first)?.0).ok_or(Damaged(MISFIT))? as usize;
         let len = (offsets.end.0 - offsets.start.0) as usize;
@@ -96,7 +101,7 @@ impl<'s> TextReader<'s> {
         for batch in (first.0..=last.0).step_by(256) {
             ensure(left > 0, MISFIT)?;
             let nodes = segment.node_map.nodes((batch..last.0.min(batch + 255) + 1).map(PhraseId))?;
-            segment.lz_trie.spell(nodes, &mut self.spelled)?;
+            segment.lz_trie.spell(nodes, &[], &mut self.spelled)?;
             let letters = self.spelled.letters().get(skip..).ok_or(Damaged(MISFIT))?;
             let letters = &letters[..left.min(letters.len())];
             out.extend(letters.iter().map(|&letter| segment.alphabet.byte(letter)));

@@ -1,6 +1,6 @@
 use bytemuck::{Pod, Zeroable};
 
-use super::{BLOCK, HEIGHT_BITS, Trie};
+use super::{BLOCK, HEIGHT_BITS, MAX_CROWN_SIZE, Trie};
 use crate::{IntVec, bits_for};
 
 /// One node of a trie to be stored.
@@ -19,8 +19,8 @@ impl Trie<'_> {
     /// The parts for `nodes`, given in preorder with siblings in ascending order of letter.
     ///
     /// The crown takes the root and every node whose subtree has `crown_size` nodes or more: 1 to 128.
-    pub fn build(nodes: &[TrieNode], letter_bits: u32, crown_size: u32) -> [IntVec; 6] {
-        assert!((1..=1 << HEIGHT_BITS).contains(&crown_size));
+    pub fn build(nodes: &[TrieNode], letter_bits: u32, crown_size: u32) -> [IntVec; 7] {
+        assert!((1..=MAX_CROWN_SIZE).contains(&crown_size));
         let in_crown = |node: &TrieNode| node.size >= crown_size || node.depth == 0;
 
         // Breadth-first order is preorder within each depth, so a counting sort by depth numbers the crown.
@@ -39,6 +39,7 @@ impl Trie<'_> {
         let mut parens = IntVec::zeroed(2 * nodes.len(), 1);
         let mut blocks = Vec::with_capacity(nodes.len().div_ceil(BLOCK));
         let mut up = IntVec::zeroed(crown_len, crown_bits + letter_bits);
+        let mut crown_letters = IntVec::zeroed(crown_len, 16);
         let mut subtrees = IntVec::zeroed(crown_len, 2 * node_bits);
         let mut children = vec![0; crown_len + 1];
         let mut anchor_depth = 0;
@@ -52,6 +53,7 @@ impl Trie<'_> {
                 if depth > 0 {
                     let parent = next_at_depth[depth - 1] - 1;
                     up.fill(number, (parent << letter_bits) as u64 | u64::from(node.letter));
+                    crown_letters.fill(number, node.letter.into());
                     children[parent] += 1;
                 }
                 anchor_depth = depth;
@@ -76,6 +78,7 @@ impl Trie<'_> {
             up,
             IntVec::pack_tight(children.into_iter()),
             subtrees,
+            crown_letters,
         ]
     }
 }

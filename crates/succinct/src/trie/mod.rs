@@ -5,7 +5,7 @@ mod descend;
 mod spell;
 
 pub use build::TrieNode;
-pub use descend::Descent;
+pub use descend::{Descent, Visited};
 pub use spell::Spelled;
 
 use crate::bits::select_from;
@@ -13,7 +13,7 @@ use crate::cpu::{Cpu, dispatch};
 use crate::error::minus;
 use crate::ints::low_mask;
 use crate::parens::{WINDOW, sibling_closes};
-use crate::{Ints, Result, bits_for, ensure};
+use crate::{Ints, Result, bits_for, ensure, prefetch_at};
 
 /// The deepest that a node may be.
 pub const MAX_DEPTH: usize = u16::MAX as usize;
@@ -21,6 +21,8 @@ pub const MAX_DEPTH: usize = u16::MAX as usize;
 const BLOCK: usize = 64;
 /// The bits of a directory entry that say how far below the crown its node is.
 const HEIGHT_BITS: u32 = 7;
+/// A subtree of so many nodes is always in the crown, which keeps heights within their bits.
+pub const MAX_CROWN_SIZE: u32 = 1 << HEIGHT_BITS;
 
 /// A trie in `2 + log2(letters)` bits a node (Munro and Raman 1997), and one or two more for speed.
 ///
@@ -32,11 +34,13 @@ pub struct Trie<'a> {
     parens: Ints<'a>,
     letters: Ints<'a>,
     blocks: Ints<'a>,
-    /// Per crown node, in breadth-first order: `parent << letter bits | letter`. Sorted, therefore.
+    /// Per crown node, in breadth-first order: `parent << letter bits | letter`.
     crown_up: Ints<'a>,
     crown_first_child: Ints<'a>,
     /// Per crown node: `end << node_bits | preorder`.
     crown_subtrees: Ints<'a>,
+    /// The crown's letters again, at 16 bits, so that a vector compares sixteen siblings at once.
+    crown_letters: Ints<'a>,
     crown_bits: u32,
     node_bits: u32,
 }
@@ -64,11 +68,14 @@ struct BlockStart {
 
 impl<'a> Trie<'a> {
     /// Views the parts.
-    pub fn new(parts: [Ints<'a>; 6]) -> Result<Self> {
-        let [parens, letters, blocks, crown_up, crown_first_child, crown_subtrees] = parts;
+    pub fn new(parts: [Ints<'a>; 7]) -> Result<Self> {
+        let [parens, letters, blocks, crown_up, crown_first_child, crown_subtrees, crown_letters] = parts;
         let nodes = letters.len();
         let sizes = (1..1 << 28).contains(&nodes) && (1..=nodes).contains(&crown_up.len());
-        let widths = parens.width() == 1 && letters.width() <= 16 && crown_first_child.width() <= 32;
+        let widths = parens.width() == 1
+            && letters.width() < 16
+            && crown_first_child.width() <= 28
+            && crown_letters.width() == 16;
         ensure(sizes && widths && parens.len() == 2 * nodes, "a trie has the wrong shape")?;
         let (crown_bits, node_bits) = (bits_for(crown_up.len() as u64 - 1), bits_for(nodes as u64));
         let fields = blocks.width() <= crown_bits + HEIGHT_BITS + bits_for(MAX_DEPTH as u64)
@@ -82,6 +89,7 @@ impl<'a> Trie<'a> {
             crown_up,
             crown_first_child,
             crown_subtrees,
+            crown_letters,
             crown_bits,
             node_bits,
         })
@@ -90,6 +98,11 @@ impl<'a> Trie<'a> {
     /// The number of nodes, the root included.
     pub fn nodes(&self) -> usize {
         self.letters.len()
+    }
+
+    /// The preorder number of each crown node.
+    pub fn crown(&self) -> impl ExactSizeIterator<Item = Result<u32>> {
+        (0..self.crown_up.len()).map(|crown_node| Ok(self.crown_subtree(crown_node)?.0))
     }
 
     /// The subtree of each of `nodes`, overlapping the cache misses.
@@ -101,7 +114,7 @@ impl<'a> Trie<'a> {
                 let mut subtrees = Vec::with_capacity(nodes.len());
                 for &node in nodes {
                     let (_, open, depth) = self.place(cpu, node as usize)?;
-                    let end = self.subtree_end(node as usize, open, depth)?;
+                    let end = self.subtree_end(cpu, node as usize, open, depth)?;
                     ensure(end > node as usize && end <= self.nodes(), "a subtree runs outside its trie")?;
                     subtrees.push(Subtree { root: node, end: end as u32, depth: depth as u32 });
                 }
@@ -134,7 +147,7 @@ impl<'a> Trie<'a> {
 
     #[inline(always)]
     fn block_start(&self, block: usize) -> Result<BlockStart> {
-        let entry = self.blocks.get(block)?;
+        let entry = self.blocks.peek(block)?;
         let anchor = (entry & low_mask(self.crown_bits)) as usize;
         let height = (entry >> self.crown_bits & low_mask(HEIGHT_BITS)) as usize;
         let depth = (entry >> self.crown_bits >> HEIGHT_BITS) as usize;
@@ -145,8 +158,9 @@ impl<'a> Trie<'a> {
     #[inline(always)]
     fn prefetch_place(&self, node: usize) {
         self.blocks.prefetch(node / BLOCK);
-        self.parens.prefetch((node / BLOCK * 2 * BLOCK).saturating_sub(64));
-        self.parens.prefetch(node / BLOCK * 2 * BLOCK + 192);
+        let near = node / BLOCK * (2 * BLOCK / 8);
+        prefetch_at(self.parens.stored(), near.wrapping_sub(12));
+        prefetch_at(self.parens.stored(), near + 28);
     }
 
     /// A node's block, the position of its opening parenthesis, and its depth.
@@ -160,10 +174,10 @@ impl<'a> Trie<'a> {
     }
 
     #[inline(always)]
-    fn subtree_end(&self, node: usize, open: usize, depth: usize) -> Result<usize> {
+    fn subtree_end(&self, cpu: Cpu, node: usize, open: usize, depth: usize) -> Result<usize> {
         let (mut from, mut excess) = (open, 0);
         loop {
-            let closes = sibling_closes(self.parens.bits_from(from)?, &mut excess);
+            let closes = sibling_closes(cpu, self.parens.bits_from(from)?, &mut excess);
             if closes != 0 {
                 return Ok(node + (from + closes.trailing_zeros() as usize + 1 - open) / 2);
             }
@@ -183,7 +197,7 @@ impl<'a> Trie<'a> {
 
     #[inline(always)]
     fn crown_subtree(&self, crown_node: usize) -> Result<(u32, u32)> {
-        let entry = self.crown_subtrees.get(crown_node)?;
+        let entry = self.crown_subtrees.peek(crown_node)?;
         Ok(((entry & low_mask(self.node_bits)) as u32, (entry >> self.node_bits) as u32))
     }
 }

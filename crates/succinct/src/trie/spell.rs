@@ -12,17 +12,17 @@ use crate::{BATCH, Result, ensure};
 pub struct Spelled {
     letters: Vec<u16>,
     ends: Vec<usize>,
-    climbs: Vec<Climb>,
 }
 
 /// A walk up the crown.
 #[derive(Clone, Copy)]
 struct Climb {
     crown_node: u32,
-    depth: u16,
-    /// Nodes deeper than this are ancestors of the block's first node only.
-    wanted_depth: u16,
-    string_start: usize,
+    /// The place after that of the node's letter.
+    place: u32,
+    /// Letters from this place on belong to ancestors of the block's first node only.
+    wanted_end: u32,
+    string_start: u32,
 }
 
 impl Spelled {
@@ -38,75 +38,99 @@ impl Spelled {
 }
 
 impl Trie<'_> {
-    /// Replaces `out` by the strings of `nodes`. Each costs about five cache misses, all overlapped.
-    pub fn spell(&self, nodes: &[u32], out: &mut Spelled) -> Result<()> {
-        let Spelled { letters, ends, climbs } = out;
+    /// Replaces `out` by the strings of up to 32,768 `nodes`. Each costs about five cache misses, all
+    /// overlapped. If `tails` has a length for a node, only so many letters from its end are spelled,
+    /// and none if it is shorter.
+    pub fn spell(&self, nodes: &[u32], tails: &[usize], out: &mut Spelled) -> Result<()> {
+        const STEP: usize = BATCH / 4;
+        assert!(nodes.len() <= 1 << 15, "the letters must be countable in 32 bits");
+        let Spelled { letters, ends } = out;
         letters.clear();
         ends.clear();
         ends.reserve(nodes.len());
-        letters.reserve(nodes.len() * 24);
-        climbs.reserve(nodes.len().min(BATCH / 4));
+        letters.reserve(nodes.len() * 24 + 32);
         dispatch(
             #[inline(always)]
             |cpu| {
-                for nodes in nodes.chunks(BATCH / 4) {
+                let mut climbs = [Climb { crown_node: 0, place: 0, wanted_end: 0, string_start: 0 }; STEP];
+                for nodes in nodes.chunks(STEP) {
                     for &node in nodes {
                         self.prefetch_place(node as usize);
                         self.letters.prefetch(node as usize);
-                        self.letters.prefetch((node as usize).saturating_sub(48));
+                        self.letters.prefetch((node as usize).wrapping_sub(48));
                     }
-                    climbs.clear();
+                    let mut climbing = 0;
                     for &node in nodes {
                         let (block, open, depth) = self.place(cpu, node as usize)?;
                         self.crown_up.prefetch(block.anchor);
-                        let string_start = letters.len();
-                        letters.resize(string_start + depth, 0);
+                        let (start, skipped) = (
+                            letters.len(),
+                            tails.get(ends.len()).map_or(0, |&len| depth.wrapping_sub(len).min(depth)),
+                        );
+                        // A fixed length is two stores, and most strings then need only be cut.
+                        letters.extend([0; 32]);
+                        letters.resize(start + depth - skipped, 0);
                         ends.push(letters.len());
-                        let left = self.spell_nearby(block, open, &mut letters[string_start..])?;
-                        if left > 0 {
-                            let (crown_node, depth) = (block.anchor as u32, block.anchor_depth as u16);
-                            climbs.push(Climb { crown_node, depth, wanted_depth: left as u16, string_start });
-                        }
+                        let left = self.spell_nearby(block, open, skipped, &mut letters[start..])?;
+                        let (crown_node, place) =
+                            (block.anchor as u32, (start + block.anchor_depth).wrapping_sub(skipped) as u32);
+                        climbs[climbing] = Climb {
+                            crown_node,
+                            place,
+                            wanted_end: (start + left) as u32,
+                            string_start: start as u32,
+                        };
+                        climbing += usize::from(left > 0);
                     }
-                    advance_together(
-                        climbs,
-                        #[inline(always)]
-                        |climb| {
-                            let up = self.crown_up.get(climb.crown_node as usize)?;
-                            // An unwanted letter lands where a wanted one will overwrite it.
-                            let place =
-                                climb.string_start + usize::from(climb.depth.min(climb.wanted_depth)) - 1;
-                            letters[place] = (up & low_mask(self.letters.width())) as u16;
-                            (climb.crown_node, climb.depth) =
-                                ((up >> self.letters.width()) as u32, climb.depth - 1);
-                            self.crown_up.prefetch(climb.crown_node as usize);
-                            Ok(climb.depth > 0)
-                        },
-                    )?;
+                    self.climb(&mut climbs[..climbing], letters)?;
                 }
                 Ok(())
             },
         )
     }
 
-    /// Fills `string` from its end by scanning back from `open`, until the ancestors that remain are
-    /// those of the block's anchor. Returns how many letters that leaves.
+    /// Fills `string`, which leaves out the first `skipped` letters, from its end. Scans back from `open`
+    /// until the ancestors that remain are those of the block's anchor. Returns how many letters that leaves.
     #[inline(always)]
-    fn spell_nearby(&self, block: BlockStart, open: usize, string: &mut [u16]) -> Result<usize> {
-        let (mut depth, mut top, mut pending) = (string.len(), open + 1, 0);
-        while depth > 0 && (top > block.open || depth > block.anchor_depth) {
+    fn spell_nearby(
+        &self,
+        block: BlockStart,
+        open: usize,
+        skipped: usize,
+        string: &mut [u16],
+    ) -> Result<usize> {
+        let (mut left, mut top, mut pending, letters) = (string.len(), open + 1, 0, self.letters);
+        while left > 0 && (top > block.open || skipped + left > block.anchor_depth) {
             ensure(top > 0, "a trie's parentheses are unbalanced")?;
             let from = top.saturating_sub(WINDOW);
             // At the very start, the window is filled up with closes from below.
             let shift = WINDOW - (top - from);
             let mut opens = ancestor_opens(self.parens.bits_from(from)? << shift, &mut pending) >> shift;
-            while opens != 0 && depth > 0 {
+            while opens != 0 && left > 0 {
                 let bit = opens.ilog2() as usize;
-                string[depth - 1] = self.letters.get((from + bit + depth) / 2)? as u16;
-                (depth, opens) = (depth - 1, opens ^ 1 << bit);
+                string[left - 1] = letters.peek((from + skipped + bit + left) / 2)? as u16;
+                (left, opens) = (left - 1, opens ^ 1 << bit);
             }
             top = from;
         }
-        Ok(depth)
+        Ok(left)
+    }
+
+    #[inline(always)]
+    fn climb(&self, climbs: &mut [Climb], letters: &mut [u16]) -> Result<()> {
+        let (crown_up, letter_bits, letter_mask) =
+            (self.crown_up, self.letters.width(), low_mask(self.letters.width()));
+        advance_together(
+            climbs,
+            #[inline(always)]
+            |climb| {
+                let up = crown_up.peek(climb.crown_node as usize)?;
+                // An unwanted letter lands where a wanted one will overwrite it.
+                letters[climb.place.min(climb.wanted_end) as usize - 1] = (up & letter_mask) as u16;
+                (climb.crown_node, climb.place) = ((up >> letter_bits) as u32, climb.place - 1);
+                crown_up.prefetch(climb.crown_node as usize);
+                Ok(climb.place > climb.string_start)
+            },
+        )
     }
 }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::bits::below;
 use crate::cpu::Cpu;
 use crate::{Ints, Result, ensure};
 
@@ -10,7 +9,6 @@ use crate::{Ints, Result, ensure};
 const SHORT: usize = 3;
 
 pub(super) struct Scan<'s> {
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     cpu: Cpu,
     ints: &'s Ints<'s>,
     left: Range<usize>,
@@ -50,16 +48,16 @@ impl<'s> Scan<'s> {
             let hits =
                 unsafe { avx2::hits(bytes, self.ints.width(), len.div_ceil(8), self.lowest, self.values) };
             self.left.start = first + len;
-            return Ok(Some((first, below(hits, len) >> (from - first) << (from - first))));
+            return Ok(Some((first, self.cpu.below(hits, len) >> (from - first) << (from - first))));
         }
         let len = self.left.len().min(64);
         self.left.start += len;
         if everything {
-            return Ok(Some((from, below(u64::MAX, len))));
+            return Ok(Some((from, self.cpu.below(u64::MAX, len))));
         }
         let mut hits = 0;
         for place in 0..len {
-            hits |= u64::from((self.ints.get(from + place)? as u32).wrapping_sub(self.lowest) < self.values)
+            hits |= u64::from((self.ints.peek(from + place)? as u32).wrapping_sub(self.lowest) < self.values)
                 << place;
         }
         Ok(Some((from, hits)))

@@ -1,6 +1,7 @@
 //! The tree's levels: 2-bit digits with their counts, a cache line at a time.
 
-use crate::bits::below;
+use crate::cpu::Cpu;
+use crate::error::damaged;
 use crate::{IntVec, Ints, Result, ensure, prefetch_at};
 
 const DIGITS_PER_LINE: usize = 224;
@@ -10,12 +11,25 @@ const LINES_PER_RUN: usize = 256;
 /// A line is eight words. The first holds four 16-bit counts: of each digit, from the start of the
 /// run to the line. Then come a word of low bits and a word of high bits for each of three times 64
 /// digits, and one word with the low bits of 32 more below their high bits.
+pub(super) struct Level<'a> {
+    lines: &'a [[u8; 64]],
+    /// Four 32-bit counts for each run: of each digit, from the start of the level to the run.
+    run_counts: &'a [[u8; 16]],
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Levels<'a> {
     lines: Ints<'a>,
-    /// Four 32-bit counts for each run: of each digit, from the start of the level to the run.
     run_counts: Ints<'a>,
     lines_per_level: usize,
+}
+
+/// The line that holds some position.
+struct Line {
+    counts: [u32; 4],
+    planes: [(u64, u64); 4],
+    /// The digits in it before the position.
+    before: usize,
 }
 
 /// One more than the digits need, so that the position after the last has a line too.
@@ -26,7 +40,8 @@ fn lines_per_level(digits: usize) -> usize {
 impl<'a> Levels<'a> {
     pub(super) fn new(lines: Ints<'a>, run_counts: Ints<'a>, digits: usize, levels: u32) -> Result<Self> {
         let lines_per_level = lines_per_level(digits);
-        let sized = lines.len() == 8 * lines_per_level * levels as usize;
+        let sized = lines.len() == 8 * lines_per_level * levels as usize
+            && run_counts.len() == 4 * lines_per_level.div_ceil(LINES_PER_RUN) * levels as usize;
         ensure(
             sized && lines.width() == 64 && run_counts.width() == 32,
             "Range's levels have the wrong shape",
@@ -35,33 +50,69 @@ impl<'a> Levels<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn prefetch(&self, level: u32, position: usize) {
-        prefetch_at(
-            self.lines.stored(),
-            64 * (level as usize * self.lines_per_level + position / DIGITS_PER_LINE),
-        );
+    pub(super) fn level(&self, level: u32) -> Level<'a> {
+        let (lines, runs) = (self.lines_per_level, self.lines_per_level.div_ceil(LINES_PER_RUN));
+        Level {
+            lines: &self.lines.stored().as_chunks().0[level as usize * lines..][..lines],
+            run_counts: &self.run_counts.stored().as_chunks().0[level as usize * runs..][..runs],
+        }
+    }
+}
+
+impl Level<'_> {
+    #[inline(always)]
+    pub(super) fn prefetch(&self, position: u32) {
+        prefetch_at(self.lines, (position / DIGITS_PER_LINE as u32) as usize);
     }
 
-    /// How often each digit occurs in `level` before `position`.
     #[inline(always)]
-    pub(super) fn ranks(&self, level: u32, position: usize) -> Result<[u32; 4]> {
-        let (line, digits) = (position / DIGITS_PER_LINE, position % DIGITS_PER_LINE);
-        let words = self.lines.words::<8>(8 * (level as usize * self.lines_per_level + line))?;
-        let run = level as usize * self.lines_per_level.div_ceil(LINES_PER_RUN) + line / LINES_PER_RUN;
-        let run: [u32; 4] = bytemuck::cast(self.run_counts.words::<2>(2 * run)?);
+    fn line(&self, position: u32) -> Result<Line> {
+        let (line, before) =
+            ((position / DIGITS_PER_LINE as u32) as usize, position as usize % DIGITS_PER_LINE);
+        let (Some(&words), Some(&run)) = (self.lines.get(line), self.run_counts.get(line / LINES_PER_RUN))
+        else {
+            return Err(damaged("a position is outside Range"));
+        };
+        let (words, run): ([u64; 8], [u32; 4]) = (bytemuck::cast(words), bytemuck::cast(run));
         let in_run: [u16; 4] = bytemuck::cast(words[0]);
-
         let planes =
             [(words[1], words[2]), (words[3], words[4]), (words[5], words[6]), (words[7], words[7] >> 32)];
+        Ok(Line {
+            counts: [0, 1, 2, 3].map(|digit| run[digit].wrapping_add(in_run[digit].into())),
+            planes,
+            before,
+        })
+    }
+
+    /// How often each digit occurs before `position`.
+    #[inline(always)]
+    pub(super) fn ranks(&self, cpu: Cpu, position: u32) -> Result<[u32; 4]> {
+        let Line { counts, planes, before } = self.line(position)?;
         let (mut lows, mut highs, mut threes) = (0, 0, 0);
         for (place, (low, high)) in planes.into_iter().enumerate() {
-            let mask = below(u64::MAX, digits.saturating_sub(64 * place));
-            lows += (low & mask).count_ones();
-            highs += (high & mask).count_ones();
-            threes += (low & high & mask).count_ones();
+            let digits = before.saturating_sub(64 * place);
+            let (low, high) = (cpu.below(low, digits), cpu.below(high, digits));
+            lows += low.count_ones();
+            highs += high.count_ones();
+            threes += (low & high).count_ones();
         }
-        let in_line = [digits as u32 + threes - lows - highs, lows - threes, highs - threes, threes];
-        Ok([0, 1, 2, 3].map(|digit| run[digit].wrapping_add(u32::from(in_run[digit]) + in_line[digit])))
+        let in_line = [before as u32 + threes - lows - highs, lows - threes, highs - threes, threes];
+        Ok([0, 1, 2, 3].map(|digit| counts[digit].wrapping_add(in_line[digit])))
+    }
+
+    /// The digit at `position`, and how often it occurs before it.
+    #[inline(always)]
+    pub(super) fn digit_and_rank(&self, cpu: Cpu, position: u32) -> Result<(u32, u32)> {
+        let Line { counts, planes, before } = self.line(position)?;
+        let (low, high) = planes[before / 64];
+        let (low, high) = (low >> (before % 64) & 1, high >> (before % 64) & 1);
+        let digit = (2 * high + low) as usize;
+        let mut rank = counts[digit];
+        for (place, (lows, highs)) in planes.into_iter().enumerate() {
+            let same = (lows ^ low.wrapping_sub(1)) & (highs ^ high.wrapping_sub(1));
+            rank = rank.wrapping_add(cpu.below(same, before.saturating_sub(64 * place)).count_ones());
+        }
+        Ok((digit as u32, rank))
     }
 }
 
@@ -93,7 +144,8 @@ impl LevelWriter {
                 let plane =
                     |shift: u32| values.iter().rev().fold(0, |bits, v| bits << 1 | u64::from(v >> shift & 1));
                 let (low, high) = (plane(shift), plane(shift + 1));
-                let digits = [below(!(low | high), values.len()), low & !high, high & !low, low & high];
+                let digits =
+                    [Cpu::PORTABLE.below(!(low | high), values.len()), low & !high, high & !low, low & high];
                 (0..4).for_each(|digit| counts[digit] += u64::from(digits[digit].count_ones()));
                 match place {
                     3 => words[7] = high << 32 | low,

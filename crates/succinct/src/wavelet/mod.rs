@@ -8,7 +8,7 @@ use std::ops::{ControlFlow, Range};
 
 use crate::cpu::{Cpu, dispatch};
 use crate::{Ints, Result, bits_for, ensure};
-use level::Levels;
+use level::{Level, Levels};
 
 /// Chazelle's range structure (1988) as a 4-ary wavelet tree over the high bits of `y`. The low bits
 /// lie plain in the leaves and are scanned.
@@ -22,53 +22,29 @@ pub struct WaveletRange<'a> {
     depth: u32,
 }
 
-/// A range of `x` to be searched against some [`Target`]s, which share their way down the tree.
+/// A query, and what to do with its points.
 #[derive(Clone, Debug)]
-pub struct Probe {
+pub struct Rectangle {
     /// The range of `x`.
     pub xs: Range<u32>,
-    /// Indexes into the list of targets. These must be disjoint and in ascending order.
-    pub targets: Range<u32>,
-}
-
-/// A range of `y`, and what to do with the points in it.
-#[derive(Clone, Debug)]
-pub struct Target {
-    ys: Range<u32>,
-    count: Option<u32>,
-}
-
-impl Target {
-    /// A target whose points are reported one by one.
-    pub fn reported(ys: Range<u32>) -> Self {
-        Target { ys, count: None }
-    }
-
-    /// A target whose points are only counted, at a cost that hardly depends on their number.
-    pub fn counted(ys: Range<u32>) -> Self {
-        Target { ys, count: Some(0) }
-    }
-
     /// The range of `y`.
-    pub fn ys(&self) -> Range<u32> {
-        self.ys.clone()
-    }
-
-    /// The points counted so far.
-    pub fn count(&self) -> u32 {
-        self.count.unwrap_or(0)
-    }
+    pub ys: Range<u32>,
+    /// `None` to have the points reported one by one. Otherwise they are only added to this, at a cost
+    /// that hardly depends on their number.
+    pub count: Option<u32>,
 }
 
-/// A probe at one node: its stretch of that level, and the targets that the node overlaps.
+/// A rectangle at one node, with the stretch of that level that its range of `x` has become.
 #[derive(Clone, Copy)]
 struct Visit {
+    rectangle: u32,
     first_y: u32,
     from: u32,
     to: u32,
-    first_target: u32,
-    last_target: u32,
 }
+
+/// How many visits ahead lines are prefetched.
+const AHEAD: usize = 16;
 
 impl<'a> WaveletRange<'a> {
     /// Views the parts.
@@ -83,39 +59,26 @@ impl<'a> WaveletRange<'a> {
         self.leaves.len()
     }
 
-    /// Searches all `probes` together, level by level. Counted targets take their counts, and each
-    /// point of a reported one goes to `report` as the target's index and `y`, in no set order.
+    /// Searches all `rectangles` together, level by level. Each point of one that is not counted goes
+    /// to `report` as the rectangle's index and `y`, in no set order.
     #[inline]
     pub fn search<B>(
         &self,
-        probes: &[Probe],
-        targets: &mut [Target],
+        rectangles: &mut [Rectangle],
         mut report: impl FnMut(usize, u32) -> ControlFlow<B>,
     ) -> Result<ControlFlow<B>> {
+        let visits = self.visits_at_leaves(rectangles)?;
         dispatch(
             #[inline(always)]
             |cpu| {
-                let (mut visits, mut next) = (Vec::with_capacity(8 * probes.len()), Vec::new());
-                for Probe { xs, targets } in
-                    probes.iter().filter(|p| !p.xs.is_empty() && !p.targets.is_empty())
-                {
-                    ensure(xs.end as usize <= self.points(), "a rank is outside Range")?;
-                    let (first_target, last_target) = (targets.start, targets.end - 1);
-                    visits.push(Visit { first_y: 0, from: xs.start, to: xs.end, first_target, last_target });
-                }
-                for level in 0..self.depth {
-                    next.clear();
-                    next.reserve(2 * visits.len());
-                    for (index, visit) in visits.iter().enumerate() {
-                        self.prefetch_ahead(level, &visits, index);
-                        self.split(level, visit, targets, &mut next)?;
-                    }
-                    std::mem::swap(&mut visits, &mut next);
-                }
+                let prefetch = |visit: &Visit| self.leaves.prefetch(visit.from as usize);
+                visits.iter().take(AHEAD).for_each(prefetch);
                 for (index, visit) in visits.iter().enumerate() {
-                    self.prefetch_ahead(self.depth, &visits, index);
-                    if let stop @ ControlFlow::Break(_) = self.scan_leaf(cpu, visit, targets, &mut report)? {
-                        return Ok(stop);
+                    visits.get(index + AHEAD).into_iter().for_each(prefetch);
+                    let number = visit.rectangle as usize;
+                    let flow = self.scan_leaf(cpu, visit, &mut rectangles[number], |y| report(number, y))?;
+                    if flow.is_break() {
+                        return Ok(flow);
                     }
                 }
                 Ok(ControlFlow::Continue(()))
@@ -123,64 +86,46 @@ impl<'a> WaveletRange<'a> {
         )
     }
 
-    /// Keeps the lines of the visits just after `index` on their way.
-    #[inline(always)]
-    fn prefetch_ahead(&self, level: u32, visits: &[Visit], index: usize) {
-        const AHEAD: usize = 16;
-        let first = if index == 0 { 0 } else { index + AHEAD };
-        for visit in visits.iter().take(index + AHEAD + 1).skip(first) {
-            if level == self.depth {
-                self.leaves.prefetch(visit.from as usize);
-                self.leaves.prefetch(visit.to as usize);
-            } else {
-                self.levels.prefetch(level, visit.from as usize);
-                self.levels.prefetch(level, visit.to as usize);
+    fn visits_at_leaves(&self, rectangles: &mut [Rectangle]) -> Result<Vec<Visit>> {
+        let (mut visits, mut next) = (Vec::with_capacity(64), Vec::with_capacity(64));
+        for (Rectangle { xs, ys, .. }, rectangle) in rectangles.iter().zip(0..) {
+            ensure(xs.end as usize <= self.points(), "a rank is outside Range")?;
+            if !xs.is_empty() && !ys.is_empty() {
+                visits.push(Visit { rectangle, first_y: 0, from: xs.start, to: xs.end });
             }
         }
-    }
-
-    /// Passes a visit on to those children of its node that hold points and overlap a target.
-    #[inline(always)]
-    fn split(&self, level: u32, visit: &Visit, targets: &mut [Target], next: &mut Vec<Visit>) -> Result<()> {
-        let before = self.levels.ranks(level, visit.from as usize)?;
-        let through = self.levels.ranks(level, visit.to as usize)?;
-        let span = 1 << (self.leaves.width() + 2 * (self.depth - level - 1));
-        let targets = &mut targets[..=visit.last_target as usize];
-        let mut first_target = visit.first_target as usize;
-        let overlapped = |y: u32| (y.saturating_sub(visit.first_y) / span).min(3);
-        let last_y = targets[visit.last_target as usize].ys.end.saturating_sub(1);
-        let mut children =
-            (0..4).fold(0u32, |set, digit| set | u32::from(before[digit] != through[digit]) << digit);
-        children &= (15 << overlapped(targets[first_target].ys.start)) & (15 >> (3 - overlapped(last_y)));
-        while children != 0 {
-            let digit = children.trailing_zeros() as usize % 4;
-            children &= children - 1;
-            let first_y = visit.first_y + digit as u32 * span;
-            // Every earlier node of the level is full, so a quarter of its digits are this one.
-            let base = first_y - visit.first_y / 4;
-            let (from, to) = (base.wrapping_add(before[digit]), base.wrapping_add(through[digit]));
-            ensure(first_y <= from && from < to && to <= first_y + span, "Range's counts are inconsistent")?;
-
-            while targets.get(first_target).is_some_and(|target| target.ys.end <= first_y) {
-                first_target += 1;
-            }
-            let overlapping =
-                targets[first_target..].iter().take_while(|t| t.ys.start < first_y + span).count();
-            if overlapping == 0 {
-                continue;
-            }
-            match &mut targets[first_target] {
-                Target { ys, count: Some(count) } if ys.start <= first_y && first_y + span <= ys.end => {
-                    *count = count.wrapping_add(to - from);
+        dispatch(
+            #[inline(always)]
+            |cpu| {
+                for number in 0..self.depth {
+                    let (level, span) = (
+                        self.levels.level(number),
+                        1 << (self.leaves.width() + 2 * (self.depth - number - 1)),
+                    );
+                    let prefetch = |visit: &Visit| {
+                        [visit.from, visit.to].into_iter().for_each(|end| level.prefetch(end))
+                    };
+                    visits.iter().take(AHEAD).for_each(prefetch);
+                    next.clear();
+                    next.resize(4 * visits.len() + 1, Visit { rectangle: 0, first_y: 0, from: 0, to: 0 });
+                    let mut kept = 0;
+                    for (index, visit) in visits.iter().enumerate() {
+                        visits.get(index + AHEAD).into_iter().for_each(prefetch);
+                        kept += split(
+                            cpu,
+                            &level,
+                            span,
+                            visit,
+                            &mut rectangles[visit.rectangle as usize],
+                            &mut next[kept..],
+                        )?;
+                    }
+                    next.truncate(kept);
+                    std::mem::swap(&mut visits, &mut next);
                 }
-                _ => {
-                    let (first_target, last_target) =
-                        (first_target as u32, (first_target + overlapping - 1) as u32);
-                    next.push(Visit { first_y, from, to, first_target, last_target });
-                }
-            }
-        }
-        Ok(())
+                Ok(visits)
+            },
+        )
     }
 
     #[inline(always)]
@@ -188,32 +133,67 @@ impl<'a> WaveletRange<'a> {
         &self,
         cpu: Cpu,
         visit: &Visit,
-        targets: &mut [Target],
-        report: &mut impl FnMut(usize, u32) -> ControlFlow<B>,
+        Rectangle { ys, count, .. }: &mut Rectangle,
+        mut report: impl FnMut(u32) -> ControlFlow<B>,
     ) -> Result<ControlFlow<B>> {
-        let first_target = visit.first_target as usize;
-        let targets = &mut targets[first_target..=visit.last_target as usize];
         let low = |y: u32| y.saturating_sub(visit.first_y).min(1 << self.leaves.width());
-        for (index, target) in targets.iter_mut().enumerate() {
-            let lows = low(target.ys.start)..low(target.ys.end);
-            let mut scan =
-                leaves::Scan::new(cpu, &self.leaves, visit.from as usize..visit.to as usize, lows)?;
-            while let Some((first, mut hits)) = scan.next_hits()? {
-                if let Some(count) = &mut target.count {
-                    *count = count.wrapping_add(hits.count_ones());
-                    continue;
+        let stretch = visit.from as usize..visit.to as usize;
+        let mut scan = leaves::Scan::new(cpu, &self.leaves, stretch, low(ys.start)..low(ys.end))?;
+        while let Some((first, mut hits)) = scan.next_hits()? {
+            if let Some(count) = count {
+                *count = count.wrapping_add(hits.count_ones());
+                continue;
+            }
+            while hits != 0 {
+                let flow =
+                    report(visit.first_y + self.leaves.peek(first + hits.trailing_zeros() as usize)? as u32);
+                if flow.is_break() {
+                    return Ok(flow);
                 }
-                while hits != 0 {
-                    let y = visit.first_y + self.leaves.get(first + hits.trailing_zeros() as usize)? as u32;
-                    if let stop @ ControlFlow::Break(_) = report(first_target + index, y) {
-                        return Ok(stop);
-                    }
-                    hits &= hits - 1;
-                }
+                hits &= hits - 1;
             }
         }
         Ok(ControlFlow::Continue(()))
     }
+}
+
+/// Passes a visit on to those children of its node that hold points and overlap the rectangle. Each
+/// child covers `span` values of `y`. Returns how many visits it wrote to `out`.
+#[inline(always)]
+fn split(
+    cpu: Cpu,
+    level: &Level,
+    span: u32,
+    visit: &Visit,
+    rectangle: &mut Rectangle,
+    out: &mut [Visit],
+) -> Result<usize> {
+    let (mut written, mut sound) = (0, true);
+    let mut child = |digit: u32, before: u32, through: u32| {
+        let (first_y, Rectangle { ys, count, .. }) = (visit.first_y + digit * span, &mut *rectangle);
+        // Every earlier node of the level is full, so a quarter of its digits are this one.
+        let base = first_y - visit.first_y / 4;
+        let (from, to) = (base.wrapping_add(before), base.wrapping_add(through));
+        sound &= (first_y <= from) & (from <= to) & (to <= first_y + span);
+        let mut wanted = (from < to) & (ys.start < first_y + span) & (first_y < ys.end);
+        if let Some(count) = count {
+            let covered = (ys.start <= first_y) & (first_y + span <= ys.end);
+            *count = count.wrapping_add(u32::from(covered) * to.wrapping_sub(from));
+            wanted &= !covered;
+        }
+        // Written either way, which spares a branch that cannot be predicted.
+        out[written] = Visit { first_y, from, to, ..*visit };
+        written += usize::from(wanted);
+    };
+    if visit.to - visit.from == 1 {
+        let (digit, rank) = level.digit_and_rank(cpu, visit.from)?;
+        child(digit, rank, rank.wrapping_add(1));
+    } else {
+        let (before, through) = (level.ranks(cpu, visit.from)?, level.ranks(cpu, visit.to)?);
+        (0..4).for_each(|digit| child(digit as u32, before[digit], through[digit]));
+    }
+    ensure(sound, "Range's counts are inconsistent")?;
+    Ok(written)
 }
 
 /// The levels above leaves of `leaf_bits` bits.
