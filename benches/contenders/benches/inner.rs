@@ -1,0 +1,114 @@
+//! The inner operations, on structures too large for the caches: `cargo bench` in this folder.
+
+use std::hint::black_box;
+use std::ops::ControlFlow;
+
+use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
+use lzindex_builder::BuildOptions;
+use lzindex_succinct::{
+    BATCH, EliasFano, IntVec, Pages, Permutation, Rectangle, Spelled, Trie, TrieNode, WaveletRange,
+};
+use rand::{Rng, SeedableRng, rngs::SmallRng, seq::SliceRandom};
+
+const LEN: u32 = 8 << 20;
+
+fn shuffled() -> Vec<u32> {
+    let mut values: Vec<u32> = (0..LEN).collect();
+    values.shuffle(&mut SmallRng::seed_from_u64(1));
+    values
+}
+
+/// Times `operation` on batches of random numbers below `LEN`, and reports it per number.
+fn per_number<R>(criterion: &mut Criterion, name: &str, mut operation: impl FnMut(&mut Vec<u32>) -> R) {
+    let (mut rng, mut group) = (SmallRng::seed_from_u64(2), criterion.benchmark_group("batched"));
+    group.throughput(Throughput::Elements(BATCH as u64)).bench_function(name, |bencher| {
+        let numbers = || (0..BATCH).map(|_| rng.random_range(0..LEN)).collect();
+        bencher.iter_batched_ref(numbers, &mut operation, BatchSize::SmallInput);
+    });
+}
+
+fn elias_fano(criterion: &mut Criterion) {
+    let values: Vec<u32> =
+        shuffled().iter().zip(0..).map(|(jitter, index)| 10 * index + jitter % 10).collect();
+    let parts = EliasFano::build(&values);
+    let sequence = EliasFano::new(parts.each_ref().map(IntVec::view)).unwrap();
+    per_number(criterion, "elias-fano get", |indexes| sequence.get_each(indexes).unwrap());
+    per_number(criterion, "elias-fano rank, one by one", |bounds| {
+        bounds.iter().map(|&bound| sequence.count_below(10 * bound).unwrap()).sum::<usize>()
+    });
+}
+
+fn node_map(criterion: &mut Criterion) {
+    let mut values = shuffled();
+    let (forward, inverse) = (Permutation::build(&values), Permutation::build_inverse(&values));
+    let shortcuts = Permutation::build_shortcuts(&mut values, 6);
+    let whole = Permutation::with_inverse(forward.view(), inverse.view()).unwrap();
+    let sampled =
+        Permutation::with_shortcuts(forward.view(), shortcuts.each_ref().map(IntVec::view)).unwrap();
+    per_number(criterion, "ids, whole", |values| whole.invert_each(values).unwrap());
+    per_number(criterion, "ids, by shortcuts", |values| sampled.invert_each(values).unwrap());
+}
+
+fn range(criterion: &mut Criterion) {
+    let mut ys = Pages::zeroed(LEN as usize);
+    ys.copy_from_slice(&shuffled());
+    let parts = WaveletRange::build(ys, 13);
+    let range = WaveletRange::new(parts.each_ref().map(IntVec::view)).unwrap();
+    let search = |corners: &[u32], side: u32, count: Option<u32>| {
+        let rectangle =
+            |(&x, &y): (&u32, &u32)| Rectangle { xs: x..LEN.min(x + side), ys: y..LEN.min(y + side), count };
+        let mut rectangles: Vec<_> = corners.iter().zip(corners.iter().rev()).map(rectangle).collect();
+        let flow = range.search(&mut rectangles, |_, y| {
+            if black_box(y) < LEN { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        (flow.unwrap(), rectangles)
+    };
+    per_number(criterion, "range count", |corners| search(corners, 100_000, Some(0)));
+    per_number(criterion, "range report, 12 points", |corners| search(corners, 10_000, None));
+}
+
+/// A trie whose nodes share their descendants at random among up to four children.
+fn random_trie() -> Vec<TrieNode> {
+    let (mut rng, mut nodes) = (SmallRng::seed_from_u64(3), Vec::new());
+    let mut waiting = vec![TrieNode { size: LEN, depth: 0, letter: 0 }];
+    while let Some(node) = waiting.pop() {
+        nodes.push(node);
+        let mut left = node.size - 1;
+        for letter in (0..4).rev() {
+            let size = if letter == 0 { left } else { rng.random_range(0..=left.div_ceil(2)) };
+            waiting.extend((size > 0).then_some(TrieNode { size, depth: node.depth + 1, letter }));
+            left -= size;
+        }
+    }
+    nodes
+}
+
+fn trie(criterion: &mut Criterion) {
+    let parts = Trie::build(&random_trie(), 2, 64);
+    let (trie, mut spelled) = (Trie::new(parts.each_ref().map(IntVec::view)).unwrap(), Spelled::default());
+    per_number(criterion, "trie spell", |nodes| trie.spell(nodes, &[], &mut spelled).unwrap());
+    per_number(criterion, "trie subtree", |nodes| trie.subtrees(nodes).unwrap());
+    per_number(criterion, "trie descend", |strings| {
+        let letter =
+            |string: usize, depth: usize| (depth < 11).then(|| (strings[string] >> (2 * depth)) as u16 % 4);
+        trie.descend(strings.len(), letter, None).unwrap()
+    });
+}
+
+fn build(criterion: &mut Criterion) {
+    let text: Vec<u8> = shuffled().iter().map(|&value| b"ACGT"[value as usize % 4]).collect();
+    let (folder, mut group) = (tempfile::tempdir().unwrap(), criterion.benchmark_group("build"));
+    group.sample_size(10).throughput(Throughput::Bytes(LEN.into())).bench_function(
+        "one segment",
+        |bencher| {
+            bencher.iter(|| {
+                let mut builder = BuildOptions::new().threads(1).create(folder.path().join("index")).unwrap();
+                builder.add_document("text", &text[..]).unwrap();
+                builder.finish().unwrap()
+            });
+        },
+    );
+}
+
+criterion_group!(benches, elias_fano, node_map, range, trie, build);
+criterion_main!(benches);

@@ -1,0 +1,46 @@
+use std::fs::File;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use lzindex_builder::{BuildOptions, Profile};
+use lzindex_query::{DocumentId, Index};
+
+use crate::{Contender, Tally};
+
+pub struct LzIndex(Index);
+
+impl Contender for LzIndex {
+    /// Includes reading the text, and writing and syncing the file.
+    fn build(kind: &str, text: &Path, stored: &Path) -> Result<f64> {
+        let (profile, start) =
+            (if kind == "fast" { Profile::Fast } else { Profile::Default }, Instant::now());
+        let mut builder = BuildOptions::new().profile(profile).threads(1).create(stored)?;
+        builder.add_document("text", File::open(text)?)?;
+        builder.finish()?;
+        Ok(start.elapsed().as_secs_f64())
+    }
+
+    /// Verifying touches every page, as the peers do when they load.
+    fn load(stored: &Path) -> Result<Self> {
+        let index = Index::open(stored)?;
+        ensure!(index.verify()?.faults.is_empty(), "the index is damaged");
+        Ok(LzIndex(index))
+    }
+
+    fn locate(&self, pattern: &[u8], tally: &mut Tally) -> Result<()> {
+        Ok(self.0.for_each_occurrence(pattern, |occurrence| {
+            tally.add(occurrence.offset);
+            ControlFlow::Continue(())
+        })?)
+    }
+
+    fn count(&self, pattern: &[u8]) -> Result<u64> {
+        Ok(self.0.count(pattern)?)
+    }
+
+    fn extract(&self, offset: u64, len: u64) -> Result<Option<Vec<u8>>> {
+        Ok(Some(self.0.extract(DocumentId::new(0), offset..offset + len)?))
+    }
+}

@@ -1,0 +1,73 @@
+"""What the benchmark's parts share: corpora, timing, and the tables in docs/benchmarks.md."""
+
+import json
+import re
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+LZINDEX = ROOT / "target/release/lzindex"
+PAGE = ROOT / "docs/benchmarks.md"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_mb: float
+
+
+@dataclass
+class Bench:
+    work: Path
+
+    def shell(self, command: str) -> bytes:
+        """Runs `command` in the work folder, and returns its output."""
+        print(f"$ {command}", file=sys.stderr, flush=True)
+        argv = ["bash", "-o", "pipefail", "-c", command]
+        return subprocess.run(argv, cwd=self.work, check=True, stdout=subprocess.PIPE).stdout
+
+    def corpus(self, name: str) -> Path:
+        if not (self.work / name).exists():
+            self.shell(f"{ROOT}/benches/corpora . {name}")
+        return self.work / name
+
+    def once(self, command: str) -> Cost:
+        """For commands too long to repeat."""
+        self.shell(f"/usr/bin/time -o cost.txt -f '%e %M' {command}")
+        seconds, peak_kib = (self.work / "cost.txt").read_text().split()
+        return Cost(float(seconds), int(peak_kib) * 1024 / 1e6)
+
+    def medians(self, commands: Sequence[str], runs: int = 10, prepare: str = "true") -> list[float]:
+        """The median seconds of each whole process, after a run to warm up. Output goes to a pipe."""
+        options = f"-N -w1 -r{runs} --output=pipe --style=none --export-json=times.json".split()
+        argv = ["hyperfine", *options, f"--prepare={prepare}", *commands]
+        subprocess.run(argv, cwd=self.work, check=True, stderr=subprocess.DEVNULL)
+        results = json.loads((self.work / "times.json").read_text())["results"]
+        return [float(result["median"]) for result in results]
+
+
+def agree(what: str, answers: Iterable[object]) -> None:
+    """Ends the benchmark unless all of `answers` are the same."""
+    first, *others = answers
+    if any(other != first for other in others):
+        raise SystemExit(f"the contenders disagree on {what}")
+
+
+def figure(value: float) -> str:
+    """Three significant digits or so, without an exponent."""
+    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+
+
+def write_table(name: str, heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Replaces what stands between the page's two comments with this name."""
+    lines = [heading, ["---"] * len(heading), *rows]
+    table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    print(table)
+    marked = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", re.DOTALL)
+    text, found = marked.subn(lambda _: table, PAGE.read_text())
+    if found != 1:
+        raise SystemExit(f"{PAGE} has no place for the table {name}")
+    PAGE.write_text(text)
