@@ -14,6 +14,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "growth": growth.run,
     "tree-build": tree.run_build,
     "tree-query": tree.run_queries,
+    "tree-patterns": tree.run_patterns,
 }
 
 

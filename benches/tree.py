@@ -1,11 +1,19 @@
 """The command on the Linux source tree, against ripgrep, csearch and xz."""
 
+import shlex
+
 from harness import LZINDEX, Bench, agree, figure, write_table
 
 BUILD = f"{LZINDEX} build -q --raw -o linux.lzi linux 2>/dev/null"
 RIPGREP = "rg --no-config -uuu -n"
 CSEARCH = "env CSEARCHINDEX=linux.csearch"
 LITERALS = ["PM_RESUME", "kmalloc_array", "copy_from_user"]
+PATTERNS = [
+    ("-i", "-F -i", "pm_resume"),
+    ("-E", "", r"[A-Z]+_RESUME\b"),
+    ("-E", "", "ERR_SYS|PME_TURN_OFF|LINK_REQ_RST|CFG_BME_EVT"),
+]
+NO_LITERALS = r"\w{5}\s+\w{5}\s+\w{5}\s+\w{5}\s+\w{5}"
 EVICT = "dd if=linux.lzi iflag=nocache count=0 status=none"
 
 
@@ -46,10 +54,14 @@ def count_lines(bench: Bench, ours: str, theirs: str) -> int:
     return len(outputs[0]) - 1
 
 
-def run_queries(bench: Bench) -> None:
+def index_tree(bench: Bench) -> None:
     bench.corpus("linux")
     if not (bench.work / "linux.lzi").exists():
         bench.shell(BUILD)
+
+
+def run_queries(bench: Bench) -> None:
+    index_tree(bench)
     if not (bench.work / "linux.csearch").exists():
         bench.shell(f"{CSEARCH} cindex linux 2>/dev/null")
     rows = []
@@ -70,3 +82,27 @@ def run_queries(bench: Bench) -> None:
         )
     heading = ["lzindex (ms)", "ripgrep (ms)", "Times faster", "csearch (ms)", "lzindex, cold (ms)"]
     write_table("tree-query", ["`query -n`", "Lines", *heading], rows)
+
+
+def run_patterns(bench: Bench) -> None:
+    def row(flag: str, pattern: str, lines: int, peer: str, times: list[float]) -> list[str]:
+        shown = f"`{flag} '{pattern}'`".replace("|", r"\|")
+        milliseconds = [figure(1000 * seconds) for seconds in times]
+        return [shown, f"{lines:,}", milliseconds[0], peer, milliseconds[1], figure(times[1] / times[0])]
+
+    index_tree(bench)
+    rows = []
+    for flag, ripgrep_flags, pattern in PATTERNS:
+        ours = f"{LZINDEX} query -n {flag} linux.lzi '{pattern}'"
+        ripgrep = f"{RIPGREP} {ripgrep_flags} '{pattern}' linux"
+        lines = count_lines(bench, ours, ripgrep)
+        rows.append(row(flag, pattern, lines, "ripgrep", bench.medians([ours, ripgrep], runs=5)))
+
+    if not (bench.work / "linux.tar.zst").exists():
+        bench.shell("tar -c linux/ | zstd -T0 >linux.tar.zst")
+    ours = f"{LZINDEX} query -an -E linux.lzi '{NO_LITERALS}'"
+    lines = count_lines(bench, ours, f"{RIPGREP} -a -E none '{NO_LITERALS}' linux")
+    unzipping = f"zstd -dc linux.tar.zst | rg --no-config -an '{NO_LITERALS}'"
+    times = bench.medians([ours, f"sh -c {shlex.quote(unzipping)}"], runs=3)
+    rows.append(row("-E", NO_LITERALS, lines, r"`zstd -dc \| rg`", times))
+    write_table("tree-patterns", ["`query -n`", "Lines", "lzindex (ms)", "Peer", "Peer (ms)", "Times faster"], rows)

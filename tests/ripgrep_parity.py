@@ -27,7 +27,6 @@ class Pattern(NamedTuple):
     ripgrep_flags: str = "-F"
 
 
-# A regex is Pattern("a|b", "-E", ""); one without case is Pattern("ab", "-i", "-F -i").
 PATTERNS = [
     Pattern("pm_resume"),
     Pattern("Copyright"),
@@ -36,10 +35,17 @@ PATTERNS = [
     Pattern("--"),
     Pattern("é"),
     Pattern("no such text anywhere"),
+    Pattern("pm_resume", "-i", "-F -i"),
+    Pattern("kelvin", "-S -w", "-F -S -w"),
+    Pattern("#include <linux/pm.h>", "-x", "-F -x"),
+    Pattern(r"[A-Z]+_RESUME\b", "-E", ""),
+    Pattern("ERR_SYS|PME_TURN_OFF|LINK_REQ_RST|CFG_BME_EVT", "-E", ""),
+    Pattern(r"^static (int|void) \w+_probe\(.*\)$", "-E", ""),
+    Pattern(r"é\w|\d{25}", "-E -i", "-i"),
 ]
 
 # These print more than the tree holds, so they run only with --dense.
-DENSE_PATTERNS = [Pattern(""), Pattern("a"), Pattern("\r")]
+DENSE_PATTERNS = [Pattern(""), Pattern("a"), Pattern("\r"), Pattern("e", "-v", "-F -v"), Pattern("x*", "-E", "")]
 
 # Both tools are given these as they are.
 FLAG_SETS = [

@@ -1,12 +1,11 @@
 //! Arguments that several commands share.
 
-use std::ffi::{OsStr, OsString};
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::ffi::OsStr;
+use std::io;
+use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use lzindex_query::{DocumentId, Error, Index, MAX_PATTERN_LEN};
+use lzindex_query::{DocumentId, Error, Index};
 
 /// The index to read.
 #[derive(clap::Args)]
@@ -31,44 +30,6 @@ impl IndexArgs {
             }
         })
     }
-}
-
-/// A string of bytes to count or locate.
-#[derive(clap::Args)]
-#[group(required = true, multiple = false)]
-pub struct BytesArgs {
-    /// The bytes to find
-    pattern: Option<OsString>,
-    /// Take the whole content of FILE as the pattern, with any final line break; - is standard input
-    #[arg(long, value_name = "FILE")]
-    pattern_file: Option<PathBuf>,
-}
-
-impl BytesArgs {
-    pub fn read(&self) -> Result<Vec<u8>> {
-        match (&self.pattern, &self.pattern_file) {
-            (_, Some(path)) => read_patterns(path),
-            (pattern, None) => Ok(pattern.clone().unwrap_or_default().into_encoded_bytes()),
-        }
-    }
-}
-
-fn read_patterns(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read =
-        open_input(path).and_then(|input| input.take(MAX_PATTERN_LEN as u64 + 1).read_to_end(&mut bytes));
-    read.map_err(|error| anyhow!("cannot read {}: {error}", path.display()))?;
-    anyhow::ensure!(
-        bytes.len() <= MAX_PATTERN_LEN,
-        "{} is over the limit of {MAX_PATTERN_LEN} bytes",
-        path.display()
-    );
-    Ok(bytes)
-}
-
-/// A file, or standard input for `-`.
-fn open_input(path: &Path) -> io::Result<Box<dyn Read>> {
-    Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
 pub fn find_document(index: &Index, name: &OsStr) -> Result<DocumentId> {

@@ -4,6 +4,7 @@
 mod commands;
 mod common;
 mod output;
+mod patterns;
 mod printer;
 mod restore;
 mod writing;

@@ -3,6 +3,7 @@
 mod build;
 mod input;
 mod keeping;
+mod patterns;
 mod query;
 mod search;
 mod support;

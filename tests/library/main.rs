@@ -3,6 +3,7 @@
 mod cases;
 mod damage;
 mod lines;
+mod patterns;
 mod search;
 mod support;
 mod updates;

@@ -32,10 +32,21 @@ pub fn at(document: usize, offset: u64) -> Occurrence {
 
 /// The oracle: every overlapping occurrence, by comparing at every offset.
 pub fn naive_locate(documents: &[impl AsRef<[u8]>], pattern: &[u8]) -> Vec<Occurrence> {
+    naive_locate_with_holes(documents, pattern, None)
+}
+
+pub fn naive_locate_with_holes(
+    documents: &[impl AsRef<[u8]>],
+    pattern: &[u8],
+    hole: Option<u8>,
+) -> Vec<Occurrence> {
+    let matches = |window: &[u8]| {
+        window.iter().zip(pattern).all(|(byte, &wanted)| *byte == wanted || Some(wanted) == hole)
+    };
     let mut found = Vec::new();
     for (number, document) in documents.iter().enumerate() {
         let windows = document.as_ref().windows(pattern.len()).zip(0..);
-        found.extend(windows.filter(|(window, _)| *window == pattern).map(|(_, offset)| at(number, offset)));
+        found.extend(windows.filter(|(window, _)| matches(window)).map(|(_, offset)| at(number, offset)));
     }
     found
 }

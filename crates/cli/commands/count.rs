@@ -3,29 +3,35 @@ use std::io::Write;
 use anyhow::Result;
 
 use crate::Outcome;
-use crate::common::{BytesArgs, IndexArgs};
+use crate::common::IndexArgs;
 use crate::output::Stdout;
+use crate::patterns::NeedleArgs;
 
 /// Print the number of occurrences, overlapping ones included
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   lzindex count genomes.lzi GATTACA
-  lzindex count src.lzi --pattern-file licence-header.txt")]
+  lzindex count src.lzi --pattern-file licence-header.txt
+  lzindex count -f kmers.txt genomes.lzi")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
     #[command(flatten)]
-    pattern: BytesArgs,
+    pattern: NeedleArgs,
 }
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let pattern = self.pattern.read()?;
-        let count = self.index.with_index(|index| Ok(index.count(&pattern)?))?;
+        let patterns = self.pattern.read()?;
+        let counts =
+            self.index.with_index(|index| Ok(index.count_each(&self.pattern.needles(&patterns))?))?;
         let mut out = Stdout::new();
-        writeln!(out, "{count}")?;
+        for (pattern, count) in patterns.iter().zip(&counts) {
+            self.pattern.write_label(&mut out, pattern)?;
+            writeln!(out, "{count}")?;
+        }
         out.flush()?;
-        Ok(Outcome::found(count > 0))
+        Ok(Outcome::found(counts.iter().any(|&count| count > 0)))
     }
 }

@@ -4,20 +4,22 @@ use anyhow::Result;
 use lzindex_query::{Index, Occurrence};
 
 use crate::Outcome;
-use crate::common::{BytesArgs, IndexArgs};
+use crate::common::IndexArgs;
 use crate::output::{FirstError, Stdout, inert};
+use crate::patterns::NeedleArgs;
 
 /// Print NAME:OFFSET for every occurrence, in order
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   lzindex locate genomes.lzi GATTACA
-  lzindex locate --context 30 books.lzi whale")]
+  lzindex locate --context 30 books.lzi whale
+  lzindex locate --hole N genomes.lzi ACGTNNACGT")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
     #[command(flatten)]
-    pattern: BytesArgs,
+    pattern: NeedleArgs,
     /// Add the occurrence and N bytes on each side, with control bytes escaped
     #[arg(long, value_name = "N")]
     context: Option<usize>,
@@ -25,17 +27,18 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let pattern = self.pattern.read()?;
-        self.index.with_index(|index| self.print(index, &pattern))
+        let patterns = self.pattern.read()?;
+        self.index.with_index(|index| self.print(index, &patterns))
     }
 
-    fn print(&self, index: &Index, pattern: &[u8]) -> Result<Outcome> {
+    fn print(&self, index: &Index, patterns: &[Vec<u8>]) -> Result<Outcome> {
         let (mut out, mut error) = (Stdout::new(), FirstError::new());
         let (mut document, mut name) = (None, Vec::new());
-        let mut print = |occurrence: Occurrence| -> Result<()> {
+        let mut print = |pattern: &[u8], occurrence: Occurrence| -> Result<()> {
             if document.replace(occurrence.document) != Some(occurrence.document) {
                 name = index.document(occurrence.document)?.name()?;
             }
+            self.pattern.write_label(&mut out, pattern)?;
             out.write_inert(&name)?;
             write!(out, ":{}", occurrence.offset)?;
             if let Some(around) = self.context {
@@ -43,7 +46,9 @@ impl Args {
             }
             Ok(out.write_all(b"\n")?)
         };
-        index.for_each_occurrence_in_order(pattern, |occurrence| error.watch(print(occurrence)))?;
+        index.for_each_occurrence_of_each(&self.pattern.needles(patterns), |number, occurrence| {
+            error.watch(print(&patterns[number], occurrence))
+        })?;
         error.finish()?;
         out.flush()?;
         Ok(Outcome::found(document.is_some()))

@@ -1,10 +1,9 @@
-use std::ffi::OsString;
-
-use anyhow::{Result, ensure};
-use lzindex_query::Pattern;
+use anyhow::Result;
 
 use crate::Outcome;
 use crate::common::IndexArgs;
+use crate::output::note;
+use crate::patterns::LinePatternArgs;
 use crate::printer::{self, Flags};
 
 const EXAMPLES: &str = "\
@@ -13,44 +12,36 @@ Examples:
   lzindex query -n -C2 src.lzi 'fn main'      with line numbers and context
   lzindex query -l -g '*.rs' src.lzi unsafe   which Rust files have it
   lzindex query -c logs.lzi -- --verbose      count a pattern that starts with -
+  lzindex query -iw src.lzi fixme             a word, in any case
+  lzindex query -E src.lzi '[A-Z]+_MAX\\b'     a regular expression
+  lzindex query -f ids.txt logs.lzi           any pattern of a list
   lzindex query --json logs.lzi timeout       ripgrep's JSON, for programs
 
 The exit status is 0 after a match, 1 after none and 2 after an error.";
 
-/// Print the lines that contain a pattern, as ripgrep does
+/// Print the lines that match a pattern, as ripgrep does
 #[derive(clap::Args)]
 #[command(args_override_self = true, after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
     #[command(flatten)]
-    pattern: PatternArgs,
+    pattern: LinePatternArgs,
     #[command(flatten)]
     flags: Flags,
-}
-
-/// What a line must contain.
-#[derive(clap::Args)]
-struct PatternArgs {
-    /// The text to find
-    pattern: OsString,
-    /// Take the pattern literally; this is the default
-    #[arg(short = 'F', long)]
-    fixed_strings: bool,
-}
-
-impl PatternArgs {
-    fn compile(&self, crlf: bool) -> Result<Pattern> {
-        let bytes = self.pattern.as_encoded_bytes();
-        let pattern = Pattern::literal(bytes)?;
-        ensure!(!(crlf && bytes.contains(&b'\r')), "with --crlf a pattern cannot hold a carriage return");
-        Ok(pattern)
-    }
+    /// Say on standard error how each segment is searched, with the literals and their counts
+    #[arg(long)]
+    explain: bool,
 }
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let pattern = self.pattern.compile(self.flags.crlf)?;
-        self.index.with_index(|index| printer::print(index, &pattern, &self.flags)).map(Outcome::found)
+        self.index.with_index(|index| {
+            if self.explain {
+                index.lines(&pattern).explain()?.iter().for_each(|line| note(format_args!("{line}")));
+            }
+            printer::print(index, &pattern, &self.flags, self.pattern.invert_match).map(Outcome::found)
+        })
     }
 }

@@ -110,10 +110,11 @@ pub(super) enum Mode {
 }
 
 impl Flags {
-    pub(super) fn mode(&self) -> Mode {
+    pub(super) fn mode(&self, inverted: bool) -> Mode {
         let by_precedence = [
             (self.quiet, Mode::Quiet),
             (self.json, Mode::Json),
+            (self.count_matches && inverted, Mode::CountLines),
             (self.count_matches || (self.count && self.only_matching), Mode::CountMatches),
             (self.count, Mode::CountLines),
             (self.files_with_matches, Mode::NamesWithMatch),

@@ -46,7 +46,7 @@ trait Printer {
 }
 
 /// Searches `index` and prints the results. Says whether there were any.
-pub fn print(index: &Index, pattern: &Pattern, flags: &Flags) -> Result<bool> {
+pub fn print(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) -> Result<bool> {
     let globs = Globs::new(index, &flags.globs)?;
     let limit = flags.max_count.unwrap_or(u64::MAX);
     if limit == 0 {
@@ -60,7 +60,7 @@ pub fn print(index: &Index, pattern: &Pattern, flags: &Flags) -> Result<bool> {
     let (before, after) = flags.context();
     let names = flags.names(index.documents().len() > 1);
     let pen = || Pen::new(Stdout::new(), flags);
-    match flags.mode() {
+    match flags.mode(inverted) {
         Mode::Quiet => has_match(search.max_per_document(1)),
         Mode::Lines => {
             feed(index, search.context(before, after), LinePrinter::new(pen(), matcher, flags, names))

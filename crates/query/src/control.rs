@@ -48,15 +48,22 @@ impl Control {
         units: usize,
         backlog: usize,
         produce: impl Fn(&Control, usize, &mut dyn FnMut(T) -> Flow) -> Result<Flow> + Sync,
-        mut consume: impl FnMut(T) -> Flow,
+        mut consume: impl FnMut(T) -> Result<Flow>,
     ) -> Result<Flow> {
         let threads = self.threads.min(units);
         if threads <= 1 {
+            let mut consumed = Ok(GO_ON);
             for unit in 0..units {
                 self.check()?;
-                or_stop!(produce(self, unit, &mut consume)?);
+                let mut emit = |item| {
+                    consumed = consume(item);
+                    *consumed.as_ref().unwrap_or(&STOP)
+                };
+                if produce(self, unit, &mut emit)?.is_break() {
+                    break;
+                }
             }
-            return Ok(GO_ON);
+            return consumed;
         }
 
         let finished = Arc::new(AtomicBool::new(false));
@@ -91,7 +98,8 @@ impl Control {
                     std::thread::Builder::new().spawn_scoped(scope, work)?;
                 }
                 for item in announced.into_iter().flatten() {
-                    or_stop!(consume(item?));
+                    self.check()?;
+                    or_stop!(consume(item?)?);
                 }
                 Ok(GO_ON)
             };

@@ -4,8 +4,6 @@ use std::ops::Range;
 use lzindex_format::FormatError;
 use lzindex_succinct::Damaged;
 
-use crate::MAX_PATTERN_LEN;
-
 /// Why a call failed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -19,14 +17,33 @@ pub enum Error {
     /// Occurrences of the empty pattern were asked for.
     #[error("the pattern is empty")]
     EmptyPattern,
-    /// The pattern is longer than [`MAX_PATTERN_LEN`].
-    #[error("the pattern has {len} bytes, and the limit is {MAX_PATTERN_LEN}")]
+    /// The pattern is longer than [`MAX_PATTERN_LEN`](crate::MAX_PATTERN_LEN), or than 1 MiB if it has
+    /// to be compiled as a regular expression.
+    #[error("the pattern has {len} bytes, and the limit is {limit}")]
     PatternTooLong {
-        /// Its length.
+        /// Its length, or that of all patterns of a list.
         len: usize,
+        /// The limit.
+        limit: usize,
     },
-    /// A pattern for lines holds a line feed.
-    #[error("the pattern holds a line break, so no line can match it; `locate` finds text across lines")]
+    /// A regular expression is malformed.
+    #[error("invalid regular expression at byte {offset}: {problem}")]
+    Regex {
+        /// Its index in the list of patterns.
+        pattern: usize,
+        /// Where in it the problem is, from 0.
+        offset: usize,
+        /// What is wrong.
+        problem: String,
+    },
+    /// A pattern would take too much memory once compiled.
+    #[error("the pattern is too large: compiled, it would exceed the limit of {limit} bytes")]
+    RegexTooLarge {
+        /// The limit.
+        limit: usize,
+    },
+    /// A pattern for lines holds a line feed, or a carriage return where CR LF ends lines.
+    #[error("the pattern holds a line feed, or with CR LF a carriage return, so no line can match it; `locate` finds text across lines")]
     PatternSpansLines,
     /// The document belongs to another index.
     #[error("there is no document {number}: the index has {documents}")]

@@ -37,8 +37,8 @@ pub use index::Index;
 pub use info::Info;
 pub use lines::{Line, LineSearch};
 pub use lzindex_format::{Compression, FormatError, Profile};
-pub use pattern::{MAX_PATTERN_LEN, Pattern};
-pub use search::Occurrence;
+pub use pattern::{Case, MAX_PATTERN_LEN, Pattern, PatternBuilder};
+pub use search::{AsNeedle, Needle, Occurrence};
 pub use text::{Chunk, Context, DocumentReader};
 pub use verify::{Fault, Report};
 

@@ -95,7 +95,7 @@ impl<'a, F: FnMut(Line) -> Flow> Sequencer<'a, F> {
         while count > 0 && positions.start + *offset < positions.end {
             let lines = self.reader.lines(positions.start + *offset, positions.end, horizon)?;
             for text in lines.split_inclusive(|&byte| byte == b'\n').take(count as usize) {
-                let is_match = may_match && self.search.pattern.find_in_lines(text).is_some();
+                let is_match = may_match && self.search.pattern.selects(text);
                 or_stop!((self.visit)(Line {
                     document: *document,
                     number: *number,

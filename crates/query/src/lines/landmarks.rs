@@ -12,37 +12,37 @@ use crate::text::TextReader;
 
 /// A phrase, as a place in the whole text.
 #[derive(Clone, Copy)]
-pub(super) struct Landmark<'s> {
+struct Landmark<'s> {
     segment: &'s Segment<'s>,
     phrase: PhraseId,
 }
 
 impl<'s> Landmark<'s> {
     /// The phrase that holds `position`.
-    pub(super) fn at(store: &'s Store, position: u64) -> Result<Self> {
+    fn at(store: &'s Store, position: u64) -> Result<Self> {
         let segment =
             store.segments.get(store.segment_at(position)).ok_or(Damaged("a line is outside the text"))?;
         Ok(Landmark { segment, phrase: segment.ends.phrase_at(segment.offset(position))? })
     }
 
     /// The phrase of the line feed that has `number` others before it in the whole text.
-    pub(super) fn of_newline(store: &'s Store, number: u64) -> Result<Option<Self>> {
+    fn of_newline(store: &'s Store, number: u64) -> Result<Option<Self>> {
         let holder = store.segments.partition_point(|segment| segment.newline_numbers().end <= number);
         let Some(segment) = store.segments.get(holder) else { return Ok(None) };
         let phrase = segment.newlines.phrase_of((number - segment.newline_numbers().start) as usize)?;
         Ok(Some(Landmark { segment, phrase }))
     }
 
-    pub(super) fn start(self) -> Result<u64> {
+    fn start(self) -> Result<u64> {
         Ok(self.segment.position(self.segment.ends.start(self.phrase)?))
     }
 
-    pub(super) fn end(self) -> Result<u64> {
+    fn end(self) -> Result<u64> {
         Ok(self.segment.position(self.segment.ends.end(self.phrase)?).min(self.segment.positions.end))
     }
 
     /// The numbers of the phrase's line feeds. If it has none, the number of the next.
-    pub(super) fn newlines(self) -> Result<Range<u64>> {
+    fn newlines(self) -> Result<Range<u64>> {
         let before = |phrase| Ok::<_, Damaged>(self.segment.newlines.before(phrase)? as u64);
         let first = self.segment.newline_numbers().start;
         Ok(first + before(self.phrase)?..first + before(PhraseId(self.phrase.0 + 1))?)
@@ -71,6 +71,12 @@ pub(super) fn after_newline(
     reader.read(start..phrase.end()?.min(limit), &mut text)?;
     let earlier = number.saturating_sub(phrase.newlines()?.start) as usize;
     Ok(memchr::memchr_iter(b'\n', &text).nth(earlier).map(|at| start + at as u64 + 1))
+}
+
+/// A position at most a phrase before the line that has `newlines` line feeds before it.
+pub(super) fn before_line(store: &Store, newlines: u64) -> Result<u64> {
+    let previous = newlines.checked_sub(1).map(|number| Landmark::of_newline(store, number)).transpose()?;
+    previous.flatten().map_or(Ok(0), Landmark::start)
 }
 
 /// A position at or after the line feed numbered `number`, and at most a phrase beyond it.

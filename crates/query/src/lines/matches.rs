@@ -4,20 +4,19 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use lzindex_succinct::ensure;
-use memchr::{memchr, memrchr};
 
-use super::landmarks::{Landmark, after_newline, count_newlines, newlines_before, past_newline};
+use super::landmarks::{after_newline, before_line, count_newlines, newlines_before, past_newline};
 use super::line_reader::LineReader;
+use super::plan::{SegmentPlan, may_meet};
 use super::{Line, LineSearch};
 use crate::control::{Control, or_stop};
-use crate::search::{Literal, Order};
+use crate::pattern::line_around;
+use crate::search::{Place, list_sorted};
 use crate::segment::Segment;
 use crate::store::{DocumentFinder, Store};
 use crate::text::READ_SIZE;
-use crate::{DocumentId, Flow, GO_ON, Result, STOP};
+use crate::{DocumentId, Flow, GO_ON, Result};
 
-/// An estimate of what it costs to fetch the line around a hit.
-const NANOS_PER_LINE: u64 = 1500;
 const BATCH_BYTES: usize = 64 << 10;
 
 /// Matching lines on their way to the calling thread.
@@ -97,22 +96,20 @@ impl<'a> SegmentSearch<'a> {
 
     pub(super) fn run(mut self) -> Result<Flow> {
         let Some(first_line) = self.first_line()? else { return Ok(GO_ON) };
-        let literal = self.search.pattern.required().map(Literal::new).transpose()?;
-        let lookup =
-            literal.as_ref().map(|l| l.look_up(self.store, self.control, self.number)).transpose()?;
-        match literal.as_ref().zip(lookup.filter(|lookup| lookup.is_selective(NANOS_PER_LINE))) {
-            Some((literal, lookup)) => {
+        let place = Place::new(self.store, self.control, self.number);
+        match SegmentPlan::new(place, &self.search.pattern.requirement)? {
+            SegmentPlan::Index(literals) => {
                 let (mut examined, mut finder) = (first_line, DocumentFinder::new(self.store));
-                or_stop!(lookup.list(Order::Ascending, &mut |hits| self.examine(
+                or_stop!(list_sorted(place, &literals.lookups, &mut |hits| self.examine(
                     hits,
                     &mut examined,
                     &mut finder
                 ))?);
-                if examined < self.segment.positions.end && self.last_line_has_later_hit(literal)? {
+                if examined < self.segment.positions.end && self.last_line_may_match(place)? {
                     or_stop!(self.examine(&[self.segment.positions.end - 1], &mut examined, &mut finder)?);
                 }
             }
-            None => or_stop!(self.scan(first_line)?),
+            SegmentPlan::Scan(_) => or_stop!(self.scan(first_line)?),
         }
         Ok(self.flush())
     }
@@ -159,9 +156,7 @@ impl<'a> SegmentSearch<'a> {
             }
             // Decode from the phrase of the line feed before the hit to that of the one after it.
             let newlines = newlines_before(self.store, &mut self.reader.text, hit)?;
-            let previous =
-                newlines.checked_sub(1).map(|n| Landmark::of_newline(self.store, n)).transpose()?;
-            let from = previous.flatten().map_or(Ok(0), Landmark::start)?.max(self.current.positions.start);
+            let from = before_line(self.store, newlines)?.max(self.current.positions.start);
             let horizon = past_newline(self.store, newlines)?.min(self.current.positions.end);
             ensure(from <= hit, "the line feeds disagree with the phrases")?;
 
@@ -175,7 +170,7 @@ impl<'a> SegmentSearch<'a> {
                 position += lines.len() as u64;
             };
             *examined = start + line.len() as u64;
-            if self.search.pattern.find_in_lines(line).is_some() {
+            if self.search.pattern.selects(line) {
                 let len = line.len();
                 let number = self.line_number(newlines)?;
                 or_stop!(self.keep(start, len, number)?);
@@ -184,32 +179,18 @@ impl<'a> SegmentSearch<'a> {
         Ok(GO_ON)
     }
 
-    /// Whether the line that runs out of this segment may hold a hit that starts in a later one.
-    fn last_line_has_later_hit(&mut self, literal: &Literal) -> Result<bool> {
+    /// Whether a line runs out of this segment, and may match by what it holds beyond.
+    fn last_line_may_match(&mut self, place: Place) -> Result<bool> {
         let (seam, mut finder) = (self.segment.positions.end, DocumentFinder::new(self.store));
         if finder.find(seam - 1, 2)?.is_none() {
             return Ok(false);
         }
         let newlines = self.segment.newline_numbers().end;
-        let start =
-            past_newline(self.store, newlines.saturating_sub(1))?.min(seam).max(finder.positions().start);
-        let end = past_newline(self.store, newlines)?.min(finder.positions().end);
+        let start = before_line(self.store, newlines)?.clamp(finder.positions().start, seam - 1);
+        let end = past_newline(self.store, newlines)?.clamp(seam, finder.positions().end);
         // A short line is cheaper to read than to search for.
-        if newlines > 0 && end.saturating_sub(start) < READ_SIZE as u64 {
-            return Ok(true);
-        }
-        for later in self.number + 1..=self.store.segment_at(end.saturating_sub(1)) {
-            let mut found = false;
-            let _ =
-                literal.look_up(self.store, self.control, later)?.list(Order::Ascending, &mut |hits| {
-                    found = hits.first().is_some_and(|&first| first < end);
-                    Ok(if hits.is_empty() { GO_ON } else { STOP })
-                })?;
-            if found {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        Ok(end - start < READ_SIZE as u64
+            || may_meet(place, &self.search.pattern.requirement, &(start..end))?)
     }
 
     /// Decodes and tests every line from `first_line` on.
@@ -231,14 +212,20 @@ impl<'a> SegmentSearch<'a> {
                 // Only the lines that start in this segment are its own.
                 let lines = &lines[..line_around(lines, lines.len().min((end - position) as usize) - 1).end];
                 let (mut from, len) = (0, lines.len());
-                while let Some(place) = self.search.pattern.find_in_lines(&lines[from..]) {
-                    let line = line_around(&lines[from..], place);
+                while let Some(line) = self.search.pattern.first_selected(&lines[from..]) {
                     number += count_newlines(&lines[from..from + line.start]);
                     found.push((position + (from + line.start) as u64, line.len(), number));
                     (from, number) = (from + line.end, number + 1);
                 }
                 number += count_newlines(&lines[from..]);
                 position += len as u64;
+                // By now this is no search that stops at its first hit.
+                if self.search.filter.is_none()
+                    && self.search.max_per_document == u64::MAX
+                    && position > first_line + READ_SIZE as u64
+                {
+                    self.reader.text.expect(first_line..end);
+                }
                 for (start, len, number) in found.drain(..).take(self.current.wanted as usize) {
                     or_stop!(self.keep(start, len, number)?);
                 }
@@ -287,10 +274,4 @@ impl<'a> SegmentSearch<'a> {
     fn flush(&mut self) -> Flow {
         if self.batch.lines.is_empty() { GO_ON } else { (self.emit)(std::mem::take(&mut self.batch)) }
     }
-}
-
-/// The line of `lines` that holds `place`, with its line feed.
-fn line_around(lines: &[u8], place: usize) -> Range<usize> {
-    let start = memrchr(b'\n', &lines[..place]).map_or(0, |newline| newline + 1);
-    start..memchr(b'\n', &lines[place..]).map_or(lines.len(), |newline| place + newline + 1)
 }

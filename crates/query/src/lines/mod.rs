@@ -7,12 +7,13 @@ mod context;
 mod landmarks;
 mod line_reader;
 mod matches;
+mod plan;
 
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicUsize;
 
 use crate::control::Control;
-use crate::{DocumentId, Flow, Index, Pattern, Result, STOP};
+use crate::{DocumentId, Flow, Index, Pattern, Result};
 use context::Sequencer;
 use matches::{Batch, SegmentSearch};
 
@@ -80,12 +81,11 @@ impl<'a> LineSearch<'a> {
             SegmentSearch::new(self, control, segment, &first_unfinished, emit).run()
         };
         let mut sequencer = Sequencer::new(self, &first_unfinished, visit);
-        let mut outcome = Ok(STOP);
-        let flow =
-            self.index.control.in_order(self.index.store().segments.len(), BACKLOG, find, |batch| {
-                outcome = sequencer.take(&batch);
-                *outcome.as_ref().unwrap_or(&STOP)
-            })?;
-        if flow.is_continue() { sequencer.finish_document() } else { outcome }.map(drop)
+        let segments = self.index.store().segments.len();
+        if self.index.control.in_order(segments, BACKLOG, find, |batch| sequencer.take(&batch))?.is_continue()
+        {
+            let _ = sequencer.finish_document()?;
+        }
+        Ok(())
     }
 }

@@ -52,20 +52,22 @@ pub(super) struct Search<'a> {
     pub(super) segment: &'a Segment<'a>,
     pub(super) pattern: &'a [u16],
     control: &'a Control,
-    nanos_left: u64,
+    nanos_left: &'a mut u64,
     pub(super) spelled: Spelled,
 }
 
 impl Findings {
-    /// Searches `segment`, or gives up once that is estimated to have taken `nanos`.
+    /// Searches `segment`, or gives up once that is estimated to have used up `nanos_left`.
     pub(super) fn search(
         segment: &Segment,
         pattern: &[u8],
         control: &Control,
-        nanos: u64,
+        nanos_left: &mut u64,
     ) -> Result<Option<Self>> {
         let mut findings = Findings::default();
-        if pattern.len() > segment.text_len()
+        if *nanos_left == 0 {
+            return Ok(None);
+        } else if pattern.len() > segment.text_len()
             || pattern.iter().any(|&byte| segment.alphabet.letter(byte).is_none())
         {
             return Ok(Some(findings));
@@ -73,7 +75,7 @@ impl Findings {
         let letters: Vec<u16> =
             pattern.iter().map(|&byte| segment.alphabet.letter(byte).unwrap_or(0)).collect();
         let mut search =
-            Search { segment, pattern: &letters, control, nanos_left: nanos, spelled: Spelled::default() };
+            Search { segment, pattern: &letters, control, nanos_left, spelled: Spelled::default() };
         for first in (1..=pattern.len()).step_by(WINDOW) {
             let goes_on =
                 findings.search_window(&mut search, first..(first + WINDOW).min(pattern.len() + 1))?;
@@ -153,13 +155,13 @@ impl Findings {
 impl Search<'_> {
     /// Takes an estimate of some work off the time that is left.
     pub(super) fn spend(&mut self, nanos: usize) -> Result<()> {
-        self.nanos_left = self.nanos_left.saturating_sub(nanos as u64);
+        *self.nanos_left = self.nanos_left.saturating_sub(nanos as u64);
         self.control.check()
     }
 
     /// Once this is so, results are incomplete and will be thrown away.
     pub(super) fn is_spent(&self) -> bool {
-        self.nanos_left == 0
+        *self.nanos_left == 0
     }
 
     /// Spells `phrases`, or their `tails`, into `self.spelled`.

@@ -1,12 +1,15 @@
 //! One string in one segment: by the index, or by a scan where that is cheaper.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use super::findings::Findings;
-use super::scan::Scanner;
+use super::scan::scan;
 use crate::control::{Control, or_stop};
 use crate::segment::Segment;
 use crate::store::{DocumentFinder, Store};
 use crate::text::decoding_nanos;
-use crate::{Error, Flow, GO_ON, MAX_PATTERN_LEN, Plan, Result};
+use crate::{Flow, GO_ON, Plan, Result};
 
 /// Takes the positions of some occurrences.
 pub(crate) type Sink<'s> = dyn FnMut(&[u64]) -> Result<Flow> + 's;
@@ -17,140 +20,161 @@ pub(crate) enum Order {
     Ascending,
 }
 
-/// A string to be found.
-pub(crate) struct Literal<'p> {
-    bytes: &'p [u8],
-    scanner: Scanner<'p>,
+/// A segment to be searched. An occurrence belongs to the segment in which it starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'a> {
+    pub(crate) store: &'a Store<'a>,
+    pub(crate) control: &'a Control,
+    pub(crate) segment: &'a Segment<'a>,
 }
 
-/// The occurrences of a literal that start in one segment, ready to be counted or listed.
+/// The occurrences of a string in a segment, ready to be counted or listed.
 pub(crate) struct Lookup<'a> {
-    literal: &'a Literal<'a>,
-    store: &'a Store<'a>,
-    control: &'a Control,
-    segment: &'a Segment<'a>,
+    place: Place<'a>,
+    bytes: Cow<'a, [u8]>,
     /// `None` if the index was not to be used, or would have cost more than a scan.
     findings: Option<Findings>,
 }
 
-impl<'p> Literal<'p> {
-    pub(crate) fn new(bytes: &'p [u8]) -> Result<Self> {
-        match bytes.len() {
-            0 => Err(Error::EmptyPattern),
-            len if len > MAX_PATTERN_LEN => Err(Error::PatternTooLong { len }),
-            _ => Ok(Literal { bytes, scanner: Scanner::new(bytes) }),
+impl<'a> Place<'a> {
+    pub(crate) fn new(store: &'a Store, control: &'a Control, segment: usize) -> Self {
+        Place { store, control, segment: &store.segments[segment] }
+    }
+
+    /// How long the index may take before a scan would have been better.
+    pub(crate) fn budget_nanos(self) -> u64 {
+        match self.control.plan {
+            Plan::Scan => 0,
+            Plan::Index => u64::MAX,
+            Plan::Cheapest => decoding_nanos(self.segment),
         }
     }
 
-    pub(crate) fn look_up<'a>(
-        &'a self,
-        store: &'a Store,
-        control: &'a Control,
-        segment: usize,
-    ) -> Result<Lookup<'a>> {
-        let segment = &store.segments[segment];
-        let findings = match control.plan {
-            Plan::Scan => None,
-            Plan::Index => Findings::search(segment, self.bytes, control, u64::MAX)?,
-            Plan::Cheapest => Findings::search(segment, self.bytes, control, decoding_nanos(segment))?,
-        };
-        Ok(Lookup { literal: self, store, control, segment, findings })
+    /// Looks `bytes` up, unless that would use up `nanos_left`.
+    pub(crate) fn look_up(self, bytes: Cow<'a, [u8]>, nanos_left: &mut u64) -> Result<Lookup<'a>> {
+        let findings = Findings::search(self.segment, &bytes, self.control, nanos_left)?;
+        Ok(Lookup { place: self, bytes, findings })
+    }
+
+    /// Whether listing so many `hits` from the index, and then spending `nanos_each` on each, beats a scan.
+    pub(crate) fn is_selective(self, hits: u64, nanos_each: u64) -> bool {
+        let listing_nanos = if self.segment.node_map.is_fast() { 50 } else { 200 };
+        // The second bound limits the memory that sorting takes.
+        let cheap = hits.saturating_mul(listing_nanos + nanos_each) <= self.budget_nanos() && hits <= 1 << 24;
+        cheap || self.control.plan == Plan::Index
+    }
+
+    /// Where `len` bytes of one document can start in this segment and end in a later one.
+    pub(super) fn seam(self, len: usize) -> Result<Range<u64>> {
+        let (Range { start, end }, mut finder) =
+            (self.segment.positions.clone(), DocumentFinder::new(self.store));
+        if end == self.store.text_end() || finder.find(end - 1, 2)?.is_none() {
+            return Ok(0..0);
+        }
+        let (document, beyond) = (finder.positions(), len as u64 - 1);
+        Ok(end.saturating_sub(beyond).max(start).max(document.start)
+            ..end.min(document.end.saturating_sub(beyond)))
+    }
+
+    /// How many of the positions that `list` gives start `len` bytes of one document.
+    pub(super) fn tally(self, len: usize, list: impl FnOnce(&mut Sink) -> Result<Flow>) -> Result<u64> {
+        let (mut count, mut finder) = (0, DocumentFinder::new(self.store));
+        let _ = list(&mut |positions| {
+            finder.visit_each(positions, len, |_| {
+                count += 1;
+                GO_ON
+            })
+        })?;
+        Ok(count)
     }
 }
 
 impl Lookup<'_> {
-    /// The number of occurrences that lie within a document.
-    pub(crate) fn count(&self) -> Result<u64> {
-        let (mut count, mut finder) = (0, DocumentFinder::new(self.store));
-        let mut tally = |positions: &[u64]| {
-            for &position in positions {
-                count += u64::from(finder.find(position, self.literal.bytes.len())?.is_some());
-            }
-            Ok(GO_ON)
-        };
-        let counted = match &self.findings {
-            Some(findings) => {
-                self.count_in_removed_text(findings)?.map(|removed| findings.count().saturating_sub(removed))
-            }
-            None => None,
-        };
-        let _ =
-            if counted.is_some() { self.list_seam(&mut tally) } else { self.list(Order::Any, &mut tally) }?;
-        Ok(count + counted.unwrap_or(0))
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
-    /// How many of `findings` lie in removed text, unless listing them all is the cheaper way to tell.
-    fn count_in_removed_text(&self, findings: &Findings) -> Result<Option<u64>> {
-        let (positions, mut count) = (&self.segment.positions, 0);
-        if self.segment.removed == 0 {
+    /// What the index counts: occurrences that lie wholly in the segment, removed text included.
+    pub(super) fn inside(&self) -> Option<u64> {
+        self.findings.as_ref().map(Findings::count)
+    }
+
+    /// The number of occurrences that lie within a document.
+    pub(crate) fn count(&self) -> Result<u64> {
+        if let Some(inside) = self.inside()
+            && let Some(removed) = self.count_in_removed_text(inside)?
+        {
+            return Ok(inside.saturating_sub(removed) + self.count_at_seam()?);
+        }
+        self.place.tally(self.bytes.len(), |sink| self.list(Order::Any, sink))
+    }
+
+    pub(super) fn count_at_seam(&self) -> Result<u64> {
+        self.place.tally(self.bytes.len(), |sink| self.list_seam(sink))
+    }
+
+    /// How many of those `inside` lie in removed text, unless listing them all is the cheaper way to tell.
+    fn count_in_removed_text(&self, inside: u64) -> Result<Option<u64>> {
+        let (Place { store, segment, .. }, mut count) = (self.place, 0);
+        if segment.removed == 0 {
             return Ok(Some(0));
         }
-        let documents = self.store.documents_within(positions)?;
+        let documents = store.documents_within(&segment.positions)?;
         // A scan cannot tell the separators in removed text from zero bytes.
-        if self.literal.bytes.contains(&0)
-            || 10 * findings.count() < self.segment.removed + documents.len() as u64
-        {
+        if self.bytes.contains(&0) || 10 * inside < segment.removed + documents.len() as u64 {
             return Ok(None);
         }
-        let mut gap_start = positions.start;
-        let documents = documents.map(|document| self.store.documents().positions(document));
-        for document in documents.chain([Ok(positions.end..positions.end)]) {
+        let (mut gap_start, end) = (segment.positions.start, segment.positions.end);
+        for document in documents.map(|document| store.documents().positions(document)).chain([Ok(end..end)])
+        {
             let document = document?;
-            let starts = gap_start
-                ..(document.start.min(positions.end) + 1).saturating_sub(self.literal.bytes.len() as u64);
-            if !starts.is_empty() {
-                let _ = self.literal.scanner.scan(self.store, self.control, starts, &mut |found| {
-                    count += found.len() as u64;
-                    Ok(GO_ON)
-                })?;
-            }
+            let starts = gap_start..(document.start.min(end) + 1).saturating_sub(self.bytes.len() as u64);
+            let _ = scan(self.place, &self.bytes, starts, &mut |found| {
+                count += found.len() as u64;
+                Ok(GO_ON)
+            })?;
             gap_start = gap_start.max(document.end + 1);
         }
         Ok(Some(count))
-    }
-
-    /// Whether listing from the index, and then spending `nanos_each` on each occurrence, beats a scan.
-    pub(crate) fn is_selective(&self, nanos_each: u64) -> bool {
-        let listing_nanos = if self.segment.node_map.is_fast() { 50 } else { 200 };
-        self.findings.as_ref().is_some_and(|findings| {
-            let nanos = findings.count() * (listing_nanos + nanos_each);
-            // The second bound limits the memory that sorting takes.
-            let cheap = nanos <= decoding_nanos(self.segment) && findings.count() <= 1 << 24;
-            cheap || self.control.plan == Plan::Index
-        })
     }
 
     /// Lists the occurrences' positions. Some may be in removed text, or take a separator for a zero
     /// byte: a [`DocumentFinder`] weeds those out.
     pub(crate) fn list(&self, order: Order, sink: &mut Sink) -> Result<Flow> {
         let sorting_nanos = if order == Order::Ascending { 20 } else { 0 };
-        let Some(findings) = self.findings.as_ref().filter(|_| self.is_selective(sorting_nanos)) else {
-            return self.literal.scanner.scan(self.store, self.control, self.segment.positions.clone(), sink);
-        };
-        if order == Order::Any {
-            or_stop!(findings.list(self.segment, self.control, sink)?);
-        } else {
-            let mut all = Vec::new();
-            let _ = findings.list(self.segment, self.control, &mut |positions| {
-                all.extend_from_slice(positions);
-                Ok(GO_ON)
-            })?;
-            all.sort_unstable();
-            for positions in all.chunks(1024) {
-                self.control.check()?;
-                or_stop!(sink(positions)?);
-            }
+        if !self.inside().is_some_and(|hits| self.place.is_selective(hits, sorting_nanos)) {
+            return scan(self.place, &self.bytes, self.place.segment.positions.clone(), sink);
+        } else if order == Order::Ascending {
+            return list_sorted(self.place, std::slice::from_ref(self), sink);
+        }
+        self.list_from_index(sink)
+    }
+
+    fn list_from_index(&self, sink: &mut Sink) -> Result<Flow> {
+        if let Some(findings) = &self.findings {
+            or_stop!(findings.list(self.place.segment, self.place.control, sink)?);
         }
         self.list_seam(sink)
     }
 
-    /// Lists the occurrences that end in a later segment.
     fn list_seam(&self, sink: &mut Sink) -> Result<Flow> {
-        let positions = &self.segment.positions;
-        if positions.end == self.store.text_end() {
-            return Ok(GO_ON);
-        }
-        let first = positions.end.saturating_sub(self.literal.bytes.len() as u64 - 1).max(positions.start);
-        self.literal.scanner.scan(self.store, self.control, first..positions.end, sink)
+        scan(self.place, &self.bytes, self.place.seam(self.bytes.len())?, sink)
     }
+}
+
+/// Lists in order the positions at which any of `lookups` occurs. The index must have found each.
+pub(crate) fn list_sorted(place: Place, lookups: &[Lookup], sink: &mut Sink) -> Result<Flow> {
+    let mut all = Vec::new();
+    for lookup in lookups {
+        let _ = lookup.list_from_index(&mut |positions| {
+            all.extend_from_slice(positions);
+            Ok(GO_ON)
+        })?;
+    }
+    all.sort_unstable();
+    for positions in all.chunks(1024) {
+        place.control.check()?;
+        or_stop!(sink(positions)?);
+    }
+    Ok(GO_ON)
 }

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::document_reader::check;
 use super::{READ_SIZE, TextReader};
 use crate::control::{Control, or_stop};
-use crate::{DocumentId, Flow, GO_ON, Index, Result, STOP};
+use crate::{DocumentId, Flow, GO_ON, Index, Result};
 
 /// How much a thread may decode ahead of the caller: a whole segment of the default size.
 const BACKLOG_BYTES: usize = 128 << 20;
@@ -70,12 +70,7 @@ impl Index {
             }
             Ok(GO_ON)
         };
-        let mut outcome = Ok(GO_ON);
-        let _ = self.control.in_order(units.len(), BACKLOG_BYTES / READ_SIZE, decode, |text| {
-            outcome = cut_up(&text);
-            *outcome.as_ref().unwrap_or(&STOP)
-        })?;
-        outcome.map(drop)
+        self.control.in_order(units.len(), BACKLOG_BYTES / READ_SIZE, decode, |text| cut_up(&text)).map(drop)
     }
 
     /// The positions of `documents` with their separators, joined where they touch and cut at seams.
