@@ -21,8 +21,17 @@ pub struct IndexArgs {
 impl IndexArgs {
     /// Opens the index and runs `work` on it. An error about the file gets its path.
     pub fn with_index<T>(&self, work: impl FnOnce(&Index) -> Result<T>) -> Result<T> {
-        let open = || Ok(Index::open(&self.path)?.with_threads(self.threads.unwrap_or(0)));
-        open().and_then(|index| work(&index)).map_err(|error| {
+        self.name_errors(
+            Index::open(&self.path).map_err(Into::into).and_then(|index| work(&self.threaded(&index))),
+        )
+    }
+
+    pub fn threaded(&self, index: &Index) -> Index {
+        index.with_threads(self.threads.unwrap_or(0))
+    }
+
+    pub fn name_errors<T>(&self, outcome: Result<T>) -> Result<T> {
+        outcome.map_err(|error| {
             let inner = error.downcast_ref::<io::Error>().and_then(|error| error.get_ref()?.downcast_ref());
             match inner.or(error.downcast_ref()) {
                 Some(Error::Io(_) | Error::Format(_)) => anyhow!("{}: {error}", self.path.display()),

@@ -7,6 +7,7 @@ mod output;
 mod patterns;
 mod printer;
 mod restore;
+mod signals;
 mod writing;
 
 use std::io;

@@ -32,6 +32,7 @@ struct Partial<'a> {
 
 impl<'a> Folder<'a> {
     pub fn open(path: &'a Path, force: bool) -> Result<Self> {
+        crate::signals::clean_up_on_interrupt()?;
         let dir = std::fs::create_dir_all(path)
             .and_then(|()| Dir::open_ambient_dir(path, cap_std::ambient_authority()));
         Ok(Folder {
@@ -110,10 +111,12 @@ impl<'a> Folder<'a> {
         let temporary = target.with_file_name(format!(".lzindex-{}.tmp", std::process::id()));
         let mut options = OpenOptions::new();
         options.write(true).create_new(true).mode(if private { 0o600 } else { 0o666 });
+        let mut doomed = crate::signals::doomed_file();
         let file = self.dir.open_with(&temporary, &options).or_else(|_| {
             self.dir.create_dir_all(target.parent().unwrap_or(Path::new("")))?;
             self.dir.open_with(&temporary, &options)
         })?;
+        *doomed = Some(self.path.join(&temporary));
         Ok(Partial { dir: &self.dir, file: file.into_std(), temporary: Some(temporary), target })
     }
 

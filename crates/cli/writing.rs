@@ -112,6 +112,7 @@ impl ReportArgs {
         options: BuildOptions,
         write: impl FnOnce(&BuildOptions, &Report) -> Result<Summary>,
     ) -> Result<Outcome> {
+        crate::signals::clean_up_on_interrupt()?;
         let (start, progress) = (Instant::now(), Arc::new(Progress::default()));
         // indicatif draws nothing unless standard error is a terminal.
         let report =

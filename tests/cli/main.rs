@@ -1,9 +1,11 @@
 //! The real binary, in a fresh folder for each test.
 
 mod build;
+mod faults;
 mod input;
 mod keeping;
 mod patterns;
 mod query;
 mod search;
 mod support;
+mod worst_cases;

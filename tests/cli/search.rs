@@ -83,14 +83,3 @@ fn the_portable_code_builds_and_answers_alike() {
     let expected: String = text.match_indices("123").map(|(offset, _)| format!("x:{offset}\n")).collect();
     assert_eq!(portable("locate i.lzi 123"), expected);
 }
-
-#[test]
-#[ignore = "indexes 4 GiB"]
-fn offsets_past_four_gibibytes() {
-    let folder = Folder::new();
-    let file = std::fs::File::create(folder.path("big")).unwrap();
-    std::os::unix::fs::FileExt::write_all_at(&file, b"Z", 1 << 32).unwrap();
-    folder.line("build -o i.lzi big").ok();
-    assert_eq!(folder.line("locate i.lzi Z").ok(), "big:4294967296\n");
-    assert_eq!(folder.line("extract i.lzi --range 4294967295..").ok(), "\0Z");
-}

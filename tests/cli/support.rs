@@ -67,6 +67,13 @@ impl Folder {
         self.run(args.split(' '))
     }
 
+    /// Runs under `ulimit` with these options.
+    pub fn limited(&self, limits: &str, args: &str) -> Run {
+        let mut shell = Command::new("bash");
+        shell.args(["-c", &format!("ulimit {limits} && exec \"$0\" {args}"), env!("CARGO_BIN_EXE_lzindex")]);
+        Run::of(shell.current_dir(self.0.path()))
+    }
+
     pub fn line_with_input(&self, args: &str, input: &[u8]) -> Run {
         let mut child = self.command(args.split(' ')).stdin(Stdio::piped()).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input).unwrap();

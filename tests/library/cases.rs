@@ -65,6 +65,44 @@ fn bad_arguments_give_typed_errors() {
 }
 
 #[test]
+fn a_limit_gives_the_first_occurrences() {
+    let index = index_of(&[b"aba", b"a"]);
+    assert_eq!([0, 2, 9].map(|limit| index.locate_first("a", limit).unwrap().len()), [0, 2, 3]);
+    assert_eq!(index.locate_first("a", 2).unwrap(), [at(0, 0), at(0, 2)]);
+}
+
+#[test]
+fn a_cancel_flag_stops_a_query_that_is_under_way() {
+    let built = build(&[b"a\n".repeat(2_000_000)], BuildOptions::new().segment_size(3_000_000));
+    for (plan, threads) in PLANS.into_iter().zip([1, 2, 2]) {
+        let (flag, mut seen) = (Arc::new(AtomicBool::new(false)), 0);
+        let index = built.index.with_plan(plan).with_threads(threads).with_cancel_flag(flag.clone());
+        let outcome = index.for_each_occurrence("a", |_| {
+            flag.store(true, std::sync::atomic::Ordering::Relaxed);
+            seen += 1;
+            ControlFlow::Continue(())
+        });
+        assert!(matches!(outcome, Err(Error::Cancelled)) && seen < 100_000, "{plan:?} saw {seen}");
+    }
+}
+
+#[test]
+fn names_past_the_limit_and_repeated_names_are_refused() {
+    use lzindex_builder::Error::{DuplicateName, NameLength};
+    let built = build(&[b""; 0], BuildOptions::new());
+    let mut builder = BuildOptions::new().create(&built.path).unwrap();
+    let longest = vec![b'n'; 65_535];
+    builder.add_document(&longest, &b"text"[..]).unwrap();
+    assert!(matches!(builder.add_document(&longest, io::empty()), Err(DuplicateName { .. })));
+    assert!(matches!(builder.add_document([b'n'; 65_536], io::repeat(0)), Err(NameLength { len: 65_536 })));
+    builder.finish().unwrap();
+    assert_eq!(
+        Index::open_verified(&built.path).unwrap().find_document(longest).unwrap(),
+        Some(DocumentId::new(0))
+    );
+}
+
+#[test]
 fn context_stops_at_the_ends_of_its_document() {
     let index = index_of(&[b"before", b"a needle!", b"after"]);
     let context = index.context(index.locate(b"needle").unwrap()[0], 6, 4).unwrap();
@@ -83,7 +121,7 @@ fn a_long_run_is_queried_on_a_small_stack() {
     builder.finish().unwrap();
     let index = Index::open(&path).unwrap();
     let queries = move || {
-        for len in [1, 2, 50] {
+        for len in [1, 2, 50, 100_000] {
             assert_eq!(index.count(vec![b'a'; len]).unwrap(), LEN - len as u64 + 1);
         }
         assert_eq!(index.extract(DocumentId::new(0), LEN - 50_000..LEN).unwrap(), [b'a'; 50_000]);

@@ -1,13 +1,16 @@
 //! Cut and altered files.
 
 use std::fs;
+use std::io::Read;
 use std::ops::ControlFlow;
+use std::os::unix::fs::FileExt;
 
-use lzindex_builder::BuildOptions;
-use lzindex_query::{Error, FormatError, Index, Pattern};
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use lzindex_builder::{BuildOptions, Profile};
+use lzindex_query::{DocumentId, Error, Fault, FormatError, Index, Salvage};
+use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 
 use crate::support::*;
+use crate::tamper::*;
 
 fn open_error(built: &Built, bytes: &[u8]) -> FormatError {
     let path = built.path.with_extension("damaged");
@@ -33,26 +36,171 @@ fn errors_say_whether_a_file_is_cut_newer_or_foreign() {
     assert_eq!(open_error(&built, &file), FormatError::NewerVersion { found: 2, supported: 1 });
 }
 
+/// An index of several segments with a removed document, and the text that it holds.
+fn victim(rng: &mut SmallRng, len: usize, profile: Profile) -> (Built, Vec<u8>, Vec<u8>) {
+    let text = wordy_text(rng, b"abcdef \n", len);
+    let built =
+        build(&cut(rng, &text, 5), BuildOptions::new().segment_size(len as u64 * 2 / 3).profile(profile));
+    let mut builder = BuildOptions::new().update(&built.path).unwrap();
+    assert!(builder.remove("1"));
+    builder.finish().unwrap();
+    let file = fs::read(&built.path).unwrap();
+    (built, file, text)
+}
+
 #[test]
-fn a_changed_byte_never_panics_and_never_passes_verification() {
+fn verification_catches_a_change_to_any_byte() {
     let mut rng = SmallRng::seed_from_u64(12);
-    let text = wordy_text(&mut rng, b"abcdef \n", 30_000);
-    for profile in PROFILES {
-        let built =
-            build(&cut(&mut rng, &text, 5), BuildOptions::new().segment_size(20_000).profile(profile));
-        let (intact, path) = (fs::read(&built.path).unwrap(), built.path.with_extension("damaged"));
-        for _ in 0..1000 {
+    let (built, intact, _) = victim(&mut rng, 100, Profile::Default);
+    let path = built.path.with_extension("damaged");
+    fs::write(&path, &intact).unwrap();
+    let file = fs::File::options().write(true).open(&path).unwrap();
+    for (&byte, at) in intact.iter().zip(0..) {
+        file.write_all_at(&[byte ^ rng.random_range(1..=255)], at).unwrap();
+        assert!(matches!(Index::open_verified(&path), Err(Error::Format(_))), "byte {at}");
+        file.write_all_at(&[byte], at).unwrap();
+    }
+    Index::open_verified(&path).unwrap();
+}
+
+/// `LZINDEX_MUTATIONS` sets the number for each of the four indexes.
+#[test]
+fn mutations_with_repaired_checksums_never_panic_and_never_pass_with_wrong_answers() {
+    let mutations = std::env::var("LZINDEX_MUTATIONS").map_or(400, |number| number.parse().unwrap());
+    let (mut rng, mut passed) = (SmallRng::seed_from_u64(18), 0);
+    for (len, profile) in [300, 9000].into_iter().flat_map(|len| PROFILES.map(|profile| (len, profile))) {
+        let (built, intact, text) = victim(&mut rng, len, profile);
+        let (path, mut targets) = (built.path.with_extension("damaged"), Vec::new());
+        for (table, sections) in
+            blocks(&intact).unwrap().into_iter().map(|offset| block(&intact, offset).unwrap())
+        {
+            targets.extend(vec![table; 4]);
+            targets.extend(
+                sections.into_iter().map(|section| section.content).filter(|bytes| !bytes.is_empty()),
+            );
+        }
+        for _ in 0..mutations {
             let mut file = intact.clone();
-            file[rng.random_range(0..intact.len())] ^= rng.random_range(1..=255);
-            fs::write(&path, file).unwrap();
-            let Ok(index) = Index::open(&path) else { continue };
-            for plan in PLANS {
-                let (index, pattern) = (index.with_plan(plan), sample(&mut rng, &text, 12));
-                let _ = (index.count(&pattern), index.locate(&pattern));
-                let _ = Pattern::literal(&pattern)
-                    .map(|p| index.lines(&p).context(1, 1).for_each(|_| ControlFlow::Continue(())));
+            for _ in 0..rng.random_range(1..=2) {
+                let bytes = targets.choose(&mut rng).unwrap().clone();
+                let (at, other) = (rng.random_range(bytes.clone()), rng.random_range(bytes));
+                match rng.random_range(0..4) {
+                    0 => file[at] = rng.random(),
+                    1 => file.swap(at, other),
+                    _ => file[at] ^= 1 << rng.random_range(0..8),
+                }
             }
-            assert!(!index.verify().is_ok_and(|report| report.faults.is_empty()));
+            repair_checksums(&mut file);
+            fs::write(&path, file).unwrap();
+            let needles = [2, 8, 40].map(|longest| sample(&mut rng, &text, longest));
+            passed += usize::from(exercise(&path, &needles.each_ref().map(Vec::as_slice)));
         }
     }
+    // Some changes are harmless, such as one to a name. That any pass shows that the repair works.
+    assert!((1..mutations).contains(&passed), "{passed} passed");
+}
+
+/// Four documents: one in each of segments 0 and 2, one over segments 0 and 1, and one in segment 1.
+fn damaged(
+    block_number: usize,
+    change: impl FnOnce(&mut Vec<u8>, usize, Vec<Section>),
+) -> (Built, [Vec<u8>; 4]) {
+    let mut rng = SmallRng::seed_from_u64(19);
+    let documents = [499, 999, 499, 700].map(|len| random_text(&mut rng, b"abc\n", len));
+    let built = build(&documents, BuildOptions::new().segment_size(1000));
+    let mut file = fs::read(&built.path).unwrap();
+    let offset = blocks(&file).unwrap()[block_number];
+    let sections = block(&file, offset).unwrap().1;
+    change(&mut file, offset, sections);
+    fs::remove_file(&built.path).and_then(|()| fs::write(&built.path, file)).unwrap();
+    (built, documents)
+}
+
+fn flip(kind: (u16, u16)) -> impl FnOnce(&mut Vec<u8>, usize, Vec<Section>) {
+    move |file, _, sections| {
+        file[sections.iter().find(|section| section.kind == kind).unwrap().content.start + 4] ^= 1
+    }
+}
+
+fn salvaged(built: &Built) -> (Vec<Vec<u8>>, Vec<Vec<u8>>) {
+    let Salvage { index, lost, faults, .. } = Index::salvage(&built.path).unwrap();
+    assert!(!faults.is_empty());
+    (
+        index
+            .documents()
+            .map(|id| index.extract(id, 0..index.document(id).unwrap().len()).unwrap())
+            .collect(),
+        lost,
+    )
+}
+
+#[test]
+fn verification_names_the_section_and_its_documents() {
+    let (built, _) = damaged(1, flip((17, 1)));
+    let report = Index::open(&built.path).unwrap().verify().unwrap();
+    assert_eq!(
+        report.faults.iter().map(Fault::to_string).collect::<Vec<_>>(),
+        ["segment 1, lztrie: a section fails its checksum"]
+    );
+    assert_eq!(report.documents, [1, 2].map(DocumentId::new));
+}
+
+#[test]
+fn damaged_text_is_never_extracted_whole() {
+    let (built, documents) = damaged(2, flip((17, 1)));
+    let (index, last) = (Index::open(&built.path).unwrap(), DocumentId::new(3));
+    assert!(matches!(index.extract(last, 0..700), Err(Error::Format(FormatError::Damaged(_)))));
+    assert!(index.reader(last).unwrap().read_to_end(&mut Vec::new()).is_err());
+    assert!(index.restore([last], |_| ControlFlow::Continue(())).is_err());
+    assert_eq!(index.extract(DocumentId::new(0), 0..499).unwrap(), documents[0]);
+}
+
+#[test]
+fn salvage_recovers_the_documents_of_whole_segments() {
+    let (in_trie, [first, .., last]) = damaged(1, flip((17, 1)));
+    let (in_table, _) = damaged(1, |file, offset, _| file[offset + 40] ^= 1);
+    for built in [in_trie, in_table] {
+        assert_eq!(salvaged(&built), (vec![first.clone(), last.clone()], vec![b"1".to_vec(), b"2".to_vec()]));
+    }
+}
+
+#[test]
+fn salvage_needs_neither_the_search_structures_nor_the_header_nor_the_catalog() {
+    let (in_range, documents) = damaged(1, flip((24, 0)));
+    let (in_header, _) = damaged(0, |file, _, _| file[..64].fill(0));
+    let (in_names, _) = damaged(3, flip((4, 0)));
+    let (truncated, _) = damaged(3, |file, offset, _| file.truncate(offset + 10));
+    for built in [&in_range, &in_header, &in_names, &truncated] {
+        assert_eq!(salvaged(built), (documents.to_vec(), Vec::new()));
+    }
+    assert_eq!(
+        [in_header, truncated].map(|built| Index::salvage(&built.path).unwrap().has_names),
+        [true, false]
+    );
+}
+
+#[test]
+fn an_unknown_section_is_skipped_unless_it_is_required() {
+    let built = build(&[b"some text"], BuildOptions::new());
+    let intact = fs::read(&built.path).unwrap();
+    let catalog = *blocks(&intact).unwrap().last().unwrap();
+    let (table, sections) = block(&intact, catalog).unwrap();
+    let with_flags = |flags: u64| {
+        let sections_len = (intact.len() - table.end) as u64;
+        let mut file = intact[..catalog + 32 * (1 + sections.len())].to_vec();
+        file.extend([999 | flags << 32 | 8 << 48, 1, sections_len, 0].into_iter().flat_map(u64::to_le_bytes));
+        file.resize(file.len().next_multiple_of(64), 0);
+        file.extend(intact[table.end..].iter().chain(&[0; 64]));
+        for (at, value) in
+            [(catalog, sections.len() as u64 + 1), (catalog + 8, sections_len + 64), (16, file.len() as u64)]
+        {
+            file[at..at + 8].copy_from_slice(&value.to_le_bytes());
+        }
+        repair_checksums(&mut file);
+        file
+    };
+    assert_eq!(open_error(&built, &with_flags(1)), FormatError::NewerFeature { structure: 999 });
+    let path = built.path.with_extension("newer");
+    fs::write(&path, with_flags(0)).unwrap();
+    assert_eq!(Index::open_verified(&path).unwrap().count("text").unwrap(), 1);
 }

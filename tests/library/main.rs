@@ -2,8 +2,11 @@
 
 mod cases;
 mod damage;
+mod fixtures;
 mod lines;
 mod patterns;
 mod search;
+mod second_reader;
 mod support;
+mod tamper;
 mod updates;

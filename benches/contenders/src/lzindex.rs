@@ -3,7 +3,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use lzindex_builder::{BuildOptions, Profile};
 use lzindex_query::{DocumentId, Index};
 
@@ -22,11 +22,10 @@ impl Contender for LzIndex {
         Ok(start.elapsed().as_secs_f64())
     }
 
-    /// Verifying touches every page, as the peers do when they load.
+    /// Only into the page cache: the faults that map each page count against lzindex.
     fn load(stored: &Path) -> Result<Self> {
-        let index = Index::open(stored)?;
-        ensure!(index.verify()?.faults.is_empty(), "the index is damaged");
-        Ok(LzIndex(index))
+        std::io::copy(&mut File::open(stored)?, &mut std::io::sink())?;
+        Ok(LzIndex(Index::open(stored)?))
     }
 
     fn locate(&self, pattern: &[u8], tally: &mut Tally) -> Result<()> {

@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lzindex_format::limits::MAX_NAME_LEN;
-use lzindex_format::{Catalog, DocumentRecord, Header, Manifest, Origin};
+use lzindex_format::{DocumentRecord, Header, Layout, Origin};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::assemble::Layout;
 use crate::lock::lock;
 use crate::options::Settings;
 use crate::output::Output;
@@ -185,29 +184,23 @@ impl Builder {
                 if needed {
                     output.write_all(stored.block(segment)?).map_err(failed)?;
                 }
-                Ok(offset)
+                Ok::<_, Error>(offset)
             })?;
         }
         layout.append(&new_segments, entries.map(|entry| entry.record), |segment, _| {
-            Ok(Some(segment.offset))
+            Ok::<_, Error>(Some(segment.offset))
         })?;
 
-        let text_bytes = layout.text_bytes();
-        let manifest = Manifest {
-            profile: settings.profile(),
-            segment_size: settings.segment_size() as u64,
-            text_bytes,
-        };
-        let catalog_offset = output.position();
-        let catalog = Catalog::build(&manifest, &layout.segments, &layout.documents, &layout.by_name());
+        let (catalog_offset, catalog) =
+            (output.position(), layout.catalog(settings.profile(), settings.segment_size() as u64));
         let catalog_checksum = catalog.write_to(&mut output).map_err(failed)?;
         let header = Header { file_len: output.position(), catalog_offset, catalog_checksum };
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.
         let _lock = if held.is_some() { held } else { lock(&path).map_err(failed)? };
         output.commit(&header.encode()).map_err(failed)?;
         Ok(Summary {
-            documents: layout.documents.len() as u64,
-            text_bytes,
+            documents: layout.documents(),
+            text_bytes: layout.text_bytes(),
             index_bytes: header.file_len,
             ..summary
         })

@@ -21,7 +21,6 @@
 //! at the path until [`Builder::finish`] has synced the whole file and renamed it into place.
 #![forbid(unsafe_code)]
 
-mod assemble;
 mod builder;
 mod compact;
 mod error;
@@ -40,6 +39,7 @@ pub use error::Error;
 pub use lzindex_format::{Compression, Profile};
 pub use lzindex_input::{InputError, InputOptions, Note};
 pub use options::BuildOptions;
+pub use output::abandon_builds;
 pub use progress::Progress;
 
 type Result<T, E = Error> = std::result::Result<T, E>;

@@ -3,8 +3,26 @@
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
+
+/// The temporary files that have a name. Names are given and taken only under this lock.
+static NAMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn named() -> MutexGuard<'static, Vec<PathBuf>> {
+    NAMED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For a process that is about to exit on a signal: removes the temporary files of all its builders.
+/// No builder of the process can start or finish afterwards. Call it from an ordinary thread.
+///
+/// On Linux a temporary file usually has no name, and needs no removing.
+pub fn abandon_builds() {
+    let named = named();
+    named.iter().for_each(|path| drop(fs::remove_file(path)));
+    std::mem::forget(named);
+}
 
 /// Writes go out in whole, aligned pieces of this size. The page cache can then keep the file in huge
 /// pages, and a query that maps it takes one fault and one TLB entry where it would take hundreds.
@@ -27,8 +45,11 @@ impl Output {
         let (file, temporary) = match unnamed::create(folder_of(&destination)) {
             Some(file) => (file, None),
             None => {
+                let mut named = named();
                 let create = |path: &Path| File::options().write(true).create_new(true).open(path);
                 let (file, path) = temporary_names().make_in(folder_of(&destination), create)?.into_parts();
+                named.retain(|path| path.exists());
+                named.push(path.to_path_buf());
                 (file, Some(path))
             }
         };
@@ -50,6 +71,7 @@ impl Output {
         self.file.write_all(header)?;
         self.file.sync_all()?;
         let folder = folder_of(&self.destination);
+        let no_signal_meanwhile = named();
         let temporary = match self.temporary {
             Some(path) => path,
             None => {
@@ -57,6 +79,7 @@ impl Output {
             }
         };
         temporary.persist(&self.destination)?;
+        drop(no_signal_meanwhile);
         File::open(folder)?.sync_all()
     }
 }

@@ -45,5 +45,5 @@ impl StoredIndex {
 }
 
 fn check_sections(block: &Block) -> Result<(), FormatError> {
-    Ok(ensure(block.sections().iter().all(|section| section.is_intact()), "a section fails its checksum")?)
+    Ok(ensure(block.damaged_structures().is_empty(), "a section fails its checksum")?)
 }

@@ -1,10 +1,11 @@
 use std::ffi::OsString;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use lzindex_query::{DocumentId, Error, Index};
 
+use super::verify::write_damage;
 use crate::Outcome;
 use crate::common::{IndexArgs, find_document};
 use crate::output::{FirstError, Stdout};
@@ -16,7 +17,8 @@ use crate::restore::Folder;
 Examples:
   lzindex extract src.lzi src/main.rs
   lzindex extract genomes.lzi chr1 --range 1000..2000
-  lzindex extract src.lzi --to restored/")]
+  lzindex extract src.lzi --to restored/
+  lzindex extract damaged.lzi --to rescued/ --salvage")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
@@ -32,6 +34,9 @@ pub struct Args {
     /// Overwrite files that exist
     #[arg(long, requires = "to")]
     force: bool,
+    /// Restore what can be read of a damaged index, and list the rest
+    #[arg(long, requires = "to", conflicts_with = "names")]
+    salvage: bool,
 }
 
 fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
@@ -42,7 +47,30 @@ fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
 }
 
 impl Args {
+    fn salvage(&self, folder: &Path) -> Result<Outcome> {
+        let salvage = self.index.name_errors(Index::salvage(&self.index.path).map_err(Into::into))?;
+        let (documents, mut out): (Vec<_>, _) = (salvage.index.documents().collect(), Stdout::new());
+        Folder::open(folder, self.force)?.restore(&self.index.threaded(&salvage.index), &documents)?;
+        write_damage(&mut out, &salvage.faults, "lost", salvage.lost.iter().cloned())?;
+        if salvage.faults.is_empty() {
+            return Ok(Outcome::Success);
+        }
+        let lost = if salvage.has_names {
+            format!("{} lost", salvage.lost.len())
+        } else {
+            "their names lost".into()
+        };
+        bail!(
+            "{}: the index is damaged: {} documents restored, {lost}",
+            self.index.path.display(),
+            documents.len()
+        )
+    }
+
     pub fn run(self) -> Result<Outcome> {
+        if let Some(folder) = self.to.as_ref().filter(|_| self.salvage) {
+            return self.salvage(folder);
+        }
         let mut out = Stdout::new();
         self.index.with_index(|index| {
             let documents: Vec<_> = match self.names.is_empty() {

@@ -1,6 +1,7 @@
 use std::io::Write;
 
 use anyhow::{Result, bail};
+use lzindex_query::{DocumentId, Error, Fault, FormatError, Index};
 
 use crate::Outcome;
 use crate::common::IndexArgs;
@@ -18,19 +19,51 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let report = self.index.with_index(|index| Ok(index.verify()?))?;
-        let mut out = Stdout::new();
-        for fault in &report.faults {
-            let place = fault.segment.map_or("catalog".into(), |segment| format!("segment {segment}"));
-            writeln!(out, "{place}: section {} fails its checksum", fault.structure)?;
-        }
-        if report.faults.is_empty() {
-            writeln!(out, "ok")?;
-        }
-        out.flush()?;
-        if !report.faults.is_empty() {
-            bail!("{}: the index is damaged", self.index.path.display());
-        }
-        Ok(Outcome::Success)
+        self.index.name_errors(self.verify(&mut Stdout::new()))
     }
+
+    fn verify(&self, out: &mut Stdout) -> Result<Outcome> {
+        let index = match Index::open(&self.index.path) {
+            Err(error @ Error::Format(FormatError::Damaged(_) | FormatError::Truncated { .. })) => {
+                // The error stands. Salvaging can still tell where the damage is, and what it costs.
+                if let Ok(salvage) = Index::salvage(&self.index.path) {
+                    write_damage(out, &salvage.faults, "affected", salvage.lost.into_iter())?;
+                }
+                bail!(error)
+            }
+            opened => self.index.threaded(&opened?),
+        };
+        let report = index.verify()?;
+        let Some(first) = report.faults.first() else {
+            writeln!(out, "ok")?;
+            out.flush()?;
+            return Ok(Outcome::Success);
+        };
+        let name = |&id: &DocumentId| index.document(id).and_then(|document| document.name());
+        let names = report
+            .documents
+            .iter()
+            .map(|id| name(id).unwrap_or_else(|_| format!("document {}", id.number()).into()));
+        write_damage(out, &report.faults, "affected", names)?;
+        bail!(
+            "{}: the index is damaged: {first}; extract --salvage recovers what it can",
+            self.index.path.display()
+        )
+    }
+}
+
+/// Lists faults, and then documents under a `label`.
+pub(super) fn write_damage(
+    out: &mut Stdout,
+    faults: &[Fault],
+    label: &str,
+    names: impl Iterator<Item = Vec<u8>>,
+) -> Result<()> {
+    faults.iter().try_for_each(|fault| writeln!(out, "{fault}"))?;
+    for name in names {
+        write!(out, "{label}: ")?;
+        out.write_inert(&name)?;
+        writeln!(out)?;
+    }
+    Ok(out.flush()?)
 }

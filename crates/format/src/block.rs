@@ -72,6 +72,15 @@ pub struct Section<'a> {
 impl<'a> Block<'a> {
     /// Reads the table at `offset` of `file`, which must have this `checksum`.
     pub fn open(file: &'a [u8], offset: u64, checksum: u64) -> Result<Self, FormatError> {
+        Self::read(file, offset, Some(checksum))
+    }
+
+    /// Reads the table at `offset` of `file` where its checksum is lost.
+    pub fn open_unchecked(file: &'a [u8], offset: u64) -> Result<Self, FormatError> {
+        Self::read(file, offset, None)
+    }
+
+    fn read(file: &'a [u8], offset: u64, checksum: Option<u64>) -> Result<Self, FormatError> {
         const OUTSIDE: &str = "a block runs outside the file";
         ensure(offset.is_multiple_of(ALIGNMENT as u64), "a block is misaligned")?;
         let rest = file.get(offset as usize..).ok_or(Damaged(OUTSIDE))?;
@@ -80,7 +89,10 @@ impl<'a> Block<'a> {
         ensure(count <= MAX_SECTIONS, "a table of sections is too long")?;
         let mut block = Fields::new(rest, OUTSIDE);
         let table = block.bytes(table_len(count))?;
-        ensure(xxh3_64(table) == checksum, "a table of sections fails its checksum")?;
+        ensure(
+            checksum.is_none_or(|checksum| xxh3_64(table) == checksum),
+            "a table of sections fails its checksum",
+        )?;
 
         let mut stored = Fields::new(block.bytes(sections_len)?, "a section runs outside its block");
         let mut entries = Fields::new(&table[ROW..], OUTSIDE);
@@ -103,6 +115,19 @@ impl<'a> Block<'a> {
     /// The whole block. It can be copied to any aligned offset of any file.
     pub fn bytes(&self) -> &'a [u8] {
         self.bytes
+    }
+
+    /// The checksum of its table.
+    pub fn checksum(&self) -> u64 {
+        xxh3_64(&self.bytes[..table_len(self.sections.len())])
+    }
+
+    /// The name of each structure that fails a checksum.
+    pub fn damaged_structures(&self) -> Vec<&'static str> {
+        let mut names: Vec<_> =
+            self.sections.iter().filter(|section| !section.is_intact()).map(Section::name).collect();
+        names.dedup();
+        names
     }
 
     /// Every section, in stored order.
@@ -146,7 +171,7 @@ impl Section<'_> {
     }
 
     /// Reads the section and says whether its checksum holds.
-    pub fn is_intact(&self) -> bool {
+    pub(crate) fn is_intact(&self) -> bool {
         xxh3_64(self.ints.stored()) == self.checksum
     }
 }

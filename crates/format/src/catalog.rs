@@ -50,8 +50,6 @@ pub struct SegmentEntry {
 
 /// The decoded list of segments, and a view of the documents.
 pub struct Catalog<'a> {
-    /// The file's header.
-    pub header: Header,
     /// The catalog's own block.
     pub block: Block<'a>,
     /// Options and totals.
@@ -64,7 +62,7 @@ pub struct Catalog<'a> {
 
 impl<'a> Catalog<'a> {
     /// The block for a catalog. `by_name` lists the documents' numbers in order of name.
-    pub fn build(
+    pub(crate) fn build(
         manifest: &Manifest,
         segments: &[SegmentEntry],
         documents: &[DocumentRecord],
@@ -84,7 +82,11 @@ impl<'a> Catalog<'a> {
     /// Reads the header and catalog of `file`. The cost does not depend on the number of documents.
     pub fn open(file: &'a [u8]) -> Result<Self, FormatError> {
         let header = Header::decode(file)?;
-        let block = Block::open(file, header.catalog_offset, header.catalog_checksum)?;
+        Self::read(Block::open(file, header.catalog_offset, header.catalog_checksum)?, file.len())
+    }
+
+    /// Reads the catalog in `block`, which describes a file of `file_len` bytes.
+    pub fn read(block: Block<'a>, file_len: usize) -> Result<Self, FormatError> {
         for section in block.sections() {
             match section.name() {
                 "manifest" => ensure(section.is_intact(), "the manifest fails its checksum")?,
@@ -103,7 +105,7 @@ impl<'a> Catalog<'a> {
 
         let [offsets, checksums, ends, removed] = block.parts(Structure::Segments)?;
         // A segment's table alone takes more than 1 KiB, so no block is listed many times over.
-        ensure(offsets.len() <= file.len() / 1024, "there are more segments than the file can hold")?;
+        ensure(offsets.len() <= file_len / 1024, "there are more segments than the file can hold")?;
         let (mut segments, mut start) = (Vec::with_capacity(offsets.len()), 0);
         for index in 0..offsets.len() {
             let (end, removed) = (ends.get(index)?, removed.get(index)?);
@@ -114,6 +116,6 @@ impl<'a> Catalog<'a> {
             start = end;
         }
         let documents = DocumentTable::new(&block, start)?;
-        Ok(Catalog { header, block, manifest, segments, documents })
+        Ok(Catalog { block, manifest, segments, documents })
     }
 }

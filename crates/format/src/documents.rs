@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use lzindex_succinct::{Damaged, IntVec, Ints, Result, Strings, ensure};
 
-use crate::limits::MAX_DOCUMENTS;
+use crate::limits::{MAX_DOCUMENTS, MAX_NAME_LEN};
 use crate::{Block, BlockWriter, Origin, Structure};
 
 /// Everything that is stored about one document.
@@ -108,7 +108,9 @@ impl<'a> DocumentTable<'a> {
 
     /// A document's name.
     pub fn name(&self, document: usize) -> Result<Vec<u8>> {
-        self.names.get(document)
+        let name = self.names.get(document)?;
+        ensure((1..=MAX_NAME_LEN).contains(&name.len()), "a name is empty or too long")?;
+        Ok(name)
     }
 
     /// The checksum of a document's bytes.

@@ -43,7 +43,9 @@ pub enum Error {
         limit: usize,
     },
     /// A pattern for lines holds a line feed, or a carriage return where CR LF ends lines.
-    #[error("the pattern holds a line feed, or with CR LF a carriage return, so no line can match it; `locate` finds text across lines")]
+    #[error(
+        "the pattern holds a line feed, or with CR LF a carriage return, so no line can match it; `locate` finds text across lines"
+    )]
     PatternSpansLines,
     /// The document belongs to another index.
     #[error("there is no document {number}: the index has {documents}")]

@@ -5,15 +5,18 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use lzindex_format::Map;
+use lzindex_format::{Block, Catalog, FormatError, Map};
 
 use crate::control::Control;
 use crate::store::Store;
 use crate::{Plan, Result};
 
+type Stored = (Map, Option<Vec<u8>>);
+
 self_cell::self_cell!(
     struct Mapped {
-        owner: Map,
+        // The file, and a catalog to use in place of its own.
+        owner: Stored,
         #[covariant]
         dependent: Store,
     }
@@ -28,13 +31,30 @@ pub struct Index {
 
 impl Index {
     /// Maps the index at `path`. This reads the header and each segment's table of sections, and no more.
+    /// On a damaged file every call still returns, but an answer may be wrong: see [`Index::open_verified`].
     ///
     /// The handle goes on answering from this file if the path is rebuilt, updated or deleted, since
     /// lzindex replaces a file and never writes into one. No other program may write into it either:
     /// reading a mapped file that has been truncated kills the process with `SIGBUS`.
     pub fn open(path: impl AsRef<Path>) -> Result<Index> {
-        let map = lzindex_format::map(&File::open(path)?)?;
-        let mapped = Mapped::try_new(map, |file| Store::open(file))?;
+        Self::from_map(lzindex_format::map(&File::open(path)?)?, None)
+    }
+
+    /// Opens the index and [verifies](Index::verify) it on all cores, for a file that cannot be trusted.
+    /// The first fault is the error.
+    pub fn open_verified(path: impl AsRef<Path>) -> Result<Index> {
+        let index = Self::open(path)?;
+        match index.with_threads(0).verify()?.faults.first() {
+            Some(fault) => Err(FormatError::Damaged(fault.problem).into()),
+            None => Ok(index),
+        }
+    }
+
+    pub(crate) fn from_map(map: Map, catalog: Option<Vec<u8>>) -> Result<Index> {
+        let mapped = Mapped::try_new((map, catalog), |(file, catalog)| match catalog {
+            Some(catalog) => Store::new(file, Catalog::read(Block::open_unchecked(catalog, 0)?, file.len())?),
+            None => Store::new(file, Catalog::open(file)?),
+        })?;
         Ok(Index { mapped: Arc::new(mapped), control: Control::default() })
     }
 

@@ -53,7 +53,7 @@ impl Index {
             phrases: store.segments.iter().map(|segment| segment.phrases() as u64 - 1).sum(),
             text_bytes: manifest.text_bytes,
             removed_bytes: store.segments.iter().map(|segment| segment.removed).sum(),
-            index_bytes: store.catalog.header.file_len,
+            index_bytes: store.file_len,
             structures,
         }
     }

@@ -40,7 +40,7 @@ pub use lzindex_format::{Compression, FormatError, Profile};
 pub use pattern::{Case, MAX_PATTERN_LEN, Pattern, PatternBuilder};
 pub use search::{AsNeedle, Needle, Occurrence};
 pub use text::{Chunk, Context, DocumentReader};
-pub use verify::{Fault, Report};
+pub use verify::{Fault, Report, Salvage};
 
 type Result<T, E = Error> = std::result::Result<T, E>;
 /// Whether the caller wants more results.

@@ -12,20 +12,20 @@ use crate::segment::Segment;
 use crate::{DocumentId, Flow, GO_ON, Occurrence, Result};
 
 pub(crate) struct Store<'a> {
+    pub(crate) file_len: u64,
     pub(crate) catalog: Catalog<'a>,
     pub(crate) segments: Vec<Segment<'a>>,
 }
 
 impl<'a> Store<'a> {
-    pub(crate) fn open(file: &'a [u8]) -> Result<Self> {
-        let catalog = Catalog::open(file)?;
+    pub(crate) fn new(file: &'a [u8], catalog: Catalog<'a>) -> Result<Self> {
         let (mut segments, mut newlines) = (Vec::with_capacity(catalog.segments.len()), 0);
         for entry in &catalog.segments {
             let segment = Segment::new(Block::open(file, entry.offset, entry.checksum)?, entry, newlines)?;
             newlines = segment.newline_numbers().end;
             segments.push(segment);
         }
-        Ok(Store { catalog, segments })
+        Ok(Store { file_len: file.len() as u64, catalog, segments })
     }
 
     pub(crate) fn documents(&self) -> &DocumentTable<'a> {

@@ -3,7 +3,7 @@
 use crate::bits::select_from;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::minus;
-use crate::ints::low_mask;
+use crate::ints::{ensure_rebuilt, low_mask};
 use crate::{IntVec, Ints, Result, ensure};
 
 const ONES_PER_SAMPLE: usize = 64;
@@ -29,8 +29,11 @@ impl<'a> EliasFano<'a> {
     /// The parts for `values`, which never decrease.
     pub fn build(values: &[u32]) -> [IntVec; 4] {
         let largest = values.last().map_or(0, |&last| last as usize);
-        let low_width = (largest / values.len().max(1)).max(1).ilog2();
-        let buckets = (largest >> low_width) + 1;
+        Self::build_with(values, (largest / values.len().max(1)).max(1).ilog2())
+    }
+
+    fn build_with(values: &[u32], low_width: u32) -> [IntVec; 4] {
+        let buckets = values.last().map_or(0, |&last| last as usize >> low_width) + 1;
         let lows =
             IntVec::pack(low_width, values.iter().map(|&value| u64::from(value) & low_mask(low_width)));
 
@@ -107,6 +110,18 @@ impl<'a> EliasFano<'a> {
                 Ok(())
             },
         )
+    }
+
+    /// All the integers, after checking that every part agrees with them.
+    pub fn verified(&self) -> Result<Vec<u32>> {
+        const INCONSISTENT: &str = "a sequence is inconsistent";
+        let mut values: Vec<u32> = (0..self.len() as u32).collect();
+        self.get_each(&mut values)?;
+        let buckets = values.last().map_or(0, |&last| last as usize >> self.lows.width()) + 1;
+        ensure(values.is_sorted() && values.len() + buckets == self.highs.len(), INCONSISTENT)?;
+        let stored = [self.lows, self.highs, self.one_samples, self.zero_samples];
+        ensure_rebuilt(stored, Self::build_with(&values, self.lows.width()), INCONSISTENT)?;
+        Ok(values)
     }
 
     /// A guess at [`EliasFano::count_below`] from the samples alone. Prefetches what the answer needs.

@@ -171,6 +171,14 @@ impl<'a> Ints<'a> {
         }
     }
 
+    /// Whether `built` holds the same integers, at whatever width.
+    pub(crate) fn equals(&self, built: &IntVec) -> bool {
+        let built = built.view();
+        let same = |index| self.get(index) == built.get(index);
+        self.len == built.len
+            && ((self.width, self.bytes) == (built.width, built.bytes) || (0..self.len).all(same))
+    }
+
     /// Starts loading the integer at `index`. Any index is harmless.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
@@ -197,4 +205,13 @@ impl<'a> Ints<'a> {
         let bits = self.bits_from(index.wrapping_mul(self.width as usize))?;
         Ok(((bits & self.mask) as u32, (bits >> (self.width % 64) & self.mask) as u32))
     }
+}
+
+/// Fails with `problem` unless each stored part equals the one that was built again from its content.
+pub(crate) fn ensure_rebuilt<const N: usize>(
+    stored: [Ints; N],
+    built: [IntVec; N],
+    problem: &'static str,
+) -> Result<()> {
+    ensure(stored.iter().zip(&built).all(|(stored, built)| stored.equals(built)), problem)
 }

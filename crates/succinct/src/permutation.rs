@@ -74,6 +74,31 @@ impl<'a> Permutation<'a> {
         &self.forward
     }
 
+    /// The whole inverse, worked out from the permutation itself after checking that it is one.
+    pub fn computed_inverse(&self) -> Result<Pages<u32>> {
+        let mut inverse = Pages::zeroed(self.forward.len());
+        let slots = &mut *inverse;
+        slots.fill(u32::MAX);
+        for index in 0..slots.len() {
+            prefetch_at(slots, self.forward.index(index + 16).unwrap_or(0));
+            let is_new = slots
+                .get_mut(self.forward.index(index)?)
+                .is_some_and(|slot| std::mem::replace(slot, index as u32) == u32::MAX);
+            ensure(is_new, "the Node map is no permutation")?;
+        }
+        Ok(inverse)
+    }
+
+    /// Checks that [`Permutation::invert_each`] gives `inverse`.
+    pub fn verify_inverse(&self, inverse: &[u32]) -> Result<()> {
+        for (expected, first) in inverse.chunks(BATCH).zip((0..).step_by(BATCH)) {
+            let mut values: Vec<u32> = (first..).take(expected.len()).collect();
+            self.invert_each(&mut values)?;
+            ensure(values == expected, "the inverse of the Node map is wrong")?;
+        }
+        Ok(())
+    }
+
     /// Replaces each index by the value there, overlapping the cache misses.
     pub fn apply_each(&self, indexes: &mut [u32]) -> Result<()> {
         dispatch(

@@ -58,10 +58,15 @@ impl Index {
 
     /// Every occurrence of `needle`, in order.
     pub fn locate(&self, needle: impl AsNeedle) -> Result<Vec<Occurrence>> {
+        self.locate_first(needle, usize::MAX)
+    }
+
+    /// The first `limit` occurrences of `needle`. Later segments are not searched.
+    pub fn locate_first(&self, needle: impl AsNeedle, limit: usize) -> Result<Vec<Occurrence>> {
         let mut occurrences = Vec::new();
         self.for_each_occurrence_in_order(needle, |occurrence| {
-            occurrences.push(occurrence);
-            GO_ON
+            occurrences.extend((limit > 0).then_some(occurrence));
+            if occurrences.len() < limit { GO_ON } else { STOP }
         })?;
         Ok(occurrences)
     }

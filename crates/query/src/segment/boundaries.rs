@@ -6,7 +6,7 @@ use lzindex_succinct::{EliasFano, Result, ensure};
 use crate::numbers::{Offset, PhraseId};
 
 /// The offset just past each phrase.
-pub(crate) struct PhraseEnds<'a>(EliasFano<'a>);
+pub(crate) struct PhraseEnds<'a>(pub(crate) EliasFano<'a>);
 
 impl<'a> PhraseEnds<'a> {
     pub(super) fn new(block: &Block<'a>) -> Result<Self> {
@@ -52,7 +52,7 @@ impl<'a> PhraseEnds<'a> {
 
 /// The phrase that holds each line feed. That takes half the space of their offsets, and whoever wants
 /// a line decodes those phrases anyway.
-pub(crate) struct Newlines<'a>(EliasFano<'a>);
+pub(crate) struct Newlines<'a>(pub(crate) EliasFano<'a>);
 
 impl<'a> Newlines<'a> {
     pub(super) fn new(block: &Block<'a>) -> Result<Self> {

@@ -6,7 +6,7 @@ use lzindex_succinct::{Descent, Result, Spelled, Subtree, Trie, Visited};
 use crate::numbers::Preorder;
 
 /// The trie of the phrases. Every node is a phrase, and its subtree holds the phrases that start with it.
-pub(crate) struct LzTrie<'a>(Trie<'a>);
+pub(crate) struct LzTrie<'a>(pub(crate) Trie<'a>);
 
 /// A phrase with its subtree.
 #[derive(Clone, Copy, Debug)]

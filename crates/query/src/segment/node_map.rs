@@ -6,9 +6,9 @@ use crate::numbers::{PhraseId, Preorder};
 
 /// The paper's Node, from a phrase to its place in LZTrie; and its inverse, the paper's `ids`.
 pub(crate) struct NodeMap<'a> {
-    permutation: Permutation<'a>,
+    pub(crate) permutation: Permutation<'a>,
     /// Where `ids` is not stored whole: its values for the crown of LZTrie, which every search asks for.
-    crown_ids: Option<Ints<'a>>,
+    pub(crate) crown_ids: Option<Ints<'a>>,
 }
 
 impl<'a> NodeMap<'a> {

@@ -6,7 +6,7 @@ use lzindex_succinct::{Rectangle, Result, WaveletRange};
 use crate::numbers::{Preorder, Rank};
 
 /// A point for each phrase: its rank in RevTrie, against the next phrase's preorder in LZTrie.
-pub(crate) struct Range<'a>(WaveletRange<'a>);
+pub(crate) struct Range<'a>(pub(crate) WaveletRange<'a>);
 
 /// Rectangles to be searched together, each with a note of the caller's.
 pub(crate) struct Rectangles<T> {

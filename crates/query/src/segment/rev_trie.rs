@@ -9,13 +9,13 @@ use crate::numbers::Rank;
 /// The trie of the reversed phrases, stored only down to where a few phrases are left. Those lie in
 /// *buckets*, between the parentheses of the node at which they were left.
 pub(crate) struct RevTrie<'a> {
-    trie: Trie<'a>,
+    pub(crate) trie: Trie<'a>,
     /// By parenthesis: the number of phrases before it.
-    ranks: EliasFano<'a>,
+    pub(crate) ranks: EliasFano<'a>,
     /// By node: the sum of the LZTrie subtree sizes of the phrases in the buckets of earlier nodes.
-    sums: EliasFano<'a>,
+    pub(crate) sums: EliasFano<'a>,
     /// By node: how much longer than it the longest phrase in its buckets is.
-    reaches: Ints<'a>,
+    pub(crate) reaches: Ints<'a>,
 }
 
 /// The phrases that may end with some string.

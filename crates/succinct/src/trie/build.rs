@@ -1,7 +1,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::{BLOCK, HEIGHT_BITS, MAX_CROWN_SIZE, Trie};
-use crate::{IntVec, bits_for};
+use crate::ints::ensure_rebuilt;
+use crate::{IntVec, Pages, Result, bits_for, ensure};
 
 /// One node of a trie to be stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -16,6 +17,34 @@ pub struct TrieNode {
 }
 
 impl Trie<'_> {
+    /// All the nodes, after checking that they form a trie and that every part agrees with them.
+    pub fn verified(&self) -> Result<Pages<TrieNode>> {
+        let mut decoded = Pages::<TrieNode>::zeroed(self.nodes());
+        let (nodes, mut path) = (&mut *decoded, Vec::<usize>::new());
+        self.for_each_node(|node, depth, letter| {
+            let in_order = path.get(depth).is_none_or(|&sibling| nodes[sibling].letter < letter);
+            ensure(in_order && (node > 0 || letter == 0), "a trie's letters are out of order")?;
+            path.drain(depth..).for_each(|closed| nodes[closed].size = (node - closed) as u32);
+            nodes[node] = TrieNode { size: (self.nodes() - node) as u32, depth: depth as u16, letter };
+            path.push(node);
+            Ok(())
+        })?;
+        let mut crown_size = MAX_CROWN_SIZE;
+        for member in self.crown().skip(1) {
+            crown_size = crown_size.min(nodes.get(member? as usize).map_or(1, |node| node.size));
+        }
+        let Trie {
+            parens, letters, blocks, crown_up, crown_first_child, crown_subtrees, crown_letters, ..
+        } = *self;
+        let stored = [parens, letters, blocks, crown_up, crown_first_child, crown_subtrees, crown_letters];
+        ensure_rebuilt(
+            stored,
+            Self::build(nodes, letters.width(), crown_size),
+            "a trie's crown or directory is wrong",
+        )?;
+        Ok(decoded)
+    }
+
     /// The parts for `nodes`, given in preorder with siblings in ascending order of letter.
     ///
     /// The crown takes the root and every node whose subtree has `crown_size` nodes or more: 1 to 128.

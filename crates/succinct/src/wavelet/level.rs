@@ -49,6 +49,10 @@ impl<'a> Levels<'a> {
         Ok(Levels { lines, run_counts, lines_per_level })
     }
 
+    pub(super) fn parts(&self) -> [Ints<'a>; 2] {
+        [self.lines, self.run_counts]
+    }
+
     #[inline(always)]
     pub(super) fn level(&self, level: u32) -> Level<'a> {
         let (lines, runs) = (self.lines_per_level, self.lines_per_level.div_ceil(LINES_PER_RUN));

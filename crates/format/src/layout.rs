@@ -1,25 +1,23 @@
-//! Lays old and new segments end to end, without those that no document needs.
+//! Lays segments end to end, without those that no document needs.
 
-use lzindex_format::{DocumentRecord, SegmentEntry};
+use crate::{BlockWriter, Catalog, DocumentRecord, Manifest, Profile, SegmentEntry};
 
-use crate::Result;
-
-/// The segments and documents of the finished index.
+/// The segments and documents of an index being put together.
 #[derive(Default)]
-pub(crate) struct Layout {
-    pub(crate) segments: Vec<SegmentEntry>,
-    pub(crate) documents: Vec<DocumentRecord>,
+pub struct Layout {
+    segments: Vec<SegmentEntry>,
+    documents: Vec<DocumentRecord>,
 }
 
 impl Layout {
-    /// Appends one source's `segments` and the `documents` that remain in them. `place` says where a
-    /// segment is in the new file, or `None` to drop one that is wholly removed.
-    pub(crate) fn append(
+    /// Appends one source's `segments` and the `documents` that remain in them. `place` hears whether a
+    /// segment is needed, and says where it is in the new file, or `None` to drop one that is not.
+    pub fn append<E>(
         &mut self,
         segments: &[SegmentEntry],
         documents: impl Iterator<Item = DocumentRecord>,
-        mut place: impl FnMut(&SegmentEntry, bool) -> Result<Option<u64>>,
-    ) -> Result<()> {
+        mut place: impl FnMut(&SegmentEntry, bool) -> Result<Option<u64>, E>,
+    ) -> Result<(), E> {
         let first = self.documents.len();
         self.documents.extend(documents);
         let documents = &mut self.documents[first..];
@@ -47,15 +45,22 @@ impl Layout {
         Ok(())
     }
 
-    /// The documents' numbers in order of name.
-    pub(crate) fn by_name(&self) -> Vec<u32> {
-        let mut order: Vec<u32> = (0..self.documents.len() as u32).collect();
-        order.sort_by_key(|&number| &self.documents[number as usize].name);
-        order
+    /// The number of documents.
+    pub fn documents(&self) -> u64 {
+        self.documents.len() as u64
     }
 
-    pub(crate) fn text_bytes(&self) -> u64 {
+    /// The sum of their lengths.
+    pub fn text_bytes(&self) -> u64 {
         self.documents.iter().map(DocumentRecord::text_len).sum()
+    }
+
+    /// The block of the index's catalog.
+    pub fn catalog(&self, profile: Profile, segment_size: u64) -> BlockWriter {
+        let mut by_name: Vec<u32> = (0..self.documents.len() as u32).collect();
+        by_name.sort_by_key(|&number| &self.documents[number as usize].name);
+        let manifest = Manifest { profile, segment_size, text_bytes: self.text_bytes() };
+        Catalog::build(&manifest, &self.segments, &self.documents, &by_name)
     }
 }
 

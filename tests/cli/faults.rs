@@ -1,0 +1,162 @@
+//! Kills, interrupts, failed writes, files that change, and damage.
+
+use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use lzindex_query::Index;
+use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::support::*;
+
+const WRITES: [&str; 5] = [
+    "build -o i.lzi b c",
+    "add i.lzi c",
+    "remove i.lzi a",
+    "merge -o i.lzi i.lzi j.lzi",
+    "compact --fast i.lzi",
+];
+
+fn two_indexes() -> Folder {
+    let mut rng = SmallRng::seed_from_u64(20);
+    let [a, b, c] = [(); 3].map(|()| (0..150_000).map(|_| rng.random_range(b'a'..b'k')).collect::<Vec<_>>());
+    let folder = Folder::indexed(&[("a", &a), ("b", &b)]);
+    folder.write("c", c);
+    folder.line("build -o j.lzi c").ok();
+    folder
+}
+
+/// `LZINDEX_KILLS` sets the number for each command.
+#[test]
+fn a_kill_at_any_moment_leaves_the_old_index_or_the_new() {
+    let kills = std::env::var("LZINDEX_KILLS").map_or(15, |number| number.parse().unwrap());
+    let (folder, mut killed) = (two_indexes(), 0);
+    let old = folder.read("i.lzi");
+    for command in WRITES {
+        let start = Instant::now();
+        folder.line(command).ok();
+        let (duration, new) = (start.elapsed(), folder.read("i.lzi"));
+        assert_ne!(old, new);
+        for kill in 0..kills {
+            folder.write("i.lzi", &old);
+            let mut child = folder.command(command.split(' ')).spawn().unwrap();
+            std::thread::sleep(duration * kill / kills);
+            child.kill().unwrap();
+            killed += usize::from(child.wait().unwrap().signal().is_some());
+            assert!([&old, &new].contains(&&folder.read("i.lzi")), "{command}");
+        }
+        folder.write("i.lzi", &old);
+    }
+    println!("{killed} were killed before they ended");
+    assert!(killed >= WRITES.len());
+}
+
+#[test]
+fn a_failed_write_names_its_cause_and_leaves_the_old_index() {
+    let folder = two_indexes();
+    let (old, names) = (folder.read("i.lzi"), folder.names());
+    for command in WRITES {
+        folder.limited("-f 50", command).fails("cannot write i.lzi: File too large");
+        assert!(folder.read("i.lzi") == old && folder.names() == names, "{command}");
+    }
+    folder.limited("-f 50", "extract i.lzi --to out").fails("cannot write out/a: File too large");
+    assert_eq!(std::fs::read_dir(folder.path("out")).unwrap().count(), 0);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_standard_output_is_an_error() {
+    let folder = Folder::indexed(&[("a", b"text")]);
+    for command in ["extract i.lzi", "query i.lzi t", "count i.lzi t", "list i.lzi"] {
+        let full = std::fs::File::create("/dev/full").unwrap();
+        Run::of(folder.command(command.split(' ')).stdout(full)).fails("standard output: No space left");
+    }
+}
+
+fn interrupt(child: &mut Child) {
+    kill_process(Pid::from_child(child), Signal::INT).unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));
+}
+
+#[test]
+fn an_interrupt_leaves_no_temporary_file() {
+    let folder = Folder::indexed(&[("a", b"text")]);
+    let mut child =
+        folder.command("add --segment-size 64K i.lzi -".split(' ')).stdin(Stdio::piped()).spawn().unwrap();
+    // More than a pipe holds, so the build is under way when this returns.
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(&[b'x'; 1 << 20]).unwrap();
+    interrupt(&mut child);
+    assert_eq!(
+        (folder.names(), folder.line("extract i.lzi").ok()),
+        (vec!["a".into(), "i.lzi".into()], "text".into())
+    );
+}
+
+#[test]
+fn an_interrupted_restore_leaves_no_partial_file() {
+    let folder = Folder::new();
+    std::fs::File::create(folder.path("big")).unwrap().set_len(200_000_000).unwrap();
+    folder.line("build -o i.lzi big").ok();
+    let mut child = folder.command("extract i.lzi --to out".split(' ')).spawn().unwrap();
+    let entries = || std::fs::read_dir(folder.path("out")).map_or(0, Iterator::count);
+    while entries() == 0 {
+        assert!(child.try_wait().unwrap().is_none());
+    }
+    interrupt(&mut child);
+    assert_eq!(entries(), 0);
+}
+
+#[test]
+fn a_file_that_changes_while_it_is_read_is_stored_consistently() {
+    let (folder, done) = (Folder::indexed(&[("log", b"")]), AtomicBool::new(false));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            for byte in (b'a'..=b'z').cycle().take_while(|_| !done.load(Ordering::Relaxed)) {
+                folder.write("log", vec![byte; 10_000 * usize::from(byte)]);
+            }
+        });
+        let runs: Vec<_> = (0..8).map(|number| folder.line(&format!("build -o {number}.lzi log"))).collect();
+        done.store(true, Ordering::Relaxed);
+        for (number, run) in runs.into_iter().enumerate() {
+            run.ok();
+            let index = Index::open_verified(folder.path(format!("{number}.lzi"))).unwrap();
+            let counts = (b'a'..=b'z').map(|byte| index.count([byte]).unwrap());
+            assert_eq!(counts.sum::<u64>(), index.info().text_bytes);
+        }
+    });
+}
+
+#[test]
+fn verify_lists_what_damage_affects_and_salvage_restores_the_rest() {
+    let folder = Folder::indexed(&[("first", b"one\n"), ("second", b"two\n")]);
+    folder.line("build -o i.lzi --segment-size 5 first second").ok();
+    assert_eq!(folder.line("extract i.lzi --to intact --salvage").ok(), "");
+    let intact = folder.read("i.lzi");
+    // The first section follows the header and the first table.
+    let first_section = 64 + (32 + 32 * usize::from(intact[64])).next_multiple_of(64);
+    for (at, fault) in [
+        (first_section + 40, "segment 0, alphabet: a section"),
+        (100, "segment 0, headers: a table of sections"),
+    ] {
+        let mut file = intact.clone();
+        file[at] ^= 1;
+        folder.write("i.lzi", file);
+        let run = folder.line("verify i.lzi");
+        assert_eq!(run.out, format!("{fault} fails its checksum\naffected: first\n"));
+        run.fails("i.lzi: the index is damaged");
+
+        let run = folder.line(&format!("extract i.lzi --to {at} --salvage"));
+        assert!(run.out.ends_with(b"\nlost: first\n"), "{run:?}");
+        run.fails("1 documents restored, 1 lost");
+        assert!(
+            folder.read(format!("{at}/second")) == "two\n" && !folder.path(format!("{at}/first")).exists()
+        );
+    }
+    folder.write("i.lzi", &intact[..intact.len() - 1]);
+    folder.line("extract i.lzi --to cut --salvage").fails("2 documents restored, their names lost");
+    assert_eq!(folder.read("cut/unnamed-2"), "two\n");
+}

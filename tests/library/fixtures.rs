@@ -1,0 +1,79 @@
+//! Files that earlier releases wrote must go on opening. A missing fixture is a failure, never rebuilt.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::time::{Duration, UNIX_EPOCH};
+
+use lzindex_builder::BuildOptions;
+use lzindex_query::{Index, Pattern};
+use serde_json::{Value, json};
+
+use crate::lines::collect;
+use crate::support::PLANS;
+
+pub const FIXTURES: [&str; 2] = ["default.lzi", "fast.lzi"];
+
+pub fn fixture(name: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "formats/fixtures/v1", name].iter().collect()
+}
+
+pub fn expected(key: &str) -> Vec<Value> {
+    let all: Value = serde_json::from_slice(&std::fs::read(fixture("expected.json")).unwrap()).unwrap();
+    all[key].as_array().filter(|list| !list.is_empty()).unwrap().clone()
+}
+
+/// Where the expected answers hold bytes, each is the character with that number.
+pub fn bytes(value: &Value) -> Vec<u8> {
+    value.as_str().unwrap().chars().map(|character| u8::try_from(character).unwrap()).collect()
+}
+
+fn check(index: &Index) {
+    assert_eq!(index.documents().len(), expected("documents").len());
+    for (id, wanted) in index.documents().zip(expected("documents")) {
+        let (document, mut restored) = (index.document(id).unwrap(), Vec::<u8>::new());
+        assert_eq!(document.name().unwrap(), bytes(&wanted["name"]));
+        assert_eq!(index.extract(id, 0..document.len()).unwrap(), bytes(&wanted["text"]));
+        let keep = |chunk: lzindex_query::Chunk| {
+            restored.extend(chunk.text);
+            ControlFlow::Continue(())
+        };
+        index.restore([id], keep).unwrap();
+        assert_eq!(restored, bytes(wanted.get("original").unwrap_or(&wanted["text"])));
+        assert_eq!(json!(document.mode().unwrap()), wanted["mode"]);
+        assert_eq!(
+            document.modified().unwrap(),
+            wanted["modified"].as_u64().map(|at| UNIX_EPOCH + Duration::from_secs(at))
+        );
+    }
+    for (search, plan) in expected("searches").iter().flat_map(|search| PLANS.map(|plan| (search, plan))) {
+        let (index, pattern) = (index.with_plan(plan), bytes(&search["pattern"]));
+        let found: Vec<_> =
+            index.locate(&pattern).unwrap().iter().map(|at| (at.document.number(), at.offset)).collect();
+        assert_eq!(
+            (json!(found), index.count(&pattern).unwrap()),
+            (search["occurrences"].clone(), found.len() as u64)
+        );
+        let lines = collect(index.lines(&Pattern::literal(&pattern).unwrap()));
+        assert_eq!(json!(lines.iter().map(|line| (line.0, line.1)).collect::<Vec<_>>()), search["lines"]);
+    }
+}
+
+#[test]
+fn version_one_files_give_their_answers() {
+    for name in FIXTURES {
+        let index = Index::open_verified(fixture(name)).unwrap();
+        assert!(index.info().segments > 2 && index.info().removed_bytes > 0);
+        check(&index);
+    }
+}
+
+#[test]
+fn version_one_files_can_be_compacted() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in FIXTURES {
+        let path = folder.path().join(name);
+        std::fs::copy(fixture(name), &path).unwrap();
+        BuildOptions::new().compact(&path).unwrap();
+        check(&Index::open_verified(path).unwrap());
+    }
+}
