@@ -9,7 +9,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail, ensure};
-use bstr::ByteSlice;
+use bstr::{BString, ByteSlice};
 use cap_std::fs::{Dir, OpenOptions, OpenOptionsExt};
 use lzindex_query::{Chunk, Document, DocumentId, Index};
 
@@ -77,13 +77,15 @@ impl<'a> Folder<'a> {
                 }
                 _ => {}
             }
-            if let Some(other) = taken.insert(target, id).filter(|&other| other != id) {
-                let (other, name) = (index.document(other)?.name()?, name.as_bstr());
-                bail!(
-                    "{} and {name} would both be {}; extract them apart, by name",
-                    other.as_bstr(),
-                    shown.display()
-                );
+            if let Some(other) = taken.insert(target, id) {
+                return Err(clash(index, other, id, &shown)?);
+            }
+        }
+        for (target, &id) in &taken {
+            if let Some((folder, &other)) =
+                target.ancestors().skip(1).find_map(|folder| taken.get_key_value(folder))
+            {
+                return Err(clash(index, other, id, &self.path.join(folder))?);
             }
         }
         Ok(())
@@ -153,6 +155,12 @@ impl Drop for Partial<'_> {
             let _ = self.dir.remove_file(temporary);
         }
     }
+}
+
+fn clash(index: &Index, first: DocumentId, second: DocumentId, path: &Path) -> Result<anyhow::Error> {
+    let [first, second] =
+        [index.document(first)?.name()?, index.document(second)?.name()?].map(BString::from);
+    Ok(anyhow!("{first} and {second} both need {}; extract them apart, by name", path.display()))
 }
 
 /// Where a document goes within the folder, and whether its name pointed elsewhere.

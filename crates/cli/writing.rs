@@ -207,7 +207,9 @@ fn closing_line(summary: &Summary, elapsed: Duration) -> String {
 /// Names the flag that gets past a refusal.
 fn with_advice(error: anyhow::Error) -> anyhow::Error {
     match error.downcast_ref() {
-        Some(Error::WouldOverwrite { .. }) => anyhow!("{error}; --force replaces it"),
+        Some(Error::WouldOverwrite { .. } | Error::WouldEmpty { .. }) => {
+            anyhow!("{error}; --force replaces it")
+        }
         Some(Error::Conflict { .. }) => anyhow!("{error}; --replace keeps the later one"),
         Some(Error::DuplicateName { record: Some(_), .. }) => {
             anyhow!("{error}; if they are in different files, --qualify-names tells them apart")

@@ -139,7 +139,7 @@ fn verify_lists_what_damage_affects_and_salvage_restores_the_rest() {
     // The first section follows the header and the first table.
     let first_section = 64 + (32 + 32 * usize::from(intact[64])).next_multiple_of(64);
     for (at, fault) in [
-        (first_section + 40, "segment 0, alphabet: a section"),
+        (first_section + 1, "segment 0, alphabet: a section"),
         (100, "segment 0, headers: a table of sections"),
     ] {
         let mut file = intact.clone();

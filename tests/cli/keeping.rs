@@ -77,6 +77,12 @@ fn odd_names_round_trip_and_keep_json_valid() {
 }
 
 #[test]
+fn a_listing_in_json_holds_no_control_character() {
+    let listing = Folder::indexed(&[("a\u{9b}\x7f", b"")]).line("list --json i.lzi").ok();
+    assert!(listing.contains_str(r#""name":"a\u009b\u007f""#), "{listing}");
+}
+
+#[test]
 fn an_index_of_nothing_lists_nothing() {
     let folder = Folder::new();
     fs::create_dir(folder.path("t")).unwrap();
@@ -106,6 +112,34 @@ fn add_indexes_only_what_is_new_or_changed() {
 
     folder.line("add i.lzi --prune t -g !same").ok();
     assert_eq!(folder.line("list i.lzi").ok(), "t/same\t4\nu\t5\nt/changed\t3\nt/new\t5\n");
+}
+
+#[test]
+fn another_spelling_of_a_path_is_the_same_file() {
+    let folder = Folder::indexed(&[("d/a", b"old")]);
+    folder.write("d/a", "new");
+    folder.line("add i.lzi ./d/").ok();
+    assert_eq!(folder.line("query -H i.lzi e").ok(), "d/a:new\n");
+    assert_eq!(folder.line("list i.lzi").ok(), "d/a\t3\n");
+}
+
+#[test]
+fn building_from_no_files_does_not_wipe_an_index() {
+    let folder = Folder::indexed(&[("a", b"only copy")]);
+    fs::remove_file(folder.path("a")).unwrap();
+    let run = folder.line("build -o i.lzi .");
+    assert!(run.code == 2 && run.err.contains("would be left empty; --force"), "{run:?}");
+    assert_eq!(folder.line("extract i.lzi").ok(), "only copy");
+}
+
+#[test]
+fn a_file_and_a_folder_of_one_name_are_refused_before_anything_is_written() {
+    let folder = Folder::indexed(&[("a", b"1"), ("d/c", b"2")]);
+    fs::remove_dir_all(folder.path("d")).unwrap();
+    folder.write("d", "3");
+    folder.line("add i.lzi d").ok();
+    folder.line("extract i.lzi --to out").fails("d and d/c both need out/d");
+    folder.line("extract i.lzi --to out a a").ok();
 }
 
 #[test]

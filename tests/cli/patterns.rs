@@ -29,6 +29,7 @@ fn words_lines_and_inversion() {
 #[test]
 fn crlf_makes_the_end_of_a_line_match() {
     let folder = Folder::indexed(&[("f", b"a\r\nb\r\n")]);
+    Folder::indexed(&[("f", b"a\rb\r\n")]).line("query --crlf -E i.lzi ^b|a$").no_match();
     for flags in ["-x i.lzi b", "-E i.lzi b$"] {
         folder.line(&format!("query {flags}")).no_match();
         assert_eq!(folder.line(&format!("query --crlf -nb {flags}")).ok(), "2:3:b\r\n");

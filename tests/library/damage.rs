@@ -157,11 +157,27 @@ fn damaged_text_is_never_extracted_whole() {
 
 #[test]
 fn salvage_recovers_the_documents_of_whole_segments() {
-    let (in_trie, [first, .., last]) = damaged(1, flip((17, 1)));
+    let wipe_node_map = |file: &mut Vec<u8>, _, sections: Vec<Section>| {
+        file[sections.iter().find(|s| s.kind == (18, 0)).unwrap().content.clone()].fill(0)
+    };
+    let (in_node_map, [first, .., last]) = damaged(1, wipe_node_map);
     let (in_table, _) = damaged(1, |file, offset, _| file[offset + 40] ^= 1);
-    for built in [in_trie, in_table] {
+    for built in [in_node_map, in_table] {
         assert_eq!(salvaged(&built), (vec![first.clone(), last.clone()], vec![b"1".to_vec(), b"2".to_vec()]));
     }
+}
+
+#[test]
+fn salvage_tries_each_document_of_a_damaged_segment() {
+    let in_padding = |file: &mut Vec<u8>, _, sections: Vec<Section>| file[sections[0].content.end + 8] = 1;
+    let (built, documents) = damaged(1, in_padding);
+    assert_eq!(salvaged(&built), (documents.to_vec(), Vec::new()));
+}
+
+#[test]
+fn nothing_is_restored_under_a_damaged_name() {
+    let index = Index::open(&damaged(3, flip((4, 0))).0.path).unwrap();
+    assert!(matches!(index.restore(index.documents(), |_| ControlFlow::Continue(())), Err(Error::Format(_))));
 }
 
 #[test]

@@ -94,7 +94,7 @@ fn generated_patterns_agree_with_the_regex_crate() {
                     .unwrap_or(line)
                     .into()
             };
-            // A lone CR, which cutting the text into documents can leave, is a line break of its own with CR LF.
+            // A lone CR, which cutting the text into documents can leave, is in no class with CR LF.
             if crlf && documents.iter().any(|document| document.ends_with(b"\r")) {
                 continue;
             }

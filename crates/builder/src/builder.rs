@@ -29,6 +29,8 @@ pub struct Builder {
     pub(crate) summary: Summary,
     /// False while the file at the path already is what would be written.
     pub(crate) changed: bool,
+    /// Whether finishing with no documents would wipe out an index, without leave to do so.
+    pub(crate) guards_old_index: bool,
 }
 
 /// What a finished index holds, and what was done to it.
@@ -77,6 +79,7 @@ impl Builder {
             roster,
             summary,
             changed: true,
+            guards_old_index: false,
         })
     }
 
@@ -161,12 +164,13 @@ impl Builder {
             self.text.settings = self.settings.clone();
         }
         self.stored.push(stored);
+        self.guards_old_index = false;
         records.into_iter().try_for_each(|record| self.roster.insert(record, source).map(drop))
     }
 
     /// Writes the rest of the file, syncs it, and renames it into place.
     pub fn finish(self) -> Result<Summary> {
-        let Builder { path, lock: held, settings, text, stored, roster, summary, changed } = self;
+        let Builder { path, lock: held, settings, text, stored, roster, summary, changed, .. } = self;
         let failed = |error: io::Error| Error::write(&path, error);
         let mut entries = roster.into_entries().into_iter().peekable();
         if let (false, [only]) = (changed, &stored[..]) {

@@ -42,6 +42,12 @@ pub enum Error {
         /// The output path.
         path: PathBuf,
     },
+    /// There is no input, and the output path holds an index.
+    #[error("there are no files to index, and {} would be left empty", path.display())]
+    WouldEmpty {
+        /// The output path.
+        path: PathBuf,
+    },
     /// Two different inputs have one name.
     #[error("{}two documents are named {}", place(record), String::from_utf8_lossy(name))]
     DuplicateName {

@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 use std::sync::atomic::AtomicU64;
 
-use lzindex_format::Origin;
+use lzindex_format::{DocumentRecord, Origin};
 use lzindex_input::{InputDocument, InputFile, InputOptions, Note, list_files, read_file};
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -30,7 +30,19 @@ impl Builder {
         mut note: impl FnMut(Note),
     ) -> Result<()> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        let files = list_files(&paths, options, &self.path, &mut note)?;
+        let mut files = list_files(&paths, options, &self.path, &mut note)?;
+        if files.is_empty() && self.guards_old_index && self.summary.added == 0 {
+            return Err(Error::WouldEmpty { path: self.path.clone() });
+        }
+        // `./a` is a new version of `a`, not another file.
+        let mut known: Vec<&OsStr> =
+            self.roster.entries().filter_map(|entry| Some(file_of(&entry.record)?.as_os_str())).collect();
+        known.dedup();
+        let spellings: HashMap<_, _> =
+            known.into_iter().map(|path| (without_dots(path.as_ref()), path)).collect();
+        for file in files.iter_mut().filter(|file| file.len.is_some()) {
+            spellings.get(&without_dots(&file.path)).into_iter().for_each(|known| file.path = known.into());
+        }
         files.iter().for_each(|file| self.settings.progress.announce(file.len));
         let mut record_files = HashSet::new();
         for file in &files {
@@ -51,12 +63,10 @@ impl Builder {
         let roots: Vec<_> = paths.into_iter().map(|path| without_dots(path.as_ref())).collect();
         let mut gone = HashMap::new();
         let pruned = self.roster.remove_where(|entry| {
-            let record = &entry.record;
-            let path = Path::new(OsStr::from_bytes(record_file(&record.origin).unwrap_or(&record.name)));
-            // What has no time came from a pipe or a program, and never had a file.
-            let had_a_file = !entry.seen && record.origin.modified.is_some();
-            let is_gone = || roots.iter().any(|root| is_under(path, root)) && is_missing(path);
-            had_a_file && *gone.entry(path.to_owned()).or_insert_with(is_gone)
+            file_of(&entry.record).filter(|_| !entry.seen).is_some_and(|path| {
+                let is_gone = || roots.iter().any(|root| is_under(path, root)) && is_missing(path);
+                *gone.entry(path.to_owned()).or_insert_with(is_gone)
+            })
         });
         self.count_removed(pruned);
     }
@@ -129,6 +139,14 @@ impl Write for Hasher {
 
 pub(crate) fn record_file(origin: &Origin) -> Option<&[u8]> {
     origin.record_of.as_ref().map(|(_, path)| &path[..])
+}
+
+/// The file that a document was read from. What has no time came from a pipe or a program.
+fn file_of(record: &DocumentRecord) -> Option<&Path> {
+    record
+        .origin
+        .modified
+        .map(|_| Path::new(OsStr::from_bytes(record_file(&record.origin).unwrap_or(&record.name))))
 }
 
 fn without_dots(path: &Path) -> PathBuf {

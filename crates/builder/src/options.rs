@@ -58,7 +58,8 @@ impl BuildOptions {
         Self { threads, ..self }
     }
 
-    /// Allows [`BuildOptions::create`] to replace a file that is not an index.
+    /// Allows [`BuildOptions::create`] to replace a file that is not an index, and to replace an index
+    /// when [`Builder::add_paths`] finds no files.
     #[must_use]
     pub fn overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
@@ -83,7 +84,12 @@ impl BuildOptions {
                 return Err(Error::WouldOverwrite { path: path.into() });
             }
         }
-        Builder::new(path, lock, settings)
+        let has_documents =
+            || StoredIndex::open(path).is_ok_and(|(stored, _)| stored.manifest.text_bytes > 0);
+        let guards_old_index = !self.overwrite && lock.is_some() && has_documents();
+        let mut builder = Builder::new(path, lock, settings)?;
+        builder.guards_old_index = guards_old_index;
+        Ok(builder)
     }
 
     /// Starts from the documents of the index at `path`. Their segments are copied, not built again.

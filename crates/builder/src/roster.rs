@@ -42,6 +42,10 @@ impl Roster {
         self.entries[place].as_mut()
     }
 
+    pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().flatten()
+    }
+
     pub(crate) fn remove(&mut self, name: &[u8]) -> Option<Entry> {
         let found = self
             .by_name

@@ -19,7 +19,7 @@ pub struct Args {
     /// The index to write
     #[arg(short, long, value_name = "INDEX")]
     output: PathBuf,
-    /// Replace the output even if it is not an index
+    /// Replace the output even if it is not an index, or if there are no files
     #[arg(long)]
     force: bool,
     #[command(flatten)]

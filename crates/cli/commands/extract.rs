@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -78,6 +79,7 @@ impl Args {
                 false => self.names.iter().map(|name| find_document(index, name)).collect::<Result<_>>()?,
             };
             if let Some(folder) = &self.to {
+                let documents: Vec<_> = BTreeSet::from_iter(documents).into_iter().collect();
                 return Folder::open(folder, self.force)?.restore(index, &documents);
             }
             match (self.range, &documents[..]) {

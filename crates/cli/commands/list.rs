@@ -35,7 +35,12 @@ impl Args {
             for id in index.documents() {
                 let document = index.document(id)?;
                 if self.json {
-                    write!(out, "{}\n{}", std::mem::replace(&mut before, ","), to_json(&document)?)?;
+                    write!(
+                        out,
+                        "{}\n{}",
+                        std::mem::replace(&mut before, ","),
+                        without_controls(to_json(&document)?.to_string())
+                    )?;
                 } else {
                     out.write_inert(&document.name()?)?;
                     if self.null {
@@ -73,4 +78,12 @@ fn to_json(document: &Document) -> Result<Value> {
         object["name_bytes"] = base64::Engine::encode(&base64::prelude::BASE64_STANDARD, &name).into();
     }
     Ok(object)
+}
+
+/// JSON may hold DEL and the C1 controls as they are, and a terminal would obey them.
+fn without_controls(json: String) -> String {
+    if !json.contains(char::is_control) {
+        return json;
+    }
+    json.chars().map(|c| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() }).collect()
 }

@@ -12,7 +12,7 @@ Examples:
   lzindex query -n -C2 src.lzi 'fn main'      with line numbers and context
   lzindex query -l -g '*.rs' src.lzi unsafe   which Rust files have it
   lzindex query -c logs.lzi -- --verbose      count a pattern that starts with -
-  lzindex query -iw src.lzi fixme             a word, in any case
+  lzindex query -iw src.lzi mutex             a word, in any case
   lzindex query -E src.lzi '[A-Z]+_MAX\\b'     a regular expression
   lzindex query -f ids.txt logs.lzi           any pattern of a list
   lzindex query --json logs.lzi timeout       ripgrep's JSON, for programs

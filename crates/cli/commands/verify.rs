@@ -7,6 +7,8 @@ use crate::Outcome;
 use crate::common::IndexArgs;
 use crate::output::Stdout;
 
+const ADVICE: &str = "extract --salvage recovers what it can";
+
 /// Read the whole index and check it for damage
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -28,6 +30,7 @@ impl Args {
                 // The error stands. Salvaging can still tell where the damage is, and what it costs.
                 if let Ok(salvage) = Index::salvage(&self.index.path) {
                     write_damage(out, &salvage.faults, "affected", salvage.lost.into_iter())?;
+                    bail!("{}: {error}; {ADVICE}", self.index.path.display());
                 }
                 bail!(error)
             }
@@ -45,10 +48,7 @@ impl Args {
             .iter()
             .map(|id| name(id).unwrap_or_else(|_| format!("document {}", id.number()).into()));
         write_damage(out, &report.faults, "affected", names)?;
-        bail!(
-            "{}: the index is damaged: {first}; extract --salvage recovers what it can",
-            self.index.path.display()
-        )
+        bail!("{}: the index is damaged: {first}; {ADVICE}", self.index.path.display())
     }
 }
 

@@ -37,7 +37,7 @@ impl Index {
     /// lzindex replaces a file and never writes into one. No other program may write into it either:
     /// reading a mapped file that has been truncated kills the process with `SIGBUS`.
     pub fn open(path: impl AsRef<Path>) -> Result<Index> {
-        Self::from_map(lzindex_format::map(&File::open(path)?)?, None)
+        Self::from_map(lzindex_format::map(&File::open(path)?)?, None, &[])
     }
 
     /// Opens the index and [verifies](Index::verify) it on all cores, for a file that cannot be trusted.
@@ -50,9 +50,16 @@ impl Index {
         }
     }
 
-    pub(crate) fn from_map(map: Map, catalog: Option<Vec<u8>>) -> Result<Index> {
+    pub(crate) fn from_map(map: Map, catalog: Option<Vec<u8>>, suspect_offsets: &[u64]) -> Result<Index> {
         let mapped = Mapped::try_new((map, catalog), |(file, catalog)| match catalog {
-            Some(catalog) => Store::new(file, Catalog::read(Block::open_unchecked(catalog, 0)?, file.len())?),
+            Some(catalog) => {
+                let mut store =
+                    Store::new(file, Catalog::read(Block::open_unchecked(catalog, 0)?, file.len())?)?;
+                for (segment, entry) in store.segments.iter_mut().zip(&store.catalog.segments) {
+                    segment.is_suspect = suspect_offsets.contains(&entry.offset);
+                }
+                Ok(store)
+            }
             None => Store::new(file, Catalog::open(file)?),
         })?;
         Ok(Index { mapped: Arc::new(mapped), control: Control::default() })

@@ -4,6 +4,7 @@
 //! that text. Segments cut it into stretches without regard to documents.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use lzindex_format::{Block, Catalog, DocumentTable};
 
@@ -15,6 +16,7 @@ pub(crate) struct Store<'a> {
     pub(crate) file_len: u64,
     pub(crate) catalog: Catalog<'a>,
     pub(crate) segments: Vec<Segment<'a>>,
+    catalog_is_intact: OnceLock<bool>,
 }
 
 impl<'a> Store<'a> {
@@ -25,11 +27,18 @@ impl<'a> Store<'a> {
             newlines = segment.newline_numbers().end;
             segments.push(segment);
         }
-        Ok(Store { file_len: file.len() as u64, catalog, segments })
+        Ok(Store { file_len: file.len() as u64, catalog, segments, catalog_is_intact: OnceLock::new() })
     }
 
     pub(crate) fn documents(&self) -> &DocumentTable<'a> {
         &self.catalog.documents
+    }
+
+    /// Checks the checksums of the documents' names and descriptions, the first time that it is called.
+    pub(crate) fn check_catalog(&self) -> Result<()> {
+        let is_intact =
+            self.catalog_is_intact.get_or_init(|| self.catalog.block.damaged_structures().is_empty());
+        Ok(lzindex_succinct::ensure(*is_intact, "the catalog fails a checksum")?)
     }
 
     /// The position after the last.

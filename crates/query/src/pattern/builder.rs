@@ -120,7 +120,7 @@ impl PatternBuilder {
         let requirement = Requirement::one_of(alternatives.iter().map(requirement::of).collect());
         let mut hir = Hir::alternation(alternatives);
         let edges = match (self.whole_lines, self.whole_words) {
-            (true, _) => Some(syntax::line_edges(self)),
+            (true, _) => Some([Look::StartLF, Look::EndLF]),
             (_, true) => Some([Look::WordStartHalfUnicode, Look::WordEndHalfUnicode]),
             _ => None,
         };

@@ -64,11 +64,7 @@ impl Pattern {
 
     /// The matches within one line, from left to right and without overlaps. Inversion does not affect them.
     pub fn find_iter<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
-        let line = match line {
-            [content @ .., b'\r', b'\n'] if self.crlf => content,
-            [content @ .., b'\n'] => content,
-            content => content,
-        };
+        let line = self.content(line);
         let (mut from, mut last_end) = (0, None);
         std::iter::from_fn(move || {
             loop {
@@ -84,42 +80,31 @@ impl Pattern {
 
     /// Whether one line is selected.
     pub(crate) fn selects(&self, line: &[u8]) -> bool {
-        self.first_line_with_match(line).is_some() != self.invert
+        self.matcher.end_of_any_match(self.content(line)).is_some() != self.invert
     }
 
     /// The first of these whole lines that is selected.
     #[inline]
     pub(crate) fn first_selected(&self, lines: &[u8]) -> Option<Range<usize>> {
-        if !self.invert {
-            return self.first_line_with_match(lines);
+        // A regular expression must not see the CR of a CR LF, so it then gets one line at a time.
+        if self.invert || (self.crlf && matches!(self.matcher, Matcher::Regex(_))) {
+            let line_from = |start: usize| {
+                (start < lines.len()).then(|| start..start + line_around(&lines[start..], 0).end)
+            };
+            return std::iter::successors(line_from(0), |line| line_from(line.end))
+                .find(|line| self.selects(&lines[line.clone()]));
         }
-        let mut start = 0;
-        while start < lines.len() {
-            let line = start..line_around(&lines[start..], 0).end + start;
-            if self.selects(&lines[line.clone()]) {
-                return Some(line);
-            }
-            start = line.end;
-        }
-        None
+        // Without the last line feed, nothing can match on the line after the last.
+        let end = self.matcher.end_of_any_match(lines.strip_suffix(b"\n").unwrap_or(lines));
+        end.filter(|_| !lines.is_empty()).map(|end| line_around(lines, end))
     }
 
-    #[inline]
-    fn first_line_with_match(&self, lines: &[u8]) -> Option<Range<usize>> {
-        let mut from = 0;
-        while from < lines.len() {
-            // Without the last line feed, nothing can match on the line after the last.
-            let rest = lines[from..].strip_suffix(b"\n").unwrap_or(&lines[from..]);
-            let end = self.matcher.end_of_any_match(rest)?;
-            let line = line_around(&lines[from..], end);
-            let line = from + line.start..from + line.end;
-            // With CR LF a match can still lie between the two, or take the CR for more text.
-            if !self.crlf || self.find_iter(&lines[line.clone()]).next().is_some() {
-                return Some(line);
-            }
-            from = line.end;
+    fn content<'a>(&self, line: &'a [u8]) -> &'a [u8] {
+        match line {
+            [content @ .., b'\r', b'\n'] if self.crlf => content,
+            [content @ .., b'\n'] => content,
+            content => content,
         }
-        None
     }
 }
 

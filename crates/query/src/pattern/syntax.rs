@@ -145,10 +145,6 @@ pub(super) fn refuse_line_breaks(options: &PatternBuilder, bytes: &[u8]) -> Resu
     }
 }
 
-pub(super) fn line_edges(options: &PatternBuilder) -> [Look; 2] {
-    if options.crlf { [Look::StartCRLF, Look::EndCRLF] } else { [Look::StartLF, Look::EndLF] }
-}
-
 /// Takes line breaks out of classes, makes each line a text of its own for `\A` and `\z`, and drops
 /// captures. The parser has limited the depth.
 fn within_line(options: &PatternBuilder, hir: Hir) -> Result<Hir> {
@@ -170,8 +166,8 @@ fn within_line(options: &PatternBuilder, hir: Hir) -> Result<Hir> {
             class.difference(&ClassBytes::new(breaks.map(|byte| ClassBytesRange::new(byte, byte))));
             Hir::class(Class::Bytes(class))
         }
-        HirKind::Look(Look::Start) => Hir::look(line_edges(options)[0]),
-        HirKind::Look(Look::End) => Hir::look(line_edges(options)[1]),
+        HirKind::Look(Look::Start | Look::StartCRLF) => Hir::look(Look::StartLF),
+        HirKind::Look(Look::End | Look::EndCRLF) => Hir::look(Look::EndLF),
         HirKind::Look(look) => Hir::look(look),
         HirKind::Repetition(Repetition { min, max, greedy, sub }) => {
             Hir::repetition(Repetition { min, max, greedy, sub: Box::new(within_line(options, *sub)?) })

@@ -22,6 +22,9 @@ pub(crate) struct Segment<'a> {
     pub(crate) positions: std::ops::Range<u64>,
     /// How many of the positions belong to no document.
     pub(crate) removed: u64,
+    /// Known to be damaged. A document of it is then always read in the same way, whatever else is read
+    /// with it, so that one which has come out whole will again.
+    pub(crate) is_suspect: bool,
     /// The line feeds in all earlier segments.
     newlines_before: u64,
     pub(crate) alphabet: Alphabet,
@@ -39,6 +42,7 @@ impl<'a> Segment<'a> {
         let segment = Segment {
             positions: entry.positions.clone(),
             removed: entry.removed,
+            is_suspect: false,
             newlines_before,
             alphabet: Alphabet::new(present.as_bytes()?)?,
             lz_trie: LzTrie::new(&block)?,

@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::document_reader::check;
 use super::{READ_SIZE, TextReader};
 use crate::control::{Control, or_stop};
+use crate::segment::Segment;
 use crate::{DocumentId, Flow, GO_ON, Index, Result};
 
 /// How much a thread may decode ahead of the caller: a whole segment of the default size.
@@ -79,10 +80,12 @@ impl Index {
         for &document in documents {
             let Range { mut start, end: separator } = self.document(document)?.positions;
             while start <= separator {
-                let segment = &store.segments[store.segment_at(start)].positions;
+                let Segment { positions: segment, is_suspect, .. } = &store.segments[store.segment_at(start)];
                 let end = segment.end.min(separator + 1);
                 match stretches.last_mut() {
-                    Some(last) if last.end == start && start != segment.start => last.end = end,
+                    Some(last) if last.end == start && start != segment.start && !is_suspect => {
+                        last.end = end
+                    }
                     _ => stretches.push(start..end),
                 }
                 start = end;

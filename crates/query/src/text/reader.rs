@@ -72,7 +72,10 @@ impl<'s> TextReader<'s> {
             segment.offset(self.expected.end).0.saturating_sub(segment.offset(self.expected.start).0);
         self.busiest = (number, len + if self.busiest.0 == number { self.busiest.1 } else { 0 });
         let worthwhile = self.busiest.1.max(expected as usize) > 1024 + segment.text_len() / UNPACKING_SHARE;
-        if worthwhile && self.dictionary.as_ref().is_none_or(|(unpacked, _)| *unpacked != number) {
+        if worthwhile
+            && !segment.is_suspect
+            && self.dictionary.as_ref().is_none_or(|(unpacked, _)| *unpacked != number)
+        {
             // Free the old one first: they are large.
             self.dictionary = None;
             self.dictionary = Some((number, Dictionary::unpack(segment, self.control)?));

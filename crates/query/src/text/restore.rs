@@ -14,11 +14,13 @@ const MISFIT: &str = "a document does not fit its original encoding";
 impl Index {
     /// As [`Index::for_each_chunk`], but with the bytes that were read: a document that is searched as
     /// UTF-8 comes back in its own encoding, with its byte-order mark. Offsets count those bytes.
+    /// The documents' names and descriptions are checked against their checksums first.
     pub fn restore(
         &self,
         documents: impl IntoIterator<Item = DocumentId>,
         mut visit: impl FnMut(Chunk) -> ControlFlow<()>,
     ) -> Result<()> {
+        self.store().check_catalog()?;
         let (mut restorer, mut outcome) = (None, Ok(GO_ON));
         let mut restore = |chunk: Chunk| -> Result<Flow> {
             if chunk.offset == 0 {

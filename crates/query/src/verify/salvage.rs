@@ -16,7 +16,7 @@ use super::{CHECKSUM, Examination, Fault, damage_in, digest, segment};
 use crate::control::Control;
 use crate::segment::Segment;
 use crate::text::TextReader;
-use crate::{Index, Result};
+use crate::{Document, DocumentId, GO_ON, Index, Result};
 
 /// What reading a segment's text needs. The other structures only serve searches.
 const TEXT_STRUCTURES: [&str; 4] = ["alphabet", "lztrie", "node", "phrase-ends"];
@@ -60,10 +60,14 @@ impl Index {
             None => find_documents(&map, &mut faults),
         };
 
-        let mut broken = Vec::new();
+        // Documents with names have checksums, so they can be tried even in a damaged segment.
+        let (mut broken, mut suspects) = (Vec::new(), Vec::new());
         for (number, entry) in segments.iter().enumerate().filter(|_| catalog.is_some()) {
-            broken
-                .extend(read_segment(&map, number, entry, &mut faults).is_none().then_some(&entry.positions));
+            match read_segment(&map, number, entry, &mut faults) {
+                Text::Sound(_) => {}
+                Text::Suspect => suspects.push(entry.offset),
+                Text::Unreadable => broken.push(&entry.positions),
+            }
         }
         let touches_broken = |document: &mut DocumentRecord| {
             let next = broken.get(broken.partition_point(|segment| segment.end <= document.positions.start));
@@ -71,26 +75,51 @@ impl Index {
         };
         lost.extend(documents.extract_if(.., touches_broken).map(|document| document.name));
 
-        let (index, has_names) = (open_with(&file, &segments, &documents)?, catalog.is_some());
+        let (index, has_names) = (open_with(&file, &segments, &documents, &suspects)?, catalog.is_some());
         let (mut reader, mut ids) = (TextReader::new(index.store(), &index.control), index.documents());
-        let before = lost.len();
         documents.retain_mut(|document| {
-            let digest =
-                ids.next().and_then(|id| digest(&mut reader, index.document(id).ok()?.positions).ok());
-            let is_whole = digest.is_some_and(|(checksum, _)| !has_names || checksum == document.checksum);
-            (document.checksum, document.first_nul) = digest.unwrap_or_default();
+            let is_whole =
+                ids.next().is_some_and(|id| try_document(&index, &mut reader, id, document, has_names));
             lost.extend((!is_whole).then(|| document.name.clone()));
             is_whole
         });
-        if lost.len() > before {
+        if faults.is_empty() && !lost.is_empty() {
             faults.push(Fault {
                 segment: None,
                 structure: "documents",
                 problem: "a document fails its checksum",
             });
         }
-        Ok(Salvage { index: open_with(&file, &segments, &documents)?, lost, has_names, faults })
+        Ok(Salvage { index: open_with(&file, &segments, &documents, &suspects)?, lost, has_names, faults })
     }
+}
+
+/// Whether a document can be restored. Brings its `record` into line with its text.
+fn try_document(
+    index: &Index,
+    reader: &mut TextReader,
+    id: DocumentId,
+    record: &mut DocumentRecord,
+    has_checksum: bool,
+) -> bool {
+    let (store, Ok(Document { positions, .. })) = (index.store(), index.document(id)) else { return false };
+    let segments = &store.segments[store.segment_at(positions.start)..=store.segment_at(positions.end)];
+    if segments.iter().any(|segment| segment.is_suspect) {
+        if index.for_each_chunk([id], |_| GO_ON).is_err() {
+            return false;
+        }
+    } else {
+        match digest(reader, positions) {
+            Ok(found) if !has_checksum || found.0 == record.checksum => {
+                (record.checksum, record.first_nul) = found
+            }
+            _ => return false,
+        }
+    }
+    if record.origin.transcoding.is_some() && index.restore([id], |_| GO_ON).is_err() {
+        Arc::make_mut(&mut record.origin).transcoding = None;
+    }
+    true
 }
 
 fn problem_of(error: &FormatError) -> &'static str {
@@ -129,7 +158,7 @@ fn read_documents(
             !damaged.contains(&"names") || (!name.contains(&0) && names.insert(name.clone()))
         };
         let name = table.name(number).ok().filter(usable).unwrap_or_else(|| unnamed(number));
-        let origin = table.origin(number).ok().filter(|_| !damaged.contains(&"origins")).unwrap_or_default();
+        let origin = table.origin(number).unwrap_or_default();
         let next_start = table.positions(number + 1).map_or(u64::MAX, |next| next.start);
         let follows = |positions: &std::ops::Range<u64>| {
             positions.end < next_start
@@ -166,11 +195,11 @@ fn find_documents(file: &[u8], faults: &mut Vec<Fault>) -> (Vec<SegmentEntry>, V
         let entry =
             SegmentEntry { offset, checksum: block.checksum(), positions: start..start + len, removed: 0 };
         match read_segment(file, number, &entry, faults) {
-            Some(separators) => {
+            Text::Sound(separators) => {
                 ends.extend(separators);
                 segments.push(entry);
             }
-            None => ends.extend(start.checked_sub(1)),
+            _ => ends.extend(start.checked_sub(1)),
         }
     }
     // Text that breaks off is a document too, at the price of its last byte.
@@ -187,33 +216,44 @@ fn find_documents(file: &[u8], faults: &mut Vec<Fault>) -> (Vec<SegmentEntry>, V
     (segments, starts.zip(&ends).enumerate().map(record).collect())
 }
 
-/// The positions of a segment's separators, if its text can be read. Adds its damage to `faults`.
-fn read_segment(
-    file: &[u8],
-    number: usize,
-    entry: &SegmentEntry,
-    faults: &mut Vec<Fault>,
-) -> Option<Vec<u64>> {
+/// The state of a segment's text.
+enum Text {
+    /// With the positions of its separators.
+    Sound(Vec<u64>),
+    Suspect,
+    Unreadable,
+}
+
+/// Adds the segment's damage to `faults`.
+fn read_segment(file: &[u8], number: usize, entry: &SegmentEntry, faults: &mut Vec<Fault>) -> Text {
     let mut note = |structure, problem| faults.push(Fault { segment: Some(number), structure, problem });
     let block = Block::open(file, entry.offset, entry.checksum).map_err(|error| Damaged(problem_of(&error)));
     let segment = block.and_then(|block| Segment::new(block, entry, 0));
-    let segment = segment.map_err(|Damaged(problem)| note("headers", problem)).ok()?;
+    let Ok(segment) = segment.map_err(|Damaged(problem)| note("headers", problem)) else {
+        return Text::Unreadable;
+    };
     let damaged = segment.block.damaged_structures();
     damaged.iter().for_each(|structure| note(structure, CHECKSUM));
     if damaged.iter().any(|structure| TEXT_STRUCTURES.contains(structure)) {
-        return None;
+        return Text::Suspect;
     }
     let mut examination = Examination { control: &Control::default(), structure: "headers" };
-    let separators = damage_in(segment::check_text(&segment, &mut examination)).ok()?;
-    separators.map_err(|problem| note(examination.structure, problem)).ok()
+    let checked =
+        damage_in(segment::check_text(&segment, &mut examination)).unwrap_or(Err("it cannot be read"));
+    checked.map_err(|problem| note(examination.structure, problem)).map_or(Text::Suspect, Text::Sound)
 }
 
 /// An index of `documents` alone, over the segments that they need.
-fn open_with(file: &File, segments: &[SegmentEntry], documents: &[DocumentRecord]) -> Result<Index> {
+fn open_with(
+    file: &File,
+    segments: &[SegmentEntry],
+    documents: &[DocumentRecord],
+    suspects: &[u64],
+) -> Result<Index> {
     let (mut layout, mut catalog) = (Layout::default(), Vec::new());
     let Ok(()) = layout.append(segments, documents.iter().cloned(), |segment, needed| {
         Ok::<_, Infallible>(needed.then_some(segment.offset))
     });
     layout.catalog(Profile::Default, MAX_SEGMENT_SIZE).write_to(&mut catalog)?;
-    Index::from_map(lzindex_format::map(file)?, Some(catalog))
+    Index::from_map(lzindex_format::map(file)?, Some(catalog), suspects)
 }
