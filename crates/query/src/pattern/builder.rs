@@ -119,6 +119,10 @@ impl PatternBuilder {
         let alternatives = syntax::parse(self, patterns)?;
         let requirement = Requirement::one_of(alternatives.iter().map(requirement::of).collect());
         let mut hir = Hir::alternation(alternatives);
+        // The compiler would take seconds to find this out.
+        if syntax::unrolled_len(&hir) > MAX_COMPILED_BYTES / 8 {
+            return Err(Error::RegexTooLarge { limit: MAX_COMPILED_BYTES });
+        }
         let edges = match (self.whole_lines, self.whole_words) {
             (true, _) => Some([Look::StartLF, Look::EndLF]),
             (_, true) => Some([Look::WordStartHalfUnicode, Look::WordEndHalfUnicode]),

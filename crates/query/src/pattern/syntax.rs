@@ -177,3 +177,15 @@ fn within_line(options: &PatternBuilder, hir: Hir) -> Result<Hir> {
         HirKind::Alternation(parts) => Hir::alternation(each(parts)?),
     })
 }
+
+/// The bytes and ranges in `hir` once its repetitions are written out.
+pub(super) fn unrolled_len(hir: &Hir) -> usize {
+    match hir.kind() {
+        HirKind::Literal(literal) => literal.0.len(),
+        HirKind::Class(Class::Unicode(class)) => class.ranges().len(),
+        HirKind::Repetition(Repetition { min, max, sub, .. }) => {
+            unrolled_len(sub).saturating_mul(max.unwrap_or(*min).max(1) as usize)
+        }
+        kind => kind.subs().iter().map(unrolled_len).fold(0, usize::saturating_add).max(1),
+    }
+}
