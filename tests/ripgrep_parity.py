@@ -45,7 +45,13 @@ PATTERNS = [
 ]
 
 # These print more than the tree holds, so they run only with --dense.
-DENSE_PATTERNS = [Pattern(""), Pattern("a"), Pattern("\r"), Pattern("e", "-v", "-F -v"), Pattern("x*", "-E", "")]
+DENSE_PATTERNS = [
+    Pattern(""),
+    Pattern("a"),
+    Pattern("\r"),
+    Pattern("e", "-v", "-F -v"),
+    Pattern("x*", "-E", ""),
+]
 
 # Both tools are given these as they are.
 FLAG_SETS = [

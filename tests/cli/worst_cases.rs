@@ -10,10 +10,11 @@ use rand::{RngCore, SeedableRng, rngs::SmallRng};
 
 use crate::support::*;
 
-/// Runs a command that must succeed with a stack of 256 KiB and so much address space.
+/// Runs a command that must succeed with a stack of 256 KiB, and so much address space besides the index's.
 fn timed(folder: &Folder, megabytes: usize, command: &str) -> BString {
+    let mapped = std::fs::metadata(folder.path("i.lzi")).map_or(0, |index| index.len() as usize);
     let start = Instant::now();
-    let out = folder.limited(&format!("-s 256 -v {}", megabytes * 1024), command).ok();
+    let out = folder.limited(&format!("-s 256 -v {}", megabytes * 1024 + mapped / 1024), command).ok();
     print!("  {} {:.2} s", command.split(' ').next().unwrap(), start.elapsed().as_secs_f64());
     out
 }

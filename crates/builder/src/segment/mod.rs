@@ -18,6 +18,8 @@ use parse::Parse;
 
 /// How far ahead of its use a random access is prefetched.
 const AHEAD: usize = 16;
+/// A crown node takes about 100 bits, so this spends one a phrase. Twice as much searched no faster.
+const PHRASES_PER_CROWN_NODE: usize = 105;
 /// The most ranks that RevTrie leaves undivided.
 const BUCKET: usize = 32;
 const SHORTCUT_STRIDE: u32 = 6;
@@ -85,17 +87,15 @@ fn index_phrases(mut parse: Parse, settings: &Settings) -> BlockWriter {
     let letter_bits = compact_letters(&mut parse.letters, &mut block);
     block.push(Structure::PhraseEnds, EliasFano::build(&parse.ends));
 
-    // A crown node takes about 100 bits, so these spend one or two bits a phrase.
-    let phrases_per_crown_node = if settings.profile() == Profile::Fast { 64 } else { 105 };
     let (nodes, mut node_map) = lz_trie::arrange(parse);
-    let lz_trie = Trie::build(&nodes, letter_bits, crown_size(&nodes, nodes.len() / phrases_per_crown_node));
+    let lz_trie = Trie::build(&nodes, letter_bits, crown_size(&nodes, nodes.len() / PHRASES_PER_CROWN_NODE));
     let crown = Trie::new(lz_trie.each_ref().map(IntVec::view)).and_then(|trie| trie.crown().collect());
     let crown: Vec<u32> = crown.expect("a trie that was just built is sound");
     block.push(Structure::LzTrie, lz_trie);
     stage_done();
 
     let rev_trie = rev_trie::build(&nodes, letter_bits, BUCKET);
-    let rev_crown_size = crown_size(&rev_trie.nodes, nodes.len() / phrases_per_crown_node / 3);
+    let rev_crown_size = crown_size(&rev_trie.nodes, nodes.len() / PHRASES_PER_CROWN_NODE / 3);
     block.push(Structure::RevTrie, Trie::build(&rev_trie.nodes, letter_bits, rev_crown_size));
     block.push(Structure::RevRanks, EliasFano::build(&rev_trie.paren_ranks));
     stage_done();

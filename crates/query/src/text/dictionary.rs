@@ -29,8 +29,6 @@ impl Dictionary {
         let (leaves, places) = (&mut *dictionary.leaves, &mut *dictionary.places);
         // `path[depth]` is the letter at that depth, so a phrase starts at 1.
         let mut path = vec![0; 1 + room.min(MAX_DEPTH) + BLOCK];
-        // The start of the path again, for a register: loading it just after storing a byte would stall.
-        let mut head = [0; BLOCK];
         let (mut start, mut previous_depth, mut interrupted) = (0, 0, Ok(()));
         let walked = segment.lz_trie.for_each_node(
             #[inline(always)]
@@ -39,14 +37,9 @@ impl Dictionary {
                 // spares a branch that cannot be predicted.
                 let leaf_len = std::hint::select_unpredictable(depth <= previous_depth, previous_depth, 0);
                 ensure(start + leaf_len + depth <= room, "the phrases are longer than the text")?;
-                leaves[start..][..BLOCK].copy_from_slice(&head);
-                if leaf_len > BLOCK {
-                    leaves[start..][..leaf_len].copy_from_slice(&path[1..][..leaf_len]);
-                }
+                copy_short(&path[1..], &mut leaves[start..], leaf_len);
                 start += leaf_len;
-                let (byte, place) = (segment.alphabet.byte(letter), depth.min(BLOCK + 1) as u8);
-                path[depth] = byte;
-                head = std::array::from_fn(|at| if at as u8 + 1 == place { byte } else { head[at] });
+                path[depth] = segment.alphabet.byte(letter);
                 places[node] = [start as u16, (start >> 16) as u16, depth as u16];
                 previous_depth = depth;
                 if node.is_multiple_of(1 << 16) {
