@@ -105,4 +105,6 @@ def run_patterns(bench: Bench) -> None:
     unzipping = f"zstd -dc linux.tar.zst | rg --no-config -an '{NO_LITERALS}'"
     times = bench.medians([ours, f"sh -c {shlex.quote(unzipping)}"], runs=3)
     rows.append(row("-E", NO_LITERALS, lines, r"`zstd -dc \| rg`", times))
-    write_table("tree-patterns", ["`query -n`", "Lines", "lzindex (ms)", "Peer", "Peer (ms)", "Times faster"], rows)
+    write_table(
+        "tree-patterns", ["`query -n`", "Lines", "lzindex (ms)", "Peer", "Peer (ms)", "Times faster"], rows
+    )
