@@ -1,6 +1,6 @@
 //! Prints the lines that the query crate finds, in ripgrep's formats.
 //!
-//! [`print`] sets up the search and feeds one of three [`Printer`]s: [`lines`], [`summary`] or [`json`].
+//! [`print()`] sets up the search and feeds one of three [`Printer`]s: [`lines`], [`summary`] or [`json`].
 //! None of them holds more than a document's name, however many lines or matches there are.
 
 mod binary;
