@@ -15,7 +15,7 @@ REPEATED = [*OURS, "fm8", "genedex"]
 # These would take minutes for each corpus, so they get the first tenth of each list of patterns.
 SLOW = ["fm32", "rrr32"]
 PATTERN_LENGTHS = {"locate5": 5, "locate10": 10, "rare20": 20, "count20": 20}
-ROUNDS = 3
+ROUNDS = 7
 NAMES = {"default": "lzindex", "fast": "lzindex --fast"} | {kind: f"sdsl {kind}" for kind in SDSL}
 # A result's key, its heading, and what to divide it by.
 WORKLOADS = [

@@ -89,9 +89,9 @@ fn trie(criterion: &mut Criterion) {
     per_number(criterion, "trie spell", |nodes| trie.spell(nodes, &[], &mut spelled).unwrap());
     per_number(criterion, "trie subtree", |nodes| trie.subtrees(nodes).unwrap());
     per_number(criterion, "trie descend", |strings| {
-        let letter =
-            |string: usize, depth: usize| (depth < 11).then(|| (strings[string] >> (2 * depth)) as u16 % 4);
-        trie.descend(strings.len(), letter, None).unwrap()
+        let letters = |&number: &u32| std::array::from_fn(|depth| (number >> (2 * depth)) as u16 % 4);
+        let strings: Vec<[u16; 11]> = strings.iter().map(letters).collect();
+        trie.descend(&strings.iter().map(|string| &string[..]).collect::<Vec<_>>(), None).unwrap()
     });
 }
 

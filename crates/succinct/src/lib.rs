@@ -39,5 +39,5 @@ pub use ints::{IntVec, Ints, bits_for, stored_len};
 pub use pages::Pages;
 pub use permutation::Permutation;
 pub use strings::Strings;
-pub use trie::{Descent, MAX_CROWN_SIZE, MAX_DEPTH, Spelled, Subtree, Trie, TrieNode, Visited};
+pub use trie::{Descent, MAX_CROWN_SIZE, MAX_DEPTH, Spelled, Subtree, Trail, Trie, TrieNode};
 pub use wavelet::{Rectangle, WaveletRange};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use lzindex_succinct::{Descent, IntVec, Spelled, Subtree, Trie, TrieNode};
+use lzindex_succinct::{Descent, IntVec, Spelled, Subtree, Trail, Trie, TrieNode};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 /// A prefix-closed set of strings. Sorted, it is the trie's preorder.
@@ -62,32 +62,22 @@ fn check(rng: &mut SmallRng, strings: &[Vec<u16>], letters: u16, crown_size: u32
 
     let mut sought = strings.to_vec();
     sought.extend(strings.iter().map(|string| [&string[..], &[rng.random_range(0..=letters), 0]].concat()));
-    let letter = |string: usize, depth: usize| sought[string].get(depth).copied();
-    let mut steps = Vec::new();
-    let descents = trie.descend(sought.len(), letter, Some(&mut steps)).unwrap();
+    let (sought, mut trail) = (sought.iter().map(Vec::as_slice).collect::<Vec<_>>(), Trail::default());
+    let descents = trie.descend(&sought, Some(&mut trail)).unwrap();
     let crown: Vec<_> = trie.crown().map(Result::unwrap).collect();
-    for step in &steps {
-        let Subtree { root, end, .. } = subtrees[step.node as usize];
-        assert_eq!(
-            step.crown_node().map(|number| crown[number as usize]),
-            (end - root >= crown_size).then_some(root)
-        );
+    assert_eq!(trail.nodes.len(), trail.crown_nodes.len());
+    for (&node, &crown_node) in trail.nodes.iter().zip(&trail.crown_nodes) {
+        let Subtree { root, end, .. } = subtrees[node as usize];
+        assert_eq!(crown.get(crown_node as usize), (end - root >= crown_size).then_some(&root));
     }
     for (string, descent) in sought.iter().zip(descents) {
         let find = |len: usize| strings.binary_search_by(|other| other[..].cmp(&string[..len]));
         let expected: Vec<_> =
             (0..=string.len()).map_while(|len| find(len).ok()).map(|n| subtrees[n]).collect();
         let missing = (expected.len() <= string.len()).then(|| find(expected.len()).unwrap_err() as u32);
-        let upwards =
-            std::iter::successors(steps.get(descent.last_step as usize), |s| steps.get(s.previous as usize));
-        assert!(
-            upwards
-                .map(|step| (step.node, step.depth))
-                .eq(expected[1..].iter().rev().map(|n| (n.root, n.depth)))
-        );
-        let (reached, first_node) =
-            (expected[expected.len() - 1], expected.get(1).map_or(u32::MAX, |node| node.root));
-        assert_eq!(descent, Descent { reached, missing, first_node, ..descent });
+        let way = &trail.nodes[descent.first_step as usize..][..expected.len() - 1];
+        assert!(way.iter().eq(expected[1..].iter().map(|node| &node.root)));
+        assert_eq!(descent, Descent { reached: expected[expected.len() - 1], missing, ..descent });
     }
 }
 
@@ -110,6 +100,7 @@ fn malformed_tries_give_errors_or_answers_but_no_panic() {
     let mut rng = SmallRng::seed_from_u64(7);
     let strings = random_strings(&mut rng, 600, 3, 0.5);
     let nodes: Vec<u32> = (0..600).collect();
+    let sought: Vec<_> = strings.iter().map(Vec::as_slice).collect();
     let (intact, mut errors) = (build(&strings, 8), 0);
     for _ in 0..600 {
         let mut parts = intact.clone();
@@ -124,9 +115,7 @@ fn malformed_tries_give_errors_or_answers_but_no_panic() {
         errors += usize::from(trie.subtrees(&nodes).is_err())
             + usize::from(trie.spell(&nodes, &[], &mut Spelled::default()).is_err())
             + usize::from(trie.for_each_node(|_, _, _| Ok(())).is_err())
-            + usize::from(
-                trie.descend(600, |s, depth| strings[s].get(depth).copied(), Some(&mut Vec::new())).is_err(),
-            );
+            + usize::from(trie.descend(&sought, Some(&mut Trail::default())).is_err());
     }
     assert!(errors > 100, "only {errors} errors");
 }

@@ -18,14 +18,28 @@ use parse::Parse;
 
 /// How far ahead of its use a random access is prefetched.
 const AHEAD: usize = 16;
-/// A crown node takes about 100 bits, so this spends one a phrase. Twice as much searched no faster.
-const PHRASES_PER_CROWN_NODE: usize = 105;
-/// The most ranks that RevTrie leaves undivided.
-const BUCKET: usize = 32;
 const SHORTCUT_STRIDE: u32 = 6;
-const RANGE_LEVELS: u32 = 5;
 /// The parse takes about half of the time.
 const PARSING_STAGES: u64 = Progress::STAGES / 2;
+
+/// What a profile spends on searching faster. Readers take any of these from the file.
+struct Tuning {
+    /// A crown node takes about 100 bits.
+    phrases_per_crown_node: usize,
+    /// The most ranks that RevTrie leaves undivided.
+    bucket: usize,
+    /// Each takes 0.3 bits a phrase, and shortens the scans of Range's leaves to a quarter.
+    range_levels: u32,
+}
+
+impl Tuning {
+    fn of(profile: Profile) -> Self {
+        match profile {
+            Profile::Fast => Tuning { phrases_per_crown_node: 78, bucket: 26, range_levels: 6 },
+            _ => Tuning { phrases_per_crown_node: 105, bucket: 32, range_levels: 5 },
+        }
+    }
+}
 
 /// A stretch of the text.
 #[derive(Default)]
@@ -88,14 +102,16 @@ fn index_phrases(mut parse: Parse, settings: &Settings) -> BlockWriter {
     block.push(Structure::PhraseEnds, EliasFano::build(&parse.ends));
 
     let (nodes, mut node_map) = lz_trie::arrange(parse);
-    let lz_trie = Trie::build(&nodes, letter_bits, crown_size(&nodes, nodes.len() / PHRASES_PER_CROWN_NODE));
+    let tuning = Tuning::of(settings.profile());
+    let crown_budget = nodes.len() / tuning.phrases_per_crown_node;
+    let lz_trie = Trie::build(&nodes, letter_bits, crown_size(&nodes, crown_budget));
     let crown = Trie::new(lz_trie.each_ref().map(IntVec::view)).and_then(|trie| trie.crown().collect());
     let crown: Vec<u32> = crown.expect("a trie that was just built is sound");
     block.push(Structure::LzTrie, lz_trie);
     stage_done();
 
-    let rev_trie = rev_trie::build(&nodes, letter_bits, BUCKET);
-    let rev_crown_size = crown_size(&rev_trie.nodes, nodes.len() / PHRASES_PER_CROWN_NODE / 3);
+    let rev_trie = rev_trie::build(&nodes, letter_bits, tuning.bucket);
+    let rev_crown_size = crown_size(&rev_trie.nodes, crown_budget / 3);
     block.push(Structure::RevTrie, Trie::build(&rev_trie.nodes, letter_bits, rev_crown_size));
     block.push(Structure::RevRanks, EliasFano::build(&rev_trie.paren_ranks));
     stage_done();
@@ -103,7 +119,7 @@ fn index_phrases(mut parse: Parse, settings: &Settings) -> BlockWriter {
     let by_rank::ByRank { points, sums, reaches } = by_rank::gather(nodes, &node_map, rev_trie);
     block.push(Structure::RevSums, EliasFano::build(&sums));
     block.push(Structure::RevReach, [reaches]);
-    let leaf_bits = bits_for(points.len() as u64 - 1).saturating_sub(2 * RANGE_LEVELS);
+    let leaf_bits = bits_for(points.len() as u64 - 1).saturating_sub(2 * tuning.range_levels);
     block.push(Structure::Range, WaveletRange::build(points, leaf_bits));
     stage_done();
 

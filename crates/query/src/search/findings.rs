@@ -13,7 +13,7 @@ use super::inside_phrase::InsidePhrase;
 use super::listing::Listing;
 use super::literal::Sink;
 use super::many_phrases;
-use super::two_phrases::TwoPhrases;
+use super::two_phrases::{self, TwoPhrases};
 use crate::control::{Control, or_stop};
 use crate::numbers::{PhraseId, Preorder};
 use crate::segment::{Ending, Rectangles, Segment};
@@ -97,10 +97,11 @@ impl Findings {
     fn search_window(&mut self, search: &mut Search, lengths: Range<usize>) -> Result<bool> {
         let (segment, pattern, longest) = (search.segment, search.pattern, lengths.end - 1);
         // Paths from beyond the splits spare spelling the phrases that follow a candidate.
-        let paths = segment.lz_trie.paths(pattern, lengths.start..pattern.len().min(longest + WINDOW / 4))?;
+        let starts = lengths.start..pattern.len().min(longest + WINDOW / 4);
+        let paths = segment.lz_trie.paths(pattern, starts)?;
         // RevTrie is asked about the splits of two-phrase occurrences, and a few more to bound the rest.
-        let is_asked =
-            |&len: &usize| len == longest || len % 8 == 0 && len > 8 || paths.finishing(len).is_some();
+        let rectangle = |split: usize| paths.finishing(split).filter(|rest| !two_phrases::are_few(rest));
+        let is_asked = |&len: &usize| len == longest || len % 8 == 0 && len > 8 || rectangle(len).is_some();
         let mut asked = Vec::with_capacity(WINDOW);
         asked.extend(lengths.clone().filter(is_asked));
         let endings = segment.rev_trie.endings(pattern, &asked)?;
@@ -109,7 +110,7 @@ impl Findings {
 
         let mut rectangles = Rectangles::with_capacity(endings.len() + 1);
         for (&split, ending) in asked.iter().zip(&endings) {
-            if let Some(rest) = paths.finishing(split) {
+            if let Some(rest) = rectangle(split) {
                 TwoPhrases::ask(&mut rectangles, split, ending, &rest);
             }
         }
@@ -122,7 +123,9 @@ impl Findings {
                 Split { len: longest, is_end: true },
             );
         }
-        let mut candidates = search.candidates(&mut rectangles)?;
+        let mut points = Vec::with_capacity(64);
+        two_phrases::list_few(&paths, lengths.start..splits_end, &mut points);
+        let mut candidates = search.candidates(&mut rectangles, points)?;
         self.two_phrases.take_counts(&rectangles);
         many_phrases::find(search, &paths, splits_end, &mut candidates)?;
 
@@ -172,8 +175,12 @@ impl Search<'_> {
         self.spend(150 * count + 5 * self.spelled.letters().len())
     }
 
-    fn candidates(&mut self, rectangles: &mut Rectangles<Split>) -> Result<Vec<Candidate>> {
-        let mut points: Vec<(Split, Preorder)> = Vec::with_capacity(64);
+    /// Those that `rectangles` report, besides these `points`.
+    fn candidates(
+        &mut self,
+        rectangles: &mut Rectangles<Split>,
+        mut points: Vec<(Split, Preorder)>,
+    ) -> Result<Vec<Candidate>> {
         let ControlFlow::Continue(()) = self.segment.range.search(rectangles, |&split, next| {
             points.push((split, next));
             ControlFlow::<Infallible>::Continue(())

@@ -28,24 +28,27 @@ pub(super) fn find(
     found: &mut Vec<Candidate>,
 ) -> Result<()> {
     let (node_map, last_phrase) = (&search.segment.node_map, search.segment.phrases() as u32 - 1);
-    let (seconds, in_crown) = paths.phrases(splits_end, search.pattern.len());
-    let ids = node_map.ids_of(&seconds, in_crown)?;
+    let mut steps = paths.ways(splits_end).last().map_or(0, |(_, way)| way.end);
+    let seconds = node_map.ids_on(paths, steps)?;
     // The last phrase ends in a letter that no pattern has, so no chain gets past it.
     let after = |phrase: u32| PhraseId(phrase.saturating_add(1).min(last_phrase));
-    let thirds = node_map.nodes(ids.iter().map(|second| after(second.0)))?;
+    let thirds = node_map.nodes(seconds.iter().map(|second| after(second.0)))?;
 
-    let (mut unknown, mut steps) = (Vec::new(), seconds.len());
-    for ((second, next), mut node) in seconds.into_iter().zip(ids).zip(thirds) {
-        let candidate = Candidate { split: Split { len: second.start as usize, is_end: false }, next };
-        let (mut phrase, mut matched) = (after(next.0), second.end as usize);
-        loop {
-            match paths.fit(matched, node) {
-                Fit::Differs => break,
-                Fit::Finishes => break found.push(candidate),
-                Fit::Unknown => break unknown.push(Chain { candidate, phrase: phrase.0, matched }),
-                Fit::Continues(end) => (phrase, matched, steps) = (after(phrase.0), end, steps + 1),
+    let mut unknown = Vec::new();
+    for (start, way) in paths.ways(splits_end) {
+        let phrases = seconds[way.clone()].iter().zip(&thirds[way]);
+        for (end, (&next, &third)) in (start + 1..search.pattern.len()).zip(phrases) {
+            let candidate = Candidate { split: Split { len: start, is_end: false }, next };
+            let (mut phrase, mut matched, mut node) = (after(next.0), end, third);
+            loop {
+                match paths.fit(matched, node) {
+                    Fit::Differs => break,
+                    Fit::Finishes => break found.push(candidate),
+                    Fit::Unknown => break unknown.push(Chain { candidate, phrase: phrase.0, matched }),
+                    Fit::Continues(end) => (phrase, matched, steps) = (after(phrase.0), end, steps + 1),
+                }
+                node = node_map.node(phrase)?;
             }
-            node = node_map.node(phrase)?;
         }
     }
     search.spend(100 * steps)?;

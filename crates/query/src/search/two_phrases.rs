@@ -8,8 +8,25 @@ use std::ops::Range;
 use super::findings::Split;
 use super::listing::{Listing, stop_or_fail};
 use crate::numbers::{Preorder, Rank};
-use crate::segment::{Ending, Rectangles, Segment};
+use crate::segment::{Ending, Paths, Rectangles, Segment};
 use crate::{Flow, GO_ON, Result};
+
+/// Whether the phrases that start with the `rest` of a pattern are so few that checking what precedes
+/// each costs less than asking RevTrie and Range.
+pub(super) fn are_few(rest: &Range<Preorder>) -> bool {
+    rest.end.0.saturating_sub(rest.start.0) <= 3
+}
+
+/// Adds the phrases that finish the pattern from each of `splits`, where they [`are_few`].
+pub(super) fn list_few(paths: &Paths, splits: Range<usize>, points: &mut Vec<(Split, Preorder)>) {
+    for len in splits {
+        if let Some(rest) = paths.finishing(len).filter(are_few) {
+            points.extend(
+                (rest.start.0..rest.end.0).map(|next| (Split { len, is_end: false }, Preorder(next))),
+            );
+        }
+    }
+}
 
 /// The rectangles whose every point is an occurrence.
 #[derive(Default)]

@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use lzindex_format::{Block, Structure};
-use lzindex_succinct::{Descent, Result, Spelled, Subtree, Trie, Visited};
+use lzindex_succinct::{Descent, Result, Spelled, Subtree, Trail, Trie};
 
 use crate::numbers::Preorder;
 
@@ -32,16 +32,7 @@ impl Node {
 pub(crate) struct Paths {
     first_start: usize,
     descents: Vec<Descent>,
-    steps: Vec<Visited>,
-}
-
-/// A phrase that equals a stretch of the pattern.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct PathPhrase {
-    pub(crate) start: u32,
-    pub(crate) end: u32,
-    pub(super) node: u32,
-    pub(super) crown_node: u32,
+    trail: Trail,
 }
 
 /// How a phrase fits a pattern at some place.
@@ -62,7 +53,7 @@ impl Paths {
 
     /// The number of nodes on all paths.
     pub(crate) fn len(&self) -> usize {
-        self.steps.len()
+        self.trail.nodes.len()
     }
 
     /// The phrases that start with the pattern from `start` to its end.
@@ -72,41 +63,34 @@ impl Paths {
             .map(|descent| Node(descent.reached).subtree())
     }
 
-    /// The phrases that start before `starts_end` and end before `end`: first those in the crown,
-    /// whose number comes second, then the others.
-    pub(crate) fn phrases(&self, starts_end: usize, end: usize) -> (Vec<PathPhrase>, usize) {
-        let mut phrases = vec![PathPhrase::default(); self.steps.len() + 1];
-        let (mut kept, mut in_crown) = (0, 0);
-        for step in &self.steps {
-            let start = self.first_start as u32 + step.string;
-            let wanted = ((start as usize) < starts_end) & (((start + step.depth) as usize) < end);
-            phrases[kept] = PathPhrase {
-                start,
-                end: start + step.depth,
-                node: step.node,
-                crown_node: step.crown_node().unwrap_or(u32::MAX),
-            };
-            kept += usize::from(wanted);
-            in_crown += usize::from(wanted & step.crown_node().is_some());
-        }
-        phrases.truncate(kept);
-        (phrases, in_crown)
+    /// Each start before `starts_end`, with the numbers of the steps on its path.
+    pub(crate) fn ways(&self, starts_end: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+        (self.first_start..starts_end).zip(self.descents.iter().map(steps_of))
+    }
+
+    /// The preorder and crown numbers of the first so many `steps`.
+    pub(super) fn nodes(&self, steps: usize) -> (&[u32], &[u32]) {
+        (&self.trail.nodes[..steps], &self.trail.crown_nodes[..steps])
     }
 
     #[inline]
     pub(crate) fn fit(&self, start: usize, Preorder(phrase): Preorder) -> Fit {
         let Some(descent) = self.descent(start) else { return Fit::Unknown };
-        if descent.missing.is_none() && (descent.reached.root..descent.reached.end).contains(&phrase) {
-            return Fit::Finishes;
-        } else if !(descent.first_node..=descent.reached.root).contains(&phrase) {
-            return Fit::Differs;
+        let (path, Subtree { root, end, .. }) = (&self.trail.nodes[steps_of(descent)], descent.reached);
+        let first = path.first().copied().unwrap_or(end);
+        // One test turns nearly every phrase away.
+        if phrase.wrapping_sub(first) >= end.wrapping_sub(first) {
+            Fit::Differs
+        } else if descent.missing.is_none() && phrase >= root {
+            Fit::Finishes
+        } else {
+            path.binary_search(&phrase).map_or(Fit::Differs, |step| Fit::Continues(start + step + 1))
         }
-        let upwards = std::iter::successors(self.steps.get(descent.last_step as usize), |step| {
-            self.steps.get(step.previous as usize)
-        });
-        let on_path = upwards.take_while(|step| step.node >= phrase).find(|step| step.node == phrase);
-        on_path.map_or(Fit::Differs, |step| Fit::Continues(start + step.depth as usize))
     }
+}
+
+fn steps_of(descent: &Descent) -> Range<usize> {
+    descent.first_step as usize..descent.first_step as usize + descent.reached.depth as usize
 }
 
 impl<'a> LzTrie<'a> {
@@ -120,14 +104,11 @@ impl<'a> LzTrie<'a> {
 
     /// The phrases that `pattern` goes on with from each of `starts`.
     pub(crate) fn paths(&self, pattern: &[u16], starts: Range<usize>) -> Result<Paths> {
-        let rest = &pattern[starts.start..];
-        let mut steps = Vec::with_capacity(12 * starts.len());
-        let descents = self.0.descend(
-            starts.len(),
-            |string, depth| rest.get(string + depth).copied(),
-            Some(&mut steps),
-        )?;
-        Ok(Paths { first_start: starts.start, descents, steps })
+        let room = || Vec::with_capacity(12 * starts.len());
+        let mut trail = Trail { nodes: room(), crown_nodes: room() };
+        let rests: Vec<_> = starts.clone().map(|start| &pattern[start..]).collect();
+        let descents = self.0.descend(&rests, Some(&mut trail))?;
+        Ok(Paths { first_start: starts.start, descents, trail })
     }
 
     /// The subtree and length of each of `phrases`.

@@ -12,7 +12,7 @@ use lzindex_succinct::{Result, ensure};
 
 use crate::numbers::Offset;
 pub(crate) use boundaries::{Newlines, PhraseEnds};
-pub(crate) use lz_trie::{Fit, LzTrie, Node, PathPhrase, Paths};
+pub(crate) use lz_trie::{Fit, LzTrie, Node, Paths};
 pub(crate) use node_map::NodeMap;
 pub(crate) use range::{Range, Rectangles};
 pub(crate) use rev_trie::{Ending, RevTrie};

@@ -1,7 +1,7 @@
 use lzindex_format::{Block, Structure};
-use lzindex_succinct::{Ints, Permutation, Result};
+use lzindex_succinct::{Ints, Permutation, Result, Trail};
 
-use super::PathPhrase;
+use super::Paths;
 use crate::numbers::{PhraseId, Preorder};
 
 /// The paper's Node, from a phrase to its place in LZTrie; and its inverse, the paper's `ids`.
@@ -59,18 +59,19 @@ impl<'a> NodeMap<'a> {
         Ok(numbers.into_iter().map(PhraseId).collect())
     }
 
-    /// [`NodeMap::ids`] for phrases of which the first `in_crown` are in the crown.
-    pub(crate) fn ids_of(&self, phrases: &[PathPhrase], in_crown: usize) -> Result<Vec<PhraseId>> {
-        let mut numbers: Vec<u32> = phrases.iter().map(|phrase| phrase.node).collect();
-        let mut others = &mut numbers[..];
-        if let Some(crown_ids) = self.crown_ids {
-            let crown;
-            (crown, others) = others.split_at_mut(in_crown);
-            for (number, phrase) in crown.iter_mut().zip(phrases) {
-                *number = crown_ids.peek(phrase.crown_node as usize)? as u32;
-            }
+    /// [`NodeMap::ids`] for the first so many `steps` of `paths`.
+    pub(crate) fn ids_on(&self, paths: &Paths, steps: usize) -> Result<Vec<PhraseId>> {
+        let (nodes, crown_nodes) = paths.nodes(steps);
+        let Some(crown_ids) = self.crown_ids else { return self.ids(nodes.iter().copied().map(Preorder)) };
+        let (mut ids, mut below, mut kept) = (vec![PhraseId(0); steps], vec![0; steps], 0);
+        for (step, (id, &crown_node)) in ids.iter_mut().zip(crown_nodes).enumerate() {
+            let is_below = crown_node == Trail::BELOW_CROWN;
+            id.0 = crown_ids.peek(if is_below { 0 } else { crown_node as usize })? as u32;
+            below[kept] = step;
+            kept += usize::from(is_below);
         }
-        self.permutation.invert_each(others)?;
-        Ok(numbers.into_iter().map(PhraseId).collect())
+        let inverted = self.ids(below[..kept].iter().map(|&step| Preorder(nodes[step])))?;
+        below.into_iter().zip(inverted).for_each(|(step, id)| ids[step] = id);
+        Ok(ids)
     }
 }

@@ -47,9 +47,10 @@ impl<'a> RevTrie<'a> {
     /// The ending for each prefix of `pattern` with one of these ascending `lengths`, up to the first
     /// that is known to end no phrase.
     pub(crate) fn endings(&self, pattern: &[u16], lengths: &[usize]) -> Result<Vec<Ending>> {
-        let letter =
-            |string: usize, depth: usize| pattern.get(lengths[string].wrapping_sub(depth + 1)).copied();
-        let descents = self.trie.descend(lengths.len(), letter, None)?;
+        let reversed: Vec<u16> =
+            pattern[..lengths.last().copied().unwrap_or(0)].iter().rev().copied().collect();
+        let strings: Vec<_> = lengths.iter().map(|&len| &reversed[reversed.len() - len..]).collect();
+        let descents = self.trie.descend(&strings, None)?;
 
         descents.iter().for_each(|descent| self.reaches.prefetch(descent.reached.root as usize));
         let mut ranks = Vec::with_capacity(2 * descents.len());

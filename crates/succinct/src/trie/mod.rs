@@ -5,7 +5,7 @@ mod descend;
 mod spell;
 
 pub use build::TrieNode;
-pub use descend::{Descent, Visited};
+pub use descend::{Descent, Trail};
 pub use spell::Spelled;
 
 use crate::bits::select_from;
@@ -177,7 +177,7 @@ impl<'a> Trie<'a> {
     fn subtree_end(&self, cpu: Cpu, node: usize, open: usize, depth: usize) -> Result<usize> {
         let (mut from, mut excess) = (open, 0);
         loop {
-            let closes = sibling_closes(cpu, self.parens.bits_from(from)?, &mut excess);
+            let closes = sibling_closes(cpu, self.parens.bits_from(from)?, WINDOW, &mut excess);
             if closes != 0 {
                 return Ok(node + (from + closes.trailing_zeros() as usize + 1 - open) / 2);
             }

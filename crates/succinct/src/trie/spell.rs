@@ -1,8 +1,7 @@
 //! Reading the letters between the root and a node.
 
 use super::{BlockStart, Trie};
-use crate::batch::advance_together;
-use crate::cpu::dispatch;
+use crate::cpu::{Cpu, dispatch};
 use crate::ints::low_mask;
 use crate::parens::{WINDOW, ancestor_opens};
 use crate::{BATCH, Result, ensure};
@@ -15,14 +14,14 @@ pub struct Spelled {
 }
 
 /// A walk up the crown.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Climb {
-    crown_node: u32,
-    /// The place after that of the node's letter.
-    place: u32,
-    /// Letters from this place on belong to ancestors of the block's first node only.
-    wanted_end: u32,
-    string_start: u32,
+    crown_node: u64,
+    /// The first so many nodes are ancestors of the block's first node only.
+    unwanted: u32,
+    /// The letters that the others fill.
+    start: u32,
+    end: u32,
 }
 
 impl Spelled {
@@ -52,7 +51,7 @@ impl Trie<'_> {
         dispatch(
             #[inline(always)]
             |cpu| {
-                let mut climbs = [Climb { crown_node: 0, place: 0, wanted_end: 0, string_start: 0 }; STEP];
+                let mut climbs = [Climb::default(); STEP];
                 for nodes in nodes.chunks(STEP) {
                     for &node in nodes {
                         self.prefetch_place(node as usize);
@@ -71,18 +70,16 @@ impl Trie<'_> {
                         letters.extend([0; 32]);
                         letters.resize(start + depth - skipped, 0);
                         ends.push(letters.len());
-                        let left = self.spell_nearby(block, open, skipped, &mut letters[start..])?;
-                        let (crown_node, place) =
-                            (block.anchor as u32, (start + block.anchor_depth).wrapping_sub(skipped) as u32);
+                        let left = self.spell_nearby(cpu, block, open, skipped, &mut letters[start..])?;
                         climbs[climbing] = Climb {
-                            crown_node,
-                            place,
-                            wanted_end: (start + left) as u32,
-                            string_start: start as u32,
+                            crown_node: block.anchor as u64,
+                            unwanted: block.anchor_depth.saturating_sub(skipped + left) as u32,
+                            start: start as u32,
+                            end: (start + left) as u32,
                         };
                         climbing += usize::from(left > 0);
                     }
-                    self.climb(&mut climbs[..climbing], letters)?;
+                    self.climb(&climbs[..climbing], letters)?;
                 }
                 Ok(())
             },
@@ -94,6 +91,7 @@ impl Trie<'_> {
     #[inline(always)]
     fn spell_nearby(
         &self,
+        cpu: Cpu,
         block: BlockStart,
         open: usize,
         skipped: usize,
@@ -105,7 +103,7 @@ impl Trie<'_> {
             let from = top.saturating_sub(WINDOW);
             // At the very start, the window is filled up with closes from below.
             let shift = WINDOW - (top - from);
-            let mut opens = ancestor_opens(self.parens.bits_from(from)? << shift, &mut pending) >> shift;
+            let mut opens = ancestor_opens(cpu, self.parens.bits_from(from)? << shift, &mut pending) >> shift;
             while opens != 0 && left > 0 {
                 let bit = opens.ilog2() as usize;
                 string[left - 1] = letters.peek((from + skipped + bit + left) / 2)? as u16;
@@ -117,20 +115,19 @@ impl Trie<'_> {
     }
 
     #[inline(always)]
-    fn climb(&self, climbs: &mut [Climb], letters: &mut [u16]) -> Result<()> {
+    fn climb(&self, climbs: &[Climb], letters: &mut [u16]) -> Result<()> {
         let (crown_up, letter_bits, letter_mask) =
             (self.crown_up, self.letters.width(), low_mask(self.letters.width()));
-        advance_together(
-            climbs,
-            #[inline(always)]
-            |climb| {
-                let up = crown_up.peek(climb.crown_node as usize)?;
-                // An unwanted letter lands where a wanted one will overwrite it.
-                letters[climb.place.min(climb.wanted_end) as usize - 1] = (up & letter_mask) as u16;
-                (climb.crown_node, climb.place) = ((up >> letter_bits) as u32, climb.place - 1);
-                crown_up.prefetch(climb.crown_node as usize);
-                Ok(climb.place > climb.string_start)
-            },
-        )
+        // The loops' lengths do not wait for the reads, so the processor overlaps several climbs.
+        for &Climb { mut crown_node, unwanted, start, end } in climbs {
+            for _ in 0..unwanted {
+                crown_node = crown_up.peek(crown_node as usize)? >> letter_bits;
+            }
+            for letter in letters[start as usize..end as usize].iter_mut().rev() {
+                let up = crown_up.peek(crown_node as usize)?;
+                (*letter, crown_node) = ((up & letter_mask) as u16, up >> letter_bits);
+            }
+        }
+        Ok(())
     }
 }

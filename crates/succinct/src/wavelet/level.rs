@@ -107,16 +107,29 @@ impl Level<'_> {
     /// The digit at `position`, and how often it occurs before it.
     #[inline(always)]
     pub(super) fn digit_and_rank(&self, cpu: Cpu, position: u32) -> Result<(u32, u32)> {
-        let Line { counts, planes, before } = self.line(position)?;
-        let (low, high) = planes[before / 64];
-        let (low, high) = (low >> (before % 64) & 1, high >> (before % 64) & 1);
-        let digit = (2 * high + low) as usize;
-        let mut rank = counts[digit];
-        for (place, (lows, highs)) in planes.into_iter().enumerate() {
+        let line = self.line(position)?;
+        let (low, high) = line.planes[line.before / 64];
+        let digit = (2 * (high >> (line.before % 64) & 1) + (low >> (line.before % 64) & 1)) as u32;
+        Ok((digit, line.rank(cpu, digit)))
+    }
+
+    /// How often `digit` occurs before `position`.
+    #[inline(always)]
+    pub(super) fn rank(&self, cpu: Cpu, digit: u32, position: u32) -> Result<u32> {
+        Ok(self.line(position)?.rank(cpu, digit))
+    }
+}
+
+impl Line {
+    #[inline(always)]
+    fn rank(&self, cpu: Cpu, digit: u32) -> u32 {
+        let (low, high) = (u64::from(digit & 1), u64::from(digit >> 1 & 1));
+        let mut rank = self.counts[digit as usize % 4];
+        for (place, (lows, highs)) in self.planes.into_iter().enumerate() {
             let same = (lows ^ low.wrapping_sub(1)) & (highs ^ high.wrapping_sub(1));
-            rank = rank.wrapping_add(cpu.below(same, before.saturating_sub(64 * place)).count_ones());
+            rank = rank.wrapping_add(cpu.below(same, self.before.saturating_sub(64 * place)).count_ones());
         }
-        Ok((digit as u32, rank))
+        rank
     }
 }
 

@@ -169,6 +169,8 @@ fn split(
     out: &mut [Visit],
 ) -> Result<usize> {
     let (mut written, mut sound) = (0, true);
+    let digit_of = |y: u32| (y.saturating_sub(visit.first_y) >> span.trailing_zeros()).min(3);
+    let (first_digit, last_digit) = (digit_of(rectangle.ys.start), digit_of(rectangle.ys.end - 1));
     let mut child = |digit: u32, before: u32, through: u32| {
         let (first_y, Rectangle { ys, count, .. }) = (visit.first_y + digit * span, &mut *rectangle);
         // Every earlier node of the level is full, so a quarter of its digits are this one.
@@ -188,6 +190,12 @@ fn split(
     if visit.to - visit.from == 1 {
         let (digit, rank) = level.digit_and_rank(cpu, visit.from)?;
         child(digit, rank, rank.wrapping_add(1));
+    } else if first_digit == last_digit {
+        child(
+            first_digit,
+            level.rank(cpu, first_digit, visit.from)?,
+            level.rank(cpu, first_digit, visit.to)?,
+        );
     } else {
         let (before, through) = (level.ranks(cpu, visit.from)?, level.ranks(cpu, visit.to)?);
         (0..4).for_each(|digit| child(digit as u32, before[digit], through[digit]));

@@ -1,5 +1,8 @@
 //! Scans over balanced parentheses, 56 at a time. A one bit opens and a zero bit closes.
 
+#[cfg(target_arch = "x86_64")]
+mod vector;
+
 use crate::cpu::Cpu;
 
 /// The parentheses in one scan: what an unaligned 8-byte load always covers, in whole bytes.
@@ -54,17 +57,17 @@ static UNMATCHED_COUNTS: [[u8; 2]; 256] = {
     table
 };
 
-/// Reads a window upwards and returns the bits after which `excess`, opens less closes, is zero:
-/// starting from zero at a node, these close that node and each of its later siblings.
+/// Reads a window upwards and returns the bits, of the first `len`, after which `excess`, opens less
+/// closes, is zero: starting from zero at a node, these close that node and each of its later siblings.
 #[inline(always)]
-pub(crate) fn sibling_closes(cpu: Cpu, window: u64, excess: &mut usize) -> u64 {
+pub(crate) fn sibling_closes(cpu: Cpu, window: u64, len: usize, excess: &mut usize) -> u64 {
     let (window, before) = (cpu.below(window, WINDOW), *excess);
     *excess = before.wrapping_add(2 * window.count_ones() as usize).wrapping_sub(WINDOW);
     #[cfg(target_arch = "x86_64")]
     if cpu.is_extended() {
         #[allow(unsafe_code)]
         // SAFETY: `is_extended` holds only after AVX2 was detected.
-        return cpu.below(unsafe { avx2::returns(window, before.min(WINDOW + 1) as i8) }, WINDOW);
+        return cpu.below(unsafe { vector::returns(window, before.min(WINDOW + 1) as i8) }, len);
     }
     let (mut closes, mut excess) = (0, before);
     for shift in (0..WINDOW).step_by(8) {
@@ -72,57 +75,22 @@ pub(crate) fn sibling_closes(cpu: Cpu, window: u64, excess: &mut usize) -> u64 {
         closes |= u64::from(RETURNS[excess.min(9)][usize::from(byte)]) << shift;
         excess = excess.wrapping_add(2 * byte.count_ones() as usize).wrapping_sub(8);
     }
-    closes
-}
-
-#[cfg(target_arch = "x86_64")]
-mod avx2 {
-    use std::arch::x86_64::*;
-
-    /// A byte for each of 64 parentheses.
-    const fn lanes(first: u8, per_byte: u8, per_bit: [u8; 8]) -> [__m256i; 2] {
-        let (mut lanes, mut lane) = ([0u8; 64], 0);
-        while lane < 64 {
-            lanes[lane] = first + per_byte * (lane / 8) as u8 + per_bit[lane % 8];
-            lane += 1;
-        }
-        bytemuck::must_cast(lanes)
-    }
-    const OWN_BYTE: [__m256i; 2] = lanes(0, 1, [0; 8]);
-    const UP_TO_OWN_BIT: [__m256i; 2] = lanes(0, 0, [1, 3, 7, 15, 31, 63, 127, 255]);
-    const PARENS_READ: [__m256i; 2] = lanes(1, 8, [0, 1, 2, 3, 4, 5, 6, 7]);
-    const TWICE_THE_ONES: __m256i =
-        bytemuck::must_cast([[0u8, 2, 2, 4, 2, 4, 4, 6, 2, 4, 4, 6, 4, 6, 6, 8]; 2]);
-
-    /// The bits after which the excess is zero: where it was `excess` before, and twice the opens so far
-    /// make up for the parentheses read.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(super) fn returns(window: u64, excess: i8) -> u64 {
-        let twice_the_ones = |bytes: __m256i| {
-            let count = |nibbles| {
-                _mm256_shuffle_epi8(TWICE_THE_ONES, _mm256_and_si256(nibbles, _mm256_set1_epi8(15)))
-            };
-            _mm256_add_epi8(count(bytes), count(_mm256_srli_epi16(bytes, 4)))
-        };
-        let bytes = _mm256_set1_epi64x(window as i64);
-        let per_byte = _mm_cvtsi128_si64(_mm256_castsi256_si128(twice_the_ones(bytes)));
-        let before_byte =
-            _mm256_set1_epi64x((per_byte << 8 | i64::from(excess)).wrapping_mul(0x0101_0101_0101_0101));
-        let half = |half: usize| {
-            let own = _mm256_and_si256(_mm256_shuffle_epi8(bytes, OWN_BYTE[half]), UP_TO_OWN_BIT[half]);
-            let total =
-                _mm256_add_epi8(_mm256_shuffle_epi8(before_byte, OWN_BYTE[half]), twice_the_ones(own));
-            u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(total, PARENS_READ[half])) as u32)
-        };
-        half(1) << 32 | half(0)
-    }
+    cpu.below(closes, len)
 }
 
 /// Reads a window downwards and returns the opens that none of the `pending` closes, nor any close
 /// in the window, matches: starting from zero at a node, these open its ancestors.
 #[inline(always)]
-pub(crate) fn ancestor_opens(window: u64, pending: &mut usize) -> u64 {
+pub(crate) fn ancestor_opens(cpu: Cpu, window: u64, pending: &mut usize) -> u64 {
+    let window = cpu.below(window, WINDOW);
+    #[cfg(target_arch = "x86_64")]
+    if cpu.is_extended() {
+        #[allow(unsafe_code)]
+        // SAFETY: `is_extended` holds only after AVX2 was detected.
+        let opens = unsafe { vector::unmatched_opens(window, (*pending).min(WINDOW) as i8) };
+        *pending = *pending + WINDOW + opens.count_ones() as usize - 2 * window.count_ones() as usize;
+        return opens;
+    }
     let mut opens = 0;
     for place in (0..WINDOW / 8).rev() {
         let byte = usize::from((window >> (8 * place)) as u8);
@@ -154,9 +122,32 @@ mod tests {
             let expected: u64 = (0..within).filter(|&bit| after(bit) == 0).map(|bit| 1 << bit).sum();
             let scan = |cpu: Cpu| {
                 let mut excess = before;
-                (cpu.below(sibling_closes(cpu, window, &mut excess), within), excess as isize)
+                (sibling_closes(cpu, window, within, &mut excess), excess as isize)
             };
             assert_eq!([scan(Cpu::PORTABLE), dispatch(scan)], [(expected, after(WINDOW - 1)); 2]);
+        }
+    }
+
+    #[test]
+    fn both_scans_for_ancestors_match_a_running_count() {
+        let mut rng = SmallRng::seed_from_u64(4);
+        for round in 0..20_000 {
+            let (one, other) = (rng.random::<u64>(), rng.random::<u64>());
+            let window = [one, one | other, one & other, u64::MAX][round % 4];
+            let before = [rng.random_range(0..70), rng.random_range(0..3)][round / 4 % 2];
+            let (mut opens, mut pending) = (0, before);
+            for bit in (0..WINDOW).rev() {
+                match (window >> bit & 1, pending) {
+                    (0, _) => pending += 1,
+                    (_, 0) => opens |= 1 << bit,
+                    _ => pending -= 1,
+                }
+            }
+            let scan = |cpu: Cpu| {
+                let mut pending = before;
+                (ancestor_opens(cpu, window, &mut pending), pending)
+            };
+            assert_eq!([scan(Cpu::PORTABLE), dispatch(scan)], [(opens, pending); 2]);
         }
     }
 }
