@@ -3,13 +3,12 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use lzindex_atomic::{Output, lock};
 use lzindex_format::limits::MAX_NAME_LEN;
 use lzindex_format::{DocumentRecord, Header, Layout, Origin};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::lock::lock;
 use crate::options::Settings;
-use crate::output::Output;
 use crate::roster::{Roster, Source};
 use crate::stored::StoredIndex;
 use crate::text::{Failure, TextWriter};

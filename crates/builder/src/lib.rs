@@ -25,9 +25,7 @@ mod builder;
 mod compact;
 mod error;
 mod files;
-mod lock;
 mod options;
-mod output;
 mod progress;
 mod roster;
 mod segment;
@@ -36,10 +34,10 @@ mod text;
 
 pub use builder::{Builder, OnConflict, Summary};
 pub use error::Error;
+pub use lzindex_atomic::abandon_builds;
 pub use lzindex_format::{Compression, Profile};
 pub use lzindex_input::{InputError, InputOptions, Note};
 pub use options::BuildOptions;
-pub use output::abandon_builds;
 pub use progress::Progress;
 
 type Result<T, E = Error> = std::result::Result<T, E>;

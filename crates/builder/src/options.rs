@@ -1,13 +1,12 @@
 use std::fs::File;
-use std::io::Read;
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
 
+use lzindex_atomic::{is_foreign, lock};
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{MAGIC, Manifest, Profile};
+use lzindex_format::{Catalog, MAGIC, Manifest, Map, Profile};
 
-use crate::lock::lock;
 use crate::stored::StoredIndex;
 use crate::{Builder, Error, Progress, Result, Summary};
 
@@ -75,18 +74,14 @@ impl BuildOptions {
     pub fn create(&self, path: impl AsRef<Path>) -> Result<Builder> {
         let (path, settings) = (path.as_ref(), self.settings()?);
         let lock = lock(path).map_err(|error| Error::write(path, error))?;
-        if let Some(file) = lock.as_ref().filter(|_| !self.overwrite) {
-            let mut start = Vec::new();
-            file.take(MAGIC.len() as u64)
-                .read_to_end(&mut start)
-                .map_err(|error| Error::write(path, error))?;
-            if !start.is_empty() && start != MAGIC {
-                return Err(Error::WouldOverwrite { path: path.into() });
-            }
+        let guarded = lock.as_ref().filter(|_| !self.overwrite);
+        if let Some(file) = guarded
+            && is_foreign(file, &MAGIC).map_err(|error| Error::write(path, error))?
+        {
+            return Err(Error::WouldOverwrite { path: path.into() });
         }
-        let has_documents =
-            || StoredIndex::open(path).is_ok_and(|(stored, _)| stored.manifest.text_bytes > 0);
-        let guards_old_index = !self.overwrite && lock.is_some() && has_documents();
+        let has_text = |map: Map| Catalog::open(&map).is_ok_and(|catalog| catalog.manifest.text_bytes > 0);
+        let guards_old_index = guarded.is_some_and(|file| lzindex_format::map(file).is_ok_and(has_text));
         let mut builder = Builder::new(path, lock, settings)?;
         builder.guards_old_index = guards_old_index;
         Ok(builder)

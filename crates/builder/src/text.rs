@@ -5,10 +5,10 @@ use std::io::{self, Read, Write};
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread::JoinHandle;
 
+use lzindex_atomic::Output;
 use lzindex_format::{HEADER_LEN, SegmentEntry};
 
 use crate::options::Settings;
-use crate::output::Output;
 use crate::segment::{self, Chunk, Segment};
 
 /// Text is read, and checksummed while it is still in the cache, in steps of this size.

@@ -13,7 +13,7 @@ impl fmt::Display for Escaped<'_> {
         for chunk in self.0.utf8_chunks() {
             for character in chunk.valid().chars() {
                 if character.is_control() {
-                    write!(f, "{}", character.escape_default())?;
+                    write!(f, "{}", character.encode_utf8(&mut [0; 4]).as_bytes().escape_ascii())?;
                 } else {
                     f.write_char(character)?;
                 }

@@ -159,7 +159,7 @@ fn a_document_has_its_files_name_time_and_mode() {
     assert_eq!((document.origin.modified, document.origin.mode), (Some(modified), Some(0o640)));
     assert_eq!((files[0].len, consumed), (Some(packed.len() as u64), packed.len() as u64));
     let note = Note::SkippedSymlink { path: name.into() };
-    assert_eq!(note.to_string(), r"a\n:\u{1b}[0m\xff: left out: a symbolic link");
+    assert_eq!(note.to_string(), r"a\n:\x1b[0m\xff: left out: a symbolic link");
 }
 
 #[test]

@@ -1,13 +1,13 @@
-//! One writer at a time for each index.
+//! One writer at a time for each file.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 /// Waits for an exclusive lock on the file at `path`, if there is one. Closing it unlocks it, and so
 /// does the death of the process.
-pub(crate) fn lock(path: &Path) -> io::Result<Option<File>> {
+pub fn lock(path: &Path) -> io::Result<Option<File>> {
     loop {
         let Some(metadata) = unless_missing(fs::metadata(path))? else { return Ok(None) };
         if !metadata.is_file() {
@@ -25,6 +25,13 @@ pub(crate) fn lock(path: &Path) -> io::Result<Option<File>> {
             return Ok(Some(file));
         }
     }
+}
+
+/// Whether a file that was just opened holds something that does not start with `magic`.
+pub fn is_foreign(file: &File, magic: &[u8]) -> io::Result<bool> {
+    let mut start = Vec::new();
+    file.take(magic.len() as u64).read_to_end(&mut start)?;
+    Ok(!start.is_empty() && start != magic)
 }
 
 fn unless_missing<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {

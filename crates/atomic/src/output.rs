@@ -14,8 +14,8 @@ fn named() -> MutexGuard<'static, Vec<PathBuf>> {
     NAMED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// For a process that is about to exit on a signal: removes the temporary files of all its builders.
-/// No builder of the process can start or finish afterwards. Call it from an ordinary thread.
+/// For a process that is about to exit on a signal: removes the temporary files of all its writers.
+/// No writer of the process can start or finish afterwards. Call it from an ordinary thread.
 ///
 /// On Linux a temporary file usually has no name, and needs no removing.
 pub fn abandon_builds() {
@@ -29,7 +29,7 @@ pub fn abandon_builds() {
 const PIECE: usize = 2 << 20;
 
 /// A file being written beside its destination.
-pub(crate) struct Output {
+pub struct Output {
     file: File,
     /// `None` while the file has no name, in which case no crash can leave it behind.
     temporary: Option<TempPath>,
@@ -39,7 +39,8 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    pub(crate) fn create(destination: &Path) -> io::Result<Self> {
+    /// Starts a file that will replace `destination`.
+    pub fn create(destination: &Path) -> io::Result<Self> {
         // Replace the file that a symbolic link points to, not the link.
         let destination = fs::canonicalize(destination).unwrap_or_else(|_| destination.to_owned());
         let (file, temporary) = match unnamed::create(folder_of(&destination)) {
@@ -60,12 +61,12 @@ impl Output {
     }
 
     /// The number of bytes written so far.
-    pub(crate) fn position(&self) -> u64 {
+    pub fn position(&self) -> u64 {
         self.position
     }
 
     /// Overwrites the first bytes with `header`, syncs the file and renames it into place.
-    pub(crate) fn commit(mut self, header: &[u8]) -> io::Result<()> {
+    pub fn commit(mut self, header: &[u8]) -> io::Result<()> {
         self.flush()?;
         self.file.rewind()?;
         self.file.write_all(header)?;
