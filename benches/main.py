@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+import archives
 import growth
 import library
 import tree
@@ -15,6 +16,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "tree-build": tree.run_build,
     "tree-query": tree.run_queries,
     "tree-patterns": tree.run_patterns,
+    "archives": archives.run,
 }
 
 

@@ -49,6 +49,13 @@ pub fn no_such_document(name: &OsStr) -> anyhow::Error {
     anyhow!("the index has no document named {}", name.display())
 }
 
+pub fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
+    const EXPECTED: &str = "expected START..END in bytes, such as 100..200";
+    let (start, end) = text.split_once("..").ok_or(EXPECTED)?;
+    let offset = |text: &str| (!text.is_empty()).then(|| text.parse().map_err(|_| EXPECTED)).transpose();
+    Ok((offset(start)?.unwrap_or(0), offset(end)?))
+}
+
 /// Parses a number of bytes such as `4096`, `64K`, `64M` or `1G`. The units are powers of 1024.
 pub fn parse_size(text: &str) -> Result<u64, String> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));

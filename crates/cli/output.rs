@@ -73,6 +73,11 @@ pub fn inert(bytes: &[u8]) -> Cow<'_, str> {
     text.into()
 }
 
+/// `count` with the singular or plural of `what`.
+pub fn counted(count: u64, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
+}
+
 /// Writes one line to standard error.
 pub fn note(message: fmt::Arguments) {
     // With standard error gone there is nowhere left to complain.

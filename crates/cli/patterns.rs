@@ -136,7 +136,7 @@ impl NeedleArgs {
 }
 
 /// The content of a file of patterns, or of standard input for `-`.
-fn read_file(path: &Path) -> Result<Vec<u8>> {
+pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut read = |input: &mut dyn Read| input.take(MAX_PATTERN_LEN as u64 + 1).read_to_end(&mut bytes);
     let read = if path == Path::new("-") {
@@ -154,7 +154,7 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// The lines of a file, without their LF or CR LF, and as UTF-8 if it has a byte-order mark.
-fn read_lines(path: &Path) -> Result<Vec<Vec<u8>>> {
+pub fn read_lines(path: &Path) -> Result<Vec<Vec<u8>>> {
     let bytes = read_file(path)?;
     let lines = |text: &[u8]| text.lines().map(Vec::from).collect();
     match Encoding::for_bom(&bytes) {

@@ -11,7 +11,7 @@ use lzindex_builder::{BuildOptions, Builder, Error, InputOptions, Note, Profile,
 
 use crate::Outcome;
 use crate::common::parse_size;
-use crate::output::note;
+use crate::output::{counted, note};
 
 /// The shape of new segments.
 #[derive(clap::Args)]
@@ -182,7 +182,6 @@ fn draw(bar: &ProgressBar, progress: &Progress, elapsed: Duration) {
 }
 
 fn closing_line(summary: &Summary, elapsed: Duration) -> String {
-    let counted = |count: u64, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
     let mut parts = Vec::new();
     if summary.files > 0 {
         parts.push(counted(summary.files, "file"));

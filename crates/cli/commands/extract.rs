@@ -8,7 +8,7 @@ use lzindex_query::{DocumentId, Error, Index};
 
 use super::verify::write_damage;
 use crate::Outcome;
-use crate::common::{IndexArgs, find_document};
+use crate::common::{IndexArgs, find_document, parse_range};
 use crate::output::{FirstError, Stdout};
 use crate::restore::Folder;
 
@@ -38,13 +38,6 @@ pub struct Args {
     /// Restore what can be read of a damaged index, and list the rest
     #[arg(long, requires = "to", conflicts_with = "names")]
     salvage: bool,
-}
-
-fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
-    const EXPECTED: &str = "expected START..END in bytes, such as 100..200";
-    let (start, end) = text.split_once("..").ok_or(EXPECTED)?;
-    let offset = |text: &str| (!text.is_empty()).then(|| text.parse().map_err(|_| EXPECTED)).transpose();
-    Ok((offset(start)?.unwrap_or(0), offset(end)?))
 }
 
 impl Args {

@@ -1,6 +1,7 @@
 //! One file for each subcommand.
 
 mod add;
+mod archive;
 mod build;
 mod compact;
 mod count;
@@ -50,6 +51,8 @@ enum Command {
     Compact(compact::Args),
     Info(info::Args),
     Verify(verify::Args),
+    #[command(subcommand)]
+    Archive(archive::Command),
     Completions(manual::Completions),
     Man(manual::ManPage),
 }
@@ -69,6 +72,7 @@ impl Cli {
             Command::Compact(args) => args.run(),
             Command::Info(args) => args.run(),
             Command::Verify(args) => args.run(),
+            Command::Archive(command) => command.run(),
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),
         }

@@ -1,0 +1,113 @@
+use std::fs::File;
+use std::io::{Read, Write};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use crate::budget::Budget;
+use crate::grammar::{Grammar, slp};
+use crate::limits::MAX_GRAMMAR_FILE_LEN;
+use crate::parse::{Parse, file};
+use crate::word::{Direction, Word};
+use crate::{Error, Result};
+
+/// A compressed text. It is `Send + Sync`.
+///
+/// It starts as a parse or as a grammar, and makes the other when a call first needs it.
+pub struct Archive {
+    len: u64,
+    parse: OnceLock<Parse>,
+    grammar: OnceLock<Grammar>,
+}
+
+impl Archive {
+    /// Reads the archive or the grammar at `path`, and checks all of it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Archive> {
+        let (mut input, mut bytes) = (File::open(&path)?.take(4096), Vec::new());
+        input.read_to_end(&mut bytes)?;
+        let is_grammar = !is_packed(&bytes);
+        if is_grammar && path.as_ref().extension().is_none_or(|end| end != "slp") && !slp::looks_like(&bytes)
+        {
+            return Err(Error::NotAnArchive);
+        }
+        input.set_limit(if is_grammar { MAX_GRAMMAR_FILE_LEN } else { u64::MAX });
+        input.read_to_end(&mut bytes)?;
+        Self::from_bytes(&bytes)
+    }
+
+    /// Reads the content of an archive file, or else a grammar.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Archive> {
+        if is_packed(bytes) {
+            return file::decode(bytes).map(Self::of_parse);
+        }
+        let grammar = slp::read(bytes)?;
+        Ok(Archive { len: grammar.text_len(), parse: OnceLock::new(), grammar: grammar.into() })
+    }
+
+    /// The content of an archive file for this text.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        file::encode(self.parse())
+    }
+
+    /// The length of the text.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether the text is empty.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The number of phrases. For a grammar, each use of a rule but the first is one.
+    pub fn phrases(&self) -> u64 {
+        self.parse().phrases().len() as u64
+    }
+
+    /// The number of rules in the balanced grammar, each of which joins two bytes or rules.
+    pub fn rules(&self) -> Result<u64> {
+        Ok(self.grammar()?.pairs().len() as u64)
+    }
+
+    /// Writes `range` of the text to `out`, without expanding the rest.
+    pub fn unpack(&self, range: Range<u64>, out: &mut impl Write) -> Result<()> {
+        if range.start > range.end || range.end > self.len {
+            return Err(Error::OutOfRange { range, len: self.len });
+        }
+        Ok(self.grammar()?.unpack(range, out)?)
+    }
+
+    /// The first offset at which two texts differ or only one ends, or `None` if they are equal.
+    pub fn first_difference(&self, other: &Archive) -> Result<Option<u64>> {
+        let budget = Budget::new(0);
+        let (one, two) = (Word::whole(self.grammar()?, &budget), Word::whole(other.grammar()?, &budget));
+        let same = one.agreement(0, two, 0, self.len.min(other.len), Direction::Forwards)?;
+        Ok((same < self.len.max(other.len)).then_some(same))
+    }
+
+    pub(crate) fn of_parse(parse: Parse) -> Self {
+        Archive { len: parse.len(), parse: parse.into(), grammar: OnceLock::new() }
+    }
+
+    pub(crate) fn parse(&self) -> &Parse {
+        self.parse.get_or_init(|| self.grammar.get().map(Grammar::to_parse).unwrap_or_default())
+    }
+
+    pub(crate) fn grammar(&self) -> Result<&Grammar> {
+        match self.grammar.get() {
+            Some(grammar) => Ok(grammar),
+            None => Grammar::of_parse(self.parse()).map(|grammar| self.grammar.get_or_init(|| grammar)),
+        }
+    }
+}
+
+impl std::fmt::Debug for Archive {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Archive").field("len", &self.len).finish_non_exhaustive()
+    }
+}
+
+/// Whether `bytes` start as an archive file does. No grammar has its first byte.
+fn is_packed(bytes: &[u8]) -> bool {
+    !bytes.is_empty() && bytes.iter().zip(file::MAGIC).all(|(&byte, magic)| byte == magic)
+}

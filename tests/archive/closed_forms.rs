@@ -1,0 +1,126 @@
+//! Texts far too long to expand.
+
+use lzindex_archive::{Archive, Pattern, Progression};
+
+use crate::support::*;
+
+/// The length of `f{n}` below.
+fn fibonacci(n: usize) -> u64 {
+    (0..n).fold((1, 1), |(this, next), _| (next, this + next)).0
+}
+
+/// b, a, ab, aba, abaab and so on up to `f{n}`, and then the rules in `more`.
+fn fibonacci_word(n: usize, more: &str) -> Archive {
+    let rules: String = (2..=n).map(|n| format!("f{n} = f{} f{}\n", n - 1, n - 2)).collect();
+    grammar(&format!("f0 = \"b\"\nf1 = \"a\"\n{rules}{more}"))
+}
+
+/// `p{k}` is `unit` 2^k times, for k up to `bits`.
+fn powers(unit: &str, bits: u32, more: &str) -> Archive {
+    let rules: String = (0..bits).map(|k| format!("p{} = p{k} p{k}\n", k + 1)).collect();
+    grammar(&format!("p0 = \"{unit}\"\n{rules}{more}"))
+}
+
+fn count(text: &Archive, pattern: Pattern) -> u64 {
+    text.search(&pattern.hole(b'?').gap(b'*').named_hole(b'X')).unwrap().count()
+}
+
+fn progression(first: u64, step: u64, count: u64) -> Progression {
+    Progression { first, step, count }
+}
+
+#[test]
+fn counts_in_a_fibonacci_word() {
+    let word = fibonacci_word(88, "");
+    assert!(word.len() == fibonacci(88) && word.len() > 1 << 60);
+    // It ends in ab. Every b follows an a, and every other a but the last is followed by one.
+    let counts =
+        [&b"a"[..], b"b", b"ab", b"aa", b"bb", b"XX"].map(|pattern| count(&word, Pattern::new(pattern)));
+    assert_eq!(counts, [fibonacci(87), fibonacci(86), fibonacci(86), fibonacci(85), 0, fibonacci(85)]);
+    // Read as letters, f{k} and f{k-1} spell f{89-k}. Each starts an f{k}, but an f{k-1} at the very end.
+    for k in [5, 20, 75, 76] {
+        assert_eq!(
+            count(&word, Pattern::compressed(&fibonacci_word(k, ""))),
+            fibonacci(89 - k) - k as u64 % 2,
+            "{k}"
+        );
+    }
+    assert_eq!(word.find_first(b"abaababaabaabab").unwrap(), Some(0));
+    assert_eq!(word.find_first(b"aaa").unwrap(), None);
+    let longer = fibonacci_word(88, "text = f88 \"b\"");
+    assert_eq!(longer.find_first(b"aabb").unwrap(), Some(word.len() - 3));
+    assert_eq!(longer.find_first(b"ababb").unwrap(), None);
+}
+
+#[test]
+fn periods_and_covers_of_a_fibonacci_word() {
+    let word = fibonacci_word(80, "");
+    let borders = (2..=78).rev().step_by(2).map(fibonacci).chain([0]);
+    assert_eq!(
+        numbers(word.periods(None).unwrap()),
+        Vec::from_iter(borders.map(|len| (word.len() - len) as usize))
+    );
+    assert_eq!(
+        numbers(word.covers().unwrap()),
+        Vec::from_iter((4..=80).step_by(2).map(|n| fibonacci(n) as usize))
+    );
+    let sets = word.fingerprints().unwrap().into_iter().map(|set| Vec::from_iter(set.iter()));
+    assert!(sets.eq([&b"a"[..], b"b", b"ab"]));
+}
+
+#[test]
+fn fibonacci_words_nearly_commute() {
+    let word = fibonacci_word(80, "");
+    assert_eq!(word.first_difference(&fibonacci_word(80, "text = f78 f77 f78")).unwrap(), None);
+    assert_eq!(word.first_difference(&fibonacci_word(80, "text = f78 f79")).unwrap(), Some(word.len() - 2));
+    assert_eq!(word.first_difference(&Archive::from_bytes(&word.to_bytes()).unwrap()).unwrap(), None);
+}
+
+#[test]
+fn powers_with_compressed_patterns_and_unknowns() {
+    let (text, units) = (powers("abc", 55, ""), 1u64 << 55);
+    assert_eq!(count(&text, Pattern::compressed(&powers("bca", 51, ""))), units - (1 << 51));
+    assert_eq!(
+        count(&text, Pattern::compressed(&powers("abc", 51, "p = p50 \"a?c\" p51"))),
+        units - (3 << 50)
+    );
+    assert_eq!(
+        count(&text, Pattern::compressed(&powers("abc", 51, "p = \"X\" p51 \"??X\""))),
+        units - (1 << 51) - 1
+    );
+    assert_eq!(count(&text, Pattern::compressed(&powers("abc", 51, "p = \"X\" p51 \"X\""))), 0);
+    assert_eq!(
+        count(&text, Pattern::compressed(&powers("abc", 51, "p = p50 \"*\" p51"))),
+        units - (3 << 50) + 1
+    );
+
+    let broken = powers("abc", 55, "text = p54 \"aXc\" p53");
+    let around = powers("abc", 51, "p = p51 \"?\" \"X\" \"?\" p50");
+    let found = broken.search(&Pattern::compressed(&around).hole(b'?')).unwrap();
+    assert_eq!(Vec::from_iter(found.iter().map(|found| found.start)), [(3 << 54) - (3 << 51)]);
+    assert_eq!(broken.find_first(b"caXc").unwrap(), Some((3 << 54) - 1));
+    assert_eq!(unpacked(&broken, (3 << 54) - 2..(3 << 54) + 4), b"bcaXca");
+    assert_eq!(text.first_difference(&broken).unwrap(), Some((3 << 54) + 1));
+}
+
+#[test]
+fn periods_and_covers_of_powers() {
+    let text = powers("abc", 55, "text = p55 \"a\"");
+    let len = text.len();
+    assert_eq!(text.periods(None).unwrap(), [progression(3, 3, 1 << 55), progression(len, 0, 1)]);
+    assert_eq!(text.covers().unwrap(), [progression(4, 3, 1 << 55)]);
+    let holed = powers("abc", 55, "text = p54 \"a??\" p53 \"?bc\" p51");
+    assert_eq!(holed.periods(Some(b'?')).unwrap(), [progression(3, 3, holed.len() / 3)]);
+}
+
+#[test]
+fn the_longest_text() {
+    let text = Archive::from_bytes(&powers("a", 63, "").to_bytes()).unwrap();
+    assert_eq!([count(&text, Pattern::new(b"a")), count(&text, Pattern::compressed(&text))], [1 << 63, 1]);
+    assert_eq!(count(&text, Pattern::new(b"a*a")), (1 << 63) - 1);
+    assert_eq!([text.periods(None).unwrap(), text.covers().unwrap()], [[progression(1, 1, 1 << 63)]; 2]);
+    assert_eq!(
+        (text.find_first(b"aab").unwrap(), unpacked(&text, (1 << 63) - 2..1 << 63)),
+        (None, b"aa".into())
+    );
+}

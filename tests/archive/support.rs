@@ -1,0 +1,66 @@
+use std::fmt::Write;
+
+use lzindex_archive::{Archive, PackOptions, Progression};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+
+/// Seeded rounds. `LZINDEX_ROUNDS=100` makes a hundred times as many.
+pub fn rounds(usual: u64) -> impl Iterator<Item = SmallRng> {
+    let times = std::env::var("LZINDEX_ROUNDS").map_or(1, |times| times.parse().unwrap());
+    (0..usual * times).map(SmallRng::seed_from_u64)
+}
+
+/// Letters, copies, and repetitions of short periods with a slip here and there.
+pub fn repetitive(rng: &mut SmallRng, most: usize) -> Vec<u8> {
+    let (len, letters) = (rng.random_range(1..=most), rng.random_range(2..=4));
+    let mut text = vec![b'a' + rng.random_range(0..letters)];
+    let repeats = rng.random_range(0.0..0.7);
+    while text.len() < len {
+        let distance = match rng.random_bool(repeats) {
+            true => rng.random_range(1..=text.len().min(5)),
+            false => rng.random_range(1..=text.len()),
+        };
+        if rng.random_bool(0.4) || text.len() < 3 {
+            text.push(b'a' + rng.random_range(0..letters));
+        } else {
+            let longest = [8, 2 * text.len(), most / 2 + 1][rng.random_range(0..3)];
+            (0..rng.random_range(1..=longest)).for_each(|_| text.push(text[text.len() - distance]));
+        }
+    }
+    text.truncate(len);
+    text
+}
+
+pub fn packed(text: &[u8]) -> Archive {
+    Archive::from_bytes(&PackOptions::new().pack(text).unwrap().to_bytes()).unwrap()
+}
+
+/// `text` as a parse, or as a grammar of some other shape.
+pub fn compressed(rng: &mut SmallRng, text: &[u8]) -> Archive {
+    if rng.random_bool(0.7) {
+        return packed(text);
+    }
+    let mut source = "r0 = \"\"\n".to_owned();
+    for (number, piece) in text.chunks(rng.random_range(1..40)).enumerate() {
+        writeln!(source, "r{} = r{number} \"{}\"", number + 1, piece.escape_ascii()).unwrap();
+    }
+    grammar(&source)
+}
+
+pub fn grammar(source: &str) -> Archive {
+    Archive::from_bytes(source.as_bytes()).unwrap()
+}
+
+pub fn unpacked(archive: &Archive, range: std::ops::Range<u64>) -> Vec<u8> {
+    let mut text = Vec::new();
+    archive.unpack(range, &mut text).unwrap();
+    text
+}
+
+pub fn numbers(progressions: Vec<Progression>) -> Vec<usize> {
+    progressions.into_iter().flat_map(Progression::iter).map(|number| number as usize).collect()
+}
+
+pub fn shown(text: &[u8]) -> String {
+    text.escape_ascii().to_string()
+}
