@@ -10,7 +10,7 @@ use lzindex_query::{DocumentId, Error, Index};
 /// The index to read.
 #[derive(clap::Args)]
 pub struct IndexArgs {
-    /// The index file
+    /// The index file, or a folder of them named *.lzi
     #[arg(value_name = "INDEX")]
     pub path: PathBuf,
     /// Use at most N threads [default: one for each core]
@@ -34,7 +34,9 @@ impl IndexArgs {
         outcome.map_err(|error| {
             let inner = error.downcast_ref::<io::Error>().and_then(|error| error.get_ref()?.downcast_ref());
             match inner.or(error.downcast_ref()) {
-                Some(Error::Io(_) | Error::Format(_)) => anyhow!("{}: {error}", self.path.display()),
+                Some(Error::Io(_) | Error::Format(_) | Error::NoShards) => {
+                    anyhow!("{}: {error}", self.path.display())
+                }
                 _ => error,
             }
         })

@@ -83,3 +83,21 @@ fn the_portable_code_builds_and_answers_alike() {
     let expected: String = text.match_indices("123").map(|(offset, _)| format!("x:{offset}\n")).collect();
     assert_eq!(portable("locate i.lzi 123"), expected);
 }
+
+#[test]
+fn a_folder_of_indexes_is_one_collection() {
+    let folder = Folder::new();
+    for (name, text) in [("a", "one fish\n"), ("b", "no\ntwo fish, red fish\n")] {
+        folder.write(name, text);
+        folder.write("shards/README", "not an index");
+        folder.line(&format!("build -o shards/{name}.lzi {name}")).ok();
+    }
+    assert_eq!(folder.line("count shards fish").ok(), "3\n");
+    assert_eq!(folder.line("locate shards fish").ok(), "a:4\nb:7\nb:17\n");
+    assert_eq!(folder.line("query -n shards fish").ok(), "a:1:one fish\nb:2:two fish, red fish\n");
+    assert_eq!(folder.line("extract shards b").ok(), folder.read("b"));
+
+    folder.line("count . fish").fails(".: there are no index files");
+    folder.write("shards/c.lzi", "something else");
+    folder.line("count shards fish").fails("shards/c.lzi: not an lzindex file");
+}

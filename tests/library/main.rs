@@ -7,6 +7,7 @@ mod lines;
 mod patterns;
 mod search;
 mod second_reader;
+mod shards;
 mod support;
 mod tamper;
 mod updates;

@@ -24,6 +24,15 @@ pub fn check_pattern(index: &Index, documents: &[Vec<u8>], pattern: &[u8]) {
         index.for_each_occurrence(pattern, collect).unwrap();
         unordered.sort_unstable();
         assert_eq!(unordered, expected, "{case}");
+
+        // A page that starts at one occurrence, and a page that starts just after it.
+        if let Some(middle) = expected.get(expected.len() / 2) {
+            for (skipped, limit) in [(0, 1), (1, 2 + expected.len() / 3)] {
+                let page = index.locate_from(pattern, middle.document, middle.offset + skipped as u64, limit);
+                let rest = expected[expected.len() / 2 + skipped..].iter().take(limit);
+                assert!(page.unwrap().iter().eq(rest), "{case}");
+            }
+        }
     }
 }
 

@@ -200,7 +200,7 @@ impl Builder {
         let header = Header { file_len: output.position(), catalog_offset, catalog_checksum };
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.
         let _lock = if held.is_some() { held } else { lock(&path).map_err(failed)? };
-        output.commit(&header.encode()).map_err(failed)?;
+        settings.check_wanted().and_then(|()| output.commit(&header.encode())).map_err(failed)?;
         Ok(Summary {
             documents: layout.documents(),
             text_bytes: layout.text_bytes(),

@@ -73,6 +73,9 @@ pub enum Error {
     /// There are more documents than one file can hold.
     #[error("an index holds at most {MAX_DOCUMENTS} documents")]
     TooManyDocuments,
+    /// The build's cancel flag was set.
+    #[error("the build was cancelled")]
+    Cancelled,
     /// The segment size is zero or too large.
     #[error("the segment size must be 1 to {MAX_SEGMENT_SIZE} bytes (1G), found {size}")]
     SegmentSize {
@@ -92,7 +95,7 @@ impl Error {
     }
 
     pub(crate) fn write(path: &Path, source: io::Error) -> Self {
-        Error::Write { path: path.into(), source }
+        source.downcast().unwrap_or_else(|source| Error::Write { path: path.into(), source })
     }
 
     pub(crate) fn index(path: &Path, source: impl Into<lzindex_query::Error>) -> Self {

@@ -2,6 +2,7 @@ use std::fs::File;
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use lzindex_atomic::{is_foreign, lock};
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
@@ -21,6 +22,7 @@ pub struct BuildOptions {
     threads: usize,
     overwrite: bool,
     progress: Option<Arc<Progress>>,
+    cancel_flag: Arc<AtomicBool>,
 }
 
 /// Options that have been checked.
@@ -30,6 +32,7 @@ pub(crate) struct Settings {
     segment_size: Option<u64>,
     pub(crate) threads: usize,
     pub(crate) progress: Arc<Progress>,
+    cancel_flag: Arc<AtomicBool>,
 }
 
 impl BuildOptions {
@@ -68,6 +71,12 @@ impl BuildOptions {
     #[must_use]
     pub fn progress(self, progress: Arc<Progress>) -> Self {
         Self { progress: Some(progress), ..self }
+    }
+
+    /// Makes the build fail with [`Error::Cancelled`] after `flag` is set, within the time of one segment.
+    #[must_use]
+    pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel_flag: flag, ..self }
     }
 
     /// Starts an empty index that will replace whatever index is at `path`.
@@ -116,7 +125,13 @@ impl BuildOptions {
         let threads = NonZeroUsize::new(self.threads).or_else(|| std::thread::available_parallelism().ok());
         let (threads, progress) =
             (threads.map_or(1, NonZeroUsize::get), self.progress.clone().unwrap_or_default());
-        Ok(Settings { profile: self.profile, segment_size: self.segment_size, threads, progress })
+        Ok(Settings {
+            profile: self.profile,
+            segment_size: self.segment_size,
+            threads,
+            progress,
+            cancel_flag: self.cancel_flag.clone(),
+        })
     }
 }
 
@@ -132,6 +147,15 @@ impl Settings {
 
     pub(crate) fn segment_size(&self) -> usize {
         self.segment_size.unwrap_or(DEFAULT_SEGMENT_SIZE) as usize
+    }
+
+    /// Fails once the build is cancelled. [`Error::write`] knows the error again.
+    pub(crate) fn check_wanted(&self) -> std::io::Result<()> {
+        if self.cancel_flag.load(Ordering::Relaxed) {
+            Err(std::io::Error::other(Error::Cancelled))
+        } else {
+            Ok(())
+        }
     }
 
     /// Fills in what was not set from an existing index.

@@ -60,6 +60,7 @@ impl TextWriter {
         inspect: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Failure> {
         loop {
+            self.settings.check_wanted().map_err(Failure::Write)?;
             let before = self.chunk.text.len();
             let step = (self.settings.segment_size() - before).min(READ_STEP);
             let outcome = reader.take(step as u64).read_to_end(&mut self.chunk.text);

@@ -39,10 +39,11 @@ fn ratio(info: &Info) -> Option<f64> {
     (info.text_bytes > 0).then(|| info.index_bytes as f64 / info.text_bytes as f64)
 }
 
-fn totals(info: &Info) -> [(&'static str, u64); 8] {
+fn totals(info: &Info) -> [(&'static str, u64); 9] {
     [
         ("format_version", info.format_version.into()),
         ("segment_size", info.segment_size),
+        ("shards", info.shards),
         ("segments", info.segments),
         ("documents", info.documents),
         ("phrases", info.phrases),

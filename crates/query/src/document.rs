@@ -26,6 +26,8 @@ impl DocumentId {
 #[derive(Clone)]
 pub struct Document<'i> {
     table: &'i DocumentTable<'i>,
+    /// Its number in that table, which is of one shard.
+    entry: usize,
     id: DocumentId,
     pub(crate) positions: Range<u64>,
 }
@@ -36,9 +38,9 @@ impl Document<'_> {
         self.id
     }
 
-    /// Its name, which is unique in the index: for a file, its path as given. It need not be UTF-8.
+    /// Its name, which is unique in its index file: for a file, its path as given. It need not be UTF-8.
     pub fn name(&self) -> Result<Vec<u8>> {
-        Ok(self.table.name(self.id.0)?)
+        Ok(self.table.name(self.entry)?)
     }
 
     /// The length of its text in bytes.
@@ -53,7 +55,7 @@ impl Document<'_> {
 
     /// The offset of its first zero byte. Search tools take a document that has one for binary.
     pub fn first_nul(&self) -> Result<Option<u64>> {
-        Ok(self.table.first_nul(self.id.0)?)
+        Ok(self.table.first_nul(self.entry)?)
     }
 
     /// The modification time of the file that it was read from.
@@ -83,11 +85,11 @@ impl Document<'_> {
     }
 
     pub(crate) fn origin(&self) -> Result<Origin> {
-        Ok(self.table.origin(self.id.0)?)
+        Ok(self.table.origin(self.entry)?)
     }
 
     pub(crate) fn checksum(&self) -> Result<u64> {
-        Ok(self.table.checksum(self.id.0)?)
+        Ok(self.table.checksum(self.entry)?)
     }
 }
 
@@ -105,14 +107,15 @@ impl Index {
 
     /// The name, length and other facts of a document.
     pub fn document(&self, id: DocumentId) -> Result<Document<'_>> {
-        let table = self.store().documents();
-        if id.0 >= table.len() {
-            return Err(Error::NoSuchDocument { number: id.0 as u64, documents: table.len() as u64 });
+        let documents = self.store().documents();
+        if id.0 >= documents.len() {
+            return Err(Error::NoSuchDocument { number: id.0 as u64, documents: documents.len() as u64 });
         }
-        Ok(Document { table, id, positions: table.positions(id.0)? })
+        let (table, entry) = documents.entry(id.0);
+        Ok(Document { table, entry, id, positions: documents.positions(id.0)? })
     }
 
-    /// The document called `name`, by binary search.
+    /// The document called `name`, by binary search. If several shards have one, the first.
     pub fn find_document(&self, name: impl AsRef<[u8]>) -> Result<Option<DocumentId>> {
         Ok(self.store().documents().find(name.as_ref())?.map(DocumentId))
     }

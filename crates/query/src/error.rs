@@ -1,5 +1,6 @@
 use std::io;
 use std::ops::Range;
+use std::path::PathBuf;
 
 use lzindex_format::FormatError;
 use lzindex_succinct::Damaged;
@@ -14,6 +15,17 @@ pub enum Error {
     /// The file is no index, or is truncated, damaged or too new.
     #[error(transparent)]
     Format(#[from] FormatError),
+    /// One file of a collection could not be opened.
+    #[error("{}: {source}", path.display())]
+    Shard {
+        /// The file.
+        path: PathBuf,
+        /// The cause.
+        source: Box<Error>,
+    },
+    /// A collection has no files.
+    #[error("there are no index files: a folder of shards needs some that are named *.lzi")]
+    NoShards,
     /// Occurrences of the empty pattern were asked for.
     #[error("the pattern is empty")]
     EmptyPattern,

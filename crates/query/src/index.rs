@@ -1,6 +1,6 @@
 use std::fs::File;
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
@@ -9,20 +9,26 @@ use lzindex_format::{Block, Catalog, FormatError, Map};
 
 use crate::control::Control;
 use crate::store::Store;
-use crate::{Plan, Result};
+use crate::{Error, Plan, Result, shards};
 
-type Stored = (Map, Option<Vec<u8>>);
+/// A mapped file.
+struct Stored {
+    map: Map,
+    /// Set if it is one of a collection.
+    shard: Option<PathBuf>,
+    /// A catalog to use in place of its own.
+    catalog: Option<Vec<u8>>,
+}
 
 self_cell::self_cell!(
     struct Mapped {
-        // The file, and a catalog to use in place of its own.
-        owner: Stored,
+        owner: Vec<Arc<Stored>>,
         #[covariant]
         dependent: Store,
     }
 );
 
-/// An open index. It is `Send + Sync`, and a clone is another cheap handle on the same mapping.
+/// An open index, or a collection of them. It is `Send + Sync`, and a clone is another cheap handle on the same mapping.
 #[derive(Clone)]
 pub struct Index {
     mapped: Arc<Mapped>,
@@ -33,11 +39,27 @@ impl Index {
     /// Maps the index at `path`. This reads the header and each segment's table of sections, and no more.
     /// On a damaged file every call still returns, but an answer may be wrong: see [`Index::open_verified`].
     ///
+    /// A folder is taken as [shards](Index::open_shards): its files named `*.lzi`, in order of name.
+    ///
     /// The handle goes on answering from this file if the path is rebuilt, updated or deleted, since
     /// lzindex replaces a file and never writes into one. No other program may write into it either:
     /// reading a mapped file that has been truncated kills the process with `SIGBUS`.
     pub fn open(path: impl AsRef<Path>) -> Result<Index> {
-        Self::from_map(lzindex_format::map(&File::open(path)?)?, None, &[])
+        match path.as_ref() {
+            folder if folder.is_dir() => Self::open_shards(shards::list(folder)?),
+            file => Self::from_map(lzindex_format::map(&File::open(file)?)?, None, &[]),
+        }
+    }
+
+    /// Opens index files as one collection, with the documents of each after those of the one before.
+    /// [Threads](Index::with_threads) share the segments of them all. Two files may use the same name.
+    pub fn open_shards(paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Index> {
+        let open = |path: &Path| {
+            let map = File::open(path).and_then(|file| lzindex_format::map(&file));
+            let map = map.map_err(|error| in_shard(Some(path), error.into()))?;
+            Ok(Arc::new(Stored { map, shard: Some(path.into()), catalog: None }))
+        };
+        Self::from_files(paths.into_iter().map(|path| open(path.as_ref())).collect::<Result<_>>()?, &[])
     }
 
     /// Opens the index and [verifies](Index::verify) it on all cores, for a file that cannot be trusted.
@@ -45,22 +67,34 @@ impl Index {
     pub fn open_verified(path: impl AsRef<Path>) -> Result<Index> {
         let index = Self::open(path)?;
         match index.with_threads(0).verify()?.faults.first() {
-            Some(fault) => Err(FormatError::Damaged(fault.problem).into()),
+            Some(fault) => Err(in_shard(fault.shard.as_deref(), FormatError::Damaged(fault.problem).into())),
             None => Ok(index),
         }
     }
 
     pub(crate) fn from_map(map: Map, catalog: Option<Vec<u8>>, suspect_offsets: &[u64]) -> Result<Index> {
-        let mapped = Mapped::try_new((map, catalog), |(file, catalog)| match catalog {
-            Some(catalog) => {
-                let mut store =
-                    Store::new(file, Catalog::read(Block::open_unchecked(catalog, 0)?, file.len())?)?;
-                for (segment, entry) in store.segments.iter_mut().zip(&store.catalog.segments) {
-                    segment.is_suspect = suspect_offsets.contains(&entry.offset);
-                }
-                Ok(store)
+        Self::from_files(vec![Arc::new(Stored { map, shard: None, catalog })], suspect_offsets)
+    }
+
+    /// Each file as an index of its own, with its path if it is one of a collection.
+    pub(crate) fn each_shard(&self) -> impl Iterator<Item = Result<(Index, Option<&Path>)>> {
+        self.mapped.borrow_owner().iter().map(|file| {
+            let index = Self::from_files(vec![file.clone()], &[])?;
+            Ok((Index { control: self.control.clone(), ..index }, file.shard.as_deref()))
+        })
+    }
+
+    fn from_files(files: Vec<Arc<Stored>>, suspect_offsets: &[u64]) -> Result<Index> {
+        let mapped = Mapped::try_new(files, |files| {
+            let mut store = Store::default();
+            for file in files {
+                file.add_to(&mut store).map_err(|error| in_shard(file.shard.as_deref(), error))?;
             }
-            None => Store::new(file, Catalog::open(file)?),
+            let first = store.shards.first().ok_or(Error::NoShards)?;
+            for (segment, entry) in store.segments.iter_mut().zip(&first.catalog.segments) {
+                segment.is_suspect = suspect_offsets.contains(&entry.offset);
+            }
+            Ok::<_, Error>(store)
         })?;
         Ok(Index { mapped: Arc::new(mapped), control: Control::default() })
     }
@@ -100,6 +134,23 @@ impl Index {
 
     pub(crate) fn store(&self) -> &Store<'_> {
         self.mapped.borrow_dependent()
+    }
+}
+
+impl Stored {
+    fn add_to<'a>(&'a self, store: &mut Store<'a>) -> Result<()> {
+        let catalog = match &self.catalog {
+            Some(catalog) => Catalog::read(Block::open_unchecked(catalog, 0)?, self.map.len())?,
+            None => Catalog::open(&self.map)?,
+        };
+        store.push(&self.map, catalog)
+    }
+}
+
+fn in_shard(path: Option<&Path>, error: Error) -> Error {
+    match path {
+        Some(path) => Error::Shard { path: path.into(), source: Box::new(error) },
+        None => error,
     }
 }
 

@@ -2,7 +2,7 @@ use lzindex_format::{HEADER_LEN, VERSION};
 
 use crate::{Index, Profile};
 
-/// The totals of an index.
+/// The totals of an index. Of several shards, the first gives the profile and the segment size.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Info {
@@ -12,6 +12,8 @@ pub struct Info {
     pub profile: Profile,
     /// The most text in a new segment.
     pub segment_size: u64,
+    /// The number of files.
+    pub shards: u64,
     /// The number of segments.
     pub segments: u64,
     /// The number of documents.
@@ -22,7 +24,7 @@ pub struct Info {
     pub text_bytes: u64,
     /// Text of removed documents that the file still holds, with a byte for each one's end.
     pub removed_bytes: u64,
-    /// The length of the file.
+    /// The length of the files.
     pub index_bytes: u64,
     /// The bytes that each structure takes, by its name in the format. They add up to `index_bytes`.
     pub structures: Vec<(&'static str, u64)>,
@@ -32,9 +34,15 @@ impl Index {
     /// The index's totals. They are known from opening it.
     pub fn info(&self) -> Info {
         let store = self.store();
-        let manifest = store.catalog.manifest;
-        let mut structures = vec![("headers", HEADER_LEN as u64)];
-        for block in store.segments.iter().map(|segment| &segment.block).chain([&store.catalog.block]) {
+        let (manifest, catalogs) =
+            (store.shards[0].catalog.manifest, || store.shards.iter().map(|shard| &shard.catalog));
+        let mut structures = vec![("headers", (HEADER_LEN * store.shards.len()) as u64)];
+        for block in store
+            .segments
+            .iter()
+            .map(|segment| &segment.block)
+            .chain(catalogs().map(|catalog| &catalog.block))
+        {
             structures[0].1 += block.bytes().len() as u64;
             for section in block.sections() {
                 structures[0].1 -= section.stored_len();
@@ -48,12 +56,13 @@ impl Index {
             format_version: VERSION,
             profile: manifest.profile,
             segment_size: manifest.segment_size,
+            shards: store.shards.len() as u64,
             segments: store.segments.len() as u64,
             documents: store.documents().len() as u64,
             phrases: store.segments.iter().map(|segment| segment.phrases() as u64 - 1).sum(),
-            text_bytes: manifest.text_bytes,
+            text_bytes: catalogs().fold(0, |sum, catalog| catalog.manifest.text_bytes.saturating_add(sum)),
             removed_bytes: store.segments.iter().map(|segment| segment.removed).sum(),
-            index_bytes: store.file_len,
+            index_bytes: store.shards.iter().map(|shard| shard.file_len).sum(),
             structures,
         }
     }

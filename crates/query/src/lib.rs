@@ -1,19 +1,4 @@
-//! Searches an lzindex file in place, and gives its text back.
-//!
-//! ```
-//! # let folder = tempfile::tempdir()?;
-//! # let path = folder.path().join("fruit.lzi");
-//! # let mut builder = lzindex_builder::BuildOptions::new().create(&path)?;
-//! # builder.add_document("fruit.txt", &b"ananas\nbanana\n"[..])?;
-//! # builder.finish()?;
-//! let index = lzindex_query::Index::open(path)?;
-//! assert_eq!(index.count(b"ana")?, 4);
-//!
-//! let last = index.locate(b"ana")?[3];
-//! assert_eq!(index.document(last.document)?.name()?, b"fruit.txt");
-//! assert_eq!(index.extract(last.document, last.offset - 3..last.offset + 3)?, b"banana");
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("tutorial.md")]
 #![forbid(unsafe_code)]
 
 mod control;
@@ -26,6 +11,7 @@ mod numbers;
 mod pattern;
 mod search;
 mod segment;
+mod shards;
 mod store;
 mod text;
 mod verify;

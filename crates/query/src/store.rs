@@ -1,4 +1,4 @@
-//! The views of one mapped file.
+//! The views of a mapped file, or of several.
 //!
 //! All documents lie end to end in one text, each followed by a separator. A *position* is a place in
 //! that text. Segments cut it into stretches without regard to documents.
@@ -6,39 +6,45 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use lzindex_format::{Block, Catalog, DocumentTable};
+use lzindex_format::{Block, Catalog};
 
 use crate::control::or_stop;
 use crate::segment::Segment;
+use crate::shards::{Documents, Shard};
 use crate::{DocumentId, Flow, GO_ON, Occurrence, Result};
 
+#[derive(Default)]
 pub(crate) struct Store<'a> {
-    pub(crate) file_len: u64,
-    pub(crate) catalog: Catalog<'a>,
+    pub(crate) shards: Vec<Shard<'a>>,
     pub(crate) segments: Vec<Segment<'a>>,
-    catalog_is_intact: OnceLock<bool>,
+    catalogs_are_intact: OnceLock<bool>,
 }
 
 impl<'a> Store<'a> {
-    pub(crate) fn new(file: &'a [u8], catalog: Catalog<'a>) -> Result<Self> {
-        let (mut segments, mut newlines) = (Vec::with_capacity(catalog.segments.len()), 0);
+    /// Adds a file's text and documents after those that are there.
+    pub(crate) fn push(&mut self, file: &'a [u8], catalog: Catalog<'a>) -> Result<()> {
+        let first_position = self.text_end();
         for entry in &catalog.segments {
-            let segment = Segment::new(Block::open(file, entry.offset, entry.checksum)?, entry, newlines)?;
-            newlines = segment.newline_numbers().end;
-            segments.push(segment);
+            let newlines = self.segments.last().map_or(0, |last| last.newline_numbers().end);
+            let mut segment =
+                Segment::new(Block::open(file, entry.offset, entry.checksum)?, entry, newlines)?;
+            segment.positions = first_position + entry.positions.start..first_position + entry.positions.end;
+            self.segments.push(segment);
         }
-        Ok(Store { file_len: file.len() as u64, catalog, segments, catalog_is_intact: OnceLock::new() })
+        let first_document = self.documents().len();
+        self.shards.push(Shard { file_len: file.len() as u64, catalog, first_position, first_document });
+        Ok(())
     }
 
-    pub(crate) fn documents(&self) -> &DocumentTable<'a> {
-        &self.catalog.documents
+    pub(crate) fn documents(&self) -> Documents<'_> {
+        Documents(&self.shards)
     }
 
     /// Checks the checksums of the documents' names and descriptions, the first time that it is called.
     pub(crate) fn check_catalog(&self) -> Result<()> {
-        let is_intact =
-            self.catalog_is_intact.get_or_init(|| self.catalog.block.damaged_structures().is_empty());
-        Ok(lzindex_succinct::ensure(*is_intact, "the catalog fails a checksum")?)
+        let is_intact = |shard: &Shard| shard.catalog.block.damaged_structures().is_empty();
+        let are_intact = self.catalogs_are_intact.get_or_init(|| self.shards.iter().all(is_intact));
+        Ok(lzindex_succinct::ensure(*are_intact, "the catalog fails a checksum")?)
     }
 
     /// The position after the last.
@@ -60,7 +66,7 @@ impl<'a> Store<'a> {
 
 /// Turns positions into documents and offsets, quickly when neighbours share a document.
 pub(crate) struct DocumentFinder<'s> {
-    documents: &'s DocumentTable<'s>,
+    documents: Documents<'s>,
     document: usize,
     positions: Range<u64>,
 }

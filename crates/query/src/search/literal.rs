@@ -56,11 +56,16 @@ impl<'a> Place<'a> {
         Ok(Lookup { place: self, bytes, findings })
     }
 
+    /// An estimate of what it costs to list one occurrence.
+    pub(super) fn listing_nanos(self) -> u64 {
+        if self.segment.node_map.is_fast() { 50 } else { 200 }
+    }
+
     /// Whether listing so many `hits` from the index, and then spending `nanos_each` on each, beats a scan.
     pub(crate) fn is_selective(self, hits: u64, nanos_each: u64) -> bool {
-        let listing_nanos = if self.segment.node_map.is_fast() { 50 } else { 200 };
         // The second bound limits the memory that sorting takes.
-        let cheap = hits.saturating_mul(listing_nanos + nanos_each) <= self.budget_nanos() && hits <= 1 << 24;
+        let cheap =
+            hits.saturating_mul(self.listing_nanos() + nanos_each) <= self.budget_nanos() && hits <= 1 << 24;
         cheap || self.control.plan == Plan::Index
     }
 
@@ -141,13 +146,26 @@ impl Lookup<'_> {
     /// Lists the occurrences' positions. Some may be in removed text, or take a separator for a zero
     /// byte: a [`DocumentFinder`] weeds those out.
     pub(crate) fn list(&self, order: Order, sink: &mut Sink) -> Result<Flow> {
-        let sorting_nanos = if order == Order::Ascending { 20 } else { 0 };
-        if !self.inside().is_some_and(|hits| self.place.is_selective(hits, sorting_nanos)) {
-            return scan(self.place, &self.bytes, self.place.segment.positions.clone(), sink);
-        } else if order == Order::Ascending {
-            return list_sorted(self.place, std::slice::from_ref(self), sink);
+        match order {
+            Order::Ascending => self.list_in_order_from(self.place.segment.positions.start, sink),
+            Order::Any if self.is_selective(0) => self.list_from_index(sink),
+            Order::Any => scan(self.place, &self.bytes, self.place.segment.positions.clone(), sink),
         }
-        self.list_from_index(sink)
+    }
+
+    /// [`Lookup::list`] in order, from a position of the segment on.
+    pub(super) fn list_in_order_from(&self, start: u64, sink: &mut Sink) -> Result<Flow> {
+        const SORTING_NANOS: u64 = 20;
+        if !self.is_selective(SORTING_NANOS) {
+            return scan(self.place, &self.bytes, start..self.place.segment.positions.end, sink);
+        }
+        let from_start =
+            &mut |positions: &[u64]| sink(&positions[positions.partition_point(|&at| at < start)..]);
+        list_sorted(self.place, std::slice::from_ref(self), from_start)
+    }
+
+    fn is_selective(&self, nanos_each: u64) -> bool {
+        self.inside().is_some_and(|hits| self.place.is_selective(hits, nanos_each))
     }
 
     fn list_from_index(&self, sink: &mut Sink) -> Result<Flow> {

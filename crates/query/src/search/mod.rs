@@ -12,6 +12,7 @@ mod lists;
 mod literal;
 mod many_phrases;
 mod needle;
+mod page;
 mod requirement;
 mod scan;
 mod two_phrases;
@@ -59,16 +60,6 @@ impl Index {
     /// Every occurrence of `needle`, in order.
     pub fn locate(&self, needle: impl AsNeedle) -> Result<Vec<Occurrence>> {
         self.locate_first(needle, usize::MAX)
-    }
-
-    /// The first `limit` occurrences of `needle`. Later segments are not searched.
-    pub fn locate_first(&self, needle: impl AsNeedle, limit: usize) -> Result<Vec<Occurrence>> {
-        let mut occurrences = Vec::new();
-        self.for_each_occurrence_in_order(needle, |occurrence| {
-            occurrences.extend((limit > 0).then_some(occurrence));
-            if occurrences.len() < limit { GO_ON } else { STOP }
-        })?;
-        Ok(occurrences)
     }
 
     /// Calls `visit` with each occurrence of `needle` until it breaks, in no particular order.

@@ -6,21 +6,24 @@ use lzindex_succinct::ensure;
 use super::Examination;
 use crate::Result;
 use crate::segment::Segment;
+use crate::shards::Shard;
 use crate::store::Store;
 
+/// `store` is of one file.
 pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> {
+    let Shard { catalog, file_len, .. } = &store.shards[0];
     examination.turn_to("segments")?;
-    let blocks = store.catalog.segments.iter().zip(&store.segments);
+    let blocks = catalog.segments.iter().zip(&store.segments);
     let mut blocks: Vec<_> =
         blocks.map(|(entry, segment)| (entry.offset, segment.block.bytes().len() as u64)).collect();
     blocks.sort_unstable();
     let end = blocks
         .into_iter()
         .try_fold(HEADER_LEN as u64, |end, (offset, len)| (offset == end).then_some(end + len));
-    let catalog_len = store.catalog.block.bytes().len() as u64;
-    ensure(end.map(|end| end + catalog_len) == Some(store.file_len), "the blocks do not fill the file")?;
+    let catalog_len = catalog.block.bytes().len() as u64;
+    ensure(end.map(|end| end + catalog_len) == Some(*file_len), "the blocks do not fill the file")?;
 
-    let (table, mut free_from, mut text_bytes) = (store.documents(), 0, 0);
+    let (table, mut free_from, mut text_bytes) = (&catalog.documents, 0, 0);
     for document in 0..table.len() {
         examination.turn_to("documents")?;
         let positions = table.positions(document)?;
@@ -30,10 +33,7 @@ pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> 
         table.origin(document)?;
     }
     examination.turn_to("manifest")?;
-    ensure(
-        text_bytes == store.catalog.manifest.text_bytes,
-        "the manifest's total is not that of the documents",
-    )?;
+    ensure(text_bytes == catalog.manifest.text_bytes, "the manifest's total is not that of the documents")?;
 
     let mut previous = Vec::new();
     for rank in 0..table.len() {

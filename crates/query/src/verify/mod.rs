@@ -7,6 +7,7 @@ mod segment;
 
 use std::fmt;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use lzindex_format::FormatError;
 use xxhash_rust::xxh3::Xxh3Default;
@@ -32,7 +33,9 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fault {
-    /// The segment, unless the fault is in the catalog.
+    /// The file, if the index is a collection.
+    pub shard: Option<PathBuf>,
+    /// The segment of that file, unless the fault is in the catalog.
     pub segment: Option<usize>,
     /// The structure's name in the format; `headers` for the header and the tables of sections.
     pub structure: &'static str,
@@ -40,8 +43,15 @@ pub struct Fault {
     pub problem: &'static str,
 }
 
+impl Fault {
+    fn new(segment: Option<usize>, structure: &'static str, problem: &'static str) -> Self {
+        Fault { shard: None, segment, structure, problem }
+    }
+}
+
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.shard.iter().try_for_each(|shard| write!(f, "{}, ", shard.display()))?;
         match self.segment {
             Some(segment) => write!(f, "segment {segment}, {}: {}", self.structure, self.problem),
             None => write!(f, "catalog, {}: {}", self.structure, self.problem),
@@ -72,13 +82,10 @@ fn examine(
     let damaged = block.damaged_structures();
     let mut examination = Examination { control, structure: "headers" };
     if !damaged.is_empty() {
-        return Ok(damaged
-            .into_iter()
-            .map(|structure| Fault { segment, structure, problem: CHECKSUM })
-            .collect());
+        return Ok(damaged.into_iter().map(|structure| Fault::new(segment, structure, CHECKSUM)).collect());
     }
     let problem = damage_in(check(&mut examination))?.err();
-    Ok(Vec::from_iter(problem.map(|problem| Fault { segment, structure: examination.structure, problem })))
+    Ok(Vec::from_iter(problem.map(|problem| Fault::new(segment, examination.structure, problem))))
 }
 
 /// Tells damage from errors that say nothing about the file.
@@ -107,9 +114,25 @@ impl Index {
     /// documents against the text, so that a file which passes gives right answers whoever wrote it.
     /// This takes about as long as building, and as much memory.
     pub fn verify(&self) -> Result<Report> {
+        let mut report = Report::default();
+        for (opened, shard) in self.each_shard().zip(&self.store().shards) {
+            let (index, path) = opened?;
+            let Report { faults, documents } = index.verify_file()?;
+            report
+                .faults
+                .extend(faults.into_iter().map(|fault| Fault { shard: path.map(Path::to_owned), ..fault }));
+            report
+                .documents
+                .extend(documents.iter().map(|id| DocumentId::new(shard.first_document + id.number())));
+        }
+        Ok(report)
+    }
+
+    fn verify_file(&self) -> Result<Report> {
         let (store, control) = (self.store(), &self.control);
-        let faults =
-            examine(control, None, &store.catalog.block, |examination| catalog::check(store, examination))?;
+        let faults = examine(control, None, &store.shards[0].catalog.block, |examination| {
+            catalog::check(store, examination)
+        })?;
         let (catalog_is_sound, mut report) = (faults.is_empty(), Report { faults, documents: Vec::new() });
         let mut in_doubt = vec![!catalog_is_sound; store.documents().len()];
 
@@ -142,11 +165,7 @@ impl Index {
 
         let wrong = if catalog_is_sound { self.documents_with_wrong_text(&in_doubt)? } else { Vec::new() };
         if !wrong.is_empty() {
-            report.faults.push(Fault {
-                segment: None,
-                structure: "documents",
-                problem: "a document fails its checksum",
-            });
+            report.faults.push(Fault::new(None, "documents", "a document fails its checksum"));
         }
         wrong.into_iter().for_each(|document| in_doubt[document] = true);
         report.documents = self.documents().filter(|document| in_doubt[document.number()]).collect();
@@ -155,7 +174,7 @@ impl Index {
 
     /// Of the documents that are not `skipped`, those whose text is not as the catalog says.
     fn documents_with_wrong_text(&self, skipped: &[bool]) -> Result<Vec<usize>> {
-        let (store, table, mut wrong) = (self.store(), self.store().documents(), Vec::new());
+        let (store, table, mut wrong) = (self.store(), &self.store().shards[0].catalog.documents, Vec::new());
         let check_documents = |control: &Control, segment: usize, emit: &mut dyn FnMut(usize) -> Flow| {
             let (within, mut reader) = (&store.segments[segment].positions, TextReader::new(store, control));
             reader.expect(within.clone());

@@ -50,7 +50,7 @@ impl Index {
                 {
                     return Err(error.into());
                 }
-                faults.push(Fault { segment: None, structure: "headers", problem: problem_of(&error) });
+                faults.push(Fault::new(None, "headers", problem_of(&error)));
                 let found = blocks.into_iter().find(|(_, block)| block.has(Structure::Manifest));
                 found.and_then(|(_, block)| Catalog::read(block, map.len()).ok())
             }
@@ -84,11 +84,7 @@ impl Index {
             is_whole
         });
         if faults.is_empty() && !lost.is_empty() {
-            faults.push(Fault {
-                segment: None,
-                structure: "documents",
-                problem: "a document fails its checksum",
-            });
+            faults.push(Fault::new(None, "documents", "a document fails its checksum"));
         }
         Ok(Salvage { index: open_with(&file, &segments, &documents, &suspects)?, lost, has_names, faults })
     }
@@ -150,7 +146,7 @@ fn read_documents(
     lost: &mut Vec<Vec<u8>>,
 ) -> Vec<DocumentRecord> {
     let (table, damaged) = (&catalog.documents, catalog.block.damaged_structures());
-    faults.extend(damaged.iter().map(|structure| Fault { segment: None, structure, problem: CHECKSUM }));
+    faults.extend(damaged.iter().map(|structure| Fault::new(None, structure, CHECKSUM)));
     let (mut documents, mut names) = (Vec::<DocumentRecord>::new(), HashSet::new());
     for number in 0..table.len() {
         // Damage must not make one name stand for two documents, nor one that no file can have.
@@ -226,7 +222,7 @@ enum Text {
 
 /// Adds the segment's damage to `faults`.
 fn read_segment(file: &[u8], number: usize, entry: &SegmentEntry, faults: &mut Vec<Fault>) -> Text {
-    let mut note = |structure, problem| faults.push(Fault { segment: Some(number), structure, problem });
+    let mut note = |structure, problem| faults.push(Fault::new(Some(number), structure, problem));
     let block = Block::open(file, entry.offset, entry.checksum).map_err(|error| Damaged(problem_of(&error)));
     let segment = block.and_then(|block| Segment::new(block, entry, 0));
     let Ok(segment) = segment.map_err(|Damaged(problem)| note("headers", problem)) else {

@@ -1,0 +1,39 @@
+from collections.abc import Sequence
+from typing import final
+
+__all__ = ["Index", "Input", "build", "list_files"]
+
+@final
+class Input:
+    def __new__(
+        cls,
+        *,
+        globs: Sequence[str] = ...,
+        gitignore: bool = False,
+        raw: bool = False,
+        encoding: str | None = None,
+        format: str | None = None,
+        field: str | None = None,
+        qualify_names: bool = False,
+    ) -> Input: ...
+
+def list_files(paths: Sequence[str], input: Input) -> tuple[list[str], list[str]]: ...
+def build(
+    paths: Sequence[str], output: str, input: Input, settings: tuple[bool, int | None, int, bool]
+) -> tuple[int, int, int, list[str]]: ...
+
+@final
+class Index:
+    def __new__(cls, path: str, threads: int, verify: bool) -> Index: ...
+    def __len__(self) -> int: ...
+    def count(self, pattern: bytes, hole: int | None, timeout: float | None) -> int: ...
+    def locate(
+        self, pattern: bytes, hole: int | None, limit: int | None, timeout: float | None
+    ) -> list[tuple[int, int]]: ...
+    def search(
+        self, pattern: bytes, flags: tuple[bool, bool, bool], limit: int | None, timeout: float | None
+    ) -> list[tuple[int, int, int, bytes]]: ...
+    def extract(self, document: int, start: int, end: int) -> bytes: ...
+    def restore(self, document: int) -> bytes: ...
+    def find_document(self, name: bytes) -> int | None: ...
+    def describe(self, documents: Sequence[int]) -> list[tuple[bytes, int]]: ...

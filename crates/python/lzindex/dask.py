@@ -1,0 +1,138 @@
+"""Building and searching shards on a Dask cluster. It needs the extra: `pip install 'lzindex[dask]'`.
+
+    lzindex.dask.build(client, ["/shared/corpus"], "/shared/index")
+    lzindex.dask.Index(client, "/shared/index").count("needle")
+
+The client and every worker must see the input and the output under the same paths.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+from itertools import chain, islice
+from typing import TYPE_CHECKING, TypeVar
+
+from . import _build, _index, _native, _shards
+from ._types import FormatError, Line, Occurrence, Path, Summary, Text
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from typing_extensions import Unpack
+
+__all__ = ["Index", "build"]
+
+_T = TypeVar("_T")
+
+
+def build(
+    client: Client,
+    paths: Path | Iterable[Path],
+    output: Path,
+    *,
+    shard_size: int = 1 << 30,
+    fast: bool = False,
+    segment_size: int | None = None,
+    **options: Unpack[_build.InputOptions],
+) -> Summary:
+    """Builds the folder `output`, with a shard for about every `shard_size` bytes of whole files.
+
+    Shards gather in `output.partial`, which becomes `output` once all are whole. Calling this again after an
+    interruption builds only those that are missing, or whose files have changed. Documents are named by
+    their absolute paths.
+    """
+    output = os.path.abspath(os.fsdecode(output))
+    staging = f"{output}.partial"
+    roots = [os.path.abspath(path) for path in _build.path_list(paths)]
+    files, notes = _native.list_files(roots, _native.Input(**options))
+    own = tuple(os.path.realpath(folder) for folder in (output, staging))
+    own_folders = {folder for folder in set(map(os.path.dirname, files)) if os.path.realpath(folder) in own}
+    files = [path for path in files if os.path.dirname(path) not in own_folders]
+    if not files:
+        raise ValueError("there are no files to index")
+    shards = _shards.plan(files, shard_size, (fast, segment_size, sorted(options.items())))
+
+    is_published = os.path.isdir(output) and _shards.names_in(output) == [shard.name for shard in shards]
+    if not is_published and os.path.lexists(output) and (not _is_plain_folder(output) or os.listdir(output)):
+        raise FileExistsError(f"{output} exists, and is not the index of these files as they are now")
+    folder = output if is_published else staging
+    os.makedirs(folder, exist_ok=True)
+    write = partial(_build.build, fast=fast, segment_size=segment_size, threads=1, overwrite=True, **options)
+    task = partial(_build_shard, folder=folder, write=write)
+    built: list[Summary] = client.gather(client.map(task, shards, key="lzindex-build", pure=False))
+    if not is_published:
+        _shards.publish(staging, output, shards)
+    return Summary(
+        documents=sum(shard.documents for shard in built),
+        text_bytes=sum(shard.text_bytes for shard in built),
+        index_bytes=sum(shard.index_bytes for shard in built),
+        notes=notes + [note for shard in built for note in shard.notes],
+    )
+
+
+def _is_plain_folder(path: str) -> bool:
+    return os.path.isdir(path) and not os.path.islink(path)
+
+
+def _build_shard(shard: _shards.Shard, folder: str, write: Callable[[list[str], str], Summary]) -> Summary:
+    path = os.path.join(folder, shard.name)
+    # A shard is written whole or not at all, so one that opens was finished.
+    with suppress(FileNotFoundError, FormatError):
+        documents = _index.Index(path).documents()
+        return Summary(len(documents), sum(size for _, size in documents), os.path.getsize(path), [])
+    return write(shard.files, path)
+
+
+class Index:
+    """A folder of shards, searched by the workers. Answers are those of `lzindex.Index` on that folder.
+
+    Each open shard is a future, so a worker keeps it mapped and Dask sends its queries there. If the worker
+    is lost, Dask opens the shard on another. A `timeout` is for each shard.
+    """
+
+    def __init__(self, client: Client, path: Path) -> None:
+        folder = os.path.realpath(os.fsdecode(path))
+        paths = [os.path.join(folder, name) for name in _shards.names_in(folder)]
+        if not paths:
+            raise FileNotFoundError(f"{folder} has no files named *.lzi")
+        self._client = client
+        self._shards = client.map(partial(_index.Index, threads=1), paths, key="lzindex-open", pure=False)
+        self._ask_each(repr)
+
+    def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
+        """See `lzindex.Index.count`."""
+        return sum(self._ask_each(partial(_index.Index.count, pattern=pattern, hole=hole, timeout=timeout)))
+
+    def locate(
+        self,
+        pattern: Text,
+        *,
+        hole: Text | None = None,
+        limit: int | None = None,
+        timeout: float | None = None,
+    ) -> list[Occurrence]:
+        """See `lzindex.Index.locate`."""
+        query = partial(_index.Index.locate, pattern=pattern, hole=hole, limit=limit, timeout=timeout)
+        return list(islice(chain.from_iterable(self._ask_each(query)), limit))
+
+    def search(
+        self,
+        pattern: Text,
+        *,
+        regex: bool = False,
+        ignore_case: bool = False,
+        whole_words: bool = False,
+        limit: int | None = None,
+        timeout: float | None = None,
+    ) -> list[Line]:
+        """See `lzindex.Index.search`."""
+        matching = partial(_index.Index.search, regex=regex, ignore_case=ignore_case, whole_words=whole_words)
+        query = partial(matching, pattern=pattern, limit=limit, timeout=timeout)
+        return list(islice(chain.from_iterable(self._ask_each(query)), limit))
+
+    def _ask_each(self, query: Callable[[_index.Index], _T]) -> list[_T]:
+        futures = self._client.map(query, self._shards, key="lzindex-query", pure=False)
+        answers: list[_T] = self._client.gather(futures)
+        return answers

@@ -1,0 +1,51 @@
+//! The exception for each error.
+
+use std::io;
+use std::path::Path;
+
+use lzindex_builder::InputError;
+use pyo3::exceptions::{PyFileExistsError, PyFileNotFoundError, PyOSError, PyTimeoutError, PyValueError};
+use pyo3::{PyErr, import_exception};
+
+import_exception!(lzindex._types, FormatError);
+
+/// `path` is the index that was asked.
+pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {
+    use lzindex_query::Error;
+    match error {
+        Error::Shard { path, source } => of_query(*source, &path),
+        Error::Io(source) => of_io(&source, path),
+        Error::Format(_) => FormatError::new_err(format!("{}: {error}", path.display())),
+        Error::NoShards => PyFileNotFoundError::new_err(format!("{}: {error}", path.display())),
+        Error::DeadlineExceeded => PyTimeoutError::new_err(error.to_string()),
+        _ => PyValueError::new_err(error.to_string()),
+    }
+}
+
+pub fn of_build(error: lzindex_builder::Error) -> PyErr {
+    use lzindex_builder::Error;
+    match error {
+        Error::Write { path, source } | Error::Input(InputError::Read { path, source }) => {
+            of_io(&source, &path)
+        }
+        Error::Read { .. } | Error::Input(InputError::TemporaryFile { .. }) => {
+            PyOSError::new_err(error.to_string())
+        }
+        Error::WouldOverwrite { .. } | Error::WouldEmpty { .. } => {
+            PyFileExistsError::new_err(format!("{error}; overwrite=True replaces it"))
+        }
+        _ => PyValueError::new_err(error.to_string()),
+    }
+}
+
+/// Given a number, `OSError` picks its own subclass.
+fn of_io(error: &io::Error, path: &Path) -> PyErr {
+    let message = error.to_string();
+    match error.raw_os_error() {
+        Some(number) => {
+            let reason = message.split(" (os error").next().unwrap_or_default().to_owned();
+            PyOSError::new_err((number, reason, path.as_os_str().to_owned()))
+        }
+        None => PyOSError::new_err(format!("{}: {message}", path.display())),
+    }
+}

@@ -1,0 +1,16 @@
+//! `lzindex._native`: plain values in and out, and no GIL while it works. The package's Python files
+//! turn that into the API, and `_native.pyi` has its types.
+#![cfg(feature = "extension")]
+#![forbid(unsafe_code)]
+
+mod build;
+mod errors;
+mod index;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::build::{Input, build, list_files};
+    #[pymodule_export]
+    use crate::index::Index;
+}

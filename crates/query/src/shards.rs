@@ -1,0 +1,75 @@
+//! Several files as one collection: their texts lie end to end, and their documents are numbered on.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use lzindex_format::{Catalog, DocumentTable};
+
+use crate::{Error, Result};
+
+/// One file's part of a collection. A single index is a collection of one.
+pub(crate) struct Shard<'a> {
+    pub(crate) file_len: u64,
+    pub(crate) catalog: Catalog<'a>,
+    pub(crate) first_position: u64,
+    pub(crate) first_document: usize,
+}
+
+/// The documents of all shards, by their numbers and positions in the collection.
+#[derive(Clone, Copy)]
+pub(crate) struct Documents<'s>(pub(crate) &'s [Shard<'s>]);
+
+impl<'s> Documents<'s> {
+    pub(crate) fn len(self) -> usize {
+        self.0.last().map_or(0, |last| last.first_document + last.catalog.documents.len())
+    }
+
+    /// The last shard that `has_begun`. The first always has.
+    #[inline]
+    fn shard(self, has_begun: impl Fn(&Shard) -> bool) -> &'s Shard<'s> {
+        &self.0[self.0[1..].partition_point(has_begun)]
+    }
+
+    /// The table that has `document`, and its number there.
+    pub(crate) fn entry(self, document: usize) -> (&'s DocumentTable<'s>, usize) {
+        let shard = self.shard(|shard| shard.first_document <= document);
+        (&shard.catalog.documents, document - shard.first_document)
+    }
+
+    #[inline]
+    pub(crate) fn positions(self, document: usize) -> Result<Range<u64>> {
+        let shard = self.shard(|shard| shard.first_document <= document);
+        let own = shard.catalog.documents.positions(document - shard.first_document)?;
+        Ok(shard.first_position + own.start..shard.first_position + own.end)
+    }
+
+    /// How many documents start at or before `position`.
+    #[inline]
+    pub(crate) fn count_started(self, position: u64) -> Result<usize> {
+        let shard = self.shard(|shard| shard.first_position <= position);
+        Ok(shard.first_document + shard.catalog.documents.count_started(position - shard.first_position)?)
+    }
+
+    /// The first document called `name`.
+    pub(crate) fn find(self, name: &[u8]) -> Result<Option<usize>> {
+        for shard in self.0 {
+            if let Some(document) = shard.catalog.documents.find(name)? {
+                return Ok(Some(shard.first_document + document));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The files in `folder` that are named `*.lzi` and are not hidden, in order of name.
+pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        let name = entry?.file_name();
+        if name.as_encoded_bytes().ends_with(b".lzi") && !name.as_encoded_bytes().starts_with(b".") {
+            paths.push(folder.join(name));
+        }
+    }
+    paths.sort_unstable();
+    if paths.is_empty() { Err(Error::NoShards) } else { Ok(paths) }
+}

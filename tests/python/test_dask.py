@@ -1,0 +1,112 @@
+import gzip
+import os
+import signal
+from pathlib import Path
+
+import lzindex
+import lzindex.dask
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+SHARD_SIZE = 2500
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    with LocalCluster(processes=True, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def build(client, tmp_path, **options):
+    return lzindex.dask.build(client, tmp_path / "corpus", tmp_path / "out", shard_size=SHARD_SIZE, **options)
+
+
+def assert_equals_one_index(sharded, tmp_path):
+    lzindex.build(tmp_path / "corpus", tmp_path / "single.lzi")
+    single = lzindex.Index(tmp_path / "single.lzi")
+    for pattern in ["ana", "éBand", "missing"]:
+        assert sharded.count(pattern) == single.count(pattern)
+        assert sharded.locate(pattern) == single.locate(pattern)
+        assert sharded.search(pattern) == single.search(pattern)
+    assert sharded.locate("b?n", hole="?", limit=300) == single.locate("b?n", hole="?", limit=300)
+    flags = dict(regex=True, ignore_case=True, whole_words=True, limit=40)
+    assert sharded.search("b.nd", **flags) == single.search("b.nd", **flags) != []
+
+
+def test_shards_are_even_and_answer_as_one_index(client, corpus, tmp_path):
+    summary, sizes = build(client, tmp_path), [len(text) for text in corpus.values()]
+    assert summary[:2] == (24, sum(sizes))
+    shards = [
+        sum(size for _, size in lzindex.Index(path).documents()) for path in (tmp_path / "out").iterdir()
+    ]
+    assert len(shards) == -(-sum(sizes) // SHARD_SIZE) > 3
+    assert all(abs(size - sum(sizes) / len(shards)) <= max(sizes) for size in shards)
+    assert_equals_one_index(lzindex.dask.Index(client, tmp_path / "out"), tmp_path)
+    assert_equals_one_index(lzindex.Index(tmp_path / "out"), tmp_path)
+    assert build(client, tmp_path) == summary
+
+
+def test_workers_keep_their_shards_mapped(client, corpus, tmp_path):
+    build(client, tmp_path)
+    index = lzindex.dask.Index(client, tmp_path / "out")
+    expected = index.count("ana")
+    if Path("/proc/self/maps").exists():
+        maps = "".join(client.run(Path("/proc/self/maps").read_text).values())
+        assert all(path.name in maps for path in (tmp_path / "out").iterdir())
+    client.restart_workers(list(client.nthreads())[:1])
+    assert index.count("ana") == expected > 0
+    with pytest.raises(ValueError, match="empty"):
+        index.count("")
+
+
+def test_a_worker_killed_during_the_build(client, corpus, tmp_path):
+    class DieOnce(WorkerPlugin):
+        """SIGKILLs the first worker that starts a shard once two are done."""
+
+        def transition(self, key, start, finish, **kwargs):
+            if finish == "executing" and len(list(tmp_path.glob("out.partial/*.lzi"))) >= 2:
+                try:
+                    (tmp_path / "killed").mkdir()
+                except FileExistsError:
+                    return
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    client.wait_for_workers(2)
+    client.register_plugin(DieOnce(), name="die")
+    build(client, tmp_path)
+    client.wait_for_workers(2)
+    client.unregister_worker_plugin("die")
+    assert (tmp_path / "killed").exists()
+    assert_equals_one_index(lzindex.dask.Index(client, tmp_path / "out"), tmp_path)
+
+
+def test_a_failed_build_publishes_nothing_and_resumes(client, corpus, tmp_path):
+    last = Path(list(corpus)[-1])
+    last.write_bytes(gzip.compress(b"x")[:10].ljust(len(corpus[str(last)]), b"\xff"))
+    with pytest.raises(OSError, match=last.name):
+        build(client, tmp_path)
+    assert not (tmp_path / "out").exists()
+    # Other shards may still be on their way.
+    client.restart()
+    kept = {path.name: path.stat().st_ino for path in tmp_path.glob("out.partial/*.lzi")}
+    cut = max(kept)
+    os.truncate(tmp_path / "out.partial" / cut, 100)
+    del kept[cut]
+    (tmp_path / "out.partial" / f"00000000-{'0' * 24}.lzi").write_text("of an earlier plan")
+
+    last.write_bytes(corpus[str(last)])
+    build(client, tmp_path)
+    assert kept and all((tmp_path / "out" / name).stat().st_ino == inode for name, inode in kept.items())
+    assert not (tmp_path / "out.partial").exists()
+    assert_equals_one_index(lzindex.dask.Index(client, tmp_path / "out"), tmp_path)
+
+
+def test_other_content_at_the_output_is_kept(client, corpus, tmp_path):
+    build(client, tmp_path)
+    before = sorted(os.listdir(tmp_path / "out"))
+    with pytest.raises(FileExistsError):
+        build(client, tmp_path, fast=True)
+    assert sorted(os.listdir(tmp_path / "out")) == before
+    with pytest.raises(ValueError, match="no files"):
+        build(client, tmp_path, globs=["*.none"])
