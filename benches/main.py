@@ -5,8 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import archives
+import cluster
 import growth
 import library
+import service
 import tree
 from harness import ROOT, Bench
 
@@ -17,6 +19,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "tree-query": tree.run_queries,
     "tree-patterns": tree.run_patterns,
     "archives": archives.run,
+    "service": service.run,
+    "cluster": cluster.run,
 }
 
 

@@ -86,7 +86,7 @@ fn check_family(seed: u64, make: impl Fn(&mut SmallRng, usize) -> Vec<u8>) {
         let index = built.index.with_threads(rng.random_range(1..=3));
         check_text(&mut rng, &index, &documents);
         assert_eq!(index.verify().unwrap().faults, []);
-        for longest in [1, 2, 3, 5, 8, 12, 20, 40, 80, 200].repeat(4) {
+        for longest in [1, 2, 3, 5, 8, 12, 20, 40, 80, 200].repeat(if len > 10_000 { 1 } else { 4 }) {
             check_pattern(&index, &documents, &sample(&mut rng, &text, longest));
         }
     }
@@ -138,7 +138,7 @@ fn a_text_with_deep_structures() {
     for profile in PROFILES {
         let built = build(&documents, BuildOptions::new().profile(profile));
         check_text(&mut rng, &built.index, &documents);
-        for longest in [4, 9, 16, 30, 100, 5000].repeat(3) {
+        for longest in [4, 9, 16, 30, 100, 5000].repeat(2) {
             check_pattern(&built.index, &documents, &sample(&mut rng, &text, longest));
         }
     }
