@@ -34,6 +34,9 @@ impl IndexArgs {
         outcome.map_err(|error| {
             let inner = error.downcast_ref::<io::Error>().and_then(|error| error.get_ref()?.downcast_ref());
             match inner.or(error.downcast_ref()) {
+                Some(Error::Format(_)) if self.path.is_dir() => {
+                    anyhow!("{}: {error}; `lzindex verify` names the shard", self.path.display())
+                }
                 Some(Error::Io(_) | Error::Format(_) | Error::NoShards) => {
                     anyhow!("{}: {error}", self.path.display())
                 }
@@ -55,7 +58,10 @@ pub fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
     const EXPECTED: &str = "expected START..END in bytes, such as 100..200";
     let (start, end) = text.split_once("..").ok_or(EXPECTED)?;
     let offset = |text: &str| (!text.is_empty()).then(|| text.parse().map_err(|_| EXPECTED)).transpose();
-    Ok((offset(start)?.unwrap_or(0), offset(end)?))
+    match (offset(start)?.unwrap_or(0), offset(end)?) {
+        (start, Some(end)) if start > end => Err("the range starts after it ends"),
+        range => Ok(range),
+    }
 }
 
 /// Parses a number of bytes such as `4096`, `64K`, `64M` or `1G`. The units are powers of 1024.

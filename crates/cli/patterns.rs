@@ -104,7 +104,12 @@ struct NeedleSource {
 }
 
 pub fn parse_byte(text: &str) -> Result<u8, &'static str> {
-    if let &[byte] = text.as_bytes() { Ok(byte) } else { Err("expected one ASCII character") }
+    let byte = match text.as_bytes() {
+        &[byte] => Some(byte),
+        [b'\\', b'x', b'0'..=b'9' | b'a'..=b'f' | b'A'..=b'F', _] => u8::from_str_radix(&text[2..], 16).ok(),
+        _ => None,
+    };
+    byte.ok_or(r"expected one ASCII character, or any byte as \xHH")
 }
 
 impl NeedleArgs {

@@ -78,6 +78,8 @@ impl<'a> Folder<'a> {
                 _ => {}
             }
             if let Some(other) = taken.insert(target, id) {
+                // Fails with the better advice if they are one name in two shards.
+                index.find_document(&name)?;
                 return Err(clash(index, other, id, &shown)?);
             }
         }

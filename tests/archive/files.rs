@@ -88,6 +88,14 @@ fn grammars_take_escapes_comments_and_any_line_end() {
 }
 
 #[test]
+fn grammars_may_be_in_utf16_or_end_their_lines_in_cr() {
+    let source = "\u{feff}a = \"é\"\rb = a a\r";
+    for file in [source.into(), Vec::from_iter(source.encode_utf16().flat_map(u16::to_le_bytes))] {
+        assert_eq!(unpacked(&Archive::from_bytes(&file).unwrap(), 0..4), "éé".as_bytes());
+    }
+}
+
+#[test]
 fn malformed_grammars_say_where_and_why() {
     let too_long: String = (0..63).map(|k| format!("p{} = p{k} p{k}\n", k + 1)).collect();
     let cases = [

@@ -19,6 +19,7 @@ fn packing_and_unpacking() {
     assert_eq!(folder.line("archive unpack a.lza").ok(), "abababab!");
     assert_eq!(folder.line("archive unpack a.lza --range 7..").ok(), "b!");
     folder.line("archive unpack a.lza --range 7..10").fails("not within the text's 9 bytes");
+    assert_eq!(folder.line_with_input("archive unpack -", &folder.read("a.lza")).ok(), "abababab!");
     let piped = folder.line_with_input("archive pack - -o a.lza --json", b"xxxxxxxx").ok();
     assert_eq!(piped, "{\"length\":8,\"phrases\":2,\"archive_bytes\":44}\n");
 
@@ -32,7 +33,10 @@ fn a_failed_pack_leaves_what_was_there() {
     let folder = packed("abc");
     let before = folder.read("a.lza");
     folder.line("archive pack missing -o a.lza").fails("cannot read missing");
-    folder.line("archive pack text -o text").fails("text exists and is not an archive; --force");
+    folder.line("archive pack a.lza -o text").fails("text exists and is not an archive; --force");
+    folder.line("archive pack a.lza -o ./a.lza").fails("both the input and the output");
+    folder.line("archive pack - --dictionary - -o a.lza").fails("cannot both be standard input");
+    folder.line("archive pack text -o -").fails("not to standard output");
     folder.write("large", (0..9000u32).map(|n| format!("{} ", n * n)).collect::<String>());
     folder.limited("-f 1", "archive pack large -o a.lza").fails("cannot write a.lza: File too large");
     std::fs::File::create(folder.path("large")).unwrap().set_len(1 << 31).unwrap();
@@ -52,7 +56,7 @@ fn finding() {
     );
     assert_eq!([find("z").no_match(), find("--first z").no_match(), find("--at 7 b>").no_match()], [""; 3]);
     assert_eq!(find("--count --json z").no_match(), "{\"count\":0}\n");
-    assert_eq!(find("--first --hole ? ?/?").ok(), "4\n");
+    assert_eq!([find("--first --hole ? ?/?").ok(), find(r"--first --hole \x3f ?/?").ok()], ["4\n"; 2]);
     assert_eq!(
         find("--gap * --named-hole T --named-hole U <T>U*</T>").ok(),
         "0..8\tT=b\tU=x\n9..17\tT=i\tU=\\n\n"

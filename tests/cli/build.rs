@@ -67,3 +67,11 @@ fn unreadable_indexes_are_named_with_the_cause() {
     folder.write("newer.lzi", &file);
     folder.line("info newer.lzi").fails("format version 9");
 }
+
+#[test]
+fn a_file_is_never_built_onto_itself() {
+    let folder = Folder::new();
+    folder.write("only", "precious");
+    folder.line("build --force -o only ./only").fails("only is both an input and the output");
+    assert_eq!(folder.read("only"), "precious");
+}

@@ -65,12 +65,16 @@ fn a_bad_shard_is_named() {
     assert!(matches!(Index::open(folder.path()), Err(Error::NoShards)));
     let paths = ["a.lzi", "b.lzi"].map(|name| folder.path().join(name));
     paths.iter().for_each(|path| write_shard(path, BuildOptions::new(), 0, &[b"some text".into()], 9));
-    assert_eq!(Index::open_shards(&paths).unwrap().find_document("0").unwrap(), Some(DocumentId::new(0)));
+    let both = Index::open_shards(&paths).unwrap();
+    both.verify_checksums().unwrap();
+    assert!(matches!(both.find_document("0"), Err(Error::AmbiguousName { .. })));
+    drop(both);
 
     let mut bytes = std::fs::read(&paths[1]).unwrap();
     let letters = bytes.windows(7).position(|window| window == b" emostx").unwrap();
     bytes[letters + 6] = b'y';
     std::fs::write(&paths[1], &bytes).unwrap();
+    assert!(matches!(Index::open(folder.path()).unwrap().verify_checksums(), Err(Error::Format(_))));
     let report = Index::open(folder.path()).unwrap().verify().unwrap();
     assert_eq!(
         (report.faults[0].shard.as_ref(), report.documents),

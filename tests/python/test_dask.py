@@ -44,7 +44,7 @@ def test_shards_are_even_and_answer_as_one_index(client, corpus, tmp_path):
     assert all(abs(size - sum(sizes) / len(shards)) <= max(sizes) for size in shards)
     assert_equals_one_index(lzindex.dask.Index(client, tmp_path / "out"), tmp_path)
     assert_equals_one_index(lzindex.Index(tmp_path / "out"), tmp_path)
-    assert build(client, tmp_path) == summary
+    assert build(client, tmp_path, raw=False, globs=()) == summary
 
 
 def test_workers_keep_their_shards_mapped(client, corpus, tmp_path):
@@ -91,7 +91,9 @@ def test_a_failed_build_publishes_nothing_and_resumes(client, corpus, tmp_path):
     client.restart()
     kept = {path.name: path.stat().st_ino for path in tmp_path.glob("out.partial/*.lzi")}
     cut = max(kept)
-    os.truncate(tmp_path / "out.partial" / cut, 100)
+    with open(tmp_path / "out.partial" / cut, "r+b") as shard:
+        shard.seek(os.path.getsize(shard.name) // 2)
+        shard.write(b"damage")
     del kept[cut]
     (tmp_path / "out.partial" / f"00000000-{'0' * 24}.lzi").write_text("of an earlier plan")
 
@@ -99,6 +101,7 @@ def test_a_failed_build_publishes_nothing_and_resumes(client, corpus, tmp_path):
     build(client, tmp_path)
     assert kept and all((tmp_path / "out" / name).stat().st_ino == inode for name, inode in kept.items())
     assert not (tmp_path / "out.partial").exists()
+    lzindex.Index(tmp_path / "out", verify=True)
     assert_equals_one_index(lzindex.dask.Index(client, tmp_path / "out"), tmp_path)
 
 
@@ -110,3 +113,15 @@ def test_other_content_at_the_output_is_kept(client, corpus, tmp_path):
     assert sorted(os.listdir(tmp_path / "out")) == before
     with pytest.raises(ValueError, match="no files"):
         build(client, tmp_path, globs=["*.none"])
+
+
+def test_relative_paths_select_what_a_local_build_does(client, corpus, tmp_path, monkeypatch):
+    (tmp_path / "here").mkdir()
+    (tmp_path / "here" / "link").symlink_to(tmp_path / "corpus")
+    monkeypatch.chdir(tmp_path / "here")
+    arguments = dict(paths="link/../corpus", globs="link/../corpus/0*")
+    assert (
+        lzindex.dask.build(client, output="out", **arguments)[:2]
+        == lzindex.build(output="i.lzi", **arguments)[:2]
+    )
+    assert len(lzindex.Index("out").documents()) == 10

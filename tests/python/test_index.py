@@ -90,6 +90,7 @@ def test_errors(index, corpus, tmp_path):
         (FileExistsError, "overwrite=True", lambda: lzindex.build(tmp_path / "corpus", text)),
         (ValueError, "field", lambda: lzindex.build(text, tmp_path / "o", format="jsonl")),
         (TypeError, "globz", lambda: lzindex.build(text, tmp_path / "o", globz=["*"])),
+        (ValueError, "no encoding", lambda: lzindex.build(text, tmp_path / "o", raw=True, encoding="latin1")),
         (ValueError, "empty", lambda: index.count("")),
         (ValueError, "regular expression", lambda: index.search("(", regex=True)),
         (ValueError, "one byte", lambda: index.count("aé", hole="é")),
@@ -101,6 +102,13 @@ def test_errors(index, corpus, tmp_path):
     for kind, cause, call in cases:
         with pytest.raises(kind, match=cause):
             call()
+
+
+def test_closing(index):
+    with index:
+        assert index.count("a") > 0
+    with pytest.raises(ValueError, match="closed"):
+        index.count("a")
 
 
 def test_other_threads_run_during_a_query(index):
@@ -124,11 +132,13 @@ def test_other_threads_run_during_a_query(index):
 
 def test_an_interrupted_build_leaves_nothing(tmp_path):
     os.mkfifo(tmp_path / "endless")
+    # A background job starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def feed():
         with pytest.raises(BrokenPipeError), open(tmp_path / "endless", "wb", buffering=0) as pipe:
             signal.raise_signal(signal.SIGINT)
-            while True:
+            for _ in range(100_000):
                 pipe.write(b"more text " * 1000)
 
     feeder = threading.Thread(target=feed, daemon=True)

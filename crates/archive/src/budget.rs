@@ -5,7 +5,7 @@ use std::cell::Cell;
 use crate::Result;
 use crate::error::at_most;
 
-/// Counts steps of about a microsecond: a comparison of two stretches, or a read of one byte.
+/// Counts steps of some microseconds at most, each a few walks down a grammar.
 pub(crate) struct Budget {
     spent: Cell<u64>,
     limit: u64,
@@ -14,7 +14,7 @@ pub(crate) struct Budget {
 impl Budget {
     /// Some seconds, and enough to visit each of so many `rules` often.
     pub(crate) fn new(rules: usize) -> Self {
-        Budget { spent: Cell::new(0), limit: (1 << 22) + 16 * rules as u64 }
+        Budget { spent: Cell::new(0), limit: (1 << 21) + 16 * rules as u64 }
     }
 
     pub(crate) fn spend(&self, steps: usize) -> Result<()> {

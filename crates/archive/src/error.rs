@@ -23,6 +23,12 @@ pub enum Error {
         /// The output path.
         path: PathBuf,
     },
+    /// The output path is the input.
+    #[error("{} is both the input and the output", path.display())]
+    InputIsOutput {
+        /// The output path.
+        path: PathBuf,
+    },
     /// The file is of some other kind.
     #[error("not an lzindex archive, nor a grammar")]
     NotAnArchive,

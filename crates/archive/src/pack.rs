@@ -1,5 +1,6 @@
 use std::fs::File;
 use std::io::{Read, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use lzindex_atomic::{Output, is_foreign, lock};
@@ -86,7 +87,11 @@ impl<'d> PackOptions<'d> {
     /// [`PackOptions::pack_to`] for the file at `input`. One that is too large is refused unread.
     pub fn pack_file(&self, input: impl AsRef<Path>, path: impl AsRef<Path>) -> Result<Summary> {
         let input = File::open(input)?;
-        check_len(input.metadata()?.len())?;
+        let own = input.metadata()?;
+        if path.as_ref().metadata().is_ok_and(|old| (old.dev(), old.ino()) == (own.dev(), own.ino())) {
+            return Err(Error::InputIsOutput { path: path.as_ref().into() });
+        }
+        check_len(own.len())?;
         self.pack_to(input, path)
     }
 

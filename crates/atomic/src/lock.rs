@@ -10,7 +10,9 @@ use std::path::Path;
 pub fn lock(path: &Path) -> io::Result<Option<File>> {
     loop {
         let Some(metadata) = unless_missing(fs::metadata(path))? else { return Ok(None) };
-        if !metadata.is_file() {
+        if metadata.is_dir() {
+            return Err(io::Error::new(ErrorKind::IsADirectory, "it is a directory: name one file"));
+        } else if !metadata.is_file() {
             return Err(io::Error::new(ErrorKind::InvalidInput, "it exists and is not a regular file"));
         }
         // NFS locks a file exclusively only if it is open for writing. Nothing is written through it.

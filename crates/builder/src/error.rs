@@ -42,6 +42,12 @@ pub enum Error {
         /// The output path.
         path: PathBuf,
     },
+    /// The output path is one of the inputs.
+    #[error("{} is both an input and the output", path.display())]
+    InputIsOutput {
+        /// The output path.
+        path: PathBuf,
+    },
     /// There is no input, and the output path holds an index.
     #[error("there are no files to index, and {} would be left empty", path.display())]
     WouldEmpty {

@@ -2,12 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 use std::sync::atomic::AtomicU64;
 
-use lzindex_format::{DocumentRecord, Origin};
+use lzindex_atomic::is_foreign;
+use lzindex_format::{DocumentRecord, MAGIC, Origin};
 use lzindex_input::{InputDocument, InputFile, InputOptions, Note, list_files, read_file};
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -30,6 +33,9 @@ impl Builder {
         mut note: impl FnMut(Note),
     ) -> Result<()> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
+        if paths.iter().any(|path| is_only_copy(path, &self.path)) {
+            return Err(Error::InputIsOutput { path: self.path.clone() });
+        }
         let mut files = list_files(&paths, options, &self.path, &mut note)?;
         if files.is_empty() && self.guards_old_index && self.summary.added == 0 {
             return Err(Error::WouldEmpty { path: self.path.clone() });
@@ -122,6 +128,13 @@ impl Builder {
             Ok(Some(name))
         }
     }
+}
+
+/// Whether `input` is the file at `output`, and no index. The build would leave it out and then replace it.
+fn is_only_copy(input: &Path, output: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
+    identity(input).is_some_and(|input| Some(input) == identity(output))
+        && File::open(output).and_then(|file| is_foreign(&file, &MAGIC)).unwrap_or(true)
 }
 
 struct Hasher(Xxh3Default);

@@ -10,7 +10,10 @@ pub type Map = memmap2::Mmap;
 pub fn map(file: &File) -> io::Result<Map> {
     let metadata = file.metadata()?;
     if metadata.is_dir() {
-        return Err(io::ErrorKind::IsADirectory.into());
+        return Err(io::Error::new(
+            io::ErrorKind::IsADirectory,
+            "it is a directory: name the index files in it",
+        ));
     } else if !metadata.is_file() {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "an index must be a regular file"));
     }

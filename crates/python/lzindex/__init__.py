@@ -9,6 +9,12 @@
 
 from ._build import InputOptions, build
 from ._index import Index
+from ._native import VERSION as _VERSION
 from ._types import Document, FormatError, Line, Occurrence, Summary
 
 __all__ = ["Document", "FormatError", "Index", "InputOptions", "Line", "Occurrence", "Summary", "build"]
+__version__ = _VERSION
+
+# Tracebacks and pickles then name them as users do.
+for _class in (Document, FormatError, Index, Line, Occurrence, Summary):
+    _class.__module__ = __name__

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 from . import _native
-from ._types import Path, Summary
+from ._types import Path, Summary, check_not_negative
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class InputOptions(TypedDict, total=False):
     """Which files are taken, and how they become documents: the flags of `lzindex build`."""
 
-    globs: Sequence[str]
+    globs: str | Sequence[str]
     gitignore: bool
     raw: bool
     encoding: str | None
@@ -40,12 +40,32 @@ def build(
     `fast` makes an index a quarter larger that locates several times faster. `threads=0` uses every core.
     An index at `output` is replaced; any other file only with `overwrite`.
     """
-    settings = fast, segment_size, threads, overwrite
-    return Summary(*_native.build(path_list(paths), os.fsdecode(output), _native.Input(**options), settings))
+    check_not_negative(segment_size=segment_size, threads=threads)
+    files = _native.Input(*input_arguments(options))
+    return Summary(
+        *_native.build(path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite)
+    )
+
+
+def input_arguments(
+    options: InputOptions,
+) -> tuple[list[str], bool, bool, str | None, str | None, str | None, bool]:
+    """The options in one form, however they were spelled."""
+    if unknown := set(options).difference(InputOptions.__annotations__):
+        raise TypeError(f"build() got an unexpected keyword argument {min(unknown)!r}")
+    globs = options.get("globs", [])
+    return (
+        [globs] if isinstance(globs, str) else list(globs),
+        options.get("gitignore", False),
+        options.get("raw", False),
+        options.get("encoding"),
+        options.get("format"),
+        options.get("field"),
+        options.get("qualify_names", False),
+    )
 
 
 def path_list(paths: Path | Iterable[Path]) -> list[str]:
-    """One path is not a list of its letters."""
-    if isinstance(paths, str | bytes | os.PathLike):
-        return [os.fsdecode(paths)]
-    return [os.fsdecode(path) for path in paths]
+    """One path is not a list of its letters, and `-` is a file's name here, not standard input."""
+    names = map(os.fsdecode, [paths] if isinstance(paths, str | bytes | os.PathLike) else paths)
+    return ["./-" if name == "-" else name for name in names]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from . import _native
-from ._types import Document, Line, Occurrence, Path, Text
+from ._types import Document, Line, Occurrence, Path, Text, check_not_negative
 
 
 class Index:
@@ -17,12 +17,13 @@ class Index:
 
     def __init__(self, path: Path, *, threads: int = 0, verify: bool = False) -> None:
         """Each call uses `threads`, or with 0 every core. `verify` first checks the whole file."""
-        self._native = _native.Index(os.fsdecode(path), threads, verify)
+        check_not_negative(threads=threads)
+        self._open: _native.Index | None = _native.Index(os.fsdecode(path), threads, verify)
         self._path, self._threads = os.path.realpath(os.fsdecode(path)), threads
 
     def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
         """The number of occurrences, overlapping ones included. Each `hole` matches any byte."""
-        return self._native.count(_as_bytes(pattern), _as_hole(hole), timeout)
+        return self._mapped().count(_as_bytes(pattern), _as_hole(hole), timeout)
 
     def locate(
         self,
@@ -33,7 +34,8 @@ class Index:
         timeout: float | None = None,
     ) -> list[Occurrence]:
         """The occurrences in order: all of them, or the first `limit`."""
-        found = self._native.locate(_as_bytes(pattern), _as_hole(hole), _checked(limit), timeout)
+        check_not_negative(limit=limit)
+        found = self._mapped().locate(_as_bytes(pattern), _as_hole(hole), limit, timeout)
         names = self._names(document for document, _ in found)
         return [Occurrence(names[document], offset) for document, offset in found]
 
@@ -48,27 +50,36 @@ class Index:
         timeout: float | None = None,
     ) -> list[Line]:
         """The lines that match, in order. A `regex` has the syntax of Rust's regex crate."""
-        lines = self._native.search(
-            _as_bytes(pattern), (regex, ignore_case, whole_words), _checked(limit), timeout
-        )
+        check_not_negative(limit=limit)
+        lines = self._mapped().search(_as_bytes(pattern), (regex, ignore_case, whole_words), limit, timeout)
         names = self._names(line[0] for line in lines)
         return [Line(names[document], number, offset, text) for document, number, offset, text in lines]
 
     def extract(self, document: Path, start: int | None = None, end: int | None = None) -> bytes:
         """`text[start:end]` of a document's searched text. All of it must pass its checksum."""
         number = self._number(document)
-        ((_, size),) = self._native.describe([number])
+        ((_, size),) = self._mapped().describe([number])
         start, end, _ = slice(start, end).indices(size)
-        return self._native.extract(number, start, max(start, end))
+        return self._mapped().extract(number, start, max(start, end))
 
     def restore(self, document: Path) -> bytes:
         """A whole document in its original encoding, where `extract` gives the UTF-8 that is searched."""
-        return self._native.restore(self._number(document))
+        return self._mapped().restore(self._number(document))
 
     def documents(self) -> list[Document]:
         """Every document, in order."""
-        described = self._native.describe(range(len(self._native)))
+        described = self._mapped().describe(range(len(self._mapped())))
         return [Document(os.fsdecode(name), size) for name, size in described]
+
+    def close(self) -> None:
+        """Unmaps the file, once the calls that are under way have ended."""
+        self._open = None
+
+    def __enter__(self) -> "Index":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
 
     def __repr__(self) -> str:
         return f"lzindex.Index({self._path!r})"
@@ -76,8 +87,13 @@ class Index:
     def __reduce__(self) -> tuple[object, ...]:
         return partial(Index, threads=self._threads), (self._path,)
 
+    def _mapped(self) -> _native.Index:
+        if (mapped := self._open) is None:
+            raise ValueError("the index is closed")
+        return mapped
+
     def _number(self, name: Path) -> int:
-        number = self._native.find_document(os.fsencode(name))
+        number = self._mapped().find_document(os.fsencode(name))
         if number is None:
             raise KeyError(name)
         return number
@@ -85,7 +101,7 @@ class Index:
     def _names(self, documents: Iterable[int]) -> dict[int, str]:
         numbers = list(set(documents))
         return dict(
-            zip(numbers, (os.fsdecode(name) for name, _ in self._native.describe(numbers)), strict=True)
+            zip(numbers, (os.fsdecode(name) for name, _ in self._mapped().describe(numbers)), strict=True)
         )
 
 
@@ -103,9 +119,3 @@ def _as_hole(hole: Text | None) -> int | None:
     if len(encoded := _as_bytes(hole)) != 1:
         raise ValueError(f"a hole is one byte, not {hole!r}")
     return encoded[0]
-
-
-def _checked(limit: int | None) -> int | None:
-    if limit is not None and limit < 0:
-        raise ValueError(f"the limit is negative: {limit}")
-    return limit

@@ -1,30 +1,38 @@
 from collections.abc import Sequence
 from typing import final
 
-__all__ = ["Index", "Input", "build", "list_files"]
+__all__ = ["VERSION", "Index", "Input", "build", "list_files"]
+
+VERSION: str
 
 @final
 class Input:
     def __new__(
         cls,
-        *,
-        globs: Sequence[str] = ...,
-        gitignore: bool = False,
-        raw: bool = False,
-        encoding: str | None = None,
-        format: str | None = None,
-        field: str | None = None,
-        qualify_names: bool = False,
+        globs: Sequence[str],
+        gitignore: bool,
+        raw: bool,
+        encoding: str | None,
+        format: str | None,
+        field: str | None,
+        qualify_names: bool,
     ) -> Input: ...
 
 def list_files(paths: Sequence[str], input: Input) -> tuple[list[str], list[str]]: ...
 def build(
-    paths: Sequence[str], output: str, input: Input, settings: tuple[bool, int | None, int, bool]
+    paths: Sequence[str],
+    output: str,
+    input: Input,
+    fast: bool,
+    segment_size: int | None,
+    threads: int,
+    overwrite: bool,
 ) -> tuple[int, int, int, list[str]]: ...
 
 @final
 class Index:
     def __new__(cls, path: str, threads: int, verify: bool) -> Index: ...
+    def verify_checksums(self) -> None: ...
     def __len__(self) -> int: ...
     def count(self, pattern: bytes, hole: int | None, timeout: float | None) -> int: ...
     def locate(

@@ -52,6 +52,13 @@ def names_in(folder: str) -> list[str]:
     return sorted(names, key=os.fsencode)
 
 
+def claim(staging: str) -> None:
+    """Makes the folder, unless an earlier attempt has."""
+    os.makedirs(staging, exist_ok=True)
+    if foreign := [name for name in os.listdir(staging) if not OWN_FILE.fullmatch(name)]:
+        raise FileExistsError(f"{staging} is needed for the shards, but holds {min(foreign)}")
+
+
 def publish(staging: str, output: str, shards: Sequence[Shard]) -> None:
     """Clears out what earlier attempts left, and renames the folder into place."""
     names = [shard.name for shard in shards]

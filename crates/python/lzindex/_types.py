@@ -41,3 +41,9 @@ class Summary(NamedTuple):
     text_bytes: int
     index_bytes: int
     notes: list[str]
+
+
+def check_not_negative(**numbers: int | None) -> None:
+    for name, number in numbers.items():
+        if isinstance(number, int) and number < 0:
+            raise ValueError(f"{name} is negative: {number}")

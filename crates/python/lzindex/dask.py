@@ -9,6 +9,7 @@ The client and every worker must see the input and the output under the same pat
 from __future__ import annotations
 
 import os
+import pathlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
@@ -43,22 +44,25 @@ def build(
     interruption builds only those that are missing, or whose files have changed. Documents are named by
     their absolute paths.
     """
-    output = os.path.abspath(os.fsdecode(output))
+    output, arguments = _absolute(os.fsdecode(output)), _build.input_arguments(options)
     staging = f"{output}.partial"
-    roots = [os.path.abspath(path) for path in _build.path_list(paths)]
-    files, notes = _native.list_files(roots, _native.Input(**options))
+    files, notes = _native.list_files(_build.path_list(paths), _native.Input(*arguments))
+    files = [_absolute(path) for path in files]
     own = tuple(os.path.realpath(folder) for folder in (output, staging))
     own_folders = {folder for folder in set(map(os.path.dirname, files)) if os.path.realpath(folder) in own}
     files = [path for path in files if os.path.dirname(path) not in own_folders]
     if not files:
         raise ValueError("there are no files to index")
-    shards = _shards.plan(files, shard_size, (fast, segment_size, sorted(options.items())))
+    shards = _shards.plan(files, shard_size, (fast, segment_size, arguments))
 
     is_published = os.path.isdir(output) and _shards.names_in(output) == [shard.name for shard in shards]
     if not is_published and os.path.lexists(output) and (not _is_plain_folder(output) or os.listdir(output)):
-        raise FileExistsError(f"{output} exists, and is not the index of these files as they are now")
+        raise FileExistsError(
+            f"{output} exists, and is not the whole index of these files, options and shard size"
+        )
     folder = output if is_published else staging
-    os.makedirs(folder, exist_ok=True)
+    if not is_published:
+        _shards.claim(staging)
     write = partial(_build.build, fast=fast, segment_size=segment_size, threads=1, overwrite=True, **options)
     task = partial(_build_shard, folder=folder, write=write)
     built: list[Summary] = client.gather(client.map(task, shards, key="lzindex-build", pure=False))
@@ -72,14 +76,20 @@ def build(
     )
 
 
+def _absolute(path: str) -> str:
+    """Keeps each `..`, which after a symbolic link does not lead back."""
+    return str(pathlib.Path(path).absolute())
+
+
 def _is_plain_folder(path: str) -> bool:
     return os.path.isdir(path) and not os.path.islink(path)
 
 
 def _build_shard(shard: _shards.Shard, folder: str, write: Callable[[list[str], str], Summary]) -> Summary:
     path = os.path.join(folder, shard.name)
-    # A shard is written whole or not at all, so one that opens was finished.
+    # A shard is written whole or not at all, so one that passes its checksums was finished.
     with suppress(FileNotFoundError, FormatError):
+        _native.Index(path, 1, False).verify_checksums()
         documents = _index.Index(path).documents()
         return Summary(len(documents), sum(size for _, size in documents), os.path.getsize(path), [])
     return write(shard.files, path)
@@ -94,7 +104,8 @@ class Index:
 
     def __init__(self, client: Client, path: Path) -> None:
         folder = os.path.realpath(os.fsdecode(path))
-        paths = [os.path.join(folder, name) for name in _shards.names_in(folder)]
+        is_folder = os.path.isdir(folder)
+        paths = [os.path.join(folder, name) for name in _shards.names_in(folder)] if is_folder else [folder]
         if not paths:
             raise FileNotFoundError(f"{folder} has no files named *.lzi")
         self._client = client

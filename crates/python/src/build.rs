@@ -18,7 +18,6 @@ pub struct Input(InputOptions);
 #[pymethods]
 impl Input {
     #[new]
-    #[pyo3(signature = (*, globs=Vec::new(), gitignore=false, raw=false, encoding=None, format=None, field=None, qualify_names=false))]
     fn new(
         globs: Vec<String>,
         gitignore: bool,
@@ -28,6 +27,9 @@ impl Input {
         field: Option<String>,
         qualify_names: bool,
     ) -> PyResult<Self> {
+        if raw && encoding.is_some() {
+            return Err(PyValueError::new_err("raw=True stores files as they are, so it takes no encoding"));
+        }
         let options = InputOptions::new().gitignore(gitignore).raw(raw).qualify_names(qualify_names);
         let options = globs.into_iter().fold(options, InputOptions::glob);
         let options = encoding.into_iter().fold(options, InputOptions::encoding);
@@ -53,19 +55,19 @@ pub fn list_files(py: Python, paths: Vec<PathBuf>, input: &Input) -> PyResult<(V
     Ok((files.into_iter().map(|file| file.path.into()).collect(), notes))
 }
 
-/// Whether to be fast, the segment size, the threads, and whether to overwrite.
-type Settings = (bool, Option<u64>, usize, bool);
-
 /// Returns the documents, the bytes of text and of index, and the notes.
 #[pyfunction]
+#[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
 pub fn build(
     py: Python,
     paths: Vec<PathBuf>,
     output: PathBuf,
     input: &Input,
-    settings: Settings,
+    fast: bool,
+    segment_size: Option<u64>,
+    threads: usize,
+    overwrite: bool,
 ) -> PyResult<(u64, u64, u64, Vec<String>)> {
-    let (fast, segment_size, threads, overwrite) = settings;
     let options = BuildOptions::new().profile(if fast { Profile::Fast } else { Profile::Default });
     let options = segment_size
         .into_iter()

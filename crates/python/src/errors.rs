@@ -7,7 +7,7 @@ use lzindex_builder::InputError;
 use pyo3::exceptions::{PyFileExistsError, PyFileNotFoundError, PyOSError, PyTimeoutError, PyValueError};
 use pyo3::{PyErr, import_exception};
 
-import_exception!(lzindex._types, FormatError);
+import_exception!(lzindex, FormatError);
 
 /// `path` is the index that was asked.
 pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {

@@ -47,6 +47,10 @@ impl Index {
         Ok(Index { index: index.with_threads(threads), path })
     }
 
+    fn verify_checksums(&self, py: Python) -> PyResult<()> {
+        self.run(py, None, lzindex_query::Index::verify_checksums)
+    }
+
     fn __len__(&self) -> usize {
         self.index.documents().len()
     }

@@ -13,4 +13,6 @@ mod _native {
     use crate::build::{Input, build, list_files};
     #[pymodule_export]
     use crate::index::Index;
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

@@ -115,7 +115,7 @@ impl Index {
         Ok(Document { table, entry, id, positions: documents.positions(id.0)? })
     }
 
-    /// The document called `name`, by binary search. If several shards have one, the first.
+    /// The document called `name`, by binary search. It is an error if several shards have one.
     pub fn find_document(&self, name: impl AsRef<[u8]>) -> Result<Option<DocumentId>> {
         Ok(self.store().documents().find(name.as_ref())?.map(DocumentId))
     }

@@ -67,6 +67,12 @@ pub enum Error {
         /// How many documents there are.
         documents: u64,
     },
+    /// Several shards have a document of the name that was asked for.
+    #[error("several shards have a document named {}: open one of them alone", String::from_utf8_lossy(name))]
+    AmbiguousName {
+        /// The name.
+        name: Vec<u8>,
+    },
     /// The range ends before it starts, or after the document does.
     #[error("the range {range:?} is not within the document's {len} bytes")]
     OutOfRange {

@@ -50,14 +50,16 @@ impl<'s> Documents<'s> {
         Ok(shard.first_document + shard.catalog.documents.count_started(position - shard.first_position)?)
     }
 
-    /// The first document called `name`.
     pub(crate) fn find(self, name: &[u8]) -> Result<Option<usize>> {
+        let mut found = None;
         for shard in self.0 {
-            if let Some(document) = shard.catalog.documents.find(name)? {
-                return Ok(Some(shard.first_document + document));
+            if let Some(document) = shard.catalog.documents.find(name)?
+                && found.replace(shard.first_document + document).is_some()
+            {
+                return Err(Error::AmbiguousName { name: name.into() });
             }
         }
-        Ok(None)
+        Ok(found)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Grammars as text, as formats/slp.md gives them. They are balanced as they are read, so any depth will do.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::avl::{Forest, Rules};
@@ -15,15 +16,15 @@ enum Item<'a> {
 
 /// Whether the start of a file could be that of a grammar.
 pub(crate) fn looks_like(start: &[u8]) -> bool {
+    let Some(start) = &in_utf8(start) else { return false };
     !start.contains(&0) && lines(start).next().map_or(start.contains(&b'#'), |(_, line)| head(line).is_ok())
 }
 
 pub(crate) fn read(file: &[u8]) -> Result<Grammar> {
     at_most(file.len() as u64, MAX_GRAMMAR_FILE_LEN, "bytes in a grammar")?;
     let wrong = |line, problem: &str| Error::Grammar { line, problem: problem.into() };
-    if file.starts_with(b"\xff\xfe") || file.starts_with(b"\xfe\xff") {
-        return Err(wrong(1, "the grammar is in UTF-16: save it as UTF-8"));
-    }
+    let file =
+        &*in_utf8(file).ok_or_else(|| wrong(1, "the grammar starts as UTF-16, but is not valid UTF-16"))?;
     let (mut rules, mut last) = (Rules::new(), None);
     let mut named: HashMap<&[u8], (u64, Option<Rule>)> = HashMap::new();
     for (number, line) in lines(file) {
@@ -56,9 +57,22 @@ pub(crate) fn read(file: &[u8]) -> Result<Grammar> {
     Ok(rules.finish(last.ok_or_else(|| wrong(1, "the grammar has no rules"))?))
 }
 
+/// Decodes a file with a byte-order mark for UTF-16. Any other is taken as it is.
+fn in_utf8(file: &[u8]) -> Option<Cow<'_, [u8]>> {
+    let unit = match file {
+        [0xff, 0xfe, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] => u16::from_be_bytes,
+        _ => return Some(file.into()),
+    };
+    let (units, []) = file.as_chunks() else { return None };
+    let text: Result<String, _> = char::decode_utf16(units.iter().copied().map(unit)).collect();
+    Some(text.ok()?.into_bytes().into())
+}
+
 /// The lines that are not blank, with their numbers.
 fn lines(file: &[u8]) -> impl Iterator<Item = (u64, &[u8])> {
-    let lines = file.strip_prefix(b"\xef\xbb\xbf").unwrap_or(file).split(|&byte| byte == b'\n');
+    let end = if file.contains(&b'\n') { b'\n' } else { b'\r' };
+    let lines = file.strip_prefix(b"\xef\xbb\xbf").unwrap_or(file).split(move |&byte| byte == end);
     (1..).zip(lines).filter(|(_, line)| !is_blank(line))
 }
 

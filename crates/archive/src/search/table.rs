@@ -72,6 +72,7 @@ pub(crate) fn extend(text: Word, anchor: &Occurrences, offset: u64, word: Word) 
     word.budget.spend_on_table(text.grammar.size())?;
     let (mut aligner, mut crossings, mut starts) = (Aligner::new(word), Vec::new(), Vec::new());
     for (rule, window) in windows(text, word.len).filter(|(rule, _)| anchor.count_in(*rule) > 0) {
+        word.budget.spend(1)?;
         for found in anchor.chains(rule, window.start + offset..window.end + offset) {
             let chain =
                 Chain { shifts: found.starting_at(found.first - offset), anchors: (offset, found.first) };

@@ -44,5 +44,6 @@ impl Command {
 }
 
 fn open(path: &Path) -> Result<Archive> {
-    Archive::open(path).map_err(|error| anyhow!("{}: {error}", path.display()))
+    let file = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
+    Archive::open(file).map_err(|error| anyhow!("{}: {error}", path.display()))
 }

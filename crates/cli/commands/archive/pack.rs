@@ -2,7 +2,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use indicatif::DecimalBytes;
 use lzindex_archive::{Dictionary, Error, PackOptions, Summary};
 use serde_json::json;
@@ -65,11 +65,17 @@ impl Args {
     }
 
     fn pack(&self) -> Result<Summary> {
+        let is_stdin = self.file == Path::new("-");
+        ensure!(self.output != Path::new("-"), "an archive is written to a file, not to standard output");
+        ensure!(
+            !is_stdin || self.dictionary.as_ref() != Some(&self.file),
+            "the text and the words cannot both be standard input"
+        );
         let words = self.dictionary.as_deref().map(read_lines).transpose()?;
         let dictionary = words.map(Dictionary::new).transpose()?;
         let options = PackOptions::new().threads(self.threads.unwrap_or(0)).overwrite(self.force);
         let options = dictionary.iter().fold(options, PackOptions::dictionary);
-        let packed = match self.file == Path::new("-") {
+        let packed = match is_stdin {
             true => options.pack_to(io::stdin(), &self.output),
             false => options.pack_file(&self.file, &self.output),
         };

@@ -26,7 +26,7 @@ impl Args {
     pub fn run(self) -> Result<Outcome> {
         let (archive, mut out) = (super::open(&self.archive)?, Stdout::new());
         let (start, end) = self.range.unwrap_or_default();
-        match archive.unpack(start..end.unwrap_or(archive.len()), &mut out) {
+        match archive.unpack(start..end.unwrap_or(archive.len().max(start)), &mut out) {
             // Unwrapped, so that a closed pipe is known for one.
             Err(Error::Io(error)) => Err(error)?,
             outcome => outcome?,

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use axum::http::StatusCode;
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use lzindex_query::{Index, Occurrence};
+use lzindex_query::{DocumentId, Index, Occurrence};
 use serde::{Deserialize, Serialize};
 
 use crate::Failure;
@@ -74,17 +74,23 @@ impl Request {
     }
 }
 
-/// By name, since a rebuilt index numbers its documents anew.
-fn encode_cursor(index: &Index, from: Occurrence) -> Result<String, Failure> {
-    Ok(format!("{}.{}", BASE64_URL_SAFE_NO_PAD.encode(index.document(from.document)?.name()?), from.offset))
+/// A rebuilt index numbers its documents anew, and shards may repeat a name, so a cursor has both.
+fn encode_cursor(index: &Index, Occurrence { document, offset }: Occurrence) -> Result<String, Failure> {
+    let name = BASE64_URL_SAFE_NO_PAD.encode(index.document(document)?.name()?);
+    Ok(format!("{name}.{}.{offset}", document.number()))
 }
 
 fn decode_cursor(index: &Index, cursor: &str) -> Result<Occurrence, Failure> {
-    let decode =
-        |(name, offset): (&str, &str)| BASE64_URL_SAFE_NO_PAD.decode(name).ok().zip(offset.parse().ok());
-    let Some((name, offset)) = cursor.split_once('.').and_then(decode) else {
-        return Err(Failure(StatusCode::BAD_REQUEST, "the cursor is malformed".into()));
+    let decode = || {
+        let mut parts = cursor.splitn(3, '.');
+        let name = BASE64_URL_SAFE_NO_PAD.decode(parts.next()?).ok()?;
+        Some((name, DocumentId::new(parts.next()?.parse().ok()?), parts.next()?.parse().ok()?))
     };
-    let gone = || Failure(StatusCode::GONE, "the cursor's document is no longer in the index".into());
-    Ok(Occurrence { document: index.find_document(name)?.ok_or_else(gone)?, offset })
+    let (name, mut document, offset) =
+        decode().ok_or(Failure(StatusCode::BAD_REQUEST, "the cursor is malformed".into()))?;
+    if !index.document(document).and_then(|found| found.name()).is_ok_and(|found| found == name) {
+        let gone = Failure(StatusCode::GONE, "the cursor's document is no longer in the index".into());
+        document = index.find_document(name)?.ok_or(gone)?;
+    }
+    Ok(Occurrence { document, offset })
 }

@@ -80,7 +80,7 @@ fn failures_have_a_status_and_a_cause() {
         ("q=", 400, "empty"),
         ("q=t&limit=many", 400, "limit"),
         ("q=t&cursor=!", 400, "malformed"),
-        ("q=t&cursor=Yg.0", 410, "no longer"),
+        ("q=t&cursor=Yg.0.0", 410, "no longer"),
         ("q=t&timeout_ms=0", 503, "deadline"),
     ];
     for (query, expected, cause) in cases {
@@ -115,6 +115,16 @@ fn reloading_drops_no_request() {
     });
     std::fs::remove_file(&path).unwrap();
     assert_eq!((service.send("POST /reload").0, &service.search("q=x")["total"]), (500, &json!(LAST)));
+}
+
+#[test]
+fn a_cursor_outlives_a_reload() {
+    let service = Running::new(&[("a", "x-x")]);
+    let first = service.search("q=x&limit=1");
+    build(&service.folder.path().join("i.lzi"), &[("new", "xxx"), ("a", "x-x")]);
+    service.send("POST /reload");
+    let second = service.search(&format!("q=x&context=0&cursor={}", first["next"].as_str().unwrap()));
+    assert_eq!(second["results"], json!([{"document": "a", "offset": 2, "before": "", "after": ""}]));
 }
 
 #[test]

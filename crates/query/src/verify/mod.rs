@@ -128,6 +128,17 @@ impl Index {
         Ok(report)
     }
 
+    /// Checks only the checksums, at the speed of reading the file. That finds any accident, but not a
+    /// file that was made wrong on purpose.
+    pub fn verify_checksums(&self) -> Result<()> {
+        let store = self.store();
+        store.check_catalog()?;
+        store.segments.iter().try_for_each(|segment| {
+            self.control.check()?;
+            Ok(lzindex_succinct::ensure(segment.block.damaged_structures().is_empty(), CHECKSUM)?)
+        })
+    }
+
     fn verify_file(&self) -> Result<Report> {
         let (store, control) = (self.store(), &self.control);
         let faults = examine(control, None, &store.shards[0].catalog.block, |examination| {
