@@ -4,7 +4,7 @@ from statistics import geometric_mean, median
 
 import matplotlib.pyplot as plt
 from harness import ROOT, Bench, agree, figure, write_table
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 CORPORA = ["english", "sources", "dna", "xml"]
 OURS = ["default", "fast"]
@@ -17,6 +17,8 @@ SLOW = ["fm32", "rrr32"]
 PATTERN_LENGTHS = {"locate5": 5, "locate10": 10, "rare20": 20, "count20": 20}
 ROUNDS = 7
 NAMES = {"default": "lzindex", "fast": "lzindex --fast"} | {kind: f"sdsl {kind}" for kind in SDSL}
+# Where a label would run into its neighbour's.
+LABEL_PLACES = {"default": ((-6, -3), "right"), "fm32": ((0, 6), "center"), "fm8": ((0, -14), "center")}
 # A result's key, its heading, and what to divide it by.
 WORKLOADS = [
     ("locate5_ns", "Locate, 5 bytes (ns an occurrence)", 1),
@@ -109,10 +111,11 @@ def plot(results: Results) -> None:
         for kind in (kind for kind in KINDS if key in results[kind]):
             point = geometric_mean(results[kind]["size"]), geometric_mean(results[kind][key]) / unit
             panel.scatter(*point, color="tab:red" if kind in OURS else "tab:gray")
-            shift = (6, -10) if kind in ("fast", "fm4") else (6, 3)
-            panel.annotate(NAMES.get(kind, kind), point, xytext=shift, textcoords="offset points")
-        panel.set(title=heading, xlabel="index size / text size", yscale="log", xlim=(0, 2.9))
+            shift, side = LABEL_PLACES.get(kind, ((6, -3), "left"))
+            panel.annotate(NAMES.get(kind, kind), point, xytext=shift, textcoords="offset points", ha=side)
+        panel.set(title=heading, xlabel="index size / text size", yscale="log", xlim=(0, 3))
         panel.margins(y=0.2)
+        panel.yaxis.set_major_locator(LogLocator(subs=(1,) if unit == 1 else (1, 2, 5)))
         panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         panel.yaxis.set_minor_formatter(NullFormatter())
     chart.supylabel("time: lower is better")
