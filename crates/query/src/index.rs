@@ -28,7 +28,8 @@ self_cell::self_cell!(
     }
 );
 
-/// An open index, or a collection of them. It is `Send + Sync`, and a clone is another cheap handle on the same mapping.
+/// An open index, or a collection of them. It is `Send + Sync`, and a clone is another cheap handle on the
+/// same mapping.
 #[derive(Clone)]
 pub struct Index {
     mapped: Arc<Mapped>,
