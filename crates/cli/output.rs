@@ -11,6 +11,7 @@ use bstr::ByteSlice;
 pub struct Stdout {
     writer: BufWriter<StdoutLock<'static>>,
     is_terminal: bool,
+    outlasts_reader: bool,
 }
 
 impl Stdout {
@@ -19,7 +20,21 @@ impl Stdout {
         Stdout {
             is_terminal: stdout.is_terminal(),
             writer: BufWriter::with_capacity(64 << 10, stdout.lock()),
+            outlasts_reader: false,
         }
+    }
+
+    /// For a command whose exit status is its verdict. A closed pipe then loses only the output.
+    pub fn for_verdict() -> Self {
+        Stdout { outlasts_reader: true, ..Stdout::new() }
+    }
+
+    #[cold]
+    fn failed(&self, error: io::Error) -> io::Result<()> {
+        if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe {
+            return Ok(());
+        }
+        Err(io::Error::new(error.kind(), format!("cannot write to standard output: {error}")))
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -40,21 +55,17 @@ impl Stdout {
 
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes).map_err(name_output)
+        self.write_all(bytes).map(|()| bytes.len())
     }
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.writer.write_all(bytes).map_err(name_output)
+        self.writer.write_all(bytes).or_else(|error| self.failed(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush().map_err(name_output)
+        self.writer.flush().or_else(|error| self.failed(error))
     }
-}
-
-fn name_output(error: io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("cannot write to standard output: {error}"))
 }
 
 /// `bytes` with control characters and invalid UTF-8 written as escapes.

@@ -160,3 +160,29 @@ fn verify_lists_what_damage_affects_and_salvage_restores_the_rest() {
     folder.line("extract i.lzi --to cut --salvage").fails("2 documents restored, their names lost");
     assert_eq!(folder.read("cut/unnamed-2"), "two\n");
 }
+
+#[test]
+fn a_closed_pipe_never_outranks_a_verdict() {
+    let folder = Folder::indexed(&[("a", b"some text\n")]);
+    let mut damaged = folder.read("i.lzi");
+    damaged[2000] ^= 1;
+    folder.write("damaged.lzi", &damaged);
+    folder.write("cut.lzi", &damaged[..damaged.len() - 1]);
+    folder.line("archive pack a -o a.lza").ok();
+    folder.line("archive pack i.lzi -o b.lza").ok();
+    for (command, code) in [
+        ("verify damaged.lzi", 2),
+        ("verify cut.lzi", 2),
+        ("extract damaged.lzi --salvage --to out", 2),
+        ("count i.lzi absent", 1),
+        ("query --json i.lzi absent", 1),
+        ("archive cmp a.lza b.lza", 1),
+        ("archive find --count a.lza absent", 1),
+        ("verify i.lzi", 0),
+        ("query i.lzi text", 0),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        assert_eq!(Run::of(folder.command(command.split(' ')).stdout(writer)).code, code, "{command}");
+    }
+}

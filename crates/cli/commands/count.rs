@@ -26,7 +26,7 @@ impl Args {
         let patterns = self.pattern.read()?;
         let counts =
             self.index.with_index(|index| Ok(index.count_each(&self.pattern.needles(&patterns))?))?;
-        let mut out = Stdout::new();
+        let mut out = Stdout::for_verdict();
         for (pattern, count) in patterns.iter().zip(&counts) {
             self.pattern.write_label(&mut out, pattern)?;
             writeln!(out, "{count}")?;

@@ -43,7 +43,7 @@ pub struct Args {
 impl Args {
     fn salvage(&self, folder: &Path) -> Result<Outcome> {
         let salvage = self.index.name_errors(Index::salvage(&self.index.path).map_err(Into::into))?;
-        let (documents, mut out): (Vec<_>, _) = (salvage.index.documents().collect(), Stdout::new());
+        let (documents, mut out): (Vec<_>, _) = (salvage.index.documents().collect(), Stdout::for_verdict());
         Folder::open(folder, self.force)?.restore(&self.index.threaded(&salvage.index), &documents)?;
         write_damage(&mut out, &salvage.faults, "lost", salvage.lost.iter().cloned())?;
         if salvage.faults.is_empty() {

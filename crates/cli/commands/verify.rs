@@ -21,7 +21,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.index.name_errors(self.verify(&mut Stdout::new()))
+        self.index.name_errors(self.verify(&mut Stdout::for_verdict()))
     }
 
     fn verify(&self, out: &mut Stdout) -> Result<Outcome> {

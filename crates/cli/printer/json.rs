@@ -191,8 +191,11 @@ impl Printer for JsonPrinter<'_> {
         let mut summary = json!({ "type": "summary", "data": data });
         // This is the one message whose keys ripgrep sorts.
         summary.sort_all_objects();
-        writeln!(self.out, "{summary}")?;
-        self.out.flush()?;
-        Ok(self.totals.documents > 0)
+        let written = writeln!(self.out, "{summary}").and_then(|()| self.out.flush());
+        match written {
+            // The summary is printed without a match too, so a closed pipe does not imply one.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(self.totals.documents > 0),
+        }
     }
 }

@@ -27,7 +27,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let (difference, mut out) =
-            (super::open(&self.a)?.first_difference(&super::open(&self.b)?)?, Stdout::new());
+            (super::open(&self.a)?.first_difference(&super::open(&self.b)?)?, Stdout::for_verdict());
         match difference {
             _ if self.json => {
                 writeln!(out, "{}", json!({"equal": difference.is_none(), "offset": difference}))

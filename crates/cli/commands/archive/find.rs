@@ -64,7 +64,8 @@ struct Source {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let (archive, mut out) = (super::open(&self.archive)?, Stdout::new());
+        let archive = super::open(&self.archive)?;
+        let mut out = if self.count { Stdout::for_verdict() } else { Stdout::new() };
         let compressed = self.source.pattern_archive.as_deref().map(super::open).transpose()?;
         let plain = match &self.source.pattern_file {
             Some(path) => read_file(path)?,
