@@ -228,3 +228,16 @@ mod terminal {
         }
     }
 }
+
+#[test]
+fn context_never_hides_a_match_in_a_binary_document() {
+    let late = [&b"x\n".repeat(40_000)[..], b"\0\0\nERROR\n"].concat();
+    let folder = Folder::indexed(&[("early", b"start\n\0\0\nERROR\n"), ("late", &late)]);
+    for flags in ["-B1", "-C2"] {
+        let out = folder.line(&format!("query {flags} i.lzi ERROR")).ok().to_string();
+        assert!(
+            out.contains("early: binary file matches") && out.contains("late: binary file matches"),
+            "{out}"
+        );
+    }
+}

@@ -29,7 +29,7 @@ pub struct LinePrinter<'a> {
 struct Current {
     name: Vec<u8>,
     binary: Binary,
-    /// Whether a line was withheld as binary. Nothing after it counts.
+    /// Whether a line was withheld as binary. Nothing after it is printed.
     is_cut_off: bool,
     has_match: bool,
     last_printed: Option<u64>,
@@ -147,13 +147,14 @@ impl Printer for LinePrinter<'_> {
 
     #[inline]
     fn line(&mut self, line: &Line) -> io::Result<()> {
+        // Context that is withheld must not hide the match that follows it.
+        self.document.has_match |= line.is_match;
         if self.document.is_cut_off {
             return Ok(());
         }
         if self.has_context && self.document.last_printed.is_some_and(|last| last + 1 != line.number) {
             self.gap()?;
         }
-        self.document.has_match |= line.is_match;
         self.document.binary.inspect(line);
         if self.document.binary.offset().is_some() {
             self.document.is_cut_off = true;
