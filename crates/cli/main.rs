@@ -14,6 +14,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ErrorKind};
 
 /// How a command ended, if not in an error.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,15 +47,35 @@ fn main() -> ExitCode {
 }
 
 fn is_help(error: &clap::Error) -> bool {
-    error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+    error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
 }
 
 /// clap's message and tips, without the usage that follows them, on one line.
 fn usage_line(error: &clap::Error) -> String {
+    if let Some(line) = unknown_flag_line(error) {
+        return line;
+    }
     let text = error.to_string();
     let lines = text.lines().take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"));
     let words: Vec<_> = lines.map(str::trim).filter(|line| !line.is_empty()).collect();
     format!("{} (see --help)", words.join(" ").trim_start_matches("error: "))
+}
+
+/// clap's only tip for an unknown flag is to pass it as a value, which is rarely what was meant.
+fn unknown_flag_line(error: &clap::Error) -> Option<String> {
+    let flag = error.get(ContextKind::InvalidArg)?.to_string();
+    if error.kind() != ErrorKind::UnknownArgument || !flag.starts_with('-') {
+        return None;
+    }
+    let mut line = format!("unexpected argument '{flag}': this command has no such flag");
+    if let Some(similar) = error.get(ContextKind::SuggestedArg) {
+        line += &format!("; did you mean '{similar}'?");
+    }
+    line += " (see --help)";
+    if error.get(ContextKind::Suggested).is_some() {
+        line += &format!(". If it is a pattern or a name instead, write '-- {flag}'");
+    }
+    Some(line)
 }
 
 /// Whoever reads the output has all that they want.

@@ -75,3 +75,11 @@ fn a_file_is_never_built_onto_itself() {
     folder.line("build --force -o only ./only").fails("only is both an input and the output");
     assert_eq!(folder.read("only"), "precious");
 }
+
+#[test]
+fn an_unknown_flag_is_called_that_before_it_is_taken_for_a_pattern() {
+    let folder = Folder::indexed(&[("a", b"text")]);
+    let error = folder.line("count -Z i.lzi text").err;
+    assert!(error.find("no such flag").unwrap() < error.find("'-- -Z'").unwrap(), "{error}");
+    folder.line("build --gitignor -o i.lzi a").fails("did you mean '--gitignore'");
+}
