@@ -1,6 +1,6 @@
 //! What the commands that write an index share: their options, notes, progress bar and closing line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
@@ -106,9 +106,10 @@ pub struct Report {
 }
 
 impl ReportArgs {
-    /// Runs `write` under a progress bar, and prints the closing line.
+    /// Runs `write`, which writes `index`, under a progress bar, and prints the closing line.
     pub fn run(
         &self,
+        index: &Path,
         options: BuildOptions,
         write: impl FnOnce(&BuildOptions, &Report) -> Result<Summary>,
     ) -> Result<Outcome> {
@@ -132,6 +133,9 @@ impl ReportArgs {
         });
         report.bar.finish_and_clear();
         let summary = summary.map_err(with_advice)?;
+        for warning in summary.warnings() {
+            note(format_args!("{}: {warning}", index.display()));
+        }
         if !self.quiet {
             note(format_args!("{}", closing_line(&summary, start.elapsed())));
         }

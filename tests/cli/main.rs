@@ -1,5 +1,6 @@
 //! The real binary, in a fresh folder for each test.
 
+mod access;
 mod archive;
 mod build;
 mod faults;

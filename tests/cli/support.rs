@@ -1,10 +1,18 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use bstr::{BString, ByteSlice};
+
+pub const NOBODY: u32 = 65534;
+
+pub fn is_root() -> bool {
+    rustix::process::geteuid().is_root()
+}
 
 /// A fresh folder to run `lzindex` in.
 pub struct Folder(tempfile::TempDir);
@@ -72,6 +80,29 @@ impl Folder {
         let mut shell = Command::new("bash");
         shell.args(["-c", &format!("ulimit {limits} && exec \"$0\" {args}"), env!("CARGO_BIN_EXE_lzindex")]);
         Run::of(shell.current_dir(self.0.path()))
+    }
+
+    /// Runs as a user whom permissions bind. Under root that is [`NOBODY`], who is let into the folder.
+    pub fn unprivileged(&self, args: &str) -> Run {
+        if !is_root() {
+            return self.line(args);
+        }
+        // The build folder may be closed to others.
+        let programs = tempfile::tempdir().unwrap();
+        let program = programs.path().join("lzindex");
+        assert!(
+            Command::new("cp").arg(env!("CARGO_BIN_EXE_lzindex")).arg(&program).status().unwrap().success()
+        );
+        for path in [programs.path(), &program, self.0.path()] {
+            fs::set_permissions(path, fs::Permissions::from_mode(0o777)).unwrap();
+        }
+        Run::of(
+            Command::new(program).args(args.split(' ')).current_dir(self.0.path()).uid(NOBODY).gid(NOBODY),
+        )
+    }
+
+    pub fn chmod(&self, name: impl AsRef<Path>, mode: u32) {
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(mode)).unwrap();
     }
 
     pub fn line_with_input(&self, args: &str, input: &[u8]) -> Run {

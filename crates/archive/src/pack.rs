@@ -3,7 +3,7 @@ use std::io::{Read, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use lzindex_atomic::{Output, is_foreign, lock};
+use lzindex_atomic::{Caveats, Output, is_foreign, lock};
 
 use crate::error::at_most;
 use crate::limits::MAX_PACK_LEN;
@@ -28,6 +28,15 @@ pub struct Summary {
     pub phrases: u64,
     /// The length of the archive.
     pub archive_bytes: u64,
+    caveats: Caveats,
+}
+
+impl Summary {
+    /// What fell short although the file is whole and in place, such as an owner that could not be
+    /// kept. Each is a sentence to show after the file's name.
+    pub fn warnings(&self) -> Vec<String> {
+        self.caveats.describe()
+    }
 }
 
 impl<'d> PackOptions<'d> {
@@ -76,11 +85,12 @@ impl<'d> PackOptions<'d> {
         text.shrink_to_fit();
         let parse = self.parse(&text)?;
         let bytes = file::encode(&parse);
-        output.write_all(&bytes).and_then(|()| output.commit(&[])).map_err(failed)?;
+        let caveats = output.write_all(&bytes).and_then(|()| output.commit(&[])).map_err(failed)?;
         Ok(Summary {
             text_bytes: parse.len(),
             phrases: parse.phrases().len() as u64,
             archive_bytes: bytes.len() as u64,
+            caveats,
         })
     }
 

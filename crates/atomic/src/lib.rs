@@ -3,8 +3,15 @@
 //! **Internal to lzindex.** Its API may change in any release.
 #![forbid(unsafe_code)]
 
+mod access;
+mod acl;
+mod caveats;
 mod lock;
+mod operation;
 mod output;
+mod temporary;
 
+pub use caveats::Caveats;
 pub use lock::{is_foreign, lock};
-pub use output::{Output, abandon_builds};
+pub use output::Output;
+pub use temporary::{Temporary, abandon_builds};

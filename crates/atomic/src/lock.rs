@@ -5,6 +5,8 @@ use std::io::{self, ErrorKind, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use crate::operation::during;
+
 /// Waits for an exclusive lock on the file at `path`, if there is one. Closing it unlocks it, and so
 /// does the death of the process.
 pub fn lock(path: &Path) -> io::Result<Option<File>> {
@@ -17,8 +19,8 @@ pub fn lock(path: &Path) -> io::Result<Option<File>> {
         }
         // NFS locks a file exclusively only if it is open for writing. Nothing is written through it.
         let opened = File::options().read(true).write(true).open(path).or_else(|_| File::open(path));
-        let Some(file) = unless_missing(opened)? else { continue };
-        file.lock()?;
+        let Some(file) = unless_missing(opened).map_err(during("opening it to lock it"))? else { continue };
+        file.lock().map_err(during("locking it"))?;
         // Whoever held the lock may have renamed a new file into place.
         let locked = file.metadata()?;
         if unless_missing(fs::metadata(path))?
@@ -36,7 +38,7 @@ pub fn is_foreign(file: &File, magic: &[u8]) -> io::Result<bool> {
     Ok(!start.is_empty() && start != magic)
 }
 
-fn unless_missing<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
+pub(crate) fn unless_missing<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
     match outcome {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         outcome => outcome.map(Some),

@@ -2,27 +2,17 @@
 
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use tempfile::TempPath;
+use crate::lock::unless_missing;
+use crate::operation::during;
+use crate::{Caveats, Temporary, access};
 
-/// The temporary files that have a name. Names are given and taken only under this lock.
-static NAMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn named() -> MutexGuard<'static, Vec<PathBuf>> {
-    NAMED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// For a process that is about to exit on a signal: removes the temporary files of all its writers.
-/// No writer of the process can start or finish afterwards. Call it from an ordinary thread.
-///
-/// On Linux a temporary file usually has no name, and needs no removing.
-pub fn abandon_builds() {
-    let named = named();
-    named.iter().for_each(|path| drop(fs::remove_file(path)));
-    std::mem::forget(named);
-}
+/// The mode of a file that replaces another, until it is given that one's access.
+const PRIVATE: u32 = 0o600;
+/// The mode of a new file, before the umask.
+const ORDINARY: u32 = 0o666;
 
 /// Writes go out in whole, aligned pieces of this size. The page cache can then keep the file in huge
 /// pages, and a query that maps it takes one fault and one TLB entry where it would take hundreds.
@@ -32,7 +22,7 @@ const PIECE: usize = 2 << 20;
 pub struct Output {
     file: File,
     /// `None` while the file has no name, in which case no crash can leave it behind.
-    temporary: Option<TempPath>,
+    temporary: Option<Temporary>,
     destination: PathBuf,
     pending: Vec<u8>,
     position: u64,
@@ -43,20 +33,18 @@ impl Output {
     pub fn create(destination: &Path) -> io::Result<Self> {
         // Replace the file that a symbolic link points to, not the link.
         let destination = fs::canonicalize(destination).unwrap_or_else(|_| destination.to_owned());
-        let (file, temporary) = match unnamed::create(folder_of(&destination)) {
+        let folder = folder_of(&destination);
+        let mode = if destination.exists() { PRIVATE } else { ORDINARY };
+        let (file, temporary) = match unnamed::create(folder, mode) {
             Some(file) => (file, None),
             None => {
-                let mut named = named();
-                let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-                let (file, path) = temporary_names().make_in(folder_of(&destination), create)?.into_parts();
-                named.retain(|path| path.exists());
-                named.push(path.to_path_buf());
-                (file, Some(path))
+                let create = |name: &str| {
+                    File::options().write(true).create_new(true).mode(mode).open(folder.join(name))
+                };
+                let (temporary, file) = Temporary::create(folder, create)?;
+                (file, Some(temporary))
             }
         };
-        if let Ok(replaced) = fs::metadata(&destination) {
-            file.set_permissions(replaced.permissions())?;
-        }
         Ok(Output { file, temporary, destination, pending: Vec::new(), position: 0 })
     }
 
@@ -65,23 +53,35 @@ impl Output {
         self.position
     }
 
-    /// Overwrites the first bytes with `header`, syncs the file and renames it into place.
-    pub fn commit(mut self, header: &[u8]) -> io::Result<()> {
+    /// Overwrites the first bytes with `header`, syncs the file and renames it into place. After an
+    /// error the destination is as it was.
+    pub fn commit(mut self, header: &[u8]) -> io::Result<Caveats> {
         self.flush()?;
         self.file.rewind()?;
         self.file.write_all(header)?;
-        self.file.sync_all()?;
+        let mut caveats = match unless_missing(fs::metadata(&self.destination))? {
+            Some(old) => access::carry_over(&self.destination, &old, &self.file)?,
+            None => Caveats::default(),
+        };
+        self.file.sync_all().map_err(during("syncing it"))?;
+
         let folder = folder_of(&self.destination);
-        let no_signal_meanwhile = named();
         let temporary = match self.temporary {
-            Some(path) => path,
+            Some(temporary) => temporary,
             None => {
-                temporary_names().make_in(folder, |path| unnamed::link(&self.file, path))?.into_temp_path()
+                let linked = Temporary::create(folder, |name| unnamed::link(&self.file, &folder.join(name)));
+                linked.map_err(during("linking it into its folder"))?.0
             }
         };
-        temporary.persist(&self.destination)?;
-        drop(no_signal_meanwhile);
-        File::open(folder)?.sync_all()
+        temporary
+            .rename(|from| fs::rename(from, &self.destination))
+            .map_err(during("renaming it into place"))?;
+
+        // The file is in place, so nothing from here on is a failure to write it.
+        if let Err(error) = File::open(folder).and_then(|folder| folder.sync_all()) {
+            caveats.folder_sync_error = error.raw_os_error();
+        }
+        Ok(caveats)
     }
 }
 
@@ -107,12 +107,6 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn temporary_names() -> tempfile::Builder<'static, 'static> {
-    let mut names = tempfile::Builder::new();
-    names.prefix(".lzindex-").suffix(".tmp");
-    names
-}
-
 #[cfg(target_os = "linux")]
 mod unnamed {
     use std::os::fd::AsRawFd;
@@ -126,9 +120,9 @@ mod unnamed {
     }
 
     /// `None` where the file system has no `O_TMPFILE`, or there is no `/proc` to name the file through.
-    pub(super) fn create(folder: &Path) -> Option<File> {
+    pub(super) fn create(folder: &Path, mode: u32) -> Option<File> {
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(mode)).ok()?);
         Path::new(&by_descriptor(&file)).exists().then_some(file)
     }
 
@@ -141,7 +135,7 @@ mod unnamed {
 mod unnamed {
     use super::{File, Path, io};
 
-    pub(super) fn create(_: &Path) -> Option<File> {
+    pub(super) fn create(_: &Path, _: u32) -> Option<File> {
         None
     }
 

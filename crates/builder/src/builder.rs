@@ -3,7 +3,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lzindex_atomic::{Output, lock};
+use lzindex_atomic::{Caveats, Output, lock};
 use lzindex_format::limits::MAX_NAME_LEN;
 use lzindex_format::{DocumentRecord, Header, Layout, Origin};
 use xxhash_rust::xxh3::Xxh3Default;
@@ -52,6 +52,15 @@ pub struct Summary {
     pub unchanged: u64,
     /// Documents that were removed.
     pub removed: u64,
+    caveats: Caveats,
+}
+
+impl Summary {
+    /// What fell short although the file is whole and in place, such as an owner that could not be
+    /// kept. Each is a sentence to show after the file's name.
+    pub fn warnings(&self) -> Vec<String> {
+        self.caveats.describe()
+    }
 }
 
 /// What [`Builder::merge`] does with a document whose name is taken by one with other text.
@@ -200,11 +209,13 @@ impl Builder {
         let header = Header { file_len: output.position(), catalog_offset, catalog_checksum };
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.
         let _lock = if held.is_some() { held } else { lock(&path).map_err(failed)? };
-        settings.check_wanted().and_then(|()| output.commit(&header.encode())).map_err(failed)?;
+        let caveats =
+            settings.check_wanted().and_then(|()| output.commit(&header.encode())).map_err(failed)?;
         Ok(Summary {
             documents: layout.documents(),
             text_bytes: layout.text_bytes(),
             index_bytes: header.file_len,
+            caveats,
             ..summary
         })
     }

@@ -29,7 +29,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.report.run(self.segments.options(), |options, report| {
+        self.report.run(&self.index, self.segments.options(), |options, report| {
             let mut builder = options.update(&self.index)?;
             report.add_paths(&mut builder, &self.input)?;
             if self.prune {

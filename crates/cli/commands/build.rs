@@ -32,7 +32,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.report.run(self.segments.options().overwrite(self.force), |options, report| {
+        self.report.run(&self.output, self.segments.options().overwrite(self.force), |options, report| {
             let mut builder = options.create(&self.output)?;
             report.add_paths(&mut builder, &self.input)?;
             Ok(builder.finish()?)

@@ -22,6 +22,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.report.run(self.segments.options(), |options, _| Ok(options.compact(&self.index)?))
+        self.report.run(&self.index, self.segments.options(), |options, _| Ok(options.compact(&self.index)?))
     }
 }

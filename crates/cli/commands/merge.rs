@@ -31,7 +31,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let on_conflict = if self.replace { OnConflict::Replace } else { OnConflict::Fail };
-        self.report.run(BuildOptions::new().overwrite(self.force), |options, _| {
+        self.report.run(&self.output, BuildOptions::new().overwrite(self.force), |options, _| {
             let mut builder = options.create(&self.output)?;
             self.indexes.iter().try_for_each(|index| builder.merge(index, on_conflict))?;
             Ok(builder.finish()?)

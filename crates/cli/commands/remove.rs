@@ -28,7 +28,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.report.run(BuildOptions::new(), |options, _| {
+        self.report.run(&self.index, BuildOptions::new(), |options, _| {
             let mut builder = options.update(&self.index)?;
             for name in self.names.iter().collect::<BTreeSet<_>>() {
                 if !builder.remove(name.as_encoded_bytes()) {

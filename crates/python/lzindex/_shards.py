@@ -59,8 +59,8 @@ def claim(staging: str) -> None:
         raise FileExistsError(f"{staging} is needed for the shards, but holds {min(foreign)}")
 
 
-def publish(staging: str, output: str, shards: Sequence[Shard]) -> None:
-    """Clears out what earlier attempts left, and renames the folder into place."""
+def publish(staging: str, output: str, shards: Sequence[Shard]) -> list[str]:
+    """Clears out what earlier attempts left, and renames the folder into place. Returns notes."""
     names = [shard.name for shard in shards]
     for name in set(os.listdir(staging)).difference(names):
         if OWN_FILE.fullmatch(name):
@@ -68,8 +68,16 @@ def publish(staging: str, output: str, shards: Sequence[Shard]) -> None:
     if odd := set(names_in(staging)).symmetric_difference(names):
         raise OSError(f"{staging} lacks or should not have {min(odd)}: do all the workers share this folder?")
     os.rename(staging, output)
-    parent = os.open(os.path.dirname(output), os.O_RDONLY)
     try:
-        os.fsync(parent)
+        _sync(os.path.dirname(output))
+    except OSError as error:
+        return [f"{output}: written, but a power cut could undo that: its folder cannot be synced: {error}"]
+    return []
+
+
+def _sync(folder: str) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
     finally:
-        os.close(parent)
+        os.close(descriptor)

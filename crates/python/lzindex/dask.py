@@ -67,7 +67,7 @@ def build(
     task = partial(_build_shard, folder=folder, write=write)
     built: list[Summary] = client.gather(client.map(task, shards, key="lzindex-build", pure=False))
     if not is_published:
-        _shards.publish(staging, output, shards)
+        notes += _shards.publish(staging, output, shards)
     return Summary(
         documents=sum(shard.documents for shard in built),
         text_bytes=sum(shard.text_bytes for shard in built),

@@ -78,6 +78,9 @@ pub fn build(
         let (mut builder, mut notes) = (options.cancel_flag(cancel_flag).create(&output)?, Vec::new());
         builder.add_paths(&paths, &input.0, |note| notes.push(note.to_string()))?;
         let summary = builder.finish()?;
+        for warning in summary.warnings() {
+            notes.push(format!("{}: {warning}", output.display()));
+        }
         Ok::<_, Error>((summary.documents, summary.text_bytes, summary.index_bytes, notes))
     };
     py.detach(|| until_interrupted(run))?.map_err(of_build)

@@ -1,5 +1,6 @@
 //! The exception for each error.
 
+use std::error::Error as _;
 use std::io;
 use std::path::Path;
 
@@ -41,9 +42,11 @@ pub fn of_build(error: lzindex_builder::Error) -> PyErr {
 /// Given a number, `OSError` picks its own subclass.
 fn of_io(error: &io::Error, path: &Path) -> PyErr {
     let message = error.to_string();
-    match error.raw_os_error() {
+    // An error that names its operation has the system's as its source.
+    let system_error = error.source().and_then(|source| source.downcast_ref::<io::Error>());
+    match system_error.unwrap_or(error).raw_os_error() {
         Some(number) => {
-            let reason = message.split(" (os error").next().unwrap_or_default().to_owned();
+            let reason = message.replace(&format!(" (os error {number})"), "");
             PyOSError::new_err((number, reason, path.as_os_str().to_owned()))
         }
         None => PyOSError::new_err(format!("{}: {message}", path.display())),

@@ -44,7 +44,11 @@ impl Args {
     pub fn run(self) -> Result<Outcome> {
         signals::clean_up_on_interrupt()?;
         let start = Instant::now();
-        let Summary { text_bytes, phrases, archive_bytes, .. } = self.pack()?;
+        let summary = self.pack()?;
+        for warning in summary.warnings() {
+            note(format_args!("{}: {warning}", self.output.display()));
+        }
+        let Summary { text_bytes, phrases, archive_bytes, .. } = summary;
         if self.json {
             let mut out = Stdout::new();
             writeln!(
