@@ -8,6 +8,7 @@ use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode;
 
 use crate::BUFFER_LEN;
 use crate::limits::MAX_WINDOW;
+use crate::members::Members;
 
 /// liblzma's limit counts its own state as well as the window.
 const XZ_STATE_ALLOWANCE: u64 = 1 << 20;
@@ -22,10 +23,16 @@ pub(crate) fn format_name(compression: Compression) -> &'static str {
     }
 }
 
-/// Reads every member of a file. Anything else after a member fails as a bad header would.
+enum Decoder<'a> {
+    Members(Members<BufReader<TagErrors<'a>>>),
+    /// One that goes on from member to member by itself.
+    Other(Box<dyn Read + 'a>),
+}
+
+/// Reads every member of a file. Anything but padding after a member fails as a bad header would.
 pub(crate) struct Decompressor<'a> {
     compression: Compression,
-    decoder: Box<dyn Read + 'a>,
+    decoder: Decoder<'a>,
     /// Repeated on later reads, since the gzip decoder follows an error with a clean end.
     failure: Option<(io::ErrorKind, String)>,
 }
@@ -33,23 +40,28 @@ pub(crate) struct Decompressor<'a> {
 impl<'a> Decompressor<'a> {
     pub(crate) fn new(compression: Compression, input: &'a mut dyn Read) -> io::Result<Self> {
         let input = BufReader::with_capacity(BUFFER_LEN, TagErrors(input));
-        let decoder: Box<dyn Read> = match compression {
-            Compression::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
-            Compression::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
+        let decoder = match compression {
+            Compression::Gzip => Decoder::Members(Members::gzip(input)),
+            Compression::Bzip2 => Decoder::Members(Members::bzip2(input)),
             Compression::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(input)?;
                 // zstd refuses this setting above 30 on a 32-bit target.
                 decoder.window_log_max(MAX_WINDOW.ilog2().min(usize::BITS - 2))?;
-                Box::new(decoder)
+                Decoder::Other(Box::new(decoder))
             }
             Compression::Xz => {
                 let stream =
                     xz::Stream::new_stream_decoder(MAX_WINDOW + XZ_STATE_ALLOWANCE, xz::CONCATENATED)?;
-                Box::new(liblzma::bufread::XzDecoder::new_stream(input, stream))
+                Decoder::Other(Box::new(liblzma::bufread::XzDecoder::new_stream(input, stream)))
             }
             _ => return Err(io::ErrorKind::Unsupported.into()),
         };
         Ok(Decompressor { compression, decoder, failure: None })
+    }
+
+    /// After the last byte: whether this was a bgzip file that may have been cut between two blocks.
+    pub(crate) fn lacks_end_marker(&self) -> bool {
+        matches!(&self.decoder, Decoder::Members(members) if members.lacks_end_marker())
     }
 
     fn explain(&self, error: io::Error) -> io::Error {
@@ -76,7 +88,11 @@ impl Read for Decompressor<'_> {
             // The zstd decoder would take the lack of progress for an error.
             return Ok(0);
         }
-        self.decoder.read(buffer).map_err(|error| {
+        let outcome = match &mut self.decoder {
+            Decoder::Members(members) => members.read(buffer),
+            Decoder::Other(decoder) => decoder.read(buffer),
+        };
+        outcome.map_err(|error| {
             let error = self.explain(error);
             self.failure = Some((error.kind(), error.to_string()));
             error

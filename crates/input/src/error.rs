@@ -22,6 +22,12 @@ pub enum InputError {
         /// The label.
         label: String,
     },
+    /// The name for a pipe is unfit, or there is not exactly one pipe to give it to.
+    #[error("cannot name the pipe: {reason}")]
+    PipeName {
+        /// What is wrong.
+        reason: String,
+    },
     /// A file or folder is missing or unreadable, or a file could not be decompressed.
     #[error("cannot read {}: {source}", escaped(path))]
     Read {

@@ -1,25 +1,21 @@
 //! A document for each FASTA record. Only the id is ever held in memory.
 
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::Path;
-use std::sync::Arc;
 
-use lzindex_format::Origin;
 use lzindex_format::limits::MAX_NAME_LEN;
 
-use crate::document::Visit;
-use crate::{BUFFER_LEN, InputDocument, InputError};
+use crate::document::RecordSink;
+use crate::{BUFFER_LEN, InputError, Note};
 
 /// Looking only so far for a line break keeps a long line with many blanks linear.
 const SCAN_LEN: usize = 256;
 
 pub(crate) fn read_records<E: From<InputError>>(
-    path: &Path,
     input: &mut dyn Read,
     qualify_names: bool,
-    origin: &Arc<Origin>,
-    visit: &mut Visit<E>,
+    sink: &mut RecordSink<E>,
 ) -> Result<(), E> {
+    let path = sink.path;
     let prefix =
         if qualify_names { [path.as_os_str().as_encoded_bytes(), b":"].concat() } else { Vec::new() };
     let mut fasta = Fasta {
@@ -27,6 +23,7 @@ pub(crate) fn read_records<E: From<InputError>>(
         line: 1,
         at_line_start: true,
         after_cr: false,
+        stray_header: None,
         failure: None,
     };
     let failed = |line, source| InputError::read_at_line(path, line, source);
@@ -42,18 +39,23 @@ pub(crate) fn read_records<E: From<InputError>>(
         }
         let line = fasta.line;
         if name.len() == prefix.len() {
-            return Err(InputError::record(path, line, "the FASTA header has no id").into());
-        } else if name.len() > MAX_NAME_LEN {
-            let reason = format!("the FASTA id makes a name of more than {MAX_NAME_LEN} bytes");
-            return Err(InputError::record(path, line, reason).into());
+            sink.reject(line, "the FASTA header has no id")?;
+            continue;
         }
-        let visited =
-            visit(InputDocument { name, origin: origin.clone(), line: Some(line), text: &mut fasta });
+        if name.len() > MAX_NAME_LEN {
+            sink.reject(line, format!("the FASTA id makes a name of more than {MAX_NAME_LEN} bytes"))?;
+            fasta.skip_to_line_break().map_err(|source| failed(line, source))?;
+            continue;
+        }
+        let visited = sink.accept(name, line, &mut fasta);
         // This comes first: the visitor knows the record's id, but not which file is at fault.
         if let Some(source) = fasta.failure {
             return Err(failed(fasta.line, source).into());
         }
         visited?;
+        if let Some(line) = fasta.stray_header.take() {
+            sink.tell(Note::HeaderInSequence { path: path.into(), line });
+        }
     }
 }
 
@@ -63,6 +65,8 @@ struct Fasta<'a> {
     line: u64,
     at_line_start: bool,
     after_cr: bool,
+    /// The first line of the current record with a `>` in its sequence.
+    stray_header: Option<u64>,
     /// The first error that the visitor met.
     failure: Option<io::Error>,
 }
@@ -125,6 +129,9 @@ impl Fasta<'_> {
                 &available[..available.len().min(buffer.len() - filled).min(SCAN_LEN)],
             )];
             let len = memchr::memchr2(b' ', b'\t', line).unwrap_or(line.len());
+            if self.stray_header.is_none() && memchr::memchr(b'>', &line[..len]).is_some() {
+                self.stray_header = Some(self.line);
+            }
             buffer[filled..][..len].copy_from_slice(&available[..len]);
             filled += len;
             self.advance(len);

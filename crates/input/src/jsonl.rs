@@ -1,129 +1,89 @@
 //! A document for one field of each JSON line.
 
-use std::fmt;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
-use std::sync::Arc;
 
-use lzindex_format::Origin;
-use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
-use serde_json::value::RawValue;
+use crate::document::RecordSink;
+use crate::json_field::{Field, string_field};
+use crate::{BUFFER_LEN, InputError, Note};
 
-use crate::document::Visit;
-use crate::{BUFFER_LEN, InputDocument, InputError};
+/// The name of the record on one line of a file.
+pub fn line_name(path: &Path, line: u64) -> Vec<u8> {
+    [path.as_os_str().as_encoded_bytes(), b":", line.to_string().as_bytes()].concat()
+}
 
 pub(crate) fn read_records<E: From<InputError>>(
-    path: &Path,
     input: &mut dyn Read,
     field: &str,
     max_line_len: usize,
-    origin: &Arc<Origin>,
-    visit: &mut Visit<E>,
+    sink: &mut RecordSink<E>,
 ) -> Result<(), E> {
+    let path = sink.path;
     let mut input = BufReader::with_capacity(BUFFER_LEN, input);
-    let mut bytes = Vec::new();
+    let mut json = Vec::new();
     for line in 1.. {
-        bytes.clear();
-        let read = input.by_ref().take(max_line_len as u64 + 1).read_until(b'\n', &mut bytes);
-        if read.map_err(|source| InputError::read_at_line(path, line, source))? == 0 {
+        let failed = |source| InputError::read_at_line(path, line, source);
+        json.clear();
+        if input.by_ref().take(max_line_len as u64 + 1).read_until(b'\n', &mut json).map_err(failed)? == 0 {
             break;
         }
-        let json = bytes.strip_suffix(b"\n").unwrap_or(&bytes);
+        json.pop_if(|last| *last == b'\n');
         if json.len() > max_line_len {
-            return Err(InputError::record(
-                path,
-                line,
-                format!("the line has more than {max_line_len} bytes"),
-            )
-            .into());
-        } else if json.trim_ascii().is_empty() {
+            sink.reject(line, format!("the line has more than {max_line_len} bytes"))?;
+            input.skip_until(b'\n').map_err(failed)?;
             continue;
         }
-        let text = string_field(json, field).map_err(|reason| match str::from_utf8(json) {
-            Ok(_) => InputError::record(path, line, reason),
-            Err(_) => {
-                InputError::record(path, line, "the line is not UTF-8; --encoding names another encoding")
+        if json.trim_ascii().is_empty() {
+            continue;
+        }
+        match string_field(&mut json, field) {
+            Ok(Field { text, had_lone_surrogate }) => {
+                if had_lone_surrogate {
+                    sink.tell(Note::LoneSurrogate { path: path.into(), line });
+                }
+                sink.accept(line_name(path, line), line, &mut &text[..])?;
             }
-        })?;
-        let name = [path.as_os_str().as_encoded_bytes(), b":", line.to_string().as_bytes()].concat();
-        visit(InputDocument { name, origin: origin.clone(), line: Some(line), text: &mut text.as_bytes() })?;
+            Err(reason) if str::from_utf8(&json).is_ok() => sink.reject(line, reason)?,
+            Err(_) => sink.reject(line, "the line is not UTF-8; --encoding names another encoding")?,
+        }
     }
     Ok(())
-}
-
-/// The field's text, or why there is none.
-fn string_field(json: &[u8], field: &str) -> Result<String, String> {
-    // serde_json's own message would quote the whole of a bare string.
-    if !json.trim_ascii_start().starts_with(b"{") {
-        return Err("expected a JSON object".into());
-    }
-    let mut parser = serde_json::Deserializer::from_slice(json);
-    let value = parser
-        .deserialize_map(FindField(field))
-        .and_then(|value| parser.end().map(|()| value))
-        .map_err(|error| format!("invalid JSON at column {}: {}", error.column(), without_position(&error)))?
-        .ok_or_else(|| format!("the record has no field \"{field}\""))?
-        .get();
-    let found = match value.as_bytes().first() {
-        Some(b'"') => {
-            return serde_json::from_str(value).map_err(|error| {
-                format!("field \"{field}\" is not valid Unicode: {}", without_position(&error))
-            });
-        }
-        Some(b'{') => "an object",
-        Some(b'[') => "an array",
-        Some(b't' | b'f') => "a boolean",
-        Some(b'n') => "null",
-        _ => "a number",
-    };
-    Err(format!("expected a string in field \"{field}\", found {found}"))
-}
-
-/// The parser sees one line at a time, so its "line 1" would mislead.
-fn without_position(error: &serde_json::Error) -> String {
-    let mut message = error.to_string();
-    message.truncate(message.rfind(" at line ").unwrap_or(message.len()));
-    message
-}
-
-/// Finds the last value of a key, and passes over the others without building them.
-struct FindField<'a>(&'a str);
-
-impl<'de> Visitor<'de> for FindField<'_> {
-    type Value = Option<&'de RawValue>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Self::Value, A::Error> {
-        let mut value = None;
-        while let Some(key) = object.next_key::<String>()? {
-            if key == self.0 {
-                value = Some(object.next_value()?);
-            } else {
-                object.next_value::<IgnoredAny>()?;
-            }
-        }
-        Ok(value)
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::InputOptions;
+    use crate::note::Notes;
+
+    fn lines_read(input: &mut dyn Read, skip_bad: bool) -> Result<Vec<Option<u64>>, InputError> {
+        let mut lines = Vec::new();
+        let listener = &mut |_| ();
+        let mut sink = RecordSink {
+            path: Path::new("in"),
+            origin: Default::default(),
+            notes: &mut Notes::new(&InputOptions::new().skip_bad(skip_bad), listener),
+            visit: &mut |document| {
+                lines.push(document.line);
+                Ok::<_, InputError>(())
+            },
+        };
+        read_records(input, "t", 10, &mut sink)?;
+        Ok(lines)
+    }
 
     #[test]
     fn a_line_may_reach_the_limit_and_an_endless_one_is_refused() {
         let mut input = b"{\"t\":\"ab\"}\n".chain(std::io::repeat(b' '));
-        let result = read_records::<InputError>(
-            Path::new("in"),
-            &mut input,
-            "t",
-            10,
-            &Arc::default(),
-            &mut |_| Ok(()),
+        assert_eq!(
+            lines_read(&mut input, false).unwrap_err().to_string(),
+            "in:2: the line has more than 10 bytes"
         );
-        assert_eq!(result.unwrap_err().to_string(), "in:2: the line has more than 10 bytes");
+    }
+
+    #[test]
+    fn all_of_a_line_over_the_limit_is_skipped() {
+        let mut input = &b"{\"t\":\"abcdefgh\"}\n{\"t\":\"ab\"}\n"[..];
+        assert_eq!(lines_read(&mut input, true).unwrap(), [Some(2)]);
     }
 }

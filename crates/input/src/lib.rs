@@ -24,8 +24,11 @@ mod error;
 mod escape;
 mod fasta;
 mod guess;
+mod ignore_rules;
+mod json_field;
 mod jsonl;
 pub mod limits;
+mod members;
 mod note;
 mod options;
 mod read;
@@ -36,12 +39,11 @@ mod walk;
 
 pub use document::InputDocument;
 pub use error::InputError;
+pub use jsonl::line_name;
 pub use note::Note;
-pub use options::InputOptions;
+pub use options::{InputOptions, record_format, skips_bad};
 pub use read::{read_file, read_stream};
-pub use walk::{InputFile, list_files};
+pub use walk::{InputFile, Listing, list_files, walk};
 
-/// The path that stands for standard input.
-const STDIN: &str = "-";
 /// How much is read at a time where a step needs a buffer.
 const BUFFER_LEN: usize = 64 << 10;

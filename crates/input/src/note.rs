@@ -5,6 +5,7 @@ use lzindex_format::Compression;
 
 use crate::decompress::format_name;
 use crate::escape::escaped;
+use crate::{InputError, InputOptions};
 
 /// Something about an input that its owner should know. It displays as one line that names the file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +26,49 @@ pub enum Note {
         /// The path by which it was reached.
         path: PathBuf,
     },
-    /// A rule of an ignore file is malformed, and excluded nothing.
+    /// A file or folder that cannot be read was left out, as [`InputOptions::skip_bad`] allows.
+    SkippedBadFile {
+        /// The file or folder.
+        path: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A malformed record was left out, as [`InputOptions::skip_bad`] allows.
+    SkippedBadRecord {
+        /// The file.
+        path: PathBuf,
+        /// The line, counted from 1.
+        line: u64,
+        /// What is wrong there.
+        reason: String,
+    },
+    /// A pipe without a name took the place of an earlier document.
+    PipeReplaced {
+        /// The document's name, such as `-`.
+        name: PathBuf,
+        /// The length of the text that was replaced.
+        old_len: u64,
+    },
+    /// A bgzip file lacks the empty block that ends a whole one.
+    NoEndMarker {
+        /// The file.
+        path: PathBuf,
+    },
+    /// A FASTA sequence holds a `>`, as when a file without a last line break is joined to another.
+    HeaderInSequence {
+        /// The file.
+        path: PathBuf,
+        /// The first such line of the record, counted from 1.
+        line: u64,
+    },
+    /// A JSON string holds half of a surrogate pair, which was stored as U+FFFD.
+    LoneSurrogate {
+        /// The file.
+        path: PathBuf,
+        /// The line, counted from 1.
+        line: u64,
+    },
+    /// A rule of an ignore file is malformed or unreadable, and excluded nothing.
     BadIgnoreRule {
         /// The ignore file.
         path: PathBuf,
@@ -66,6 +109,28 @@ impl fmt::Display for Note {
             Note::SkippedSymlink { path } => write!(f, "{}: left out: a symbolic link", escaped(path)),
             Note::SkippedSpecial { path } => write!(f, "{}: left out: not a regular file", escaped(path)),
             Note::SkippedIndex { path } => write!(f, "{}: left out: the index itself", escaped(path)),
+            Note::SkippedBadFile { path, reason } => {
+                write!(f, "{}: left out: {}", escaped(path), escaped(reason))
+            }
+            Note::SkippedBadRecord { path, line, reason } => {
+                write!(f, "{}:{line}: left out: {}", escaped(path), escaped(reason))
+            }
+            Note::PipeReplaced { name, old_len } => write!(
+                f,
+                "{}: the pipe replaced the earlier document of this name ({old_len} bytes); --name NAME keeps pipes apart",
+                escaped(name)
+            ),
+            Note::NoEndMarker { path } => {
+                write!(f, "{}: the bgzip end marker is missing, so the file may be truncated", escaped(path))
+            }
+            Note::HeaderInSequence { path, line } => write!(
+                f,
+                "{}:{line}: a '>' inside a sequence is stored as sequence; if it starts a header, put a line break before it",
+                escaped(path)
+            ),
+            Note::LoneSurrogate { path, line } => {
+                write!(f, "{}:{line}: half of a surrogate pair is stored as U+FFFD", escaped(path))
+            }
             Note::BadIgnoreRule { path, reason } => {
                 write!(f, "{}: rule not applied: {}", escaped(path), escaped(reason))
             }
@@ -92,5 +157,35 @@ impl fmt::Display for Note {
                 encoding.to_ascii_lowercase()
             ),
         }
+    }
+}
+
+/// Where notes go, and whether bad input becomes one.
+pub(crate) struct Notes<'a> {
+    listener: &'a mut dyn FnMut(Note),
+    pub(crate) skip_bad: bool,
+}
+
+impl<'a> Notes<'a> {
+    pub(crate) fn new(options: &InputOptions, listener: &'a mut dyn FnMut(Note)) -> Self {
+        Notes { listener, skip_bad: options.skip_bad }
+    }
+
+    pub(crate) fn tell(&mut self, note: Note) {
+        (self.listener)(note);
+    }
+
+    /// Turns the error of one file or record into a note, if bad input is to be skipped.
+    pub(crate) fn forgive(&mut self, outcome: Result<(), InputError>) -> Result<(), InputError> {
+        match outcome {
+            Err(InputError::Read { path, source }) if self.skip_bad => {
+                self.tell(Note::SkippedBadFile { path, reason: source.to_string() });
+            }
+            Err(InputError::Record { path, line, reason }) if self.skip_bad => {
+                self.tell(Note::SkippedBadRecord { path, line, reason });
+            }
+            outcome => return outcome,
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,7 @@
+use std::path::PathBuf;
+
 use encoding_rs::Encoding;
+use lzindex_format::RecordFormat;
 
 use crate::InputError;
 
@@ -15,6 +18,8 @@ pub struct InputOptions {
     encoding: Option<String>,
     pub(crate) records: Option<Records>,
     pub(crate) qualify_names: bool,
+    pub(crate) pipe_name: Option<PathBuf>,
+    pub(crate) skip_bad: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +73,18 @@ impl InputOptions {
         Self { qualify_names: yes, ..self }
     }
 
+    /// Gives a name to the one pipe among the paths, such as standard input. The pipe then counts as a
+    /// version of the file with that name.
+    pub fn pipe_name(self, name: impl Into<PathBuf>) -> Self {
+        Self { pipe_name: Some(name.into()), ..self }
+    }
+
+    /// Leaves out, with a note, each file that is unreadable, missing or corrupt, and each malformed
+    /// record. An old version in the index stays. Without this, the first of them is an error.
+    pub fn skip_bad(self, yes: bool) -> Self {
+        Self { skip_bad: yes, ..self }
+    }
+
     pub(crate) fn labelled_encoding(&self) -> Result<Option<&'static Encoding>, InputError> {
         let Some(label) = &self.encoding else { return Ok(None) };
         match Encoding::for_label_no_replacement(label.as_bytes()) {
@@ -75,4 +92,19 @@ impl InputOptions {
             known => Ok(known),
         }
     }
+}
+
+// The builder re-exports `InputOptions`, so methods would be promised to users. These are internal.
+
+/// Whether bad input is left out, and no error.
+pub fn skips_bad(options: &InputOptions) -> bool {
+    options.skip_bad
+}
+
+/// The format that files are split by, if they are.
+pub fn record_format(options: &InputOptions) -> Option<RecordFormat> {
+    options.records.as_ref().map(|records| match records {
+        Records::Fasta => RecordFormat::Fasta,
+        Records::Jsonl { .. } => RecordFormat::Jsonl,
+    })
 }

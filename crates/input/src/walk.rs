@@ -1,16 +1,19 @@
 //! Finds the files under the paths given.
 
 use std::collections::HashSet;
-use std::error::Error;
-use std::fs::{self, Metadata};
+use std::ffi::OsString;
+use std::fs::{self, FileType, Metadata};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{env, io};
 
-use ignore::overrides::{Override, OverrideBuilder};
-use ignore::{Walk, WalkBuilder};
+use lzindex_format::limits::MAX_NAME_LEN;
+use lzindex_names::{BadGlob, Globs, STDIN, Verdict, is_descriptor};
 
-use crate::{InputError, InputOptions, Note, STDIN};
+use crate::ignore_rules::IgnoreRules;
+use crate::note::Notes;
+use crate::{InputError, InputOptions, Note};
 
 /// A file to be read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,109 +21,185 @@ use crate::{InputError, InputOptions, Note, STDIN};
 pub struct InputFile {
     /// The argument, joined with the path below it if it is a folder. `-` is standard input.
     pub path: PathBuf,
+    /// What its documents are named after, if not its path.
+    pub renamed: Option<PathBuf>,
     /// Its length when it was listed. Standard input and pipes have none.
     pub len: Option<u64>,
 }
 
-/// Checks the options and lists the files: arguments in the order given, and each folder bytewise by
-/// name. A path that is reached twice is listed once. The file at `index` is left out under any name.
+impl InputFile {
+    /// What its documents are named after.
+    pub fn name(&self) -> &Path {
+        self.renamed.as_ref().unwrap_or(&self.path)
+    }
+
+    /// Whether it is a pipe that was given no name, and so has nothing to do with any earlier input.
+    pub fn is_unnamed_pipe(&self) -> bool {
+        self.len.is_none() && self.renamed.is_none()
+    }
+}
+
+/// What a walk found.
+#[derive(Debug, Default)]
+pub struct Listing {
+    /// Arguments in the order given, and each folder bytewise by name.
+    pub files: Vec<InputFile>,
+    /// The files and folders that ignore rules left out. A folder counts as one.
+    pub ignored: u64,
+}
+
+/// The files of [`walk`].
 pub fn list_files(
     paths: &[PathBuf],
     options: &InputOptions,
     index: &Path,
     note: &mut dyn FnMut(Note),
 ) -> Result<Vec<InputFile>, InputError> {
-    options.labelled_encoding()?;
-    // Absolute paths still work from a folder that has been deleted.
-    let current_dir = env::current_dir().unwrap_or_else(|_| ".".into());
-    let globs = compile_globs(&options.globs, &current_dir)?;
-    let mut listing = Listing {
-        current_dir,
-        index: fs::metadata(index).ok().as_ref().map(identity),
-        files: Vec::new(),
-        taken: HashSet::new(),
-        left_out: HashSet::new(),
-        note,
-    };
-    let mut has_stdin = false;
-    for path in paths {
-        if path.as_os_str() == STDIN {
-            listing.files.extend((!has_stdin).then(|| InputFile { path: path.clone(), len: None }));
-            has_stdin = true;
-            continue;
-        }
-        let metadata = fs::metadata(path).map_err(|source| InputError::read(path, source))?;
-        if metadata.is_dir() {
-            listing.take_folder(path, walk(path, &globs, options.gitignore))?;
-        } else {
-            listing.take(path, &metadata);
-        }
-    }
-    Ok(listing.files)
+    Ok(walk(paths, options, index, note)?.files)
 }
 
-struct Listing<'a> {
+/// Checks the options and lists the files. A path that is reached twice is listed once. The file at
+/// `index` is left out under any name.
+pub fn walk(
+    paths: &[PathBuf],
+    options: &InputOptions,
+    index: &Path,
+    note: &mut dyn FnMut(Note),
+) -> Result<Listing, InputError> {
+    options.labelled_encoding()?;
+    let globs =
+        Globs::new(&options.globs).map_err(|BadGlob { glob, reason }| InputError::Glob { glob, reason })?;
+    let mut walker = Walker {
+        globs,
+        gitignore: options.gitignore,
+        // Absolute paths still work from a folder that has been deleted.
+        current_dir: env::current_dir().unwrap_or_else(|_| ".".into()),
+        index: fs::metadata(index).ok().as_ref().map(identity),
+        listing: Listing::default(),
+        has_stdin: false,
+        taken: HashSet::new(),
+        left_out: HashSet::new(),
+        notes: Notes::new(options, note),
+    };
+    for path in paths {
+        let outcome = walker.take_argument(path);
+        walker.notes.forgive(outcome)?;
+    }
+    if let Some(name) = &options.pipe_name {
+        name_pipe(&mut walker.listing.files, name)?;
+    }
+    Ok(walker.listing)
+}
+
+struct Walker<'a> {
+    globs: Globs,
+    gitignore: bool,
     current_dir: PathBuf,
     index: Option<(u64, u64)>,
-    files: Vec<InputFile>,
+    listing: Listing,
+    has_stdin: bool,
     /// Absolute, so that `a` and `./a` are equal. Links stay unresolved: each is a name worth keeping.
     taken: HashSet<PathBuf>,
     left_out: HashSet<PathBuf>,
-    note: &'a mut dyn FnMut(Note),
+    notes: Notes<'a>,
 }
 
-impl Listing<'_> {
-    fn take_folder(&mut self, folder: &Path, walk: Walk) -> Result<(), InputError> {
-        for entry in walk {
-            let entry = match entry {
-                Ok(entry) => entry,
-                Err(error) if error.io_error().is_some() => return Err(unreadable(folder, &error)),
-                Err(error) => {
-                    self.note_bad_rules(folder, &error);
-                    continue;
-                }
-            };
-            let path = entry.path();
-            if let Some(error) = entry.error() {
-                self.note_bad_rules(path, error);
+/// A file or folder that a walk has reached.
+struct Entry {
+    path: PathBuf,
+    /// Without links, as ignore rules see it.
+    absolute: PathBuf,
+}
+
+impl Walker<'_> {
+    fn take_argument(&mut self, path: &Path) -> Result<(), InputError> {
+        if path.as_os_str().as_bytes() == STDIN {
+            if !self.has_stdin {
+                self.listing.files.push(InputFile { path: path.into(), renamed: None, len: None });
             }
-            if entry.depth() == 0 || entry.file_type().is_some_and(|kind| kind.is_dir()) {
+            self.has_stdin = true;
+            return Ok(());
+        }
+        let failed = |source| InputError::read(path, source);
+        let metadata = fs::metadata(path).map_err(failed)?;
+        if !metadata.is_dir() {
+            self.take_file(path, &metadata);
+            return Ok(());
+        }
+        let mut folder = Entry { path: path.into(), absolute: PathBuf::new() };
+        let mut rules = None;
+        if self.gitignore {
+            folder.absolute = path.canonicalize().map_err(failed)?;
+            rules = Some(IgnoreRules::above(&folder.absolute, &mut self.notes)?);
+        }
+        self.take_folder(&folder, &mut rules)
+    }
+
+    /// The system's limit on the length of a path bounds the recursion.
+    fn take_folder(&mut self, folder: &Entry, rules: &mut Option<IgnoreRules>) -> Result<(), InputError> {
+        let children =
+            sorted_children(&folder.path).map_err(|source| InputError::read(&folder.path, source))?;
+        if let Some(rules) = rules {
+            rules.enter(&folder.path, &folder.absolute, &mut self.notes)?;
+        }
+        for (name, kind) in children {
+            if self.gitignore && name == ".git" {
                 continue;
             }
-            let metadata = fs::symlink_metadata(path).map_err(|source| InputError::read(path, source))?;
-            if metadata.is_file() {
-                self.take(path, &metadata);
-            } else if metadata.is_symlink() {
-                self.leave_out(path, Note::SkippedSymlink { path: path.into() });
-            } else {
-                self.leave_out(path, Note::SkippedSpecial { path: path.into() });
+            let child = Entry { path: folder.path.join(&name), absolute: folder.absolute.join(&name) };
+            if self.is_wanted(&child, kind.is_dir(), rules.as_ref()) {
+                let outcome = if kind.is_dir() {
+                    self.take_folder(&child, rules)
+                } else {
+                    self.take_child(&child.path)
+                };
+                self.notes.forgive(outcome)?;
             }
+        }
+        if let Some(rules) = rules {
+            rules.leave();
         }
         Ok(())
     }
 
-    fn take(&mut self, path: &Path, metadata: &Metadata) {
+    /// Globs override ignore rules.
+    fn is_wanted(&mut self, entry: &Entry, is_folder: bool, rules: Option<&IgnoreRules>) -> bool {
+        let verdict = self.globs.judge(entry.path.as_os_str().as_bytes(), is_folder);
+        if verdict != Verdict::Unmatched {
+            return verdict == Verdict::Included;
+        }
+        let is_ignored = rules.is_some_and(|rules| rules.ignores(&entry.absolute, is_folder));
+        if is_ignored && self.left_out.insert(self.current_dir.join(&entry.path)) {
+            self.listing.ignored += 1;
+        }
+        !is_ignored
+    }
+
+    fn take_child(&mut self, path: &Path) -> Result<(), InputError> {
+        let metadata = fs::symlink_metadata(path).map_err(|source| InputError::read(path, source))?;
+        if metadata.is_file() {
+            self.take_file(path, &metadata);
+        } else if metadata.is_symlink() {
+            self.leave_out(path, Note::SkippedSymlink { path: path.into() });
+        } else {
+            self.leave_out(path, Note::SkippedSpecial { path: path.into() });
+        }
+        Ok(())
+    }
+
+    fn take_file(&mut self, path: &Path, metadata: &Metadata) {
         if self.index == Some(identity(metadata)) {
             self.leave_out(path, Note::SkippedIndex { path: path.into() });
         } else if self.taken.insert(self.current_dir.join(path)) {
-            self.files
-                .push(InputFile { path: path.into(), len: metadata.is_file().then_some(metadata.len()) });
+            let is_pipe = !metadata.is_file() || is_descriptor(path.as_os_str().as_bytes());
+            let len = if is_pipe { None } else { Some(metadata.len()) };
+            self.listing.files.push(InputFile { path: path.into(), renamed: None, len });
         }
     }
 
     fn leave_out(&mut self, path: &Path, note: Note) {
         if self.left_out.insert(self.current_dir.join(path)) {
-            (self.note)(note);
-        }
-    }
-
-    fn note_bad_rules(&mut self, path: &Path, error: &ignore::Error) {
-        match error {
-            ignore::Error::Partial(errors) => {
-                errors.iter().for_each(|error| self.note_bad_rules(path, error))
-            }
-            ignore::Error::WithPath { path, err } => self.note_bad_rules(path, err),
-            _ => (self.note)(Note::BadIgnoreRule { path: path.into(), reason: error.to_string() }),
+            self.notes.tell(note);
         }
     }
 }
@@ -129,49 +208,26 @@ fn identity(metadata: &Metadata) -> (u64, u64) {
     (metadata.dev(), metadata.ino())
 }
 
-fn compile_globs(globs: &[String], current_dir: &Path) -> Result<Override, InputError> {
-    let invalid = |glob: &str, error| {
-        let reason = match error {
-            ignore::Error::Glob { err, .. } => err,
-            other => other.to_string(),
-        };
-        InputError::Glob { glob: glob.into(), reason }
-    };
-    let mut builder = OverrideBuilder::new(current_dir);
-    for glob in globs {
-        builder.add(glob).map_err(|error| invalid(glob, error))?;
+fn sorted_children(folder: &Path) -> io::Result<Vec<(OsString, FileType)>> {
+    let mut children = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        children.push((entry.file_name(), entry.file_type()?));
     }
-    builder.build().map_err(|error| invalid(&globs.join(" "), error))
+    children.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    Ok(children)
 }
 
-fn walk(folder: &Path, globs: &Override, gitignore: bool) -> Walk {
-    let mut builder = WalkBuilder::new(folder);
-    builder.standard_filters(false).overrides(globs.clone()).sort_by_file_name(Ord::cmp);
-    if gitignore {
-        builder.parents(true).ignore(true).git_ignore(true).git_exclude(true);
-        // Requiring a repository is also what keeps rules from above its root out of it.
-        builder.require_git(is_in_repository(folder));
-        builder.filter_entry(|entry| entry.file_name() != ".git");
+fn name_pipe(files: &mut [InputFile], name: &Path) -> Result<(), InputError> {
+    let refuse = |reason: String| Err(InputError::PipeName { reason });
+    let len = name.as_os_str().len();
+    if !(1..=MAX_NAME_LEN).contains(&len) {
+        return refuse(format!("a name must have 1 to {MAX_NAME_LEN} bytes, found {len}"));
     }
-    builder.build()
-}
-
-fn is_in_repository(folder: &Path) -> bool {
-    folder.canonicalize().is_ok_and(|folder| folder.ancestors().any(|above| above.join(".git").exists()))
-}
-
-/// Digs out the path and the system's error, which the walker wraps in messages that repeat the path.
-fn unreadable(path: &Path, error: &ignore::Error) -> InputError {
-    match error {
-        ignore::Error::WithPath { path, err } => unreadable(path, err),
-        ignore::Error::WithDepth { err, .. } => unreadable(path, err),
-        _ => {
-            let code = error.io_error().and_then(|outer| {
-                outer.raw_os_error().or_else(|| outer.source()?.downcast_ref::<io::Error>()?.raw_os_error())
-            });
-            let source =
-                code.map_or_else(|| io::Error::other(error.to_string()), io::Error::from_raw_os_error);
-            InputError::read(path, source)
-        }
+    let mut pipes: Vec<_> = files.iter_mut().filter(|file| file.len.is_none()).collect();
+    match &mut pipes[..] {
+        [pipe] => pipe.renamed = Some(name.into()),
+        _ => return refuse(format!("expected one pipe among the paths, such as -, found {}", pipes.len())),
     }
+    Ok(())
 }

@@ -40,7 +40,7 @@ fn cut_damaged_and_trailing_data_are_errors() {
         let member = compress(compression, b"some text that is worth keeping\n");
         let two = member.repeat(2);
         (15..two.len()).filter(|&len| len != member.len()).for_each(|len| refused(&two[..len]));
-        for tail in ["x", "\0", "a line that was appended\n"] {
+        for tail in ["x", "\0\0\0\0x", "a line that was appended\n"] {
             refused(&[&member, tail.as_bytes()].concat());
         }
         // The zstd frames here have no checksum.
@@ -115,5 +115,17 @@ fn a_failing_disk_is_not_called_corruption() {
         let packed = compress(compression, b"some text that is worth keeping\n");
         let error = read_from(&mut packed[..20].chain(Failing), &InputOptions::new()).unwrap_err();
         assert!(error.ends_with("disk failed"), "{error}");
+    }
+}
+
+#[test]
+fn zeros_may_pad_the_end_of_a_file_but_not_stand_between_members() {
+    for compression in [Compression::Gzip, Compression::Bzip2] {
+        let member = compress(compression, b"text");
+        for zeros in [1, 512, 70_000] {
+            let padded = [member.repeat(2), vec![0; zeros]].concat();
+            assert_eq!(read_one(&padded, &InputOptions::new()).0.text, b"texttext");
+            assert!(read(&[padded, member.clone()].concat(), &InputOptions::new()).is_err());
+        }
     }
 }

@@ -86,7 +86,8 @@ fn bad_jsonl_is_an_error_with_its_line() {
         (r#"["t"]"#, "expected a JSON object"),
         (r#"{"t":"a"} x"#, "invalid JSON at column 11: trailing characters"),
         (r#"{"t":"a""#, "invalid JSON at column 8: EOF while parsing an object"),
-        (r#"{"t":"\ud800"}"#, r#"field "t" is not valid Unicode"#),
+        (r#"{"t":NaN}"#, r#"expected a string in field "t", found a number"#),
+        (r#"{"u":Infinity,"t":"a" x}"#, "invalid JSON at column 23"),
     ] {
         let error = error(format!("{{\"t\":\"\"}}\n\n{line}\n"), &jsonl());
         assert!(error.starts_with(&format!("in:3: {reason}")), "{error}");

@@ -88,7 +88,7 @@ fn globs_filter_folders_but_not_named_files() {
 #[test]
 fn ignore_files_apply_only_when_asked() {
     let tree = Tree::new(&["a.o", "b.tmp", "c", "repo/d.o", "repo/e", "repo/src/f", "repo/src/g"]);
-    tree.write(".gitignore", "*.o\n{\n");
+    tree.write(".gitignore", "*.o\n[a\n");
     tree.write(".ignore", "*.tmp\n");
     tree.write("repo/.gitignore", "f\n");
     tree.write("repo/.git/info/exclude", "e\n");

@@ -1,0 +1,99 @@
+//! gzip and bzip2 files as their own tools read them: member after member, then perhaps zeros.
+
+use std::io::{self, BufRead, Read};
+
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+
+/// The start of the extra field in the header of each bgzip block.
+const BGZIP_FIELD: &[u8] = b"BC\x02\0";
+
+enum Member<R> {
+    Gzip(Box<GzDecoder<R>>),
+    Bzip2(BzDecoder<R>),
+}
+
+pub(crate) struct Members<R> {
+    /// `None` after the last.
+    current: Option<Member<R>>,
+    current_has_text: bool,
+    lacks_end_marker: bool,
+}
+
+impl<R: BufRead> Members<R> {
+    pub(crate) fn gzip(input: R) -> Self {
+        Self::new(Member::Gzip(Box::new(GzDecoder::new(input))))
+    }
+
+    pub(crate) fn bzip2(input: R) -> Self {
+        Self::new(Member::Bzip2(BzDecoder::new(input)))
+    }
+
+    fn new(first: Member<R>) -> Self {
+        Members { current: Some(first), current_has_text: false, lacks_end_marker: false }
+    }
+
+    /// Whether the last member was a bgzip block with text. A whole bgzip file ends with an empty one.
+    pub(crate) fn lacks_end_marker(&self) -> bool {
+        self.current.is_none() && self.lacks_end_marker
+    }
+
+    fn next_member(&mut self) -> io::Result<()> {
+        let had_text = std::mem::take(&mut self.current_has_text);
+        match self.current.take() {
+            Some(Member::Gzip(ended)) => {
+                let extra = ended.header().and_then(|header| header.extra());
+                self.lacks_end_marker = had_text && extra.is_some_and(|extra| extra.starts_with(BGZIP_FIELD));
+                let mut input = ended.into_inner();
+                if !is_at_end(&mut input)? {
+                    self.current = Some(Member::Gzip(Box::new(GzDecoder::new(input))));
+                }
+            }
+            Some(Member::Bzip2(ended)) => {
+                let mut input = ended.into_inner();
+                if !is_at_end(&mut input)? {
+                    self.current = Some(Member::Bzip2(BzDecoder::new(input)));
+                }
+            }
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+impl<R: BufRead> Read for Members<R> {
+    /// `buffer` must not be empty.
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let len = match &mut self.current {
+                Some(Member::Gzip(member)) => member.read(buffer)?,
+                Some(Member::Bzip2(member)) => member.read(buffer)?,
+                None => return Ok(0),
+            };
+            if len > 0 {
+                self.current_has_text = true;
+                return Ok(len);
+            }
+            self.next_member()?;
+        }
+    }
+}
+
+/// Whether nothing is left but the zeros that pad a file to a block size. Zeros with more data after
+/// them are an error: they may stand where members were lost.
+fn is_at_end(input: &mut impl BufRead) -> io::Result<bool> {
+    if input.fill_buf()?.first().is_some_and(|&byte| byte != 0) {
+        return Ok(false);
+    }
+    loop {
+        let bytes = input.fill_buf()?;
+        if bytes.is_empty() {
+            return Ok(true);
+        }
+        if bytes.iter().any(|&byte| byte != 0) {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, "zeros come before more data"));
+        }
+        let len = bytes.len();
+        input.consume(len);
+    }
+}
