@@ -3,16 +3,20 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lzindex_atomic::{Caveats, Output, lock};
-use lzindex_format::limits::MAX_NAME_LEN;
+use lzindex_atomic::{Output, lock};
 use lzindex_format::{DocumentRecord, Header, Layout, Origin};
+use lzindex_names::Selection;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::options::Settings;
-use crate::roster::{Roster, Source};
+use crate::documents::{Documents, Slot, Source, check_name};
+use crate::identity::is_piped_record;
+use crate::settings::Settings;
 use crate::stored::StoredIndex;
 use crate::text::{Failure, TextWriter};
-use crate::{Error, Result};
+use crate::{Error, Result, Summary};
+
+/// How many merged indexes stay mapped until the end. Linux allows a process 65,530 mappings by default.
+const MAX_KEPT_MAPPED: usize = 16_384;
 
 /// An index being written. Dropping it unfinished changes nothing on disk.
 ///
@@ -24,70 +28,33 @@ pub struct Builder {
     pub(crate) settings: Settings,
     pub(crate) text: TextWriter,
     stored: Vec<StoredIndex>,
-    pub(crate) roster: Roster,
+    pub(crate) documents: Documents,
     pub(crate) summary: Summary,
     /// False while the file at the path already is what would be written.
     pub(crate) changed: bool,
     /// Whether finishing with no documents would wipe out an index, without leave to do so.
     pub(crate) guards_old_index: bool,
-}
-
-/// What a finished index holds, and what was done to it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The number of documents.
-    pub documents: u64,
-    /// The sum of their lengths.
-    pub text_bytes: u64,
-    /// The length of the file.
-    pub index_bytes: u64,
-    /// The input files that were read.
-    pub files: u64,
-    /// Documents with a new name.
-    pub added: u64,
-    /// Documents that took the place of an older version.
-    pub replaced: u64,
-    /// Documents that the index already had, with the same text.
-    pub unchanged: u64,
-    /// Documents that were removed.
-    pub removed: u64,
-    caveats: Caveats,
-}
-
-impl Summary {
-    /// What fell short although the file is whole and in place, such as an owner that could not be
-    /// kept. Each is a sentence to show after the file's name.
-    pub fn warnings(&self) -> Vec<String> {
-        self.caveats.describe()
-    }
-}
-
-/// What [`Builder::merge`] does with a document whose name is taken by one with other text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum OnConflict {
-    /// Fail with [`Error::Conflict`].
-    Fail,
-    /// Keep the one that is being merged in.
-    Replace,
+    /// The keys of the known files of records that were read again. Their old records may all be gone.
+    pub(crate) reread_record_files: Vec<Vec<u8>>,
+    /// From a call that cannot return an error itself.
+    pub(crate) refusal: Option<Error>,
 }
 
 impl Builder {
     pub(crate) fn new(path: &Path, lock: Option<File>, settings: Settings) -> Result<Self> {
         let text = Output::create(path).and_then(|output| TextWriter::new(settings.clone(), output));
-        let (text, roster) = (text.map_err(|error| Error::write(path, error))?, Roster::default());
-        let summary = Summary::default();
         Ok(Builder {
             path: path.into(),
             lock,
             settings,
-            text,
+            text: text.map_err(|error| Error::write(path, error))?,
             stored: Vec::new(),
-            roster,
-            summary,
+            documents: Documents::default(),
+            summary: Summary::default(),
             changed: true,
             guards_old_index: false,
+            reread_record_files: Vec::new(),
+            refusal: None,
         })
     }
 
@@ -95,116 +62,141 @@ impl Builder {
     /// existing index. If reading fails, the document is left out and the builder can go on.
     pub fn add_document(&mut self, name: impl AsRef<[u8]>, mut content: impl Read) -> Result<()> {
         let name = name.as_ref();
-        if self.roster.get(name).is_some_and(|entry| entry.seen) {
+        if self.documents.get(name).is_some_and(|(_, entry)| entry.is_read) {
             return Err(Error::DuplicateName { name: name.into(), record: None });
         }
-        self.add(name.into(), Arc::default(), &mut content)
+        let record = self.store_text(name.into(), Arc::default(), &mut content)?;
+        self.insert(record, Source::New)
     }
 
-    pub(crate) fn add(&mut self, name: Vec<u8>, origin: Arc<Origin>, content: &mut dyn Read) -> Result<()> {
-        if !(1..=MAX_NAME_LEN).contains(&name.len()) {
-            return Err(Error::NameLength { len: name.len() });
-        }
-        let (start, mut len, mut first_nul, mut hasher) = (self.text.position(), 0, None, Xxh3Default::new());
+    /// Appends a document's text. No answer includes it until its record is [inserted](Self::insert).
+    pub(crate) fn store_text(
+        &mut self,
+        name: Vec<u8>,
+        origin: Arc<Origin>,
+        content: &mut dyn Read,
+    ) -> Result<DocumentRecord> {
+        check_name(&name)?;
+        let start = self.text.position();
+        let mut len = 0;
+        let mut first_nul = None;
+        let mut hasher = Xxh3Default::new();
         let appended = self.text.append(content, &mut |bytes| {
             first_nul = first_nul.or_else(|| memchr::memchr(0, bytes).map(|at| len + at as u64));
             len += bytes.len() as u64;
             hasher.update(bytes);
         });
-        self.changed = true;
         match self.text.separate().map_err(Failure::Write).and(appended) {
-            Err(Failure::Read(source)) => return Err(Error::read(name, &origin, source)),
-            Err(Failure::Write(source)) => return Err(Error::write(&self.path, source)),
-            Ok(()) => {}
+            Err(Failure::Read(source)) => Err(Error::read(name, &origin, source)),
+            Err(Failure::Write(source)) => Err(Error::write(&self.path, source)),
+            Ok(()) => Ok(DocumentRecord {
+                name,
+                positions: start..start + len,
+                checksum: hasher.digest(),
+                first_nul,
+                origin,
+            }),
         }
-        let record = DocumentRecord {
-            name,
-            positions: start..start + len,
-            checksum: hasher.digest(),
-            first_nul,
-            origin,
-        };
-        let replaces = self.roster.insert(record, Source::New)?;
-        *if replaces { &mut self.summary.replaced } else { &mut self.summary.added } += 1;
+    }
+
+    /// Adds a document, in place of any of the same name.
+    pub(crate) fn insert(&mut self, record: DocumentRecord, source: Source) -> Result<()> {
+        if self.documents.insert(record, source)? {
+            self.summary.replaced += 1;
+        } else {
+            self.summary.added += 1;
+        }
+        self.changed = true;
         Ok(())
+    }
+
+    /// Keeps the text of the document in `slot`, which was offered again from `origin`.
+    pub(crate) fn keep_text(&mut self, slot: Slot, origin: Arc<Origin>) {
+        self.summary.unchanged += 1;
+        // A record that a file holds stays that file's, so that the file can still update it.
+        if !is_piped_record(&origin) {
+            self.changed |= self.documents.set_origin(slot, origin);
+        }
     }
 
     /// Removes the document called `name`, and says whether there was one. Its text stays in the file,
     /// out of every answer, until its whole segment is removed or the index is compacted.
     pub fn remove(&mut self, name: impl AsRef<[u8]>) -> bool {
-        let found = self.roster.remove(name.as_ref()).is_some();
-        self.count_removed(found.into());
-        found
+        let slot = self.documents.get(name.as_ref()).map(|(slot, _)| slot);
+        self.remove_slots(slot) > 0
     }
 
-    pub(crate) fn count_removed(&mut self, documents: u64) {
-        self.summary.removed += documents;
-        self.changed |= documents > 0;
+    /// Removes the documents of `selection`, and says how many they were. After an error none is removed.
+    pub fn remove_selected(&mut self, selection: &Selection) -> Result<u64> {
+        let slots = lzindex_names::select(selection, &self.documents)?;
+        Ok(self.remove_slots(slots))
     }
 
-    /// Takes in the documents of the index at `path`, by copying its segments. Of two documents with
-    /// the same name and text, the first is kept. Merged documents come before all added ones.
-    pub fn merge(&mut self, path: impl AsRef<Path>, on_conflict: OnConflict) -> Result<()> {
-        let (stored, mut records) = StoredIndex::open(path.as_ref())?;
-        let (total, mut conflicts) = (records.len(), Vec::new());
-        records.retain(|record| match self.roster.get(&record.name) {
-            Some(entry) if entry.record.has_text(record.text_len(), record.checksum) => false,
-            Some(_) => {
-                conflicts.push(record.name.clone());
-                true
+    pub(crate) fn remove_slots(&mut self, slots: impl IntoIterator<Item = Slot>) -> u64 {
+        let mut removed = 0;
+        for slot in slots {
+            if self.documents.remove(slot).is_some() {
+                removed += 1;
             }
-            None => true,
-        });
-        if let (OnConflict::Fail, Some(name)) = (on_conflict, conflicts.first()) {
-            return Err(Error::Conflict { path: path.as_ref().into(), name: name.clone() });
         }
-        self.summary.unchanged += (total - records.len()) as u64;
-        self.summary.replaced += conflicts.len() as u64;
-        self.summary.added += (records.len() - conflicts.len()) as u64;
-        self.changed = true;
-        self.take_in(stored, records)
+        self.summary.removed += removed;
+        self.changed |= removed > 0;
+        removed
     }
 
-    pub(crate) fn take_in(&mut self, stored: StoredIndex, records: Vec<DocumentRecord>) -> Result<()> {
-        let source = Source::Index(self.stored.len() as u32);
+    /// Makes the text of an existing index available to documents from the source that is returned.
+    pub(crate) fn take_in(&mut self, mut stored: StoredIndex) -> Source {
         if self.stored.is_empty() && self.text.position() == 0 {
             self.settings.inherit(&stored.manifest);
             self.text.settings = self.settings.clone();
         }
+        if self.stored.len() >= MAX_KEPT_MAPPED {
+            stored.unmap();
+        }
         self.stored.push(stored);
         self.guards_old_index = false;
-        records.into_iter().try_for_each(|record| self.roster.insert(record, source).map(drop))
+        Source::Index(self.stored.len() as u32 - 1)
     }
 
     /// Writes the rest of the file, syncs it, and renames it into place.
     pub fn finish(self) -> Result<Summary> {
-        let Builder { path, lock: held, settings, text, stored, roster, summary, changed, .. } = self;
-        let failed = |error: io::Error| Error::write(&path, error);
-        let mut entries = roster.into_entries().into_iter().peekable();
-        if let (false, [only]) = (changed, &stored[..]) {
-            let (documents, text_bytes) = (entries.len() as u64, only.manifest.text_bytes);
-            return Ok(Summary { documents, text_bytes, index_bytes: only.file_len(), ..summary });
+        let Builder {
+            path, lock: held, settings, text, stored, documents, summary, changed, refusal, ..
+        } = self;
+        if let Some(refusal) = refusal {
+            return Err(refusal);
+        }
+        if !changed && let [only] = &stored[..] {
+            return Ok(Summary {
+                documents: documents.len() as u64,
+                text_bytes: only.manifest.text_bytes,
+                index_bytes: only.file_len(),
+                ..summary
+            });
         }
 
+        let failed = |error: io::Error| Error::write(&path, error);
         let (mut output, new_segments) = text.finish().map_err(failed)?;
+        let mut entries = documents.into_entries().into_iter().peekable();
         let mut layout = Layout::default();
-        for (stored, number) in stored.iter().zip(0..) {
-            let documents =
-                std::iter::from_fn(|| entries.next_if(|entry| entry.source == Source::Index(number)));
-            layout.append(&stored.segments, documents.map(|entry| entry.record), |segment, needed| {
-                let offset = needed.then_some(output.position());
-                if needed {
-                    output.write_all(stored.block(segment)?).map_err(failed)?;
+        for (mut stored, number) in stored.into_iter().zip(0..) {
+            let blocks = stored.blocks()?;
+            let own = std::iter::from_fn(|| entries.next_if(|entry| entry.source == Source::Index(number)));
+            layout.append(&stored.segments, own.map(|entry| entry.record), |segment, needed| {
+                if !needed {
+                    return Ok(None);
                 }
-                Ok::<_, Error>(offset)
+                let offset = output.position();
+                output.write_all(blocks.checked(segment)?).map_err(failed)?;
+                Ok::<_, Error>(Some(offset))
             })?;
         }
         layout.append(&new_segments, entries.map(|entry| entry.record), |segment, _| {
             Ok::<_, Error>(Some(segment.offset))
         })?;
 
-        let (catalog_offset, catalog) =
-            (output.position(), layout.catalog(settings.profile(), settings.segment_size() as u64));
+        let catalog_offset = output.position();
+        let catalog = layout.catalog(settings.profile(), settings.segment_size() as u64);
         let catalog_checksum = catalog.write_to(&mut output).map_err(failed)?;
         let header = Header { file_len: output.position(), catalog_offset, catalog_checksum };
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use lzindex_format::DocumentRecord;
 use lzindex_query::{Chunk, Index};
 
-use crate::roster::Source;
+use crate::documents::Source;
 use crate::text::Failure;
 use crate::{Builder, Error, Result};
 
@@ -30,7 +30,7 @@ impl Builder {
         if let Some(mut record) = chunk.is_last.then(|| records.next()).flatten() {
             record.positions = self.text.position() - record.text_len()..self.text.position();
             self.text.separate().map_err(|error| Error::write(&self.path, error))?;
-            self.roster.insert(record, Source::New)?;
+            self.documents.insert(record, Source::New)?;
         }
         Ok(())
     }

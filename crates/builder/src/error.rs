@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use lzindex_format::Origin;
 use lzindex_format::limits::{MAX_DOCUMENTS, MAX_NAME_LEN, MAX_SEGMENT_SIZE};
 use lzindex_input::InputError;
+use lzindex_names::SelectionError;
 
 /// Why an index could not be built. An index already at the path is as it was.
 #[derive(Debug, thiserror::Error)]
@@ -54,6 +55,15 @@ pub enum Error {
         /// The output path.
         path: PathBuf,
     },
+    /// None of the known files at a path was found, so pruning would remove them all.
+    #[error("none of the indexed files under {} was found, as on an unmounted disk or from another working folder", path.display())]
+    WouldPruneAll {
+        /// The path.
+        path: PathBuf,
+    },
+    /// A selection of documents is malformed, or names none.
+    #[error(transparent)]
+    Selection(#[from] SelectionError),
     /// Two different inputs have one name.
     #[error("{}two documents are named {}", place(record), String::from_utf8_lossy(name))]
     DuplicateName {
@@ -67,7 +77,7 @@ pub enum Error {
     Conflict {
         /// The later index.
         path: PathBuf,
-        /// The document's name.
+        /// The name of the document, or of the file of records.
         name: Vec<u8>,
     },
     /// A name is empty or too long.
@@ -97,7 +107,7 @@ fn place(record: &Option<(PathBuf, u64)>) -> String {
 impl Error {
     /// A record is named by its file.
     pub(crate) fn read(name: Vec<u8>, origin: &Origin, source: io::Error) -> Self {
-        Error::Read { name: crate::files::record_file(origin).map_or(name, Vec::from), source }
+        Error::Read { name: origin.record_of.as_ref().map_or(name, |(_, file)| file.clone()), source }
     }
 
     pub(crate) fn write(path: &Path, source: io::Error) -> Self {

@@ -23,21 +23,29 @@
 
 mod builder;
 mod compact;
+mod documents;
 mod error;
 mod files;
+mod identity;
+mod merge;
 mod options;
 mod progress;
-mod roster;
+mod prune;
 mod segment;
+mod settings;
 mod stored;
+mod summary;
 mod text;
 
-pub use builder::{Builder, OnConflict, Summary};
+pub use builder::Builder;
 pub use error::Error;
 pub use lzindex_atomic::abandon_builds;
 pub use lzindex_format::{Compression, Profile};
 pub use lzindex_input::{InputError, InputOptions, Note};
+pub use lzindex_names::{Selection, SelectionError};
+pub use merge::OnConflict;
 pub use options::BuildOptions;
 pub use progress::Progress;
+pub use summary::Summary;
 
 type Result<T, E = Error> = std::result::Result<T, E>;

@@ -2,16 +2,15 @@ use std::fs::File;
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use lzindex_atomic::{is_foreign, lock};
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Catalog, MAGIC, Manifest, Map, Profile};
+use lzindex_format::{Catalog, MAGIC, Map, Profile};
 
+use crate::settings::Settings;
 use crate::stored::StoredIndex;
 use crate::{Builder, Error, Progress, Result, Summary};
-
-const DEFAULT_SEGMENT_SIZE: u64 = 128 << 20;
 
 /// How to build an index. A profile or segment size that is not set is that of the index being
 /// updated, compacted or first merged; for a new index, the default profile and 128 MiB.
@@ -22,16 +21,6 @@ pub struct BuildOptions {
     threads: usize,
     overwrite: bool,
     progress: Option<Arc<Progress>>,
-    cancel_flag: Arc<AtomicBool>,
-}
-
-/// Options that have been checked.
-#[derive(Clone)]
-pub(crate) struct Settings {
-    profile: Option<Profile>,
-    segment_size: Option<u64>,
-    pub(crate) threads: usize,
-    pub(crate) progress: Arc<Progress>,
     cancel_flag: Arc<AtomicBool>,
 }
 
@@ -61,7 +50,7 @@ impl BuildOptions {
     }
 
     /// Allows [`BuildOptions::create`] to replace a file that is not an index, and to replace an index
-    /// when [`Builder::add_paths`] finds no files.
+    /// when [`Builder::add_paths`] finds no files. Allows [`Builder::prune`] to remove all of a path's files.
     #[must_use]
     pub fn overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
@@ -102,7 +91,10 @@ impl BuildOptions {
         let lock = lock_existing(path)?;
         let (stored, records) = StoredIndex::open(path)?;
         let mut builder = Builder::new(path, Some(lock), settings)?;
-        builder.take_in(stored, records)?;
+        let source = builder.take_in(stored);
+        for record in records {
+            builder.documents.insert(record, source)?;
+        }
         builder.changed = false;
         Ok(builder)
     }
@@ -130,6 +122,7 @@ impl BuildOptions {
             segment_size: self.segment_size,
             threads,
             progress,
+            overwrite: self.overwrite,
             cancel_flag: self.cancel_flag.clone(),
         })
     }
@@ -138,29 +131,4 @@ impl BuildOptions {
 fn lock_existing(path: &Path) -> Result<File> {
     let missing = || std::io::Error::new(std::io::ErrorKind::NotFound, "there is no such index");
     lock(path).and_then(|file| file.ok_or_else(missing)).map_err(|error| Error::index(path, error))
-}
-
-impl Settings {
-    pub(crate) fn profile(&self) -> Profile {
-        self.profile.unwrap_or_default()
-    }
-
-    pub(crate) fn segment_size(&self) -> usize {
-        self.segment_size.unwrap_or(DEFAULT_SEGMENT_SIZE) as usize
-    }
-
-    /// Fails once the build is cancelled. [`Error::write`] knows the error again.
-    pub(crate) fn check_wanted(&self) -> std::io::Result<()> {
-        if self.cancel_flag.load(Ordering::Relaxed) {
-            Err(std::io::Error::other(Error::Cancelled))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Fills in what was not set from an existing index.
-    pub(crate) fn inherit(&mut self, manifest: &Manifest) {
-        self.profile.get_or_insert(manifest.profile);
-        self.segment_size.get_or_insert(manifest.segment_size);
-    }
 }

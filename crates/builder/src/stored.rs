@@ -1,47 +1,70 @@
 //! An existing index, whose segments are taken over without parsing their text again.
 
 use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use lzindex_format::{Block, Catalog, DocumentRecord, FormatError, Manifest, Map, SegmentEntry};
+use lzindex_format::{Block, Catalog, DocumentRecord, FormatError, Header, Manifest, Map, SegmentEntry};
 use lzindex_succinct::ensure;
 
 use crate::{Error, Result};
 
 pub(crate) struct StoredIndex {
     path: PathBuf,
-    map: Map,
+    map: Option<Map>,
+    header: Header,
     pub(crate) manifest: Manifest,
     pub(crate) segments: Vec<SegmentEntry>,
 }
 
+/// The bytes of a stored index's segments.
+pub(crate) struct Blocks {
+    path: PathBuf,
+    map: Map,
+}
+
 impl StoredIndex {
     pub(crate) fn open(path: &Path) -> Result<(Self, Vec<DocumentRecord>)> {
-        let map = File::open(path)
-            .and_then(|file| lzindex_format::map(&file))
-            .map_err(|e| Error::index(path, e))?;
-        let read = || {
-            let catalog = Catalog::open(&map)?;
-            // Whatever is copied gets new checksums, which would hide its damage.
-            check_sections(&catalog.block)?;
-            Ok::<_, FormatError>((catalog.manifest, catalog.documents.records()?, catalog.segments))
-        };
-        let (manifest, records, segments) = read().map_err(|error| Error::index(path, error))?;
-        Ok((StoredIndex { path: path.into(), map, manifest, segments }, records))
+        let damaged = |error: FormatError| Error::index(path, error);
+        let map = map_file(path)?;
+        let header = Header::decode(&map).map_err(damaged)?;
+        let Catalog { block, manifest, segments, documents } = Catalog::open(&map).map_err(damaged)?;
+        // Whatever is copied gets new checksums, which would hide its damage.
+        check_sections(&block).map_err(damaged)?;
+        let records = documents.records().map_err(|error| Error::index(path, error))?;
+        Ok((StoredIndex { path: path.into(), map: Some(map), header, manifest, segments }, records))
     }
 
     pub(crate) fn file_len(&self) -> u64 {
-        self.map.len() as u64
+        self.header.file_len
     }
 
-    /// The bytes of one of its segments, once their checksums hold.
-    pub(crate) fn block(&self, segment: &SegmentEntry) -> Result<&[u8]> {
-        let checked = Block::open(&self.map, segment.offset, segment.checksum).and_then(|block| {
-            check_sections(&block)?;
-            Ok(block.bytes())
-        });
-        checked.map_err(|error| Error::index(&self.path, error))
+    /// Gives up the mapping. The file must then stay as it is until its blocks are asked for.
+    pub(crate) fn unmap(&mut self) {
+        self.map = None;
     }
+
+    pub(crate) fn blocks(&mut self) -> Result<Blocks> {
+        let map = self.map.take().map_or_else(|| map_file(&self.path), Ok)?;
+        if Header::decode(&map) != Ok(self.header) {
+            return Err(Error::index(&self.path, io::Error::other("it was replaced during the merge")));
+        }
+        Ok(Blocks { path: self.path.clone(), map })
+    }
+}
+
+impl Blocks {
+    /// The bytes of one segment, once their checksums hold.
+    pub(crate) fn checked(&self, segment: &SegmentEntry) -> Result<&[u8]> {
+        let damaged = |error| Error::index(&self.path, error);
+        let block = Block::open(&self.map, segment.offset, segment.checksum).map_err(damaged)?;
+        check_sections(&block).map_err(damaged)?;
+        Ok(block.bytes())
+    }
+}
+
+fn map_file(path: &Path) -> Result<Map> {
+    File::open(path).and_then(|file| lzindex_format::map(&file)).map_err(|error| Error::index(path, error))
 }
 
 fn check_sections(block: &Block) -> Result<(), FormatError> {

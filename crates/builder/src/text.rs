@@ -8,8 +8,8 @@ use std::thread::JoinHandle;
 use lzindex_atomic::Output;
 use lzindex_format::{HEADER_LEN, SegmentEntry};
 
-use crate::options::Settings;
 use crate::segment::{self, Chunk, Segment};
+use crate::settings::Settings;
 
 /// Text is read, and checksummed while it is still in the cache, in steps of this size.
 const READ_STEP: usize = 256 << 10;

@@ -13,7 +13,7 @@ use lzindex_succinct::{
 };
 
 use crate::Progress;
-use crate::options::Settings;
+use crate::settings::Settings;
 use parse::Parse;
 
 /// How far ahead of its use a random access is prefetched.

@@ -1,0 +1,212 @@
+//! The documents of an index being written, by name and by file.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+use lzindex_format::limits::{MAX_DOCUMENTS, MAX_NAME_LEN};
+use lzindex_format::{DocumentRecord, Origin};
+use lzindex_names::{Names, path_key};
+
+use crate::identity::record_file;
+use crate::{Error, Result};
+
+/// Whose text a document's positions refer to. Documents end up in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Source {
+    /// The index that was taken in after so many others.
+    Index(u32),
+    New,
+}
+
+pub(crate) struct Entry {
+    pub(crate) record: DocumentRecord,
+    pub(crate) source: Source,
+    /// Whether input has given this document. It may not do so twice.
+    pub(crate) is_read: bool,
+    /// Whether an existing index had this document, in this version or another.
+    pub(crate) was_known: bool,
+    /// The last update that offered it: see [`Documents::start_update`].
+    last_offered: u32,
+}
+
+/// A document's place in the table. It is not used again once the document is removed.
+pub(crate) type Slot = usize;
+
+#[derive(Default)]
+pub(crate) struct Documents {
+    /// `None` where a document was removed.
+    entries: Vec<Option<Entry>>,
+    /// Hashed by the key of the name, so that other spellings can be found too.
+    by_name: HashTable<Slot>,
+    /// By the key of the file. A record that has moved on or been removed is still listed.
+    records_by_file: HashMap<Vec<u8>, Vec<Slot>>,
+    hasher: RandomState,
+    update: u32,
+}
+
+pub(crate) fn check_name(name: &[u8]) -> Result<()> {
+    if (1..=MAX_NAME_LEN).contains(&name.len()) { Ok(()) } else { Err(Error::NameLength { len: name.len() }) }
+}
+
+fn hash_of(hasher: &RandomState, name: &[u8]) -> u64 {
+    hasher.hash_one(&path_key(name)[..])
+}
+
+impl Documents {
+    pub(crate) fn len(&self) -> usize {
+        self.by_name.len()
+    }
+
+    /// The slot that the next document will get.
+    pub(crate) fn next_slot(&self) -> Slot {
+        self.entries.len()
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (Slot, &Entry)> {
+        self.entries.iter().enumerate().filter_map(|(slot, entry)| Some((slot, entry.as_ref()?)))
+    }
+
+    /// The documents whose names may be spellings of the same path as `name`.
+    fn candidates(&self, name: &[u8]) -> impl Iterator<Item = (Slot, &Entry)> {
+        let slots = self.by_name.iter_hash(hash_of(&self.hasher, name));
+        slots.filter_map(|&slot| Some((slot, self.entries[slot].as_ref()?)))
+    }
+
+    pub(crate) fn get(&self, name: &[u8]) -> Option<(Slot, &Entry)> {
+        self.candidates(name).find(|(_, entry)| entry.record.name == name)
+    }
+
+    /// The records that came from `file`, under any spelling.
+    pub(crate) fn records_of(&self, file: &[u8]) -> impl Iterator<Item = (Slot, &Entry)> {
+        let key = path_key(file);
+        let slots = self.records_by_file.get(&key[..]).into_iter().flatten();
+        let entries = slots.filter_map(|&slot| Some((slot, self.entries[slot].as_ref()?)));
+        entries.filter(move |(_, entry)| {
+            record_file(&entry.record.origin).is_some_and(|path| path_key(path) == key)
+        })
+    }
+
+    /// How the index spells the path `file`, if it knows it only in another way.
+    pub(crate) fn other_spelling(&self, file: &[u8]) -> Option<&[u8]> {
+        if self.get(file).is_some_and(|(_, entry)| entry.record.origin.record_of.is_none()) {
+            return None;
+        }
+        let key = path_key(file);
+        let whole_file = self.candidates(file).find(|(_, entry)| {
+            entry.record.origin.record_of.is_none() && path_key(&entry.record.name) == key
+        });
+        let spelling = match self.records_of(file).next() {
+            Some((_, entry)) => record_file(&entry.record.origin)?,
+            None => &whole_file?.1.record.name,
+        };
+        (spelling != file).then_some(spelling)
+    }
+
+    /// Begins a call that offers documents: the reading of some paths, or the merging of one index.
+    pub(crate) fn start_update(&mut self) {
+        self.update += 1;
+    }
+
+    pub(crate) fn mark_offered(&mut self, slot: Slot) {
+        if let Some(entry) = &mut self.entries[slot] {
+            entry.last_offered = self.update;
+        }
+    }
+
+    pub(crate) fn is_offered(&self, entry: &Entry) -> bool {
+        entry.last_offered == self.update
+    }
+
+    /// The records of `file` that this update has not offered: its new version no longer holds them.
+    pub(crate) fn dropped_from(&self, file: &[u8]) -> Vec<Slot> {
+        self.records_of(file).filter(|(_, entry)| !self.is_offered(entry)).map(|(slot, _)| slot).collect()
+    }
+
+    pub(crate) fn mark_read(&mut self, slot: Slot) {
+        self.mark_offered(slot);
+        if let Some(entry) = &mut self.entries[slot] {
+            entry.is_read = true;
+        }
+    }
+
+    /// Says whether that is a change.
+    pub(crate) fn set_origin(&mut self, slot: Slot, origin: Arc<Origin>) -> bool {
+        let Some(entry) = &mut self.entries[slot] else { return false };
+        let old = std::mem::replace(&mut entry.record.origin, origin.clone());
+        if record_file(&old) != record_file(&origin) {
+            self.list_under_file(slot, &origin);
+        }
+        old != origin
+    }
+
+    fn list_under_file(&mut self, slot: Slot, origin: &Origin) {
+        let Some(key) = record_file(origin).map(path_key) else { return };
+        match self.records_by_file.get_mut(&key[..]) {
+            Some(slots) => slots.push(slot),
+            None => drop(self.records_by_file.insert(key.into_owned(), vec![slot])),
+        }
+    }
+
+    pub(crate) fn remove(&mut self, slot: Slot) -> Option<Entry> {
+        let entry = self.entries[slot].take()?;
+        let hash = hash_of(&self.hasher, &entry.record.name);
+        if let Ok(listed) = self.by_name.find_entry(hash, |&other| other == slot) {
+            listed.remove();
+        }
+        Some(entry)
+    }
+
+    /// Adds a document, and says whether it replaces one of the same name.
+    pub(crate) fn insert(&mut self, record: DocumentRecord, source: Source) -> Result<bool> {
+        check_name(&record.name)?;
+        let old_slot = self.get(&record.name).map(|(slot, _)| slot);
+        let old = old_slot.and_then(|slot| self.remove(slot));
+        if self.len() == MAX_DOCUMENTS {
+            return Err(Error::TooManyDocuments);
+        }
+        let slot = self.next_slot();
+        self.list_under_file(slot, &record.origin);
+        self.entries.push(Some(Entry {
+            record,
+            source,
+            is_read: source == Source::New,
+            was_known: source != Source::New || old.as_ref().is_some_and(|old| old.was_known),
+            last_offered: self.update,
+        }));
+        let hash = |&slot: &Slot| {
+            self.entries[slot].as_ref().map_or(0, |entry| hash_of(&self.hasher, &entry.record.name))
+        };
+        self.by_name.insert_unique(hash(&slot), slot, hash);
+        Ok(old.is_some())
+    }
+
+    /// The documents, in their order in the finished index.
+    pub(crate) fn into_entries(self) -> Vec<Entry> {
+        let mut entries: Vec<_> = self.entries.into_iter().flatten().collect();
+        entries.sort_unstable_by_key(|entry| (entry.source, entry.record.positions.start));
+        entries
+    }
+}
+
+impl Names for Documents {
+    type Error = Error;
+
+    fn numbers(&self) -> impl Iterator<Item = usize> {
+        self.entries().map(|(slot, _)| slot)
+    }
+
+    fn find(&self, name: &[u8]) -> Result<Option<usize>> {
+        Ok(self.get(name).map(|(slot, _)| slot))
+    }
+
+    fn name(&self, slot: usize) -> Result<Vec<u8>> {
+        Ok(self.entries[slot].as_ref().map(|entry| entry.record.name.clone()).unwrap_or_default())
+    }
+
+    fn record_file(&self, slot: usize) -> Result<Option<Vec<u8>>> {
+        let origin = self.entries[slot].as_ref().map(|entry| &entry.record.origin);
+        Ok(origin.and_then(|origin| Some(origin.record_of.as_ref()?.1.clone())))
+    }
+}

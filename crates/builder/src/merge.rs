@@ -1,0 +1,113 @@
+//! Taking in the documents of another index.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use lzindex_format::{DocumentRecord, Origin};
+
+use crate::documents::Documents;
+use crate::identity::{file_of, record_file};
+use crate::stored::StoredIndex;
+use crate::{Builder, Error, Result};
+
+/// What [`Builder::merge`] does with another version of a document, or of a file of records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnConflict {
+    /// Fail with [`Error::Conflict`].
+    Fail,
+    /// Keep the one that is being merged in, as [`Builder::add_paths`] would.
+    Replace,
+}
+
+impl Builder {
+    /// Takes in the documents of the index at `path`, by copying its segments. Of two documents with
+    /// the same name and text, the first is kept. Merged documents come before all added ones.
+    pub fn merge(&mut self, path: impl AsRef<Path>, on_conflict: OnConflict) -> Result<()> {
+        let path = path.as_ref();
+        let (stored, mut records) = StoredIndex::open(path)?;
+        respell(&self.documents, &mut records);
+        self.documents.start_update();
+        for record in &records {
+            if let Some((slot, _)) = self.documents.get(&record.name) {
+                self.documents.mark_offered(slot);
+            }
+        }
+        let files: BTreeSet<_> = records.iter().filter_map(|record| record_file(&record.origin)).collect();
+        if on_conflict == OnConflict::Replace {
+            for file in files {
+                self.remove_slots(self.documents.dropped_from(file));
+            }
+        } else if let Some(name) = first_conflict(&self.documents, &records, &files) {
+            return Err(Error::Conflict { path: path.into(), name: name.into() });
+        }
+
+        let source = self.take_in(stored);
+        self.changed = true;
+        for record in records {
+            let known = self.documents.get(&record.name);
+            match known.filter(|(_, known)| known.record.has_text(record.text_len(), record.checksum)) {
+                Some((slot, _)) if on_conflict == OnConflict::Replace => self.keep_text(slot, record.origin),
+                Some(_) => self.summary.unchanged += 1,
+                None => self.insert(record, source)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The name of a document or a file that taking `records` as the newer version would cost some text.
+fn first_conflict<'a>(
+    documents: &Documents,
+    records: &'a [DocumentRecord],
+    files: &BTreeSet<&'a [u8]>,
+) -> Option<&'a [u8]> {
+    for record in records {
+        let known = documents.get(&record.name);
+        if known.is_some_and(|(_, known)| !known.record.has_text(record.text_len(), record.checksum)) {
+            return Some(&record.name);
+        }
+    }
+    // Files that share a path but no record, such as each sample's `reads.fa`, can both be kept.
+    let shares_a_record = |file| documents.records_of(file).any(|(_, entry)| documents.is_offered(entry));
+    files.iter().copied().find(|file| shares_a_record(file) && !documents.dropped_from(file).is_empty())
+}
+
+/// Gives the files of `records` the spellings that `documents` know them by.
+fn respell(documents: &Documents, records: &mut [DocumentRecord]) {
+    let mut spellings = BTreeMap::new();
+    for file in records.iter().filter_map(file_of) {
+        if !spellings.contains_key(file)
+            && let Some(known) = documents.other_spelling(file)
+        {
+            spellings.insert(file.to_vec(), known);
+        }
+    }
+    if spellings.is_empty() {
+        return;
+    }
+    // An index may hold both `a` and `./a`. They must not end up with one name.
+    let mut in_use: BTreeSet<&[u8]> = records.iter().filter_map(file_of).collect();
+    spellings.retain(|_, known| in_use.insert(known));
+
+    let mut last_origin = Arc::new(Origin::default());
+    for record in records {
+        let Some((old, &new)) = file_of(record).and_then(|file| spellings.get_key_value(file)) else {
+            continue;
+        };
+        let Some((format, _)) = record.origin.record_of else {
+            record.name = new.into();
+            continue;
+        };
+        if let Some(rest) = record.name.strip_prefix(&old[..]).filter(|rest| rest.starts_with(b":")) {
+            record.name = [new, rest].concat();
+        }
+        let mut origin = Origin::clone(&record.origin);
+        origin.record_of = Some((format, new.into()));
+        if origin != *last_origin {
+            last_origin = Arc::new(origin);
+        }
+        record.origin = last_origin.clone();
+    }
+}

@@ -1,0 +1,44 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use lzindex_format::{Manifest, Profile};
+
+use crate::{Error, Progress};
+
+const DEFAULT_SEGMENT_SIZE: u64 = 128 << 20;
+
+/// Options that have been checked.
+#[derive(Clone)]
+pub(crate) struct Settings {
+    pub(crate) profile: Option<Profile>,
+    pub(crate) segment_size: Option<u64>,
+    pub(crate) threads: usize,
+    pub(crate) progress: Arc<Progress>,
+    pub(crate) overwrite: bool,
+    pub(crate) cancel_flag: Arc<AtomicBool>,
+}
+
+impl Settings {
+    pub(crate) fn profile(&self) -> Profile {
+        self.profile.unwrap_or_default()
+    }
+
+    pub(crate) fn segment_size(&self) -> usize {
+        self.segment_size.unwrap_or(DEFAULT_SEGMENT_SIZE) as usize
+    }
+
+    /// Fails once the build is cancelled. [`Error::write`] knows the error again.
+    pub(crate) fn check_wanted(&self) -> std::io::Result<()> {
+        if self.cancel_flag.load(Ordering::Relaxed) {
+            Err(std::io::Error::other(Error::Cancelled))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Fills in what was not set from an existing index.
+    pub(crate) fn inherit(&mut self, manifest: &Manifest) {
+        self.profile.get_or_insert(manifest.profile);
+        self.segment_size.get_or_insert(manifest.segment_size);
+    }
+}
