@@ -2,6 +2,7 @@ use std::ops::Range;
 use std::time::SystemTime;
 
 use lzindex_format::{Compression, DocumentTable, Origin};
+use lzindex_names::{Names, Selection};
 
 use crate::{Error, Index, Result};
 
@@ -118,5 +119,33 @@ impl Index {
     /// The document called `name`, by binary search. It is an error if several shards have one.
     pub fn find_document(&self, name: impl AsRef<[u8]>) -> Result<Option<DocumentId>> {
         Ok(self.store().documents().find(name.as_ref())?.map(DocumentId))
+    }
+
+    /// The documents of `selection`, name by name, and those of a folder in order. It is an error if a
+    /// name stands for none, or the globs leave none. Any but an exact name costs a pass over all names.
+    pub fn select(&self, selection: &Selection) -> Result<Vec<DocumentId>> {
+        Ok(lzindex_names::select(selection, &NamesOf(self))?.into_iter().map(DocumentId).collect())
+    }
+}
+
+struct NamesOf<'i>(&'i Index);
+
+impl Names for NamesOf<'_> {
+    type Error = Error;
+
+    fn numbers(&self) -> impl Iterator<Item = usize> {
+        self.0.documents().map(DocumentId::number)
+    }
+
+    fn find(&self, name: &[u8]) -> Result<Option<usize>> {
+        self.0.store().documents().find(name)
+    }
+
+    fn name(&self, document: usize) -> Result<Vec<u8>> {
+        self.0.document(DocumentId(document))?.name()
+    }
+
+    fn record_file(&self, document: usize) -> Result<Option<Vec<u8>>> {
+        Ok(self.0.document(DocumentId(document))?.origin()?.record_of.map(|(_, file)| file))
     }
 }

@@ -3,6 +3,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use lzindex_format::FormatError;
+use lzindex_names::SelectionError;
 use lzindex_succinct::Damaged;
 
 /// Why a call failed.
@@ -26,6 +27,14 @@ pub enum Error {
     /// A collection has no files.
     #[error("there are no index files: a folder of shards needs some that are named *.lzi")]
     NoShards,
+    /// A collection has more files than the process can map.
+    #[error(
+        "cannot map {shards} shards: each takes one of the mappings that vm.max_map_count allows a process, and address space; raise the limit, or join shards with `lzindex merge`"
+    )]
+    TooManyShards {
+        /// The number of files.
+        shards: usize,
+    },
     /// Occurrences of the empty pattern were asked for.
     #[error("the pattern is empty")]
     EmptyPattern,
@@ -73,6 +82,9 @@ pub enum Error {
         /// The name.
         name: Vec<u8>,
     },
+    /// A selection of documents is malformed, or names none.
+    #[error(transparent)]
+    Selection(#[from] SelectionError),
     /// The range ends before it starts, or after the document does.
     #[error("the range {range:?} is not within the document's {len} bytes")]
     OutOfRange {

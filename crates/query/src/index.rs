@@ -1,4 +1,5 @@
 use std::fs::File;
+use std::io::ErrorKind;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -55,12 +56,22 @@ impl Index {
     /// Opens index files as one collection, with the documents of each after those of the one before.
     /// [Threads](Index::with_threads) share the segments of them all. Two files may use the same name.
     pub fn open_shards(paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Index> {
-        let open = |path: &Path| {
-            let map = File::open(path).and_then(|file| lzindex_format::map(&file));
-            let map = map.map_err(|error| in_shard(Some(path), error.into()))?;
-            Ok(Arc::new(Stored { map, shard: Some(path.into()), catalog: None }))
-        };
-        Self::from_files(paths.into_iter().map(|path| open(path.as_ref())).collect::<Result<_>>()?, &[])
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
+        let too_many = Error::TooManyShards { shards: paths.len() };
+        if shards::exceed_mapping_limit(paths.len()) {
+            return Err(too_many);
+        }
+        let mut files = Vec::new();
+        for path in paths {
+            match File::open(&path).and_then(|file| lzindex_format::map(&file)) {
+                Ok(map) => files.push(Arc::new(Stored { map, shard: Some(path), catalog: None })),
+                Err(error) if error.kind() == ErrorKind::OutOfMemory && !files.is_empty() => {
+                    return Err(too_many);
+                }
+                Err(error) => return Err(in_shard(Some(&path), error.into())),
+            }
+        }
+        Self::from_files(files, &[])
     }
 
     /// Opens the index and [verifies](Index::verify) it on all cores, for a file that cannot be trusted.

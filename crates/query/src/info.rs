@@ -1,4 +1,5 @@
 use lzindex_format::{HEADER_LEN, VERSION};
+use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::{Index, Profile};
 
@@ -31,6 +32,16 @@ pub struct Info {
 }
 
 impl Index {
+    /// A checksum of the index's files, to tell whether two handles have the same version open. It
+    /// covers every byte through the checksums that are stored, and reads none of the text.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = Xxh3Default::new();
+        for shard in &self.store().shards {
+            hasher.update(&shard.catalog.block.checksum().to_le_bytes());
+        }
+        hasher.digest()
+    }
+
     /// The index's totals. They are known from opening it.
     pub fn info(&self) -> Info {
         let store = self.store();

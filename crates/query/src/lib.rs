@@ -23,6 +23,7 @@ pub use index::Index;
 pub use info::Info;
 pub use lines::{Line, LineSearch};
 pub use lzindex_format::{Compression, FormatError, Profile};
+pub use lzindex_names::{Selection, SelectionError};
 pub use pattern::{Case, MAX_PATTERN_LEN, Pattern, PatternBuilder};
 pub use search::{AsNeedle, Needle, Occurrence};
 pub use text::{Chunk, Context, DocumentReader};

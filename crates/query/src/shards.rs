@@ -75,3 +75,14 @@ pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     paths.sort_unstable();
     if paths.is_empty() { Err(Error::NoShards) } else { Ok(paths) }
 }
+
+/// Whether mapping so many files would leave the process too few mappings to run, on Linux.
+pub(crate) fn exceed_mapping_limit(files: usize) -> bool {
+    /// For the program itself, its threads' stacks and its large allocations.
+    const RESERVED_MAPPINGS: usize = 500;
+    if files <= RESERVED_MAPPINGS {
+        return false;
+    }
+    let limit = std::fs::read_to_string("/proc/sys/vm/max_map_count").unwrap_or_default();
+    limit.trim().parse().is_ok_and(|limit: usize| files + RESERVED_MAPPINGS > limit)
+}
