@@ -1,11 +1,11 @@
 //! Arguments that several commands share.
 
-use std::ffi::OsStr;
+use std::ffi::OsString;
 use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use lzindex_query::{DocumentId, Error, Index};
+use lzindex_query::{Error, Index, Selection};
 
 /// The index to read.
 #[derive(clap::Args)]
@@ -37,7 +37,7 @@ impl IndexArgs {
                 Some(Error::Format(_)) if self.path.is_dir() => {
                     anyhow!("{}: {error}; `lzindex verify` names the shard", self.path.display())
                 }
-                Some(Error::Io(_) | Error::Format(_) | Error::NoShards) => {
+                Some(Error::Io(_) | Error::Format(_) | Error::NoShards | Error::TooManyShards { .. }) => {
                     anyhow!("{}: {error}", self.path.display())
                 }
                 _ => error,
@@ -46,12 +46,28 @@ impl IndexArgs {
     }
 }
 
-pub fn find_document(index: &Index, name: &OsStr) -> Result<DocumentId> {
-    index.find_document(name.as_encoded_bytes())?.ok_or_else(|| no_such_document(name))
+/// Some of an index's documents.
+#[derive(clap::Args)]
+pub struct SelectionArgs {
+    /// Documents as `lzindex list` names them, or folders of them
+    #[arg(value_name = "NAME")]
+    names: Vec<OsString>,
+    /// Take only the documents whose names match GLOB; a leading ! excludes. May be repeated
+    #[arg(short, long = "glob", value_name = "GLOB")]
+    globs: Vec<String>,
 }
 
-pub fn no_such_document(name: &OsStr) -> anyhow::Error {
-    anyhow!("the index has no document named {}", name.display())
+impl SelectionArgs {
+    pub fn selection(&self) -> Selection {
+        let mut selection = Selection::new();
+        for name in &self.names {
+            selection = selection.name(name.as_encoded_bytes());
+        }
+        for glob in &self.globs {
+            selection = selection.glob(glob);
+        }
+        selection
+    }
 }
 
 pub fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {

@@ -1,12 +1,10 @@
 //! The `lzindex` command.
-#![forbid(unsafe_code)]
 
 mod commands;
 mod common;
 mod output;
 mod patterns;
 mod printer;
-mod restore;
 mod signals;
 mod writing;
 

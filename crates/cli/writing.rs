@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, bail};
 use indicatif::{DecimalBytes, ProgressBar, ProgressStyle};
-use lzindex_builder::{BuildOptions, Builder, Error, InputOptions, Note, Profile, Progress, Summary};
+use lzindex_builder::{
+    BuildOptions, Builder, Error, InputError, InputOptions, Note, Profile, Progress, Summary,
+};
 
 use crate::Outcome;
 use crate::common::parse_size;
@@ -53,7 +55,7 @@ enum Format {
 pub struct InputArgs {
     /// Files and folders to index; - is standard input
     #[arg(value_name = "PATH", required = true)]
-    pub paths: Vec<PathBuf>,
+    paths: Vec<PathBuf>,
     /// Take only files that match GLOB, or with ! only those that do not; may be repeated
     #[arg(short, long)]
     glob: Vec<String>,
@@ -75,14 +77,30 @@ pub struct InputArgs {
     /// Name FASTA records PATH:ID, for files that share ids
     #[arg(long)]
     qualify_names: bool,
+    /// The name for standard input, or for the one pipe among the paths
+    #[arg(long)]
+    name: Option<PathBuf>,
+    /// Leave out unreadable or corrupt files and malformed records, with a note, and keep their old versions
+    #[arg(long)]
+    skip_bad: bool,
 }
 
 impl InputArgs {
     pub fn options(&self) -> Result<InputOptions> {
-        let options =
-            InputOptions::new().gitignore(self.gitignore).raw(self.raw).qualify_names(self.qualify_names);
-        let options = self.glob.iter().fold(options, InputOptions::glob);
-        let options = self.encoding.iter().fold(options, InputOptions::encoding);
+        let mut options = InputOptions::new()
+            .gitignore(self.gitignore)
+            .raw(self.raw)
+            .qualify_names(self.qualify_names)
+            .skip_bad(self.skip_bad);
+        for glob in &self.glob {
+            options = options.glob(glob);
+        }
+        if let Some(label) = &self.encoding {
+            options = options.encoding(label);
+        }
+        if let Some(name) = &self.name {
+            options = options.pipe_name(name);
+        }
         Ok(match (self.format, &self.field) {
             (Some(Format::Jsonl), Some(field)) => options.jsonl(field),
             (_, Some(_)) => bail!("--field goes with --format jsonl"),
@@ -145,15 +163,21 @@ impl ReportArgs {
 
 impl Report {
     /// Adds the files of `input`, and tells what was left out or changed on the way in.
-    pub fn add_paths(&self, builder: &mut Builder, input: &InputArgs) -> Result<()> {
-        let (mut first_decompressed, mut decompressed) = (None, 0);
-        builder.add_paths(&input.paths, &input.options()?, |event| match event {
+    pub fn add_paths(&self, builder: &mut Builder, input: &InputArgs, prunes: bool) -> Result<()> {
+        let mut first_decompressed = None;
+        let mut decompressed = 0;
+        let show = |event| match event {
             Note::Decompressed { .. } => {
                 decompressed += 1;
                 first_decompressed.get_or_insert(event);
             }
             _ => self.bar.suspend(|| note(format_args!("{event}"))),
-        })?;
+        };
+        if prunes {
+            builder.add_and_prune(&input.paths, &input.options()?, show)?;
+        } else {
+            builder.add_paths(&input.paths, &input.options()?, show)?;
+        }
         if let Some(first) = first_decompressed {
             let others = if decompressed > 1 {
                 format!(" (and {} more like it)", decompressed - 1)
@@ -195,6 +219,12 @@ fn closing_line(summary: &Summary, elapsed: Duration) -> String {
         let changes = changes.into_iter().zip(["added", "replaced", "unchanged", "removed"]);
         parts.extend(changes.filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")));
     }
+    if summary.skipped > 0 {
+        parts.push(format!("{} skipped as bad", summary.skipped));
+    }
+    if summary.ignored > 0 {
+        parts.push(format!("{} left out by ignore rules", summary.ignored));
+    }
     parts.push(counted(summary.documents, "document"));
     parts.push(format!(
         "{} of text in {}",
@@ -209,14 +239,17 @@ fn closing_line(summary: &Summary, elapsed: Duration) -> String {
 
 /// Names the flag that gets past a refusal.
 fn with_advice(error: anyhow::Error) -> anyhow::Error {
-    match error.downcast_ref() {
-        Some(Error::WouldOverwrite { .. } | Error::WouldEmpty { .. }) => {
-            anyhow!("{error}; --force replaces it")
-        }
-        Some(Error::Conflict { .. }) => anyhow!("{error}; --replace keeps the later one"),
+    let advice = match error.downcast_ref() {
+        Some(Error::WouldOverwrite { .. } | Error::WouldEmpty { .. }) => "--force replaces it",
+        Some(Error::WouldPruneAll { .. }) => "--force removes them all",
+        Some(Error::Conflict { .. }) => "--replace keeps the later one",
         Some(Error::DuplicateName { record: Some(_), .. }) => {
-            anyhow!("{error}; if they are in different files, --qualify-names tells them apart")
+            "if it has moved, add its old file too, or --prune that; --qualify-names tells files apart, and --name pipes; --skip-bad leaves it out"
         }
-        _ => error,
-    }
+        Some(Error::Read { .. } | Error::Input(InputError::Read { .. } | InputError::Record { .. })) => {
+            "--skip-bad goes on without it"
+        }
+        _ => return error,
+    };
+    anyhow!("{error}; {advice}")
 }

@@ -57,7 +57,7 @@ fn nothing_is_written_outside_the_folder() {
     symlink("../outside", folder.path("out/door")).unwrap();
 
     folder.line("extract i.lzi --to out --force door/y").fails("out/door/y");
-    assert_eq!(folder.line("extract i.lzi --to out --force ../x x").code, 2);
+    assert!(folder.line("extract i.lzi --to out --force ../x x").err.contains("../x goes to out/x.clash-1"));
     folder.run(["extract", "i.lzi", "--to", "out", "--force", "../x", &absolute, "link"]).ok();
     assert_eq!(["out/x", &format!("out{absolute}"), "out/link"].map(|name| folder.read(name)), ["stored"; 3]);
     assert_eq!(folder.names(), ["i.lzi", "out", "outside"]);
@@ -130,16 +130,6 @@ fn building_from_no_files_does_not_wipe_an_index() {
     let run = folder.line("build -o i.lzi .");
     assert!(run.code == 2 && run.err.contains("would be left empty; --force"), "{run:?}");
     assert_eq!(folder.line("extract i.lzi").ok(), "only copy");
-}
-
-#[test]
-fn a_file_and_a_folder_of_one_name_are_refused_before_anything_is_written() {
-    let folder = Folder::indexed(&[("a", b"1"), ("d/c", b"2")]);
-    fs::remove_dir_all(folder.path("d")).unwrap();
-    folder.write("d", "3");
-    folder.line("add i.lzi d").ok();
-    folder.line("extract i.lzi --to out").fails("d and d/c both need out/d");
-    folder.line("extract i.lzi --to out a a").ok();
 }
 
 #[test]

@@ -12,13 +12,17 @@ Give the paths and input options as you gave them to build: a document is known 
 
 Examples:
   lzindex add logs.lzi /var/log
-  lzindex add src.lzi --gitignore --prune .")]
+  lzindex add src.lzi --gitignore --prune .
+  dmesg | lzindex add logs.lzi --name boot-17 -")]
 pub struct Args {
     /// The index to update
     index: PathBuf,
-    /// Also remove the documents under each PATH whose files no longer exist
+    /// Also remove the documents under each PATH whose files are gone
     #[arg(long)]
     prune: bool,
+    /// Prune even under a PATH where none of the indexed files is found
+    #[arg(long, requires = "prune")]
+    force: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
@@ -29,12 +33,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.report.run(&self.index, self.segments.options(), |options, report| {
+        self.report.run(&self.index, self.segments.options().overwrite(self.force), |options, report| {
             let mut builder = options.update(&self.index)?;
-            report.add_paths(&mut builder, &self.input)?;
-            if self.prune {
-                builder.prune(&self.input.paths);
-            }
+            report.add_paths(&mut builder, &self.input, self.prune)?;
             Ok(builder.finish()?)
         })
     }

@@ -34,7 +34,7 @@ impl Args {
     pub fn run(self) -> Result<Outcome> {
         self.report.run(&self.output, self.segments.options().overwrite(self.force), |options, report| {
             let mut builder = options.create(&self.output)?;
-            report.add_paths(&mut builder, &self.input)?;
+            report.add_paths(&mut builder, &self.input, false)?;
             Ok(builder.finish()?)
         })
     }

@@ -1,31 +1,31 @@
-use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use lzindex_query::{DocumentId, Error, Index};
+use lzindex_restore::RestoreOptions;
 
 use super::verify::write_damage;
 use crate::Outcome;
-use crate::common::{IndexArgs, find_document, parse_range};
-use crate::output::{FirstError, Stdout};
-use crate::restore::Folder;
+use crate::common::{IndexArgs, SelectionArgs, parse_range};
+use crate::output::{FirstError, Stdout, note};
 
 /// Write documents to standard output, or restore them into a folder
 #[derive(clap::Args)]
 #[command(after_help = "\
+Without a NAME, all documents are taken, in order.
+
 Examples:
   lzindex extract src.lzi src/main.rs
   lzindex extract genomes.lzi chr1 --range 1000..2000
   lzindex extract src.lzi --to restored/
+  lzindex extract src.lzi src/parser -g '*.rs' --to restored/
   lzindex extract damaged.lzi --to rescued/ --salvage")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
-    /// The documents to write [default: all, in order]
-    #[arg(value_name = "NAME")]
-    names: Vec<OsString>,
+    #[command(flatten)]
+    documents: SelectionArgs,
     /// Write only these bytes of one document's searched text; END is excluded, and either side may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
     range: Option<(u64, Option<u64>)>,
@@ -36,15 +36,27 @@ pub struct Args {
     #[arg(long, requires = "to")]
     force: bool,
     /// Restore what can be read of a damaged index, and list the rest
-    #[arg(long, requires = "to", conflicts_with = "names")]
+    #[arg(long, requires = "to", conflicts_with_all = ["names", "globs"])]
     salvage: bool,
 }
 
 impl Args {
+    fn restore(&self, index: &Index, documents: &[DocumentId], folder: &Path) -> Result<()> {
+        crate::signals::clean_up_on_interrupt()?;
+        let options = RestoreOptions::new().overwrite(self.force);
+        let restored =
+            options.restore(index, documents.iter().copied(), folder, |event| note(format_args!("{event}")));
+        restored.map_err(|error| match error {
+            lzindex_restore::Error::Exists { .. } => anyhow!("{error}; --force overwrites it"),
+            lzindex_restore::Error::Index(error) => error.into(),
+            _ => error.into(),
+        })
+    }
+
     fn salvage(&self, folder: &Path) -> Result<Outcome> {
         let salvage = self.index.name_errors(Index::salvage(&self.index.path).map_err(Into::into))?;
         let (documents, mut out): (Vec<_>, _) = (salvage.index.documents().collect(), Stdout::for_verdict());
-        Folder::open(folder, self.force)?.restore(&self.index.threaded(&salvage.index), &documents)?;
+        self.restore(&self.index.threaded(&salvage.index), &documents, folder)?;
         write_damage(&mut out, &salvage.faults, "lost", salvage.lost.iter().cloned())?;
         if salvage.faults.is_empty() {
             return Ok(Outcome::Success);
@@ -67,13 +79,9 @@ impl Args {
         }
         let mut out = Stdout::new();
         self.index.with_index(|index| {
-            let documents: Vec<_> = match self.names.is_empty() {
-                true => index.documents().collect(),
-                false => self.names.iter().map(|name| find_document(index, name)).collect::<Result<_>>()?,
-            };
+            let documents = index.select(&self.documents.selection())?;
             if let Some(folder) = &self.to {
-                let documents: Vec<_> = BTreeSet::from_iter(documents).into_iter().collect();
-                return Folder::open(folder, self.force)?.restore(index, &documents);
+                return self.restore(index, &documents, folder);
             }
             match (self.range, &documents[..]) {
                 (Some((start, end)), &[document]) => write_range(index, document, start, end, &mut out),

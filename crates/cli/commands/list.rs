@@ -1,13 +1,14 @@
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::time::UNIX_EPOCH;
 
 use anyhow::Result;
 use bstr::ByteSlice;
-use lzindex_query::Document;
+use lzindex_query::{Document, Error, SelectionError};
 use serde_json::{Value, json};
 
 use crate::Outcome;
-use crate::common::IndexArgs;
+use crate::common::{IndexArgs, SelectionArgs};
 use crate::output::Stdout;
 
 /// Print each document's name and size
@@ -15,10 +16,13 @@ use crate::output::Stdout;
 #[command(after_help = "\
 Examples:
   lzindex list src.lzi
+  lzindex list src.lzi src/parser -g '*.rs'
   lzindex list --json src.lzi | jq -r '.[].name'")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
+    #[command(flatten)]
+    documents: SelectionArgs,
     /// Print a JSON array with an object for each document
     #[arg(long)]
     json: bool,
@@ -29,33 +33,39 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let mut out = Stdout::new();
         self.index.with_index(|index| {
-            let mut before = "[";
-            for id in index.documents() {
-                let document = index.document(id)?;
-                if self.json {
-                    write!(
-                        out,
-                        "{}\n{}",
-                        std::mem::replace(&mut before, ","),
-                        without_controls(to_json(&document)?.to_string())
-                    )?;
-                } else {
-                    out.write_inert(&document.name()?)?;
-                    if self.null {
-                        out.write_all(b"\0")
-                    } else {
-                        writeln!(out, "\t{}", document.restored_len()?)
-                    }?;
-                }
+            let (documents, outcome) = match index.select(&self.documents.selection()) {
+                Err(Error::Selection(SelectionError::NoMatch)) => (BTreeSet::new(), Outcome::NoMatch),
+                selected => (BTreeSet::from_iter(selected?), Outcome::Success),
+            };
+            let mut out = Stdout::new();
+            if self.json {
+                write!(out, "[")?;
+            }
+            for (number, &id) in documents.iter().enumerate() {
+                self.print(&index.document(id)?, number == 0, &mut out)?;
             }
             if self.json {
-                writeln!(out, "{}]", if before == "[" { "[" } else { "\n" })?;
+                writeln!(out, "{}]", if documents.is_empty() { "" } else { "\n" })?;
             }
-            Ok(out.flush()?)
-        })?;
-        Ok(Outcome::Success)
+            out.flush()?;
+            Ok(outcome)
+        })
+    }
+
+    fn print(&self, document: &Document, is_first: bool, out: &mut Stdout) -> Result<()> {
+        if self.json {
+            let comma = if is_first { "" } else { "," };
+            write!(out, "{comma}\n{}", without_controls(to_json(document)?.to_string()))?;
+            return Ok(());
+        }
+        out.write_inert(&document.name()?)?;
+        if self.null {
+            out.write_all(b"\0")?;
+        } else {
+            writeln!(out, "\t{}", document.restored_len()?)?;
+        }
+        Ok(())
     }
 }
 

@@ -18,7 +18,7 @@ pub struct Args {
     /// The indexes to join, in order
     #[arg(value_name = "INDEX", required = true)]
     indexes: Vec<PathBuf>,
-    /// Where two indexes have different text under one name, keep the later
+    /// Where two indexes have different versions of a document or a file of records, keep the later
     #[arg(long)]
     replace: bool,
     /// Replace the output even if it is not an index

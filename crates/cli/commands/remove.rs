@@ -1,12 +1,10 @@
-use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use lzindex_builder::BuildOptions;
 
 use crate::Outcome;
-use crate::common::no_such_document;
+use crate::common::SelectionArgs;
 use crate::writing::ReportArgs;
 
 /// Remove documents from an index
@@ -14,14 +12,15 @@ use crate::writing::ReportArgs;
 #[command(after_help = "\
 Their text leaves every answer at once, but may stay in the file until `lzindex compact`.
 
-Example:
-  lzindex remove src.lzi ./secrets.env && lzindex compact src.lzi")]
+Examples:
+  lzindex remove src.lzi ./secrets.env && lzindex compact src.lzi
+  lzindex remove src.lzi src/old -g '*.o'")]
+#[command(group = clap::ArgGroup::new("chosen").args(["names", "globs"]).required(true).multiple(true))]
 pub struct Args {
     /// The index to update
     index: PathBuf,
-    /// The documents, as `lzindex list` names them
-    #[arg(value_name = "NAME", required = true)]
-    names: Vec<OsString>,
+    #[command(flatten)]
+    documents: SelectionArgs,
     #[command(flatten)]
     report: ReportArgs,
 }
@@ -30,11 +29,7 @@ impl Args {
     pub fn run(self) -> Result<Outcome> {
         self.report.run(&self.index, BuildOptions::new(), |options, _| {
             let mut builder = options.update(&self.index)?;
-            for name in self.names.iter().collect::<BTreeSet<_>>() {
-                if !builder.remove(name.as_encoded_bytes()) {
-                    return Err(no_such_document(name));
-                }
-            }
+            builder.remove_selected(&self.documents.selection())?;
             Ok(builder.finish()?)
         })
     }
