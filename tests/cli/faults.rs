@@ -76,20 +76,56 @@ fn a_full_standard_output_is_an_error() {
     }
 }
 
-fn interrupt(child: &mut Child) {
-    kill_process(Pid::from_child(child), Signal::INT).unwrap();
-    assert_eq!(child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));
+/// Whatever started the tests may ignore these signals, as a shell does for a job in the background.
+/// A child would inherit that, but it starts with the default for a signal that is caught.
+fn let_children_be_interrupted() {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        signal_hook::flag::register_conditional_default(
+            signal.as_raw(),
+            std::sync::Arc::new(AtomicBool::new(true)),
+        )
+        .unwrap();
+    }
+}
+
+fn interrupt(child: &mut Child, signal: Signal) {
+    kill_process(Pid::from_child(child), signal).unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
+}
+
+#[test]
+fn a_signal_that_the_parent_ignores_stays_ignored() {
+    let folder = Folder::new();
+    let mut shell = std::process::Command::new("bash");
+    shell.args(["-c", "trap '' INT HUP; exec \"$0\" build -q -o i.lzi -", env!("CARGO_BIN_EXE_lzindex")]);
+    let mut child = shell.current_dir(folder.path(".")).stdin(Stdio::piped()).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    for signal in [Signal::INT, Signal::HUP] {
+        input.write_all(&[b'x'; 1 << 20]).unwrap();
+        kill_process(Pid::from_child(&child), signal).unwrap();
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+    assert_eq!(folder.line("count i.lzi x").ok(), "2097152\n");
+}
+
+#[test]
+fn a_leftover_temporary_file_is_not_in_the_way() {
+    let folder = Folder::indexed(&[("a", b"text")]);
+    folder.script("mkdir out; echo left >out/.lzindex-$$.tmp; exec \"$0\" extract i.lzi --to out").ok();
+    assert_eq!(folder.read("out/a"), "text");
 }
 
 #[test]
 fn an_interrupt_leaves_no_temporary_file() {
+    let_children_be_interrupted();
     let folder = Folder::indexed(&[("a", b"text")]);
     let mut child =
         folder.command("add --segment-size 64K i.lzi -".split(' ')).stdin(Stdio::piped()).spawn().unwrap();
     // More than a pipe holds, so the build is under way when this returns.
     let mut input = child.stdin.take().unwrap();
     input.write_all(&[b'x'; 1 << 20]).unwrap();
-    interrupt(&mut child);
+    interrupt(&mut child, Signal::INT);
     assert_eq!(
         (folder.names(), folder.line("extract i.lzi").ok()),
         (vec!["a".into(), "i.lzi".into()], "text".into())
@@ -98,16 +134,19 @@ fn an_interrupt_leaves_no_temporary_file() {
 
 #[test]
 fn an_interrupted_restore_leaves_no_partial_file() {
+    let_children_be_interrupted();
     let folder = Folder::new();
     std::fs::File::create(folder.path("big")).unwrap().set_len(200_000_000).unwrap();
     folder.line("build -o i.lzi big").ok();
-    let mut child = folder.command("extract i.lzi --to out".split(' ')).spawn().unwrap();
     let entries = || std::fs::read_dir(folder.path("out")).map_or(0, Iterator::count);
-    while entries() == 0 {
-        assert!(child.try_wait().unwrap().is_none());
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        let mut child = folder.command("extract i.lzi --to out".split(' ')).spawn().unwrap();
+        while entries() == 0 {
+            assert!(child.try_wait().unwrap().is_none());
+        }
+        interrupt(&mut child, signal);
+        assert_eq!(entries(), 0);
     }
-    interrupt(&mut child);
-    assert_eq!(entries(), 0);
 }
 
 #[test]

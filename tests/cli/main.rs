@@ -2,12 +2,16 @@
 
 mod access;
 mod archive;
+mod bad_input;
 mod build;
 mod faults;
+mod identity;
 mod input;
 mod keeping;
+mod model;
 mod patterns;
 mod query;
 mod search;
+mod selecting;
 mod support;
 mod worst_cases;

@@ -14,6 +14,12 @@ pub fn is_root() -> bool {
     rustix::process::geteuid().is_root()
 }
 
+pub fn gzip(text: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(text).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// A fresh folder to run `lzindex` in.
 pub struct Folder(tempfile::TempDir);
 
@@ -101,13 +107,43 @@ impl Folder {
         )
     }
 
+    /// Runs in a folder below this one.
+    pub fn line_in(&self, below: &str, args: &str) -> Run {
+        Run::of(self.command(args.split(' ')).current_dir(self.path(below)))
+    }
+
+    /// Runs a script of bash, in which `lzindex` is the binary.
+    pub fn script(&self, script: &str) -> Run {
+        let mut shell = Command::new("bash");
+        shell.args([
+            "-ec",
+            &format!("lzindex() {{ \"$0\" \"$@\"; }}\n{script}"),
+            env!("CARGO_BIN_EXE_lzindex"),
+        ]);
+        Run::of(shell.current_dir(self.0.path()))
+    }
+
+    /// The documents of `i.lzi` as `NAME=TEXT`, sorted and joined by spaces.
+    pub fn held(&self) -> String {
+        let index = lzindex_query::Index::open_verified(self.path("i.lzi")).unwrap();
+        let mut documents = Vec::new();
+        for id in index.documents() {
+            let document = index.document(id).unwrap();
+            let text = index.extract(id, 0..document.len()).unwrap();
+            documents.push(format!("{}={}", document.name().unwrap().as_bstr(), text.as_bstr()));
+        }
+        documents.sort();
+        documents.join(" ")
+    }
+
     pub fn chmod(&self, name: impl AsRef<Path>, mode: u32) {
         fs::set_permissions(self.path(name), fs::Permissions::from_mode(mode)).unwrap();
     }
 
     pub fn line_with_input(&self, args: &str, input: &[u8]) -> Run {
         let mut child = self.command(args.split(' ')).stdin(Stdio::piped()).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input).unwrap();
+        // A command that fails at once does not read its input.
+        let _ = child.stdin.take().unwrap().write_all(input);
         child.wait_with_output().unwrap().into()
     }
 }
@@ -129,6 +165,13 @@ impl Run {
     pub fn ok(self) -> BString {
         assert_eq!(self.code, 0, "{self:?}");
         self.out
+    }
+
+    /// Checks for exit status 0 and that standard error holds `note`.
+    #[track_caller]
+    pub fn notes(self, note: &str) -> Self {
+        assert!(self.code == 0 && self.err.contains(note), "{self:?}");
+        self
     }
 
     /// Standard output, after exit status 1 and no complaint.
