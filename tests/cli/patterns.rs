@@ -1,5 +1,7 @@
 //! Case, words, regular expressions, holes and lists.
 
+use rand::{Rng, SeedableRng, rngs::SmallRng};
+
 use crate::support::*;
 
 fn sample() -> Folder {
@@ -85,4 +87,32 @@ fn explain_writes_the_plan_to_standard_error() {
     let run = sample().line("query --explain -E i.lzi \\w+_scale");
     assert_eq!(run.err, "lzindex: segment 0: index: 1 hits, 1 of \"_scale\"\n");
     assert_eq!(run.ok(), "\u{212a}elvin_scale\n");
+}
+
+#[test]
+fn long_lists_of_words_lines_or_any_case_are_answered() {
+    let id = |number: u32| format!("é-{number:024}");
+    let text = format!("{}\nx {} x\nx{}\n{}\n", id(7), id(54_999), id(8), id(9).to_uppercase());
+    let folder = Folder::indexed(&[("f", text.as_bytes())]);
+    folder.write("ids", (0..55_000).map(|number| id(number) + "\n").collect::<String>());
+    for (flags, lines) in [("-w", 2), ("-x", 1), ("-i", 4), ("-iw", 3)] {
+        assert_eq!(
+            folder.line(&format!("query -c {flags} -f ids i.lzi")).ok(),
+            format!("{lines}\n"),
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn a_few_long_patterns_take_memory_in_proportion() {
+    let mut rng = SmallRng::seed_from_u64(1);
+    let mut line = || (0..20_000).map(|_| rng.random_range(b' '..=b'~')).chain([b'\n']).collect::<Vec<_>>();
+    let lines: Vec<_> = (0..100).map(|_| line()).collect();
+    let folder = Folder::indexed(&[("f", &lines[42])]);
+    folder.write("list", lines.concat());
+    for flags in ["-c", "-cw"] {
+        assert_eq!(folder.limited("-v 500000", &format!("query -j1 {flags} -f list i.lzi")).ok(), "1\n");
+    }
+    assert!(folder.limited("-v 500000", "count -j1 -f list i.lzi").ok().ends_with(b"\t0\n"));
 }

@@ -65,20 +65,22 @@ fn generated_patterns_agree_with_the_regex_crate() {
         let text = random_lines(&mut rng, pieces);
         let documents = cut(&mut rng, &text, documents);
         let built = build(&documents, BuildOptions::new().segment_size(segment_size));
-        for _ in 0..150 {
+        for _ in 0..200 {
             let [regex, fold, words, lines, invert, crlf] =
-                [0.7, 0.3, 0.15, 0.1, 0.15, 0.2].map(|p| rng.random_bool(p));
+                [0.5, 0.4, 0.25, 0.1, 0.15, 0.2].map(|p| rng.random_bool(p));
             let sources: Vec<_> = (0..rng.random_range(1..4usize).pow(2).div_ceil(4))
                 .map(|_| if regex { random_regex(&mut rng, 2) } else { random_literal(&mut rng) })
                 .collect();
             let builder =
                 Pattern::builder().regex(regex).case(if fold { Case::Insensitive } else { Case::Sensitive });
+            // A literal that cannot occur makes the list a long one, which has a matcher of its own.
+            let padding = (!regex && rng.random()).then(|| "z".repeat(5000));
             let pattern = builder
                 .whole_words(words)
                 .whole_lines(lines)
                 .invert(invert)
                 .crlf(crlf)
-                .build_many(&sources)
+                .build_many(sources.iter().chain(&padding))
                 .unwrap();
 
             let sources: Vec<_> =

@@ -38,8 +38,8 @@ pub enum Error {
     /// Occurrences of the empty pattern were asked for.
     #[error("the pattern is empty")]
     EmptyPattern,
-    /// The pattern is longer than [`MAX_PATTERN_LEN`](crate::MAX_PATTERN_LEN), or than 1 MiB if it has
-    /// to be compiled as a regular expression.
+    /// The pattern is longer than [`MAX_PATTERN_LEN`](crate::MAX_PATTERN_LEN), or than 1 MiB if it is a
+    /// regular expression.
     #[error("the pattern has {len} bytes, and the limit is {limit}")]
     PatternTooLong {
         /// Its length, or that of all patterns of a list.

@@ -1,6 +1,7 @@
 #![doc = include_str!("tutorial.md")]
 #![forbid(unsafe_code)]
 
+mod automaton;
 mod control;
 mod document;
 mod error;

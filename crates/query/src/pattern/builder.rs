@@ -1,8 +1,9 @@
-use aho_corasick::{AhoCorasick, MatchKind, StartKind};
+use aho_corasick::{MatchKind, StartKind};
 use memchr::memmem::Finder;
 use regex_automata::meta::Regex;
 use regex_syntax::hir::{Hir, Look};
 
+use super::long_list::LongList;
 use super::{MAX_PATTERN_LEN, Matcher, Pattern, requirement, syntax};
 use crate::search::Requirement;
 use crate::{Error, Result};
@@ -10,6 +11,10 @@ use crate::{Error, Result};
 /// The most source text that is compiled as a regular expression, and the most memory that may take.
 const MAX_REGEX_LEN: usize = 1 << 20;
 const MAX_COMPILED_BYTES: usize = 100 << 20;
+/// Literals up to this long in all go into a regular expression for words, lines or case, which is faster.
+const MAX_SHORT_LIST_LEN: usize = 4 << 10;
+/// In a long list that ignores case, only so many bytes of each literal are looked up in the index.
+const LOOKED_UP_LEN: usize = 32;
 /// For each thread's cache of automaton states.
 const CACHE_BYTES: usize = 32 << 20;
 
@@ -84,19 +89,27 @@ impl PatternBuilder {
         if len > MAX_PATTERN_LEN {
             return Err(Error::PatternTooLong { len, limit: MAX_PATTERN_LEN });
         }
-        let plain =
-            !self.regex && !self.whole_words && !self.whole_lines && !syntax::folds_literals(self, &patterns);
-        let (matcher, requirement) =
-            if plain { self.compile_plain(&patterns) } else { self.compile(&patterns, len) }?;
+        let ignores_case = syntax::folds_literals(self, &patterns);
+        let (matcher, requirement) = if self.regex {
+            self.compile(&patterns, len)?
+        } else if !self.whole_words && !self.whole_lines && !ignores_case {
+            self.compile_plain(&patterns, len)?
+        } else if len > MAX_SHORT_LIST_LEN {
+            self.compile_long_list(&patterns, len, ignores_case)?
+        } else {
+            self.compile(&patterns, len)?
+        };
         let requirement = if self.invert { Requirement::Nothing } else { requirement };
         Ok(Pattern { matcher, invert: self.invert, crlf: self.crlf, requirement })
     }
 
-    fn compile_plain(&self, patterns: &[&[u8]]) -> Result<(Matcher, Requirement)> {
+    fn compile_plain(&self, patterns: &[&[u8]], len: usize) -> Result<(Matcher, Requirement)> {
         patterns.iter().try_for_each(|pattern| syntax::refuse_line_breaks(self, pattern))?;
         let automaton = |patterns: &[&[u8]], start: StartKind| {
-            let automaton =
-                AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).start_kind(start).build(patterns);
+            let automaton = crate::automaton::builder(len)
+                .match_kind(MatchKind::LeftmostFirst)
+                .start_kind(start)
+                .build(patterns);
             automaton.map_err(|_| Error::RegexTooLarge { limit: MAX_COMPILED_BYTES })
         };
         let matcher = match (patterns, patterns.iter().position(|pattern| pattern.is_empty())) {
@@ -110,6 +123,35 @@ impl PatternBuilder {
             matcher,
             Requirement::one_of(patterns.iter().map(|pattern| Requirement::literal(pattern)).collect()),
         ))
+    }
+
+    fn compile_long_list(
+        &self,
+        patterns: &[&[u8]],
+        len: usize,
+        ignores_case: bool,
+    ) -> Result<(Matcher, Requirement)> {
+        use regex_automata::util::look::Look;
+
+        patterns.iter().try_for_each(|pattern| syntax::refuse_line_breaks(self, pattern))?;
+        let edges = match (self.whole_lines, self.whole_words) {
+            (true, _) => Some([Look::StartLF, Look::EndLF]),
+            (_, true) => Some([Look::WordStartHalfUnicode, Look::WordEndHalfUnicode]),
+            _ => None,
+        };
+        let list = LongList::new(patterns, ignores_case, edges);
+        let matcher =
+            Matcher::LongList(Box::new(list.ok_or(Error::RegexTooLarge { limit: MAX_COMPILED_BYTES })?));
+        let requirement = if !ignores_case {
+            Requirement::one_of(patterns.iter().map(|pattern| Requirement::literal(pattern)).collect())
+        } else if len.min(patterns.len() * LOOKED_UP_LEN) <= MAX_REGEX_LEN {
+            let of_start = |pattern: &&[u8]| requirement::of(&syntax::literal(start_of(pattern), true));
+            Requirement::one_of(patterns.iter().map(of_start).collect())
+        } else {
+            // A scan is cheaper than looking up so many variants.
+            Requirement::Nothing
+        };
+        Ok((matcher, requirement))
     }
 
     fn compile(&self, patterns: &[&[u8]], len: usize) -> Result<(Matcher, Requirement)> {
@@ -139,4 +181,14 @@ impl PatternBuilder {
             requirement,
         ))
     }
+}
+
+/// The first [`LOOKED_UP_LEN`] bytes or so. Half a character would lose its other cases.
+fn start_of(literal: &[u8]) -> &[u8] {
+    let is_continuation = |byte: &u8| (0x80..0xC0).contains(byte);
+    let mut len = literal.len().min(LOOKED_UP_LEN);
+    while len > 0 && literal.get(len).is_some_and(is_continuation) {
+        len -= 1;
+    }
+    &literal[..len]
 }

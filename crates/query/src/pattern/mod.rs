@@ -1,6 +1,7 @@
 //! What a line must match.
 
 mod builder;
+mod long_list;
 mod requirement;
 mod syntax;
 
@@ -14,6 +15,7 @@ use regex_automata::{Input, meta::Regex};
 use crate::Result;
 use crate::search::Requirement;
 pub use builder::{Case, PatternBuilder};
+use long_list::LongList;
 
 /// The longest pattern, in bytes: 64 MiB. The patterns of a list count together.
 pub const MAX_PATTERN_LEN: usize = 64 << 20;
@@ -43,6 +45,7 @@ enum Matcher {
     Literals(AhoCorasick),
     /// These, or else the empty string. An automaton that holds the empty string skips some matches of it.
     LiteralsOrNothing(AhoCorasick),
+    LongList(Box<LongList>),
     Regex(Regex),
 }
 
@@ -86,8 +89,8 @@ impl Pattern {
     /// The first of these whole lines that is selected.
     #[inline]
     pub(crate) fn first_selected(&self, lines: &[u8]) -> Option<Range<usize>> {
-        // A regular expression must not see the CR of a CR LF, so it then gets one line at a time.
-        if self.invert || (self.crlf && matches!(self.matcher, Matcher::Regex(_))) {
+        // A test for the end of a line must not see the CR of a CR LF, so it then gets one line at a time.
+        if self.invert || (self.crlf && matches!(self.matcher, Matcher::Regex(_) | Matcher::LongList(_))) {
             let line_from = |start: usize| {
                 (start < lines.len()).then(|| start..start + line_around(&lines[start..], 0).end)
             };
@@ -121,6 +124,7 @@ impl Matcher {
                 let here = aho_corasick::Input::new(text).range(from..).anchored(aho_corasick::Anchored::Yes);
                 Some(automaton.find(here).map_or(from..from, |found| found.range()))
             }
+            Matcher::LongList(list) => list.find(text, from),
             Matcher::Regex(regex) => regex.search(&Input::new(text).range(from..)).map(|found| found.range()),
         }
     }
@@ -132,6 +136,7 @@ impl Matcher {
             Matcher::Regex(regex) => {
                 regex.search_half(&Input::new(text).earliest(true)).map(|half| half.offset())
             }
+            Matcher::LongList(list) => list.find_earliest(text).map(|found| found.end),
             _ => self.find(text, 0).map(|found| found.end),
         }
     }

@@ -116,17 +116,22 @@ pub(super) fn folds_literals(options: &PatternBuilder, patterns: &[&[u8]]) -> bo
     survey.folds(options.case)
 }
 
+/// `character` in each of its cases.
+pub(super) fn cases_of(character: char) -> ClassUnicode {
+    let mut cases = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
+    cases.case_fold_simple();
+    cases
+}
+
 /// Bytes that are not UTF-8 have no case.
-fn literal(bytes: &[u8], fold: bool) -> Hir {
+pub(super) fn literal(bytes: &[u8], fold: bool) -> Hir {
     if !fold {
         return Hir::literal(bytes);
     }
     let mut parts = Vec::new();
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
-            let mut cases = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
-            cases.case_fold_simple();
-            parts.push(Hir::class(Class::Unicode(cases)));
+            parts.push(Hir::class(Class::Unicode(cases_of(character))));
         }
         parts.push(Hir::literal(chunk.invalid()));
     }

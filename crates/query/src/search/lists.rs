@@ -82,7 +82,11 @@ impl Index {
             plan => plan == Plan::Scan,
         };
         let suitable = cheaper && !needles.is_empty() && needles.iter().all(|needle| needle.hole.is_none());
-        suitable.then(|| AhoCorasick::new(needles.iter().map(|needle| needle.bytes)).ok())?
+        if !suitable {
+            return None;
+        }
+        let strings = || needles.iter().map(|needle| needle.bytes);
+        crate::automaton::builder(strings().map(<[u8]>::len).sum()).build(strings()).ok()
     }
 
     fn one_pass(
