@@ -87,7 +87,7 @@ fn a_pipe_can_be_named_and_an_unnamed_one_says_what_it_replaces() {
     folder.script("lzindex add i.lzi --name z <(printf f); printf g >./-; lzindex add --prune i.lzi .").ok();
     assert_eq!(folder.held(), "-=b ./-=g x=c y=e z=f");
     folder.line("add i.lzi --name x ./-").fails("expected one pipe");
-    folder.line("add i.lzi --name= -").fails("1 to 65535 bytes");
+    folder.line(&format!("add i.lzi --name {} -", "n".repeat(70_000))).fails("1 to 65535 bytes");
 
     folder
         .line_with_input(&format!("build -o i.lzi {JSONL} --name log -"), b"{\"t\":\"1\"}\n{\"t\":\"2\"}")

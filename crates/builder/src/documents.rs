@@ -9,7 +9,7 @@ use lzindex_format::limits::{MAX_DOCUMENTS, MAX_NAME_LEN};
 use lzindex_format::{DocumentRecord, Origin};
 use lzindex_names::{Names, path_key};
 
-use crate::identity::record_file;
+use crate::identity::{disk_file_of, record_file};
 use crate::{Error, Result};
 
 /// Whose text a document's positions refer to. Documents end up in this order.
@@ -25,8 +25,8 @@ pub(crate) struct Entry {
     pub(crate) source: Source,
     /// Whether input has given this document. It may not do so twice.
     pub(crate) is_read: bool,
-    /// Whether an existing index had this document, in this version or another.
-    pub(crate) was_known: bool,
+    /// Whether an existing index had this document from a file, in this version or another.
+    pub(crate) was_on_disk: bool,
     /// The last update that offered it: see [`Documents::start_update`].
     last_offered: u32,
 }
@@ -166,13 +166,17 @@ impl Documents {
         if self.len() == MAX_DOCUMENTS {
             return Err(Error::TooManyDocuments);
         }
+        let was_on_disk = match source {
+            Source::Index(_) => disk_file_of(&record).is_some(),
+            Source::New => old.as_ref().is_some_and(|old| old.was_on_disk),
+        };
         let slot = self.next_slot();
         self.list_under_file(slot, &record.origin);
         self.entries.push(Some(Entry {
             record,
             source,
             is_read: source == Source::New,
-            was_known: source != Source::New || old.as_ref().is_some_and(|old| old.was_known),
+            was_on_disk,
             last_offered: self.update,
         }));
         let hash = |&slot: &Slot| {

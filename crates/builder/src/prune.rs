@@ -73,7 +73,7 @@ impl Builder {
         }
         let mut examined = HashMap::new();
         let mut gone = Vec::new();
-        for (slot, entry) in self.documents.entries().filter(|(_, entry)| entry.was_known) {
+        for (slot, entry) in self.documents.entries().filter(|(_, entry)| entry.was_on_disk) {
             let Some(file) = disk_file_of(&entry.record) else { continue };
             let key = path_key(file);
             let own_roots: Vec<&[u8]> = at_and_above(&key).filter(|path| roots.contains_key(*path)).collect();

@@ -39,7 +39,7 @@ impl<'a> Update<'a> {
 
     pub(super) fn read(&mut self, file: &'a InputFile) -> Result<()> {
         let name = file.name().as_os_str().as_bytes();
-        if file.len.is_some() && self.builder.documents.records_of(name).any(|(_, entry)| entry.was_known) {
+        if file.len.is_some() && self.builder.documents.records_of(name).any(|(_, entry)| entry.was_on_disk) {
             self.builder.reread_record_files.push(path_key(name).into_owned());
         }
         let mut bad_lines = Vec::new();
