@@ -125,3 +125,22 @@ def test_relative_paths_select_what_a_local_build_does(client, corpus, tmp_path,
         == lzindex.build(output="i.lzi", **arguments)[:2]
     )
     assert len(lzindex.Index("out").documents()) == 10
+
+
+def test_a_shard_that_changed_is_never_mixed_with_the_old_ones(client, corpus, tmp_path):
+    build(client, tmp_path)
+    index = lzindex.dask.Index(client, tmp_path / "out")
+    assert index.count("ana") > 0
+    lzindex.build(next(iter(corpus)), min((tmp_path / "out").iterdir()))
+    client.restart_workers(list(client.nthreads()))
+    with pytest.raises(OSError, match="has changed since the collection was opened"):
+        index.count("ana")
+    assert lzindex.dask.Index(client, tmp_path / "out").count("ana") == lzindex.Index(tmp_path / "out").count(
+        "ana"
+    )
+
+
+def test_bad_files_can_be_skipped(client, corpus, tmp_path):
+    (tmp_path / "corpus" / "cut.gz").write_bytes(gzip.compress(b"text")[:-3])
+    summary = build(client, tmp_path, skip_bad=True)
+    assert summary.documents == len(corpus) and any("cut.gz: left out" in note for note in summary.notes)

@@ -147,3 +147,23 @@ def test_an_interrupted_build_leaves_nothing(tmp_path):
         lzindex.build(tmp_path / "endless", tmp_path / "i.lzi", segment_size=1 << 16)
     feeder.join()
     assert os.listdir(tmp_path) == ["endless"]
+
+
+def test_bad_input_can_be_skipped(tmp_path):
+    (tmp_path / "rows").write_text('{"t": null}\n{"t": "kept"}\n')
+    arguments = dict(paths=tmp_path / "rows", output=tmp_path / "i.lzi", format="jsonl", field="t")
+    with pytest.raises(ValueError, match="skip_bad=True"):
+        lzindex.build(**arguments)
+    summary = lzindex.build(**arguments, skip_bad=True)
+    assert summary.documents == 1 and "rows:1: left out" in summary.notes[0]
+
+
+def test_a_pickle_verifies_if_the_original_did(index, tmp_path):
+    pickled = pickle.dumps(lzindex.Index(tmp_path / "i.lzi", verify=True))
+    damaged = bytearray((tmp_path / "i.lzi").read_bytes())
+    damaged[len(damaged) // 2] ^= 1
+    (tmp_path / "new").write_bytes(damaged)
+    os.replace(tmp_path / "new", tmp_path / "i.lzi")
+    lzindex.Index(tmp_path / "i.lzi")
+    with pytest.raises(lzindex.FormatError):
+        pickle.loads(pickled)

@@ -23,6 +23,7 @@ class InputOptions(TypedDict, total=False):
     format: Literal["fasta", "jsonl"] | None
     field: str | None
     qualify_names: bool
+    skip_bad: bool
 
 
 def build(
@@ -41,16 +42,20 @@ def build(
     An index at `output` is replaced; any other file only with `overwrite`.
     """
     check_not_negative(segment_size=segment_size, threads=threads)
-    files = _native.Input(*input_arguments(options))
+    files = native_input(options)
     return Summary(
         *_native.build(path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite)
     )
 
 
+def native_input(options: InputOptions) -> _native.Input:
+    return _native.Input(*input_arguments(options), options.get("skip_bad", False))
+
+
 def input_arguments(
     options: InputOptions,
 ) -> tuple[list[str], bool, bool, str | None, str | None, str | None, bool]:
-    """The options in one form, however they were spelled."""
+    """The options that shape documents, in one form however they were spelled."""
     if unknown := set(options).difference(InputOptions.__annotations__):
         raise TypeError(f"build() got an unexpected keyword argument {min(unknown)!r}")
     globs = options.get("globs", [])

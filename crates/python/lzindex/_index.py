@@ -19,7 +19,9 @@ class Index:
         """Each call uses `threads`, or with 0 every core. `verify` first checks the whole file."""
         check_not_negative(threads=threads)
         self._open: _native.Index | None = _native.Index(os.fsdecode(path), threads, verify)
-        self._path, self._threads = os.path.realpath(os.fsdecode(path)), threads
+        self._path = os.path.realpath(os.fsdecode(path))
+        self._threads = threads
+        self._verify = verify
 
     def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
         """The number of occurrences, overlapping ones included. Each `hole` matches any byte."""
@@ -85,7 +87,7 @@ class Index:
         return f"lzindex.Index({self._path!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return partial(Index, threads=self._threads), (self._path,)
+        return partial(Index, threads=self._threads, verify=self._verify), (self._path,)
 
     def _mapped(self) -> _native.Index:
         if (mapped := self._open) is None:

@@ -12,11 +12,13 @@ import os
 import pathlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from copy import copy
 from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, TypeVar
 
 from . import _build, _index, _native, _shards
+from ._pinned import PinnedShard
 from ._types import FormatError, Line, Occurrence, Path, Summary, Text
 
 if TYPE_CHECKING:
@@ -46,14 +48,16 @@ def build(
     """
     output, arguments = _absolute(os.fsdecode(output)), _build.input_arguments(options)
     staging = f"{output}.partial"
-    files, notes = _native.list_files(_build.path_list(paths), _native.Input(*arguments))
+    files, notes = _native.list_files(_build.path_list(paths), _build.native_input(options))
     files = [_absolute(path) for path in files]
     own = tuple(os.path.realpath(folder) for folder in (output, staging))
     own_folders = {folder for folder in set(map(os.path.dirname, files)) if os.path.realpath(folder) in own}
     files = [path for path in files if os.path.dirname(path) not in own_folders]
     if not files:
         raise ValueError("there are no files to index")
-    shards = _shards.plan(files, shard_size, (fast, segment_size, arguments))
+    # Shards that may lack bad files get other names, so that a strict build does not resume from them.
+    leniency = ("skip_bad",) if options.get("skip_bad") else ()
+    shards = _shards.plan(files, shard_size, (fast, segment_size, arguments, *leniency))
 
     is_published = os.path.isdir(output) and _shards.names_in(output) == [shard.name for shard in shards]
     if not is_published and os.path.lexists(output) and (not _is_plain_folder(output) or os.listdir(output)):
@@ -99,7 +103,8 @@ class Index:
     """A folder of shards, searched by the workers. Answers are those of `lzindex.Index` on that folder.
 
     Each open shard is a future, so a worker keeps it mapped and Dask sends its queries there. If the worker
-    is lost, Dask opens the shard on another. A `timeout` is for each shard.
+    is lost, Dask opens the shard on another, and if the file has changed by then, queries raise `OSError`.
+    A `timeout` is for each shard.
     """
 
     def __init__(self, client: Client, path: Path) -> None:
@@ -109,7 +114,9 @@ class Index:
         if not paths:
             raise FileNotFoundError(f"{folder} has no files named *.lzi")
         self._client = client
-        self._shards = client.map(partial(_index.Index, threads=1), paths, key="lzindex-open", pure=False)
+        # The versions are part of the tasks, so a task that Dask runs again asks for the same one.
+        versions = client.gather(client.map(PinnedShard.as_it_is_now, paths, key="lzindex-pin", pure=False))
+        self._shards = client.map(copy, versions, key="lzindex-open", pure=False)
         self._ask_each(repr)
 
     def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
@@ -144,6 +151,10 @@ class Index:
         return list(islice(chain.from_iterable(self._ask_each(query)), limit))
 
     def _ask_each(self, query: Callable[[_index.Index], _T]) -> list[_T]:
-        futures = self._client.map(query, self._shards, key="lzindex-query", pure=False)
+        futures = self._client.map(partial(_ask, query), self._shards, key="lzindex-query", pure=False)
         answers: list[_T] = self._client.gather(futures)
         return answers
+
+
+def _ask(query: Callable[[_index.Index], _T], shard: PinnedShard) -> _T:
+    return query(shard.opened())

@@ -18,6 +18,8 @@ pub struct Input(InputOptions);
 #[pymethods]
 impl Input {
     #[new]
+    #[pyo3(signature = (globs, gitignore, raw, encoding, format, field, qualify_names, skip_bad = false))]
+    #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
     fn new(
         globs: Vec<String>,
         gitignore: bool,
@@ -26,13 +28,19 @@ impl Input {
         format: Option<&str>,
         field: Option<String>,
         qualify_names: bool,
+        skip_bad: bool,
     ) -> PyResult<Self> {
         if raw && encoding.is_some() {
             return Err(PyValueError::new_err("raw=True stores files as they are, so it takes no encoding"));
         }
-        let options = InputOptions::new().gitignore(gitignore).raw(raw).qualify_names(qualify_names);
-        let options = globs.into_iter().fold(options, InputOptions::glob);
-        let options = encoding.into_iter().fold(options, InputOptions::encoding);
+        let mut options =
+            InputOptions::new().gitignore(gitignore).raw(raw).qualify_names(qualify_names).skip_bad(skip_bad);
+        for glob in globs {
+            options = options.glob(glob);
+        }
+        if let Some(label) = encoding {
+            options = options.encoding(label);
+        }
         Ok(Input(match (format, field) {
             (None, None) => options,
             (Some("fasta"), None) => options.fasta(),

@@ -10,12 +10,15 @@ use pyo3::{PyErr, import_exception};
 
 import_exception!(lzindex, FormatError);
 
+const SKIP_BAD: &str = "; skip_bad=True goes on without it";
+
 /// `path` is the index that was asked.
 pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {
     use lzindex_query::Error;
     match error {
         Error::Shard { path, source } => of_query(*source, &path),
-        Error::Io(source) => of_io(&source, path),
+        Error::Io(source) => of_io(&source, path, ""),
+        Error::TooManyShards { .. } => PyOSError::new_err(format!("{}: {error}", path.display())),
         Error::Format(_) => FormatError::new_err(format!("{}: {error}", path.display())),
         Error::NoShards => PyFileNotFoundError::new_err(format!("{}: {error}", path.display())),
         Error::DeadlineExceeded => PyTimeoutError::new_err(error.to_string()),
@@ -26,12 +29,11 @@ pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {
 pub fn of_build(error: lzindex_builder::Error) -> PyErr {
     use lzindex_builder::Error;
     match error {
-        Error::Write { path, source } | Error::Input(InputError::Read { path, source }) => {
-            of_io(&source, &path)
-        }
-        Error::Read { .. } | Error::Input(InputError::TemporaryFile { .. }) => {
-            PyOSError::new_err(error.to_string())
-        }
+        Error::Write { path, source } => of_io(&source, &path, ""),
+        Error::Input(InputError::Read { path, source }) => of_io(&source, &path, SKIP_BAD),
+        Error::Read { .. } => PyOSError::new_err(format!("{error}{SKIP_BAD}")),
+        Error::Input(InputError::Record { .. }) => PyValueError::new_err(format!("{error}{SKIP_BAD}")),
+        Error::Input(InputError::TemporaryFile { .. }) => PyOSError::new_err(error.to_string()),
         Error::WouldOverwrite { .. } | Error::WouldEmpty { .. } => {
             PyFileExistsError::new_err(format!("{error}; overwrite=True replaces it"))
         }
@@ -40,8 +42,8 @@ pub fn of_build(error: lzindex_builder::Error) -> PyErr {
 }
 
 /// Given a number, `OSError` picks its own subclass.
-fn of_io(error: &io::Error, path: &Path) -> PyErr {
-    let message = error.to_string();
+fn of_io(error: &io::Error, path: &Path, advice: &str) -> PyErr {
+    let message = format!("{error}{advice}");
     // An error that names its operation has the system's as its source.
     let system_error = error.source().and_then(|source| source.downcast_ref::<io::Error>());
     match system_error.unwrap_or(error).raw_os_error() {

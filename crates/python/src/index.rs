@@ -51,6 +51,10 @@ impl Index {
         self.run(py, None, lzindex_query::Index::verify_checksums)
     }
 
+    fn fingerprint(&self) -> u64 {
+        self.index.fingerprint()
+    }
+
     fn __len__(&self) -> usize {
         self.index.documents().len()
     }
