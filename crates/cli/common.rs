@@ -32,16 +32,12 @@ impl IndexArgs {
 
     pub fn name_errors<T>(&self, outcome: Result<T>) -> Result<T> {
         outcome.map_err(|error| {
-            let inner = error.downcast_ref::<io::Error>().and_then(|error| error.get_ref()?.downcast_ref());
-            match inner.or(error.downcast_ref()) {
-                Some(Error::Format(_)) if self.path.is_dir() => {
-                    anyhow!("{}: {error}; `lzindex verify` names the shard", self.path.display())
-                }
-                Some(Error::Io(_) | Error::Format(_) | Error::NoShards | Error::TooManyShards { .. }) => {
-                    anyhow!("{}: {error}", self.path.display())
-                }
-                _ => error,
-            }
+            // A reader of a document wraps its errors in `io::Error`.
+            let wrapped = error.downcast_ref::<io::Error>().and_then(|error| error.get_ref()?.downcast_ref());
+            let Some(cause): Option<&Error> = wrapped.or(error.downcast_ref()) else { return error };
+            let is_in_some_shard = matches!(cause, Error::Format(_)) && self.path.is_dir();
+            let advice = if is_in_some_shard { "; `lzindex verify` names the shard" } else { "" };
+            anyhow!("{}{advice}", cause.with_path(&self.path))
         })
     }
 }

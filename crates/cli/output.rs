@@ -1,11 +1,10 @@
 //! Standard output and standard error.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 use std::ops::ControlFlow;
 
-use bstr::ByteSlice;
+use lzindex_common::Escaped;
 
 /// Buffered standard output, whose errors say what failed.
 pub struct Stdout {
@@ -49,7 +48,7 @@ impl Stdout {
 
     /// Writes a name or a snippet: as it is into a pipe, but with nothing that a terminal would obey.
     pub fn write_inert(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.is_terminal { self.write_all(inert(bytes).as_bytes()) } else { self.write_all(bytes) }
+        if self.is_terminal { write!(self, "{}", Escaped::new(bytes)) } else { self.write_all(bytes) }
     }
 }
 
@@ -68,22 +67,6 @@ impl Write for Stdout {
     }
 }
 
-/// `bytes` with control characters and invalid UTF-8 written as escapes.
-pub fn inert(bytes: &[u8]) -> Cow<'_, str> {
-    if let Some(text) = bytes.to_str().ok().filter(|text| !text.contains(char::is_control)) {
-        return text.into();
-    }
-    let mut text = String::new();
-    for (start, end, character) in bytes.char_indices() {
-        if character.is_control() || bytes[start..end].to_str().is_err() {
-            text.extend(bytes[start..end].escape_ascii().map(char::from));
-        } else {
-            text.push(character);
-        }
-    }
-    text.into()
-}
-
 /// `count` with the singular or plural of `what`.
 pub fn counted(count: u64, what: &str) -> String {
     format!("{count} {what}{}", if count == 1 { "" } else { "s" })
@@ -91,8 +74,9 @@ pub fn counted(count: u64, what: &str) -> String {
 
 /// Writes one line to standard error.
 pub fn note(message: fmt::Arguments) {
+    let line = format!("lzindex: {}\n", Escaped::new(message.to_string().as_bytes()));
     // With standard error gone there is nowhere left to complain.
-    let _ = writeln!(io::stderr(), "lzindex: {}", inert(message.to_string().as_bytes()));
+    let _ = io::stderr().write_all(line.as_bytes());
 }
 
 /// Carries an error out of a library callback, which can only say "stop".

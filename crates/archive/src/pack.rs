@@ -1,9 +1,9 @@
 use std::fs::File;
 use std::io::{Read, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use lzindex_atomic::{Caveats, Output, is_foreign, lock};
+use lzindex_common::is_same_file;
 
 use crate::error::at_most;
 use crate::limits::MAX_PACK_LEN;
@@ -98,7 +98,7 @@ impl<'d> PackOptions<'d> {
     pub fn pack_file(&self, input: impl AsRef<Path>, path: impl AsRef<Path>) -> Result<Summary> {
         let input = File::open(input)?;
         let own = input.metadata()?;
-        if path.as_ref().metadata().is_ok_and(|old| (old.dev(), old.ino()) == (own.dev(), own.ino())) {
+        if path.as_ref().metadata().is_ok_and(|old| is_same_file(&old, &own)) {
             return Err(Error::InputIsOutput { path: path.as_ref().into() });
         }
         check_len(own.len())?;

@@ -1,13 +1,6 @@
 //! Splitting a slice among threads.
 
-use std::num::NonZeroUsize;
-
-/// `threads`, or one for each core if that is 0.
-pub(crate) fn thread_count(threads: usize) -> usize {
-    NonZeroUsize::new(threads)
-        .or_else(|| std::thread::available_parallelism().ok())
-        .map_or(1, NonZeroUsize::get)
-}
+use lzindex_common::thread_count;
 
 /// Calls `work` with stretches of `items`, of `least` items or more, and with where each starts.
 pub(crate) fn for_each_part<T: Send>(

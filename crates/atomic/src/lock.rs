@@ -2,8 +2,9 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+
+use lzindex_common::is_same_file;
 
 use crate::operation::during;
 
@@ -23,9 +24,7 @@ pub fn lock(path: &Path) -> io::Result<Option<File>> {
         file.lock().map_err(during("locking it"))?;
         // Whoever held the lock may have renamed a new file into place.
         let locked = file.metadata()?;
-        if unless_missing(fs::metadata(path))?
-            .is_some_and(|now| (now.dev(), now.ino()) == (locked.dev(), locked.ino()))
-        {
+        if unless_missing(fs::metadata(path))?.is_some_and(|now| is_same_file(&now, &locked)) {
             return Ok(Some(file));
         }
     }

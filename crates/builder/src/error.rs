@@ -22,7 +22,7 @@ pub enum Error {
     #[error(transparent)]
     Input(#[from] InputError),
     /// An existing index could not be read.
-    #[error("{}: {source}", path.display())]
+    #[error("{}", source.with_path(path))]
     Index {
         /// The index's path.
         path: PathBuf,

@@ -1,10 +1,10 @@
 use std::fs::File;
-use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use lzindex_atomic::{is_foreign, lock};
+use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
 use lzindex_format::{Catalog, MAGIC, Map, Profile};
 
@@ -114,14 +114,11 @@ impl BuildOptions {
         if let Some(size) = self.segment_size.filter(|size| !(1..=MAX_SEGMENT_SIZE).contains(size)) {
             return Err(Error::SegmentSize { size });
         }
-        let threads = NonZeroUsize::new(self.threads).or_else(|| std::thread::available_parallelism().ok());
-        let (threads, progress) =
-            (threads.map_or(1, NonZeroUsize::get), self.progress.clone().unwrap_or_default());
         Ok(Settings {
             profile: self.profile,
             segment_size: self.segment_size,
-            threads,
-            progress,
+            threads: thread_count(self.threads),
+            progress: self.progress.clone().unwrap_or_default(),
             overwrite: self.overwrite,
             cancel_flag: self.cancel_flag.clone(),
         })

@@ -1,11 +1,12 @@
 use std::io::Write;
 
 use anyhow::Result;
+use lzindex_common::Escaped;
 use lzindex_query::{Index, Occurrence};
 
 use crate::Outcome;
 use crate::common::IndexArgs;
-use crate::output::{FirstError, Stdout, inert};
+use crate::output::{FirstError, Stdout};
 use crate::patterns::NeedleArgs;
 
 /// Print NAME:OFFSET for every occurrence, in order
@@ -42,7 +43,7 @@ impl Args {
             out.write_inert(&name)?;
             write!(out, ":{}", occurrence.offset)?;
             if let Some(around) = self.context {
-                write!(out, ":{}", inert(&index.context(occurrence, pattern.len(), around)?.text))?;
+                write!(out, ":{}", Escaped::new(&index.context(occurrence, pattern.len(), around)?.text))?;
             }
             Ok(out.write_all(b"\n")?)
         };

@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use lzindex_common::Escaped;
+
 use super::Flags;
 use crate::output::Stdout;
 
@@ -85,22 +87,11 @@ impl Pen {
     /// Text of a document, without a line terminator.
     #[inline]
     pub fn text(&mut self, text: &[u8]) -> io::Result<()> {
-        if self.is_terminal() { self.escaped_text(text) } else { self.raw(text) }
-    }
-
-    /// Escapes what [`crate::output::inert`] does, except tabs, and without a copy of the line.
-    fn escaped_text(&mut self, text: &[u8]) -> io::Result<()> {
-        for chunk in text.utf8_chunks() {
-            let (valid, mut written) = (chunk.valid().as_bytes(), 0);
-            for (start, control) in chunk.valid().match_indices(|c: char| c.is_control() && c != '\t') {
-                self.raw(&valid[written..start])?;
-                write!(self.out, "{}", control.as_bytes().escape_ascii())?;
-                written = start + control.len();
-            }
-            self.raw(&valid[written..])?;
-            write!(self.out, "{}", chunk.invalid().escape_ascii())?;
+        if self.is_terminal() {
+            write!(self.out, "{}", Escaped::new(text).keeping_tabs())
+        } else {
+            self.raw(text)
         }
-        Ok(())
     }
 
     /// Text with its matches in colour. Matches that touch share one stretch of it.

@@ -1,8 +1,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use lzindex_common::escaped;
+
 use crate::decode::Undecodable;
-use crate::escape::escaped;
 
 /// Why input could not be turned into documents.
 #[derive(Debug, thiserror::Error)]

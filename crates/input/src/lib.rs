@@ -21,7 +21,6 @@ mod decode;
 mod decompress;
 mod document;
 mod error;
-mod escape;
 mod fasta;
 mod guess;
 mod ignore_rules;

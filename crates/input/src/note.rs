@@ -1,10 +1,10 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use lzindex_common::escaped;
 use lzindex_format::Compression;
 
 use crate::decompress::format_name;
-use crate::escape::escaped;
 use crate::{InputError, InputOptions};
 
 /// Something about an input that its owner should know. It displays as one line that names the file.

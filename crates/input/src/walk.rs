@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::{self, FileType, Metadata};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{env, io};
 
+use lzindex_common::is_same_file;
 use lzindex_format::limits::MAX_NAME_LEN;
 use lzindex_names::{BadGlob, Globs, STDIN, Verdict, is_descriptor};
 
@@ -74,7 +74,7 @@ pub fn walk(
         gitignore: options.gitignore,
         // Absolute paths still work from a folder that has been deleted.
         current_dir: env::current_dir().unwrap_or_else(|_| ".".into()),
-        index: fs::metadata(index).ok().as_ref().map(identity),
+        index: fs::metadata(index).ok(),
         listing: Listing::default(),
         has_stdin: false,
         taken: HashSet::new(),
@@ -95,7 +95,7 @@ struct Walker<'a> {
     globs: Globs,
     gitignore: bool,
     current_dir: PathBuf,
-    index: Option<(u64, u64)>,
+    index: Option<Metadata>,
     listing: Listing,
     has_stdin: bool,
     /// Absolute, so that `a` and `./a` are equal. Links stay unresolved: each is a name worth keeping.
@@ -188,7 +188,7 @@ impl Walker<'_> {
     }
 
     fn take_file(&mut self, path: &Path, metadata: &Metadata) {
-        if self.index == Some(identity(metadata)) {
+        if self.index.as_ref().is_some_and(|index| is_same_file(index, metadata)) {
             self.leave_out(path, Note::SkippedIndex { path: path.into() });
         } else if self.taken.insert(self.current_dir.join(path)) {
             let is_pipe = !metadata.is_file() || is_descriptor(path.as_os_str().as_bytes());
@@ -202,10 +202,6 @@ impl Walker<'_> {
             self.notes.tell(note);
         }
     }
-}
-
-fn identity(metadata: &Metadata) -> (u64, u64) {
-    (metadata.dev(), metadata.ino())
 }
 
 fn sorted_children(folder: &Path) -> io::Result<Vec<(OsString, FileType)>> {

@@ -18,9 +18,9 @@ pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {
     match error {
         Error::Shard { path, source } => of_query(*source, &path),
         Error::Io(source) => of_io(&source, path, ""),
-        Error::TooManyShards { .. } => PyOSError::new_err(format!("{}: {error}", path.display())),
-        Error::Format(_) => FormatError::new_err(format!("{}: {error}", path.display())),
-        Error::NoShards => PyFileNotFoundError::new_err(format!("{}: {error}", path.display())),
+        Error::TooManyShards { .. } => PyOSError::new_err(error.with_path(path)),
+        Error::Format(_) => FormatError::new_err(error.with_path(path)),
+        Error::NoShards => PyFileNotFoundError::new_err(error.with_path(path)),
         Error::DeadlineExceeded => PyTimeoutError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }

@@ -1,6 +1,6 @@
 use std::io;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use lzindex_format::FormatError;
 use lzindex_names::SelectionError;
@@ -17,7 +17,7 @@ pub enum Error {
     #[error(transparent)]
     Format(#[from] FormatError),
     /// One file of a collection could not be opened.
-    #[error("{}: {source}", path.display())]
+    #[error("{}", source.with_path(path))]
     Shard {
         /// The file.
         path: PathBuf,
@@ -99,6 +99,19 @@ pub enum Error {
     /// The call's cancel flag was set.
     #[error("the query was cancelled")]
     Cancelled,
+}
+
+impl Error {
+    /// The message for an error from the index at `path`. It starts with that path if the file is at
+    /// fault and is not named already.
+    pub fn with_path(&self, path: &Path) -> String {
+        match self {
+            Error::Io(_) | Error::Format(_) | Error::NoShards | Error::TooManyShards { .. } => {
+                format!("{}: {self}", path.display())
+            }
+            _ => self.to_string(),
+        }
+    }
 }
 
 impl From<Damaged> for Error {

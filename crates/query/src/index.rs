@@ -1,11 +1,11 @@
 use std::fs::File;
 use std::io::ErrorKind;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use lzindex_common::thread_count;
 use lzindex_format::{Block, Catalog, FormatError, Map};
 
 use crate::control::Control;
@@ -115,8 +115,7 @@ impl Index {
     /// Without this, a call runs on the calling thread alone. Callbacks always do.
     #[must_use]
     pub fn with_threads(&self, threads: usize) -> Index {
-        let threads = NonZeroUsize::new(threads).or_else(|| std::thread::available_parallelism().ok());
-        self.with(|control| control.threads = threads.map_or(1, NonZeroUsize::get))
+        self.with(|control| control.threads = thread_count(threads))
     }
 
     /// A handle whose calls fail with [`Error::DeadlineExceeded`](crate::Error::DeadlineExceeded) soon

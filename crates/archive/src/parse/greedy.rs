@@ -40,7 +40,7 @@ pub(crate) fn suffix_array(text: &[u8], threads: usize) -> Result<Vec<i32>> {
     let mut suffixes = room_for(text.len())?;
     suffixes.resize(text.len(), 0);
     let construction = SuffixArrayConstruction::for_text(text).in_borrowed_buffer(&mut suffixes);
-    let sorted = match crate::parallel::thread_count(threads).min(text.len() >> 20).min(256) {
+    let sorted = match lzindex_common::thread_count(threads).min(text.len() >> 20).min(256) {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         threads @ 2.. => construction.multi_threaded(libsais::ThreadCount::fixed(threads as u16)).run(),
         _ => construction.single_threaded().run(),

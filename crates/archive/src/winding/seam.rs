@@ -10,15 +10,7 @@ pub(super) struct Seams<'a> {
 
 impl<'a> Seams<'a> {
     pub(super) fn new(bytes: &[u8], pattern: &'a Substrings) -> Self {
-        let mut borders = vec![0u32; bytes.len() + 1];
-        for len in 2..=bytes.len() {
-            let mut border = borders[len - 1] as usize;
-            while border > 0 && bytes[border] != bytes[len - 1] {
-                border = borders[border] as usize;
-            }
-            borders[len] = border as u32 + u32::from(bytes[border] == bytes[len - 1]);
-        }
-        Seams { pattern, borders }
+        Seams { pattern, borders: lzindex_common::borders(bytes) }
     }
 
     /// The most bytes of the pattern that can end `before` while the rest, which is not empty, starts `after`.

@@ -5,10 +5,10 @@ mod update;
 
 use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use lzindex_atomic::is_foreign;
+use lzindex_common::is_same_file;
 use lzindex_format::MAGIC;
 use lzindex_input::{InputOptions, Note, walk};
 use lzindex_names::as_path;
@@ -91,7 +91,7 @@ fn owned(paths: impl IntoIterator<Item: AsRef<Path>>) -> Vec<PathBuf> {
 
 /// Whether `input` is the file at `output`, and no index. The build would leave it out and then replace it.
 fn is_only_copy(input: &Path, output: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
-    identity(input).is_some_and(|input| Some(input) == identity(output))
+    let (Ok(input_file), Ok(output_file)) = (input.metadata(), output.metadata()) else { return false };
+    is_same_file(&input_file, &output_file)
         && File::open(output).and_then(|file| is_foreign(&file, &MAGIC)).unwrap_or(true)
 }

@@ -60,18 +60,8 @@ pub(super) struct Overlapping<'p> {
 
 impl<'p> Overlapping<'p> {
     pub(super) fn new(pattern: &'p [u8]) -> Self {
-        let mut borders = vec![0u32; pattern.len()];
-        for end in 1..pattern.len() {
-            let mut border = borders[end - 1] as usize;
-            while border > 0 && pattern[border] != pattern[end] {
-                border = borders[border - 1] as usize;
-            }
-            borders[end] = border as u32 + u32::from(pattern[border] == pattern[end]);
-        }
-        Overlapping {
-            finder: Finder::new(pattern),
-            period: pattern.len() - borders.last().map_or(0, |&last| last as usize),
-        }
+        let longest_border = lzindex_common::borders(pattern)[pattern.len()] as usize;
+        Overlapping { finder: Finder::new(pattern), period: pattern.len() - longest_border }
     }
 
     pub(super) fn find(&self, text: &[u8]) -> impl Iterator<Item = usize> {

@@ -1,0 +1,14 @@
+//! Small helpers that several crates need, so that there is one of each.
+//!
+//! **Internal to lzindex.** Its API may change in any release.
+#![forbid(unsafe_code)]
+
+mod borders;
+mod escape;
+mod same_file;
+mod threads;
+
+pub use borders::borders;
+pub use escape::{Escaped, escaped};
+pub use same_file::is_same_file;
+pub use threads::thread_count;
