@@ -25,6 +25,15 @@ pub fn check_pattern(index: &Index, documents: &[Vec<u8>], pattern: &[u8]) {
         unordered.sort_unstable();
         assert_eq!(unordered, expected, "{case}");
 
+        let wanted = 1 + expected.len() * 2 / 3;
+        let mut ordered = Vec::new();
+        let collect = |occurrence| {
+            ordered.push(occurrence);
+            if ordered.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        index.for_each_occurrence_in_order(pattern, collect).unwrap();
+        assert!(ordered.iter().eq(expected.iter().take(wanted)), "{case}");
+
         // A page that starts at one occurrence, and a page that starts just after it.
         if let Some(middle) = expected.get(expected.len() / 2) {
             for (skipped, limit) in [(0, 1), (1, 2 + expected.len() / 3)] {
