@@ -15,7 +15,8 @@ impl Builder {
     pub(crate) fn add_own_text(&mut self, records: Vec<DocumentRecord>) -> Result<()> {
         let index = Index::open(&self.path).map_err(|error| Error::index(&self.path, error))?;
         self.settings.progress.announce(Some(records.iter().map(DocumentRecord::text_len).sum()));
-        let (mut records, mut outcome) = (records.into_iter(), Ok(()));
+        let mut records = records.into_iter();
+        let mut outcome = Ok(());
         let read = index.for_each_chunk(index.documents(), |chunk| {
             outcome = self.add_chunk(chunk, &mut records);
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -27,7 +28,9 @@ impl Builder {
         self.settings.progress.input_read.fetch_add(chunk.text.len() as u64, Relaxed);
         let appended = self.text.append(&mut &chunk.text[..], &mut |_| ());
         appended.map_err(|(Failure::Read(error) | Failure::Write(error))| Error::write(&self.path, error))?;
-        if let Some(mut record) = chunk.is_last.then(|| records.next()).flatten() {
+        if chunk.is_last
+            && let Some(mut record) = records.next()
+        {
             record.positions = self.text.position() - record.text_len()..self.text.position();
             self.text.separate().map_err(|error| Error::write(&self.path, error))?;
             self.documents.insert(record, Source::New)?;

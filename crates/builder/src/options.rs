@@ -70,7 +70,8 @@ impl BuildOptions {
 
     /// Starts an empty index that will replace whatever index is at `path`.
     pub fn create(&self, path: impl AsRef<Path>) -> Result<Builder> {
-        let (path, settings) = (path.as_ref(), self.settings()?);
+        let path = path.as_ref();
+        let settings = self.settings()?;
         let lock = lock(path).map_err(|error| Error::write(path, error))?;
         let guarded = lock.as_ref().filter(|_| !self.overwrite);
         if let Some(file) = guarded
@@ -87,7 +88,8 @@ impl BuildOptions {
 
     /// Starts from the documents of the index at `path`. Their segments are copied, not built again.
     pub fn update(&self, path: impl AsRef<Path>) -> Result<Builder> {
-        let (path, settings) = (path.as_ref(), self.settings()?);
+        let path = path.as_ref();
+        let settings = self.settings()?;
         let lock = lock_existing(path)?;
         let (stored, records) = StoredIndex::open(path)?;
         let mut builder = Builder::new(path, Some(lock), settings)?;
@@ -101,7 +103,8 @@ impl BuildOptions {
 
     /// Rebuilds the index at `path` from its own text, which purges removed text and joins small segments.
     pub fn compact(&self, path: impl AsRef<Path>) -> Result<Summary> {
-        let (path, mut settings) = (path.as_ref(), self.settings()?);
+        let path = path.as_ref();
+        let mut settings = self.settings()?;
         let lock = lock_existing(path)?;
         let (stored, records) = StoredIndex::open(path)?;
         settings.inherit(&stored.manifest);

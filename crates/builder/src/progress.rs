@@ -22,10 +22,12 @@ impl Progress {
 
     /// The bytes of input that are done with. Reading runs well ahead of this.
     pub fn done(&self) -> u64 {
-        let (input, text) = (self.input_read.load(Relaxed), self.text_read.load(Relaxed));
+        let input = self.input_read.load(Relaxed);
+        let text = self.text_read.load(Relaxed);
         let waiting = text.saturating_sub(self.text_stages.load(Relaxed) / Self::STAGES);
         // Compressed input makes more text than it has bytes.
-        input.saturating_sub((waiting as f64 * (input as f64 / text.max(1) as f64).min(1.0)) as u64)
+        let input_per_text = (input as f64 / text.max(1) as f64).min(1.0);
+        input.saturating_sub((waiting as f64 * input_per_text) as u64)
     }
 
     pub(crate) fn announce(&self, len: Option<u64>) {

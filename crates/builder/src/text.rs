@@ -35,13 +35,12 @@ pub(crate) struct TextWriter {
 impl TextWriter {
     pub(crate) fn new(settings: Settings, mut output: Output) -> io::Result<Self> {
         output.write_all(&[0; HEADER_LEN])?;
-        let (running, written) = (VecDeque::new(), Vec::new());
         Ok(TextWriter {
             settings,
             output,
             chunk: Chunk::default(),
-            running,
-            written,
+            running: VecDeque::new(),
+            written: Vec::new(),
             position: 0,
             broken: false,
         })
@@ -110,7 +109,8 @@ impl TextWriter {
     }
 
     fn submit(&mut self) -> io::Result<()> {
-        let (chunk, settings) = (std::mem::take(&mut self.chunk), self.settings.clone());
+        let chunk = std::mem::take(&mut self.chunk);
+        let settings = self.settings.clone();
         if settings.threads == 1 {
             return self.write(segment::build(chunk, &settings));
         }
@@ -128,8 +128,8 @@ impl TextWriter {
 
     fn write(&mut self, segments: Vec<Segment>) -> io::Result<()> {
         for Segment { block, text_len } in segments {
-            let (offset, start) =
-                (self.output.position(), self.written.last().map_or(0, |last| last.positions.end));
+            let offset = self.output.position();
+            let start = self.written.last().map_or(0, |last| last.positions.end);
             let checksum = block.write_to(&mut self.output)?;
             self.written.push(SegmentEntry {
                 offset,
