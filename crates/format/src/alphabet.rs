@@ -1,11 +1,14 @@
 use lzindex_succinct::{Result, bits_for, ensure};
 
+/// Room for any 9-bit number, so that a damaged letter needs no check.
+const LETTER_SLOTS: usize = 512;
+
 /// The letters of one segment: two that are no byte, then the bytes that occur, in ascending order.
 pub struct Alphabet {
     /// By byte; [`Alphabet::END`] for a byte that does not occur.
     letters: [u16; 256],
-    /// By letter, with room for any 9-bit number so that a damaged one needs no check.
-    bytes: [u8; 512],
+    /// By letter.
+    bytes: [u8; LETTER_SLOTS],
     len: usize,
 }
 
@@ -21,7 +24,7 @@ impl Alphabet {
     pub fn new(present: &[u8]) -> Result<Self> {
         ensure(present.is_sorted_by(|a, b| a < b), "an alphabet is out of order")?;
         let len = usize::from(Self::FIRST_BYTE) + present.len();
-        let mut alphabet = Alphabet { letters: [Self::END; 256], bytes: [0; 512], len };
+        let mut alphabet = Alphabet { letters: [Self::END; 256], bytes: [0; LETTER_SLOTS], len };
         for (&byte, letter) in present.iter().zip(Self::FIRST_BYTE..) {
             alphabet.letters[usize::from(byte)] = letter;
             alphabet.bytes[usize::from(letter)] = byte;
@@ -48,6 +51,6 @@ impl Alphabet {
     /// The byte for `letter`, or 0 if it stands for none.
     #[inline]
     pub fn byte(&self, letter: u16) -> u8 {
-        self.bytes[usize::from(letter) % 512]
+        self.bytes[usize::from(letter) % LETTER_SLOTS]
     }
 }

@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use lzindex_succinct::{Damaged, IntVec, Ints, ensure, stored_len};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::structure::name_of;
 use crate::wire::Fields;
 use crate::{FormatError, Structure};
 
@@ -50,7 +49,9 @@ impl BlockWriter {
         table.extend(&self.entries);
         table.resize(table_len(self.sections.len()), 0);
         out.write_all(&table)?;
-        self.sections.iter().try_for_each(|section| out.write_all(section.view().stored()))?;
+        for section in &self.sections {
+            out.write_all(section.view().stored())?;
+        }
         Ok(xxh3_64(&table))
     }
 }
@@ -63,7 +64,7 @@ pub struct Block<'a> {
 
 /// One array of a block.
 pub struct Section<'a> {
-    structure: u16,
+    structure: Structure,
     part: u16,
     ints: Ints<'a>,
     checksum: u64,
@@ -85,7 +86,8 @@ impl<'a> Block<'a> {
         ensure(offset.is_multiple_of(ALIGNMENT as u64), "a block is misaligned")?;
         let rest = file.get(offset as usize..).ok_or(Damaged(OUTSIDE))?;
         let mut heading = Fields::new(rest, OUTSIDE);
-        let (count, sections_len) = (heading.u64()? as usize, heading.u64()? as usize);
+        let count = heading.u64()? as usize;
+        let sections_len = heading.u64()? as usize;
         ensure(count <= MAX_SECTIONS, "a table of sections is too long")?;
         let mut block = Fields::new(rest, OUTSIDE);
         let table = block.bytes(table_len(count))?;
@@ -98,11 +100,16 @@ impl<'a> Block<'a> {
         let mut entries = Fields::new(&table[ROW..], OUTSIDE);
         let mut sections = Vec::with_capacity(count);
         for _ in 0..count {
-            let (structure, part, flags, width) =
-                (entries.u16()?, entries.u16()?, entries.u16()?, entries.u16()?);
-            let (len, start, checksum) = (entries.u64()?, entries.u64()?, entries.u64()?);
-            if flags & REQUIRED != 0 && name_of(structure, part).is_none() {
-                return Err(FormatError::NewerFeature { structure });
+            let number = entries.u16()?;
+            let part = entries.u16()?;
+            let flags = entries.u16()?;
+            let width = entries.u16()?;
+            let len = entries.u64()?;
+            let start = entries.u64()?;
+            let checksum = entries.u64()?;
+            let structure = Structure::of_section(number, part);
+            if flags & REQUIRED != 0 && structure == Structure::Unknown {
+                return Err(FormatError::NewerFeature { structure: number });
             }
             ensure(start == (sections_len - stored.rest.len()) as u64, "a section is out of place")?;
             let bytes = stored.bytes(stored_len(len, width.into()).unwrap_or(u64::MAX) as usize)?;
@@ -122,12 +129,12 @@ impl<'a> Block<'a> {
         xxh3_64(&self.bytes[..table_len(self.sections.len())])
     }
 
-    /// The name of each structure that fails a checksum.
-    pub fn damaged_structures(&self) -> Vec<&'static str> {
-        let mut names: Vec<_> =
-            self.sections.iter().filter(|section| !section.is_intact()).map(Section::name).collect();
-        names.dedup();
-        names
+    /// Each structure that fails a checksum.
+    pub fn damaged_structures(&self) -> Vec<Structure> {
+        let mut structures: Vec<_> =
+            self.sections.iter().filter(|section| !section.is_intact()).map(Section::structure).collect();
+        structures.dedup();
+        structures
     }
 
     /// Every section, in stored order.
@@ -137,19 +144,18 @@ impl<'a> Block<'a> {
 
     /// Whether the block holds `structure`.
     pub fn has(&self, structure: Structure) -> bool {
-        self.sections.iter().any(|section| section.structure == structure as u16)
+        self.sections.iter().any(|section| section.structure == structure)
     }
 
     /// The first `N` parts of `structure`.
     pub fn parts<const N: usize>(&self, structure: Structure) -> Result<[Ints<'a>; N], Damaged> {
         let find = |part: usize| {
-            let wanted =
-                |section: &&Section| (section.structure, section.part) == (structure as u16, part as u16);
-            self.sections
-                .iter()
-                .find(wanted)
-                .map(|section| section.ints)
-                .ok_or(Damaged("a section is missing"))
+            for section in &self.sections {
+                if section.structure == structure && usize::from(section.part) == part {
+                    return Ok(section.ints);
+                }
+            }
+            Err(Damaged("a section is missing"))
         };
         let mut parts = [find(0)?; N];
         for (number, part) in parts.iter_mut().enumerate().skip(1) {
@@ -160,9 +166,9 @@ impl<'a> Block<'a> {
 }
 
 impl Section<'_> {
-    /// The name of the structure that the section is a part of.
-    pub fn name(&self) -> &'static str {
-        name_of(self.structure, self.part).unwrap_or("unknown")
+    /// The structure that the section is a part of.
+    pub fn structure(&self) -> Structure {
+        self.structure
     }
 
     /// The bytes that the section takes.

@@ -9,6 +9,10 @@ use serde::{Deserialize, Serialize};
 use crate::limits::MAX_SEGMENT_SIZE;
 use crate::{Block, BlockWriter, DocumentRecord, DocumentTable, FormatError, Header, Structure};
 
+/// A segment's table of sections alone takes more than this.
+const MIN_SEGMENT_BLOCK_LEN: usize = 1024;
+const MAX_MANIFEST_LEN: usize = 4096;
+
 /// The trade between an index's size and the speed of locating.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -32,7 +36,7 @@ pub struct Manifest {
 }
 
 fn manifest_coding() -> impl Config {
-    standard().with_little_endian().with_fixed_int_encoding().with_limit::<4096>()
+    standard().with_little_endian().with_fixed_int_encoding().with_limit::<MAX_MANIFEST_LEN>()
 }
 
 /// Where a segment is, in the file and in the text.
@@ -88,9 +92,11 @@ impl<'a> Catalog<'a> {
     /// Reads the catalog in `block`, which describes a file of `file_len` bytes.
     pub fn read(block: Block<'a>, file_len: usize) -> Result<Self, FormatError> {
         for section in block.sections() {
-            match section.name() {
-                "manifest" => ensure(section.is_intact(), "the manifest fails its checksum")?,
-                "segments" => ensure(section.is_intact(), "the list of segments fails its checksum")?,
+            match section.structure() {
+                Structure::Manifest => ensure(section.is_intact(), "the manifest fails its checksum")?,
+                Structure::Segments => {
+                    ensure(section.is_intact(), "the list of segments fails its checksum")?
+                }
                 _ => {}
             }
         }
@@ -104,14 +110,20 @@ impl<'a> Catalog<'a> {
         )?;
 
         let [offsets, checksums, ends, removed] = block.parts(Structure::Segments)?;
-        // A segment's table alone takes more than 1 KiB, so no block is listed many times over.
-        ensure(offsets.len() <= file_len / 1024, "there are more segments than the file can hold")?;
-        let (mut segments, mut start) = (Vec::with_capacity(offsets.len()), 0);
+        // So that no block is listed many times over.
+        ensure(
+            offsets.len() <= file_len / MIN_SEGMENT_BLOCK_LEN,
+            "there are more segments than the file can hold",
+        )?;
+        let mut segments = Vec::with_capacity(offsets.len());
+        let mut start = 0;
         for index in 0..offsets.len() {
-            let (end, removed) = (ends.get(index)?, removed.get(index)?);
+            let end = ends.get(index)?;
+            let removed = removed.get(index)?;
             let sized = end > start && end - start <= MAX_SEGMENT_SIZE && removed <= end - start;
             ensure(sized, "a segment has an impossible length")?;
-            let (offset, checksum) = (offsets.get(index)?, checksums.get(index)?);
+            let offset = offsets.get(index)?;
+            let checksum = checksums.get(index)?;
             segments.push(SegmentEntry { offset, checksum, positions: start..end, removed });
             start = end;
         }

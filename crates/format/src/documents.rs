@@ -31,7 +31,7 @@ impl DocumentRecord {
 
     /// Whether its text has this length and checksum.
     pub fn has_text(&self, len: u64, checksum: u64) -> bool {
-        (self.text_len(), self.checksum) == (len, checksum)
+        self.text_len() == len && self.checksum == checksum
     }
 }
 
@@ -51,9 +51,10 @@ pub struct DocumentTable<'a> {
 
 impl<'a> DocumentTable<'a> {
     pub(crate) fn build(block: &mut BlockWriter, documents: &[DocumentRecord], by_name: &[u32]) {
-        let (mut origins, mut origin_numbers) = (Vec::new(), Vec::with_capacity(documents.len()));
+        let mut origins = Vec::new();
+        let mut origin_numbers = Vec::with_capacity(documents.len());
         for run in documents.chunk_by(|a, b| a.origin == b.origin) {
-            origin_numbers.extend(run.iter().map(|_| origins.len() as u64));
+            origin_numbers.resize(origin_numbers.len() + run.len(), origins.len() as u64);
             origins.push(run[0].origin.encode());
         }
         let column = |field: fn(&DocumentRecord) -> u64| IntVec::pack_tight(documents.iter().map(field));
@@ -170,12 +171,11 @@ impl<'a> DocumentTable<'a> {
                 }
                 _ => Arc::new(self.origin(document)?),
             };
-            let (checksum, first_nul) = (self.checksum(document)?, self.first_nul(document)?);
             records.push(DocumentRecord {
                 name: self.name(document)?,
                 positions,
-                checksum,
-                first_nul,
+                checksum: self.checksum(document)?,
+                first_nul: self.first_nul(document)?,
                 origin,
             });
         }

@@ -39,7 +39,8 @@ impl Header {
         let found = file.len() as u64;
         if file.is_empty() || !MAGIC.starts_with(&file[..file.len().min(MAGIC.len())]) {
             return Err(FormatError::NotAnIndex);
-        } else if file.len() < HEADER_LEN {
+        }
+        if file.len() < HEADER_LEN {
             return Err(FormatError::Truncated { expected: HEADER_LEN as u64, found });
         }
         let mut fields = Fields::new(&file[MAGIC.len()..], "the header is too short");
@@ -47,13 +48,13 @@ impl Header {
         if version > VERSION {
             return Err(FormatError::NewerVersion { found: version, supported: VERSION });
         }
-        fields.bytes(4)?;
+        let _reserved = fields.bytes(4)?;
         let header = Header {
             file_len: fields.u64()?,
             catalog_offset: fields.u64()?,
             catalog_checksum: fields.u64()?,
         };
-        fields.bytes(16)?;
+        let _reserved = fields.bytes(16)?;
         ensure(fields.u64()? == xxh3_64(&file[..CHECKSUM_AT]), "the header fails its checksum")?;
         ensure(version > 0, "the header has no version")?;
         if found < header.file_len {

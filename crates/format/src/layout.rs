@@ -24,8 +24,8 @@ impl Layout {
         // Each kept segment's old and new start.
         let mut moves = Vec::new();
         for segment in segments {
-            let (len, live) =
-                (segment.positions.end - segment.positions.start, live_positions(segment, documents));
+            let len = segment.positions.end - segment.positions.start;
+            let live = live_positions(segment, documents);
             if let Some(offset) = place(segment, live > 0)? {
                 let start = self.segments.last().map_or(0, |last| last.positions.end);
                 let positions = start..start + len;

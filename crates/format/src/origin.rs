@@ -57,6 +57,8 @@ pub struct Transcoding {
     pub original_len: u64,
 }
 
+const NANOS_PER_SECOND: i128 = 1_000_000_000;
+
 const HAS_MODE: u8 = 1;
 const HAS_TIME: u8 = 2;
 const TRANSCODED: u8 = 4;
@@ -73,14 +75,16 @@ impl Origin {
         let record_format = self.record_of.as_ref().map_or(0, |(format, _)| *format as u8);
         let mut bytes =
             vec![flags, self.compression.map_or(0, |compression| compression as u8), record_format];
-        bytes.extend(self.mode.iter().flat_map(|mode| mode.to_le_bytes()));
+        if let Some(mode) = self.mode {
+            bytes.extend(mode.to_le_bytes());
+        }
         if let Some(modified) = self.modified {
             let nanos = match modified.duration_since(UNIX_EPOCH) {
                 Ok(after) => after.as_nanos() as i128,
                 Err(before) => -(before.duration().as_nanos() as i128),
             };
-            bytes.extend((nanos.div_euclid(1_000_000_000) as i64).to_le_bytes());
-            bytes.extend((nanos.rem_euclid(1_000_000_000) as u32).to_le_bytes());
+            bytes.extend((nanos.div_euclid(NANOS_PER_SECOND) as i64).to_le_bytes());
+            bytes.extend((nanos.rem_euclid(NANOS_PER_SECOND) as u32).to_le_bytes());
         }
         if let Some(Transcoding { encoding, original_len, .. }) = &self.transcoding {
             bytes.push(encoding.len() as u8);
@@ -97,7 +101,9 @@ impl Origin {
     pub(crate) fn decode(bytes: &[u8]) -> Result<Self> {
         const UNREADABLE: &str = "a document's origin is unreadable";
         let mut fields = Fields::new(bytes, UNREADABLE);
-        let (flags, compression, record_format) = (fields.u8()?, fields.u8()?, fields.u8()?);
+        let flags = fields.u8()?;
+        let compression = fields.u8()?;
+        let record_format = fields.u8()?;
         let compressions = [Compression::Gzip, Compression::Zstd, Compression::Xz, Compression::Bzip2];
         let mut origin = Origin {
             compression: compressions.into_iter().find(|&c| c as u8 == compression),
@@ -107,8 +113,9 @@ impl Origin {
             origin.mode = Some(fields.u32()?);
         }
         if flags & HAS_TIME != 0 {
-            let (seconds, nanos) = (fields.u64()? as i64, fields.u32()?);
-            ensure(nanos < 1_000_000_000, UNREADABLE)?;
+            let seconds = fields.u64()? as i64;
+            let nanos = fields.u32()?;
+            ensure(i128::from(nanos) < NANOS_PER_SECOND, UNREADABLE)?;
             let whole = Duration::from_secs(seconds.unsigned_abs());
             let second =
                 if seconds < 0 { UNIX_EPOCH.checked_sub(whole) } else { UNIX_EPOCH.checked_add(whole) };

@@ -2,6 +2,10 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u16)]
 pub enum Structure {
+    /// No section: the header and the tables of sections.
+    Headers = 0,
+    /// A section that a later release added, and that this one skips.
+    Unknown = u16::MAX,
     /// Options and totals of the whole file.
     Manifest = 1,
     /// Where each segment is.
@@ -38,28 +42,47 @@ pub enum Structure {
     RevReach = 27,
 }
 
-/// Each structure with its name and number of parts.
-const STRUCTURES: [(Structure, &str, u16); 17] = [
-    (Structure::Manifest, "manifest", 1),
-    (Structure::Segments, "segments", 4),
-    (Structure::Documents, "documents", 6),
-    (Structure::Names, "names", 2),
-    (Structure::Origins, "origins", 2),
-    (Structure::Alphabet, "alphabet", 1),
-    (Structure::LzTrie, "lztrie", 7),
-    (Structure::Node, "node", 1),
-    (Structure::Ids, "ids", 1),
-    (Structure::Shortcuts, "shortcuts", 4),
-    (Structure::RevTrie, "revtrie", 7),
-    (Structure::RevRanks, "revtrie-ranks", 4),
-    (Structure::RevSums, "revtrie-sums", 4),
-    (Structure::Range, "range", 3),
-    (Structure::PhraseEnds, "phrase-ends", 4),
-    (Structure::Newlines, "newlines", 4),
-    (Structure::RevReach, "revtrie-reach", 1),
+/// A structure that sections can belong to.
+struct Known {
+    structure: Structure,
+    name: &'static str,
+    parts: u16,
+}
+
+const fn known(structure: Structure, name: &'static str, parts: u16) -> Known {
+    Known { structure, name, parts }
+}
+
+const KNOWN: &[Known] = &[
+    known(Structure::Headers, "headers", 0),
+    known(Structure::Manifest, "manifest", 1),
+    known(Structure::Segments, "segments", 4),
+    known(Structure::Documents, "documents", 6),
+    known(Structure::Names, "names", 2),
+    known(Structure::Origins, "origins", 2),
+    known(Structure::Alphabet, "alphabet", 1),
+    known(Structure::LzTrie, "lztrie", 7),
+    known(Structure::Node, "node", 1),
+    known(Structure::Ids, "ids", 1),
+    known(Structure::Shortcuts, "shortcuts", 4),
+    known(Structure::RevTrie, "revtrie", 7),
+    known(Structure::RevRanks, "revtrie-ranks", 4),
+    known(Structure::RevSums, "revtrie-sums", 4),
+    known(Structure::Range, "range", 3),
+    known(Structure::PhraseEnds, "phrase-ends", 4),
+    known(Structure::Newlines, "newlines", 4),
+    known(Structure::RevReach, "revtrie-reach", 1),
 ];
 
-/// The name of the structure numbered `number`, if this release knows it and its part `part`.
-pub(crate) fn name_of(number: u16, part: u16) -> Option<&'static str> {
-    STRUCTURES.iter().find(|(known, _, parts)| *known as u16 == number && part < *parts).map(|known| known.1)
+impl Structure {
+    /// The structure numbered `number`, if this release knows it and its part `part`.
+    pub(crate) fn of_section(number: u16, part: u16) -> Structure {
+        let found = KNOWN.iter().find(|known| known.structure as u16 == number && part < known.parts);
+        found.map_or(Structure::Unknown, |known| known.structure)
+    }
+
+    /// Its name in the format's specification.
+    pub fn name(self) -> &'static str {
+        KNOWN.iter().find(|known| known.structure == self).map_or("unknown", |known| known.name)
+    }
 }

@@ -1,11 +1,13 @@
 //! What bounds a call, and how its work is spread over threads.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::sync_channel;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use crate::{Error, Flow, GO_ON, Result, STOP};
+use crate::flow::{Flow, GO_ON, STOP, or_stop};
+use crate::{Error, Result};
 
 /// How searches are answered. The answers do not depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,6 +45,8 @@ impl Control {
 
     /// Runs `produce` for each of `0..units`, and hands what they emit to `consume` in that order, on
     /// the calling thread. A unit waits once `backlog` of its items do, which bounds the memory.
+    ///
+    /// This is more than a parallel loop: results stream out in order, and the consumer can stop it.
     pub(crate) fn in_order<T: Send>(
         &self,
         units: usize,
@@ -50,42 +54,61 @@ impl Control {
         produce: impl Fn(&Control, usize, &mut dyn FnMut(T) -> Flow) -> Result<Flow> + Sync,
         mut consume: impl FnMut(T) -> Result<Flow>,
     ) -> Result<Flow> {
-        let threads = self.threads.min(units);
-        if threads <= 1 {
-            let mut consumed = Ok(GO_ON);
-            for unit in 0..units {
-                self.check()?;
-                let mut emit = |item| {
-                    consumed = consume(item);
-                    *consumed.as_ref().unwrap_or(&STOP)
-                };
-                if produce(self, unit, &mut emit)?.is_break() {
-                    break;
-                }
-            }
-            return consumed;
+        if self.threads.min(units) > 1 {
+            return self.on_threads(units, backlog, produce, consume);
         }
+        let mut consumed = Ok(GO_ON);
+        for unit in 0..units {
+            self.check()?;
+            let mut emit = |item| {
+                consumed = consume(item);
+                *consumed.as_ref().unwrap_or(&STOP)
+            };
+            if produce(self, unit, &mut emit)?.is_break() {
+                break;
+            }
+        }
+        consumed
+    }
 
+    /// Everything that [`Control::in_order`] would consume.
+    pub(crate) fn collect<T: Send>(
+        &self,
+        units: usize,
+        backlog: usize,
+        produce: impl Fn(&Control, usize, &mut dyn FnMut(T) -> Flow) -> Result<Flow> + Sync,
+    ) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        let _ = self.in_order(units, backlog, produce, |item| {
+            items.push(item);
+            Ok(GO_ON)
+        })?;
+        Ok(items)
+    }
+
+    fn on_threads<T: Send>(
+        &self,
+        units: usize,
+        backlog: usize,
+        produce: impl Fn(&Control, usize, &mut dyn FnMut(T) -> Flow) -> Result<Flow> + Sync,
+        mut consume: impl FnMut(T) -> Result<Flow>,
+    ) -> Result<Flow> {
+        let threads = self.threads.min(units);
         let finished = Arc::new(AtomicBool::new(false));
         let mut control = Control { threads: 1, ..self.clone() };
         control.cancel_flags.push(finished.clone());
-        let (announce, announced) = sync_channel(threads);
-        let unclaimed = Mutex::new((0..units, Some(announce)));
-        // A unit is announced under the lock that claims it, so that units are consumed in order.
-        let claim = || {
-            let (units, announce) = &mut *unclaimed.lock().ok()?;
-            let (unit, (sender, receiver)) = (units.next()?, sync_channel(backlog));
-            announce.as_ref()?.send(receiver).ok()?;
-            if units.start == units.end {
-                *announce = None;
-            }
-            Some((unit, sender))
-        };
+        let (announcer, announced) = sync_channel(threads);
+        let queue = Mutex::new(Queue { units: 0..units, backlog, announcer: Some(announcer) });
+        let claim = || queue.lock().ok()?.claim();
         let work = || {
             // Should this thread panic, the consumer must not wait for units that nobody will claim.
-            let _guard = OnPanic(|| drop(unclaimed.lock().map(|mut unclaimed| unclaimed.1.take())));
+            let _guard = OnPanic(|| {
+                if let Ok(mut queue) = queue.lock() {
+                    queue.announcer = None;
+                }
+            });
             while let Some((unit, sender)) = claim() {
-                let mut emit = |item| sender.send(Ok(item)).map_or(STOP, |()| GO_ON);
+                let mut emit = |item| if sender.send(Ok(item)).is_ok() { GO_ON } else { STOP };
                 if let Err(error) = control.check().and_then(|()| produce(&control, unit, &mut emit)) {
                     // Fails only if the consumer has stopped, and then nobody wants the error.
                     let _ = sender.send(Err(error));
@@ -110,6 +133,27 @@ impl Control {
     }
 }
 
+/// The units that no thread has claimed yet.
+struct Queue<T> {
+    units: Range<usize>,
+    backlog: usize,
+    /// Gives the consumer each unit's channel. Dropping it tells the consumer that no more will come.
+    announcer: Option<SyncSender<Receiver<T>>>,
+}
+
+impl<T> Queue<T> {
+    /// The next unit and its channel. It is announced under the same lock, so units are consumed in order.
+    fn claim(&mut self) -> Option<(usize, SyncSender<T>)> {
+        let unit = self.units.next()?;
+        let (sender, receiver) = sync_channel(self.backlog);
+        self.announcer.as_ref()?.send(receiver).ok()?;
+        if self.units.is_empty() {
+            self.announcer = None;
+        }
+        Some((unit, sender))
+    }
+}
+
 struct OnPanic<F: FnMut()>(F);
 
 impl<F: FnMut()> Drop for OnPanic<F> {
@@ -119,13 +163,3 @@ impl<F: FnMut()> Drop for OnPanic<F> {
         }
     }
 }
-
-/// Returns from a function with a `Result<Flow>` if the flow says to stop.
-macro_rules! or_stop {
-    ($flow:expr) => {
-        if $flow.is_break() {
-            return Ok($crate::STOP);
-        }
-    };
-}
-pub(crate) use or_stop;

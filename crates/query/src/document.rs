@@ -4,24 +4,7 @@ use std::time::SystemTime;
 use lzindex_format::{Compression, DocumentTable, Origin};
 use lzindex_names::{Names, Selection};
 
-use crate::{Error, Index, Result};
-
-/// A document of one open index. Documents are numbered from 0 in the order in which they were added,
-/// and an update numbers them anew: across updates, keep the name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct DocumentId(usize);
-
-impl DocumentId {
-    /// The document with this number.
-    pub fn new(number: usize) -> Self {
-        DocumentId(number)
-    }
-
-    /// The document's number.
-    pub fn number(self) -> usize {
-        self.0
-    }
-}
+use crate::{DocumentId, Error, Index, Result};
 
 /// What an index knows about a document.
 #[derive(Clone)]
@@ -103,28 +86,31 @@ impl std::fmt::Debug for Document<'_> {
 impl Index {
     /// The ids of all documents, in order.
     pub fn documents(&self) -> impl ExactSizeIterator<Item = DocumentId> + DoubleEndedIterator + use<> {
-        (0..self.store().documents().len()).map(DocumentId)
+        (0..self.store().documents().len()).map(DocumentId::new)
     }
 
     /// The name, length and other facts of a document.
     pub fn document(&self, id: DocumentId) -> Result<Document<'_>> {
         let documents = self.store().documents();
-        if id.0 >= documents.len() {
-            return Err(Error::NoSuchDocument { number: id.0 as u64, documents: documents.len() as u64 });
+        if id.number() >= documents.len() {
+            return Err(Error::NoSuchDocument {
+                number: id.number() as u64,
+                documents: documents.len() as u64,
+            });
         }
-        let (table, entry) = documents.entry(id.0);
-        Ok(Document { table, entry, id, positions: documents.positions(id.0)? })
+        let (table, entry) = documents.entry(id.number());
+        Ok(Document { table, entry, id, positions: documents.positions(id.number())? })
     }
 
     /// The document called `name`, by binary search. It is an error if several shards have one.
     pub fn find_document(&self, name: impl AsRef<[u8]>) -> Result<Option<DocumentId>> {
-        Ok(self.store().documents().find(name.as_ref())?.map(DocumentId))
+        Ok(self.store().documents().find(name.as_ref())?.map(DocumentId::new))
     }
 
     /// The documents of `selection`, name by name, and those of a folder in order. It is an error if a
     /// name stands for none, or the globs leave none. Any but an exact name costs a pass over all names.
     pub fn select(&self, selection: &Selection) -> Result<Vec<DocumentId>> {
-        Ok(lzindex_names::select(selection, &NamesOf(self))?.into_iter().map(DocumentId).collect())
+        Ok(lzindex_names::select(selection, &NamesOf(self))?.into_iter().map(DocumentId::new).collect())
     }
 }
 
@@ -142,10 +128,10 @@ impl Names for NamesOf<'_> {
     }
 
     fn name(&self, document: usize) -> Result<Vec<u8>> {
-        self.0.document(DocumentId(document))?.name()
+        self.0.document(DocumentId::new(document))?.name()
     }
 
     fn record_file(&self, document: usize) -> Result<Option<Vec<u8>>> {
-        Ok(self.0.document(DocumentId(document))?.origin()?.record_of.map(|(_, file)| file))
+        Ok(self.0.document(DocumentId::new(document))?.origin()?.record_of.map(|(_, file)| file))
     }
 }

@@ -13,7 +13,7 @@ use crate::store::Store;
 use crate::{Error, Plan, Result, shards};
 
 /// A mapped file.
-struct Stored {
+struct MappedFile {
     map: Map,
     /// Set if it is one of a collection.
     shard: Option<PathBuf>,
@@ -23,7 +23,7 @@ struct Stored {
 
 self_cell::self_cell!(
     struct Mapped {
-        owner: Vec<Arc<Stored>>,
+        owner: Vec<Arc<MappedFile>>,
         #[covariant]
         dependent: Store,
     }
@@ -64,7 +64,7 @@ impl Index {
         let mut files = Vec::new();
         for path in paths {
             match File::open(&path).and_then(|file| lzindex_format::map(&file)) {
-                Ok(map) => files.push(Arc::new(Stored { map, shard: Some(path), catalog: None })),
+                Ok(map) => files.push(Arc::new(MappedFile { map, shard: Some(path), catalog: None })),
                 Err(error) if error.kind() == ErrorKind::OutOfMemory && !files.is_empty() => {
                     return Err(too_many);
                 }
@@ -85,7 +85,7 @@ impl Index {
     }
 
     pub(crate) fn from_map(map: Map, catalog: Option<Vec<u8>>, suspect_offsets: &[u64]) -> Result<Index> {
-        Self::from_files(vec![Arc::new(Stored { map, shard: None, catalog })], suspect_offsets)
+        Self::from_files(vec![Arc::new(MappedFile { map, shard: None, catalog })], suspect_offsets)
     }
 
     /// Each file as an index of its own, with its path if it is one of a collection.
@@ -96,7 +96,7 @@ impl Index {
         })
     }
 
-    fn from_files(files: Vec<Arc<Stored>>, suspect_offsets: &[u64]) -> Result<Index> {
+    fn from_files(files: Vec<Arc<MappedFile>>, suspect_offsets: &[u64]) -> Result<Index> {
         let mapped = Mapped::try_new(files, |files| {
             let mut store = Store::default();
             for file in files {
@@ -118,14 +118,14 @@ impl Index {
         self.with(|control| control.threads = thread_count(threads))
     }
 
-    /// A handle whose calls fail with [`Error::DeadlineExceeded`](crate::Error::DeadlineExceeded) soon
+    /// A handle whose calls fail with [`Error::DeadlineExceeded`] soon
     /// after `deadline`.
     #[must_use]
     pub fn with_deadline(&self, deadline: Instant) -> Index {
         self.with(|control| control.deadline = Some(deadline))
     }
 
-    /// A handle whose calls fail with [`Error::Cancelled`](crate::Error::Cancelled) soon after `flag` is set.
+    /// A handle whose calls fail with [`Error::Cancelled`] soon after `flag` is set.
     #[must_use]
     pub fn with_cancel_flag(&self, flag: Arc<AtomicBool>) -> Index {
         self.with(|control| control.cancel_flags.push(flag))
@@ -148,7 +148,7 @@ impl Index {
     }
 }
 
-impl Stored {
+impl MappedFile {
     fn add_to<'a>(&'a self, store: &mut Store<'a>) -> Result<()> {
         let catalog = match &self.catalog {
             Some(catalog) => Catalog::read(Block::open_unchecked(catalog, 0)?, self.map.len())?,
@@ -167,10 +167,9 @@ fn in_shard(path: Option<&Path>, error: Error) -> Error {
 
 impl std::fmt::Debug for Index {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (documents, segments) = (self.documents().len(), self.store().segments.len());
         f.debug_struct("Index")
-            .field("documents", &documents)
-            .field("segments", &segments)
+            .field("documents", &self.store().documents().len())
+            .field("segments", &self.store().segments.len())
             .finish_non_exhaustive()
     }
 }

@@ -1,4 +1,4 @@
-use lzindex_format::{HEADER_LEN, VERSION};
+use lzindex_format::{Block, HEADER_LEN, Structure, VERSION};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::{Index, Profile};
@@ -45,23 +45,15 @@ impl Index {
     /// The index's totals. They are known from opening it.
     pub fn info(&self) -> Info {
         let store = self.store();
-        let (manifest, catalogs) =
-            (store.shards[0].catalog.manifest, || store.shards.iter().map(|shard| &shard.catalog));
-        let mut structures = vec![("headers", (HEADER_LEN * store.shards.len()) as u64)];
-        for block in store
-            .segments
-            .iter()
-            .map(|segment| &segment.block)
-            .chain(catalogs().map(|catalog| &catalog.block))
-        {
-            structures[0].1 += block.bytes().len() as u64;
-            for section in block.sections() {
-                structures[0].1 -= section.stored_len();
-                match structures.iter_mut().find(|(name, _)| *name == section.name()) {
-                    Some((_, bytes)) => *bytes += section.stored_len(),
-                    None => structures.push((section.name(), section.stored_len())),
-                }
-            }
+        let manifest = store.shards[0].catalog.manifest;
+        let mut text_bytes: u64 = 0;
+        let mut sizes = vec![(Structure::Headers.name(), (HEADER_LEN * store.shards.len()) as u64)];
+        for segment in &store.segments {
+            add_sizes(&mut sizes, &segment.block);
+        }
+        for shard in &store.shards {
+            add_sizes(&mut sizes, &shard.catalog.block);
+            text_bytes = text_bytes.saturating_add(shard.catalog.manifest.text_bytes);
         }
         Info {
             format_version: VERSION,
@@ -70,11 +62,25 @@ impl Index {
             shards: store.shards.len() as u64,
             segments: store.segments.len() as u64,
             documents: store.documents().len() as u64,
-            phrases: store.segments.iter().map(|segment| segment.phrases() as u64 - 1).sum(),
-            text_bytes: catalogs().fold(0, |sum, catalog| catalog.manifest.text_bytes.saturating_add(sum)),
+            phrases: store.segments.iter().map(|segment| segment.lz.phrases() as u64 - 1).sum(),
+            text_bytes,
             removed_bytes: store.segments.iter().map(|segment| segment.removed).sum(),
             index_bytes: store.shards.iter().map(|shard| shard.file_len).sum(),
-            structures,
+            structures: sizes,
         }
     }
+}
+
+/// Adds what each structure of `block` takes to `sizes`, and its table to the first entry.
+fn add_sizes(sizes: &mut Vec<(&'static str, u64)>, block: &Block) {
+    let mut table_len = block.bytes().len() as u64;
+    for section in block.sections() {
+        table_len -= section.stored_len();
+        let name = section.structure().name();
+        match sizes.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, bytes)) => *bytes += section.stored_len(),
+            None => sizes.push((name, section.stored_len())),
+        }
+    }
+    sizes[0].1 += table_len;
 }

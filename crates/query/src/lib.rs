@@ -3,8 +3,11 @@
 
 mod automaton;
 mod control;
+mod cost;
 mod document;
 mod error;
+mod flow;
+mod ids;
 mod index;
 mod info;
 mod lines;
@@ -18,21 +21,17 @@ mod text;
 mod verify;
 
 pub use control::Plan;
-pub use document::{Document, DocumentId};
+pub use document::Document;
 pub use error::Error;
+pub use ids::{DocumentId, Occurrence};
 pub use index::Index;
 pub use info::Info;
 pub use lines::{Line, LineSearch};
 pub use lzindex_format::{Compression, FormatError, Profile};
 pub use lzindex_names::{Selection, SelectionError};
 pub use pattern::{Case, MAX_PATTERN_LEN, Pattern, PatternBuilder};
-pub use search::{AsNeedle, Needle, Occurrence};
+pub use search::{AsNeedle, Needle};
 pub use text::{Chunk, Context, DocumentReader};
 pub use verify::{Fault, Report, Salvage};
 
 type Result<T, E = Error> = std::result::Result<T, E>;
-/// Whether the caller wants more results.
-type Flow = std::ops::ControlFlow<()>;
-
-const GO_ON: Flow = Flow::Continue(());
-const STOP: Flow = Flow::Break(());

@@ -8,10 +8,10 @@ use std::sync::OnceLock;
 
 use lzindex_format::{Block, Catalog};
 
-use crate::control::or_stop;
+use crate::flow::{Flow, GO_ON, or_stop};
 use crate::segment::Segment;
 use crate::shards::{Documents, Shard};
-use crate::{DocumentId, Flow, GO_ON, Occurrence, Result};
+use crate::{DocumentId, Occurrence, Result};
 
 #[derive(Default)]
 pub(crate) struct Store<'a> {
@@ -83,7 +83,8 @@ impl<'s> DocumentFinder<'s> {
             let Some(document) = self.documents.count_started(position)?.checked_sub(1) else {
                 return Ok(None);
             };
-            (self.document, self.positions) = (document, self.documents.positions(document)?);
+            self.positions = self.documents.positions(document)?;
+            self.document = document;
         }
         let within = self.positions.start <= position && position + len as u64 <= self.positions.end;
         Ok(within.then(|| Occurrence {
@@ -100,12 +101,16 @@ impl<'s> DocumentFinder<'s> {
         len: usize,
         mut visit: impl FnMut(Occurrence) -> Flow,
     ) -> Result<Flow> {
-        let (mut document, mut start, mut offsets) = (DocumentId::new(0), 0, 0);
+        // The document last found, where it starts, and at how many of its offsets `len` bytes fit.
+        let mut document = DocumentId::new(0);
+        let mut start = 0;
+        let mut fitting_offsets = 0;
         for &position in positions {
-            if position.wrapping_sub(start) >= offsets {
+            if position.wrapping_sub(start) >= fitting_offsets {
                 let Some(found) = self.find(position, len)? else { continue };
-                (document, start) = (found.document, self.positions.start);
-                offsets = self.positions.end - start - len as u64 + 1;
+                document = found.document;
+                start = self.positions.start;
+                fitting_offsets = self.positions.end - start - len as u64 + 1;
             }
             or_stop!(visit(Occurrence { document, offset: position - start }));
         }

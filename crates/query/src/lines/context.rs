@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::landmarks::{after_newline, newlines_before, past_newline};
+use super::batch::Batch;
 use super::line_reader::LineReader;
-use super::matches::Batch;
-use super::{Line, LineSearch};
-use crate::control::or_stop;
+use super::newlines::{after_newline, newlines_before, past_newline};
+use super::request::{Line, LineSearch};
+use crate::flow::{Flow, GO_ON, or_stop};
 use crate::store::Store;
-use crate::{DocumentId, Flow, GO_ON, Result};
+use crate::{DocumentId, Result};
 
 /// How far the lines of one document have been given.
 struct Progress {
@@ -17,7 +17,28 @@ struct Progress {
     positions: Range<u64>,
     matches: u64,
     /// The number and offset of the line after the last that was given.
-    next: (u64, u64),
+    next_number: u64,
+    next_offset: u64,
+}
+
+impl Progress {
+    fn new(document: DocumentId, positions: Range<u64>) -> Self {
+        Progress { document, positions, matches: 0, next_number: 1, next_offset: 0 }
+    }
+
+    fn next_position(&self) -> u64 {
+        self.positions.start + self.next_offset
+    }
+
+    /// How many lines before `line` have not been given.
+    fn gap_before(&self, line: &Line) -> u64 {
+        line.number.saturating_sub(self.next_number)
+    }
+
+    fn pass(&mut self, line: &Line) {
+        self.next_number = line.number + 1;
+        self.next_offset = line.offset + line.text.len() as u64;
+    }
 }
 
 pub(super) struct Sequencer<'a, F> {
@@ -31,8 +52,9 @@ pub(super) struct Sequencer<'a, F> {
 
 impl<'a, F: FnMut(Line) -> Flow> Sequencer<'a, F> {
     pub(super) fn new(search: &'a LineSearch<'a>, first_unfinished: &'a AtomicUsize, visit: F) -> Self {
-        let (store, document) = (search.index.store(), DocumentId::new(usize::MAX));
-        let progress = Progress { document, positions: 0..0, matches: 0, next: (1, 0) };
+        let store = search.index.store();
+        let no_document = DocumentId::new(usize::MAX);
+        let progress = Progress::new(no_document, 0..0);
         let reader = LineReader::new(store, &search.index.control);
         Sequencer { search, store, first_unfinished, reader, progress, visit }
     }
@@ -42,16 +64,16 @@ impl<'a, F: FnMut(Line) -> Flow> Sequencer<'a, F> {
             if line.document != self.progress.document {
                 or_stop!(self.finish_document()?);
                 let positions = self.search.index.document(line.document)?.positions;
-                self.progress = Progress { document: line.document, positions, matches: 0, next: (1, 0) };
+                self.progress = Progress::new(line.document, positions);
             }
             if self.progress.matches == self.search.max_per_document {
                 continue;
             }
-            if self.search.before | self.search.after != 0 {
+            if self.search.before > 0 || self.search.after > 0 {
                 or_stop!(self.fill_gap_before(&line)?);
             }
             or_stop!((self.visit)(line));
-            self.progress.next = (line.number + 1, line.offset + line.text.len() as u64);
+            self.progress.pass(&line);
             self.progress.matches += 1;
             if self.progress.matches == self.search.max_per_document {
                 self.first_unfinished.store(line.document.number() + 1, Ordering::Relaxed);
@@ -66,44 +88,49 @@ impl<'a, F: FnMut(Line) -> Flow> Sequencer<'a, F> {
     }
 
     fn fill_gap_before(&mut self, line: &Line) -> Result<Flow> {
-        let gap = |progress: &Progress| line.number.saturating_sub(progress.next.0);
         if self.progress.matches > 0 {
-            or_stop!(self.give_context(gap(&self.progress).min(self.search.after))?);
+            or_stop!(self.give_context(self.progress.gap_before(line).min(self.search.after))?);
         }
         let before = self.search.before;
         if before == 0 {
             return Ok(GO_ON);
-        } else if gap(&self.progress) > before {
-            let (start, text) = (self.progress.positions.start, &mut self.reader.text);
-            let newline = newlines_before(self.store, text, start + line.offset)?.saturating_sub(before + 1);
-            let first = after_newline(self.store, text, newline, start + line.offset)?.unwrap_or(start);
-            self.progress.next = (line.number - before, first.saturating_sub(start));
         }
-        self.give_context(gap(&self.progress))
+        if self.progress.gap_before(line) > before {
+            let document_start = self.progress.positions.start;
+            let position = document_start + line.offset;
+            let text = &mut self.reader.text;
+            let newline = newlines_before(self.store, text, position)?.saturating_sub(before + 1);
+            let first = after_newline(self.store, text, newline, position)?.unwrap_or(document_start);
+            self.progress.next_number = line.number - before;
+            self.progress.next_offset = first.saturating_sub(document_start);
+        }
+        self.give_context(self.progress.gap_before(line))
     }
 
     /// Gives the next `count` lines, or as many as the document has.
     fn give_context(&mut self, mut count: u64) -> Result<Flow> {
-        let Progress { document, positions, matches, next: (number, offset) } = &mut self.progress;
-        if count == 0 || positions.start + *offset >= positions.end {
+        let progress = &mut self.progress;
+        let document_end = progress.positions.end;
+        if count == 0 || progress.next_position() >= document_end {
             return Ok(GO_ON);
         }
-        let first_newline = newlines_before(self.store, &mut self.reader.text, positions.start + *offset)?;
-        let horizon = past_newline(self.store, first_newline.saturating_add(count - 1))?.min(positions.end);
+        let first_newline = newlines_before(self.store, &mut self.reader.text, progress.next_position())?;
+        let horizon = past_newline(self.store, first_newline.saturating_add(count - 1))?.min(document_end);
         // Lines between matches cannot match, but those after the last that is wanted can.
-        let may_match = *matches == self.search.max_per_document;
-        while count > 0 && positions.start + *offset < positions.end {
-            let lines = self.reader.lines(positions.start + *offset, positions.end, horizon)?;
+        let may_match = progress.matches == self.search.max_per_document;
+        while count > 0 && progress.next_position() < document_end {
+            let lines = self.reader.lines(progress.next_position(), document_end, horizon)?;
             for text in lines.split_inclusive(|&byte| byte == b'\n').take(count as usize) {
-                let is_match = may_match && self.search.pattern.selects(text);
-                or_stop!((self.visit)(Line {
-                    document: *document,
-                    number: *number,
-                    offset: *offset,
+                let line = Line {
+                    document: progress.document,
+                    number: progress.next_number,
+                    offset: progress.next_offset,
                     text,
-                    is_match
-                }));
-                (*number, *offset, count) = (*number + 1, *offset + text.len() as u64, count - 1);
+                    is_match: may_match && self.search.pattern.selects(text),
+                };
+                or_stop!((self.visit)(line));
+                progress.pass(&line);
+                count -= 1;
             }
         }
         Ok(GO_ON)

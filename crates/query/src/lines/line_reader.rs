@@ -3,6 +3,9 @@ use crate::control::Control;
 use crate::store::Store;
 use crate::text::{READ_SIZE, TextReader};
 
+/// Past the horizon, reads start at this size and double until the line ends.
+const USUAL_LINE_LEN: u64 = 256;
+
 /// Reads whole lines forwards, through a buffer that can span many small documents.
 pub(super) struct LineReader<'s> {
     pub(super) text: TextReader<'s>,
@@ -25,17 +28,24 @@ impl<'s> LineReader<'s> {
         }
         let mut searched = 0;
         loop {
-            let (from, end) = ((position - self.start) as usize, self.start + self.buffer.len() as u64);
+            let from = (position - self.start) as usize;
+            let end = self.start + self.buffer.len() as u64;
             if document_end <= end {
                 return Ok(&self.buffer[from..(document_end - self.start) as usize]);
-            } else if let Some(last) = memchr::memrchr(b'\n', &self.buffer[from + searched..]) {
+            }
+            if let Some(last) = memchr::memrchr(b'\n', &self.buffer[from + searched..]) {
                 return Ok(&self.buffer[from..=from + searched + last]);
             }
             if from > 0 {
                 self.buffer.drain(..from);
             }
-            (self.start, searched) = (position, self.buffer.len());
-            let limit = if end < horizon { horizon } else { document_end.min(end + 256 + searched as u64) };
+            self.start = position;
+            searched = self.buffer.len();
+            let limit = if end < horizon {
+                horizon
+            } else {
+                document_end.min(end + USUAL_LINE_LEN + searched as u64)
+            };
             self.text.read(end..limit.min(end + READ_SIZE as u64), &mut self.buffer)?;
         }
     }
@@ -43,7 +53,8 @@ impl<'s> LineReader<'s> {
     /// Gives up the buffer, and returns it cut down to `len` bytes at `position`: a huge line is so
     /// handed on without a copy.
     pub(super) fn take(&mut self, position: u64, len: usize) -> Vec<u8> {
-        let (mut taken, from) = (std::mem::take(&mut self.buffer), (position - self.start) as usize);
+        let mut taken = std::mem::take(&mut self.buffer);
+        let from = (position - self.start) as usize;
         taken.truncate(from + len);
         taken.drain(..from);
         taken

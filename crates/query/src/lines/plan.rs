@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use super::LineSearch;
+use super::request::LineSearch;
 use crate::control::Control;
-use crate::search::{Literals, Order, Place, Planner, Requirement};
-use crate::{Flow, GO_ON, Result, STOP};
+use crate::flow::{Flow, GO_ON, STOP};
+use crate::search::{Literals, Order, Planner, Requirement, Scope, Step};
+use crate::{Result, cost};
 
-/// An estimate of what it costs to fetch and test the line around a hit.
-const NANOS_PER_LINE: u64 = 1500;
 /// The most literals that an explanation names for one segment.
 const NAMED_LITERALS: usize = 8;
 
@@ -20,11 +19,9 @@ pub(super) enum SegmentPlan<'a> {
 }
 
 impl<'a> SegmentPlan<'a> {
-    pub(super) fn new(place: Place<'a>, requirement: &Requirement) -> Result<Self> {
-        Ok(match Planner::new(place).choose(requirement)? {
-            Some(literals) if place.is_selective(literals.hits, NANOS_PER_LINE) => {
-                SegmentPlan::Index(literals)
-            }
+    pub(super) fn new(scope: Scope<'a>, requirement: &Requirement) -> Result<Self> {
+        Ok(match Planner::new(scope).choose(requirement)? {
+            Some(literals) if scope.is_selective(literals.hits, cost::LINE) => SegmentPlan::Index(literals),
             literals => SegmentPlan::Scan(literals),
         })
     }
@@ -50,50 +47,57 @@ impl LineSearch<'_> {
     /// A line for each segment that says how it would be searched, with the literals and their counts.
     /// It is for people to read, and its wording may change.
     pub fn explain(&self) -> Result<Vec<String>> {
-        let (store, mut lines) = (self.index.store(), Vec::new());
+        let store = self.index.store();
         let describe = |control: &Control, segment, emit: &mut dyn FnMut(String) -> Flow| {
-            let plan = SegmentPlan::new(Place::new(store, control, segment), &self.pattern.requirement)?;
+            let plan = SegmentPlan::new(Scope::new(store, control, segment), &self.pattern.requirement)?;
             Ok(emit(format!("segment {segment}: {}", plan.describe())))
         };
-        let _ = self.index.control.in_order(store.segments.len(), 1, describe, |line| {
-            lines.push(line);
-            Ok(GO_ON)
-        })?;
-        Ok(lines)
+        self.index.control.collect(store.segments.len(), 1, describe)
     }
 }
 
 /// Whether the text at `positions`, which spans segments, may meet `requirement`. The parts of it
 /// may be met in different segments, so no one segment's plan can tell.
-pub(super) fn may_meet(place: Place, requirement: &Requirement, positions: &Range<u64>) -> Result<bool> {
-    let (parts, decisive) = match requirement {
-        Requirement::Nothing => return Ok(true),
-        Requirement::Run(steps) => {
-            for segment in place.store.segment_at(positions.start)..=place.store.segment_at(positions.end - 1)
-            {
-                let (followed, literals) =
-                    Planner::new(Place::new(place.store, place.control, segment)).follow(steps)?;
-                let mut within = |hits: &[u64]| {
-                    Ok(if hits.iter().any(|hit| positions.contains(hit)) { STOP } else { GO_ON })
-                };
-                for lookup in &literals.lookups {
-                    if lookup.list(Order::Any, &mut within)?.is_break() {
-                        return Ok(true);
-                    }
+pub(super) fn may_meet(scope: Scope, requirement: &Requirement, positions: &Range<u64>) -> Result<bool> {
+    match requirement {
+        Requirement::Nothing => Ok(true),
+        Requirement::Run(steps) => may_start_within(scope, steps, positions),
+        Requirement::AllOf(parts) => {
+            for part in parts {
+                if !may_meet(scope, part, positions)? {
+                    return Ok(false);
                 }
-                if followed == 0 {
+            }
+            Ok(true)
+        }
+        Requirement::OneOf(parts) => {
+            for part in parts {
+                if may_meet(scope, part, positions)? {
                     return Ok(true);
                 }
             }
-            return Ok(false);
-        }
-        Requirement::AllOf(parts) => (parts, false),
-        Requirement::OneOf(parts) => (parts, true),
-    };
-    for part in parts {
-        if may_meet(place, part, positions)? == decisive {
-            return Ok(decisive);
+            Ok(false)
         }
     }
-    Ok(!decisive)
+}
+
+fn may_start_within(
+    Scope { store, control, .. }: Scope,
+    steps: &[Step],
+    positions: &Range<u64>,
+) -> Result<bool> {
+    let mut stop_within =
+        |hits: &[u64]| Ok(if hits.iter().any(|hit| positions.contains(hit)) { STOP } else { GO_ON });
+    for segment in store.segment_at(positions.start)..=store.segment_at(positions.end - 1) {
+        let followed = Planner::new(Scope::new(store, control, segment)).follow(steps, 0)?;
+        if followed.steps.is_empty() {
+            return Ok(true);
+        }
+        for lookup in &followed.variants.lookups {
+            if lookup.list(Order::Any, &mut stop_within)?.is_break() {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
 }

@@ -5,6 +5,9 @@ use lzindex_succinct::{Descent, Result, Spelled, Subtree, Trail, Trie};
 
 use crate::numbers::Preorder;
 
+/// Room for paths of this length spares nearly every search a reallocation.
+const USUAL_DEPTH: usize = 12;
+
 /// The trie of the phrases. Every node is a phrase, and its subtree holds the phrases that start with it.
 pub(crate) struct LzTrie<'a>(pub(crate) Trie<'a>);
 
@@ -63,20 +66,21 @@ impl Paths {
             .map(|descent| Node(descent.reached).subtree())
     }
 
-    /// Each start before `starts_end`, with the numbers of the steps on its path.
-    pub(crate) fn ways(&self, starts_end: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
-        (self.first_start..starts_end).zip(self.descents.iter().map(steps_of))
+    /// Each start before `starts_end`, with the stretch of all paths' nodes that is its own path.
+    pub(crate) fn by_start(&self, starts_end: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+        (self.first_start..starts_end).zip(self.descents.iter().map(path_of))
     }
 
-    /// The preorder and crown numbers of the first so many `steps`.
-    pub(super) fn nodes(&self, steps: usize) -> (&[u32], &[u32]) {
-        (&self.trail.nodes[..steps], &self.trail.crown_nodes[..steps])
+    /// The preorder and crown numbers of the first `count` nodes.
+    pub(super) fn nodes(&self, count: usize) -> (&[u32], &[u32]) {
+        (&self.trail.nodes[..count], &self.trail.crown_nodes[..count])
     }
 
     #[inline]
     pub(crate) fn fit(&self, start: usize, Preorder(phrase): Preorder) -> Fit {
         let Some(descent) = self.descent(start) else { return Fit::Unknown };
-        let (path, Subtree { root, end, .. }) = (&self.trail.nodes[steps_of(descent)], descent.reached);
+        let path = &self.trail.nodes[path_of(descent)];
+        let Subtree { root, end, .. } = descent.reached;
         let first = path.first().copied().unwrap_or(end);
         // One test turns nearly every phrase away.
         if phrase.wrapping_sub(first) >= end.wrapping_sub(first) {
@@ -84,12 +88,12 @@ impl Paths {
         } else if descent.missing.is_none() && phrase >= root {
             Fit::Finishes
         } else {
-            path.binary_search(&phrase).map_or(Fit::Differs, |step| Fit::Continues(start + step + 1))
+            path.binary_search(&phrase).map_or(Fit::Differs, |index| Fit::Continues(start + index + 1))
         }
     }
 }
 
-fn steps_of(descent: &Descent) -> Range<usize> {
+fn path_of(descent: &Descent) -> Range<usize> {
     descent.first_step as usize..descent.first_step as usize + descent.reached.depth as usize
 }
 
@@ -104,7 +108,7 @@ impl<'a> LzTrie<'a> {
 
     /// The phrases that `pattern` goes on with from each of `starts`.
     pub(crate) fn paths(&self, pattern: &[u16], starts: Range<usize>) -> Result<Paths> {
-        let room = || Vec::with_capacity(12 * starts.len());
+        let room = || Vec::with_capacity(USUAL_DEPTH * starts.len());
         let mut trail = Trail { nodes: room(), crown_nodes: room() };
         let rests: Vec<_> = starts.clone().map(|start| &pattern[start..]).collect();
         let descents = self.0.descend(&rests, Some(&mut trail))?;

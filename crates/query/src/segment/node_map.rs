@@ -1,7 +1,7 @@
 use lzindex_format::{Block, Structure};
 use lzindex_succinct::{Ints, Permutation, Result, Trail};
 
-use super::Paths;
+use super::lz_trie::Paths;
 use crate::numbers::{PhraseId, Preorder};
 
 /// The paper's Node, from a phrase to its place in LZTrie; and its inverse, the paper's `ids`.
@@ -59,19 +59,25 @@ impl<'a> NodeMap<'a> {
         Ok(numbers.into_iter().map(PhraseId).collect())
     }
 
-    /// [`NodeMap::ids`] for the first so many `steps` of `paths`.
-    pub(crate) fn ids_on(&self, paths: &Paths, steps: usize) -> Result<Vec<PhraseId>> {
-        let (nodes, crown_nodes) = paths.nodes(steps);
+    /// [`NodeMap::ids`] for the first `count` nodes on `paths`.
+    pub(crate) fn ids_on(&self, paths: &Paths, count: usize) -> Result<Vec<PhraseId>> {
+        let (nodes, crown_nodes) = paths.nodes(count);
         let Some(crown_ids) = self.crown_ids else { return self.ids(nodes.iter().copied().map(Preorder)) };
-        let (mut ids, mut below, mut kept) = (vec![PhraseId(0); steps], vec![0; steps], 0);
-        for (step, (id, &crown_node)) in ids.iter_mut().zip(crown_nodes).enumerate() {
+        let mut ids = vec![PhraseId(0); count];
+        let mut below_crown = vec![0; count];
+        let mut kept = 0;
+        // Every node takes both ways, since a branch on `is_below` could not be predicted.
+        for (index, (id, &crown_node)) in ids.iter_mut().zip(crown_nodes).enumerate() {
             let is_below = crown_node == Trail::BELOW_CROWN;
             id.0 = crown_ids.peek(if is_below { 0 } else { crown_node as usize })? as u32;
-            below[kept] = step;
+            below_crown[kept] = index;
             kept += usize::from(is_below);
         }
-        let inverted = self.ids(below[..kept].iter().map(|&step| Preorder(nodes[step])))?;
-        below.into_iter().zip(inverted).for_each(|(step, id)| ids[step] = id);
+        below_crown.truncate(kept);
+        let inverted = self.ids(below_crown.iter().map(|&index| Preorder(nodes[index])))?;
+        for (index, id) in below_crown.into_iter().zip(inverted) {
+            ids[index] = id;
+        }
         Ok(ids)
     }
 }

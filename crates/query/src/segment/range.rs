@@ -21,7 +21,8 @@ impl<T> Rectangles<T> {
 
     /// Adds a rectangle whose points are either only counted, or wanted one by one.
     pub(crate) fn push(&mut self, ranks: &Span<Rank>, next: &Span<Preorder>, counted: bool, note: T) {
-        let (xs, ys) = (ranks.start.0..ranks.end.0, next.start.0..next.end.0);
+        let xs = ranks.start.0..ranks.end.0;
+        let ys = next.start.0..next.end.0;
         self.rectangles.push(Rectangle { xs, ys, count: counted.then_some(0) });
         self.notes.push(note);
     }

@@ -52,7 +52,9 @@ impl<'a> RevTrie<'a> {
         let strings: Vec<_> = lengths.iter().map(|&len| &reversed[reversed.len() - len..]).collect();
         let descents = self.trie.descend(&strings, None)?;
 
-        descents.iter().for_each(|descent| self.reaches.prefetch(descent.reached.root as usize));
+        for descent in &descents {
+            self.reaches.prefetch(descent.reached.root as usize);
+        }
         let mut ranks = Vec::with_capacity(2 * descents.len());
         for (descent, &len) in descents.iter().zip(lengths) {
             let reach = self.reaches.get(descent.reached.root as usize)?;
@@ -89,6 +91,7 @@ impl<'a> RevTrie<'a> {
 
 /// The parentheses of the node that was reached, or the two between which the missing child would be.
 fn parens_around(descent: &Descent) -> [u32; 2] {
+    // A child opens at twice its preorder number, less its depth.
     let before = |node: u32| node.wrapping_mul(2).wrapping_sub(descent.reached.depth + 1);
     match descent.missing {
         None => [before(descent.reached.root).wrapping_add(1), before(descent.reached.end)],

@@ -5,10 +5,10 @@ use std::ops::{ControlFlow, Range};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::document_reader::check;
-use super::{READ_SIZE, TextReader};
-use crate::control::{Control, or_stop};
-use crate::segment::Segment;
-use crate::{DocumentId, Flow, GO_ON, Index, Result};
+use super::reader::{READ_SIZE, TextReader};
+use crate::control::Control;
+use crate::flow::{Flow, GO_ON, or_stop};
+use crate::{DocumentId, Index, Result};
 
 /// How much a thread may decode ahead of the caller: a whole segment of the default size.
 const BACKLOG_BYTES: usize = 128 << 20;
@@ -53,44 +53,63 @@ impl Index {
             Ok(GO_ON)
         };
 
-        let (mut documents, mut offset, mut hasher) = (&documents[..], 0, Xxh3Default::new());
-        let mut cut_up = |mut text: &[u8]| {
-            while let Some(&id) = documents.first().filter(|_| !text.is_empty()) {
-                let document = self.document(id)?;
-                let (piece, rest) = text.split_at(text.len().min((document.len() - offset) as usize));
-                let chunk = Chunk { document: id, offset, text: piece, is_last: !rest.is_empty() };
-                hasher.update(piece);
-                offset += piece.len() as u64;
-                if chunk.is_last {
-                    check(&document, hasher.digest())?;
-                    hasher.reset();
-                    (documents, offset) = (&documents[1..], 0);
-                }
-                or_stop!(visit(chunk));
-                text = rest.get(1..).unwrap_or_default();
-            }
-            Ok(GO_ON)
-        };
-        self.control.in_order(units.len(), BACKLOG_BYTES / READ_SIZE, decode, |text| cut_up(&text)).map(drop)
+        let mut cutter = Cutter { index: self, documents: &documents, offset: 0, hasher: Xxh3Default::new() };
+        let backlog = BACKLOG_BYTES / READ_SIZE;
+        let _ = self.control.in_order(units.len(), backlog, decode, |text| cutter.cut(&text, &mut visit))?;
+        Ok(())
     }
 
     /// The positions of `documents` with their separators, joined where they touch and cut at seams.
     fn stretches(&self, documents: &[DocumentId]) -> Result<Vec<Range<u64>>> {
-        let (store, mut stretches) = (self.store(), Vec::<Range<u64>>::new());
+        let store = self.store();
+        let mut stretches: Vec<Range<u64>> = Vec::new();
         for &document in documents {
             let Range { mut start, end: separator } = self.document(document)?.positions;
             while start <= separator {
-                let Segment { positions: segment, is_suspect, .. } = &store.segments[store.segment_at(start)];
-                let end = segment.end.min(separator + 1);
+                let segment = &store.segments[store.segment_at(start)];
+                let end = segment.positions.end.min(separator + 1);
+                let may_join = start != segment.positions.start && !segment.is_suspect;
                 match stretches.last_mut() {
-                    Some(last) if last.end == start && start != segment.start && !is_suspect => {
-                        last.end = end
-                    }
+                    Some(last) if may_join && last.end == start => last.end = end,
                     _ => stretches.push(start..end),
                 }
                 start = end;
             }
         }
         Ok(stretches)
+    }
+}
+
+/// Cuts the decoded text of some documents at their separators, and checks each one's checksum.
+struct Cutter<'a> {
+    index: &'a Index,
+    /// Those that have not ended yet.
+    documents: &'a [DocumentId],
+    /// How much of the first has been given.
+    offset: u64,
+    hasher: Xxh3Default,
+}
+
+impl Cutter<'_> {
+    fn cut(&mut self, mut text: &[u8], visit: &mut impl FnMut(Chunk) -> Flow) -> Result<Flow> {
+        while !text.is_empty()
+            && let Some(&id) = self.documents.first()
+        {
+            let document = self.index.document(id)?;
+            let (piece, rest) = text.split_at(text.len().min((document.len() - self.offset) as usize));
+            let chunk = Chunk { document: id, offset: self.offset, text: piece, is_last: !rest.is_empty() };
+            self.hasher.update(piece);
+            self.offset += piece.len() as u64;
+            if chunk.is_last {
+                check(&document, self.hasher.digest())?;
+                self.hasher.reset();
+                self.documents = &self.documents[1..];
+                self.offset = 0;
+            }
+            or_stop!(visit(chunk));
+            // The separator is left out.
+            text = rest.get(1..).unwrap_or_default();
+        }
+        Ok(GO_ON)
     }
 }

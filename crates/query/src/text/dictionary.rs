@@ -7,30 +7,57 @@ use lzindex_succinct::{BATCH, Damaged, MAX_DEPTH, Pages, ensure, prefetch_at};
 use crate::Result;
 use crate::control::Control;
 use crate::numbers::PhraseId;
-use crate::segment::Segment;
+use crate::segment::LzIndex;
 
 /// Phrases up to this long are copied as one block of this size, whatever their length.
 const BLOCK: usize = 32;
-const MISFIT: &str = "the phrases' lengths disagree with their offsets";
+/// Unpacking looks at the deadline this often.
+const NODES_BETWEEN_CHECKS: usize = 1 << 16;
+pub(super) const MISFIT: &str = "the phrases' lengths disagree with their offsets";
 
 /// Every phrase is a prefix of a leaf of LZTrie, so only the leaves are written out: about half the
 /// text's size, and one sequential pass. A phrase then costs two overlapped cache misses.
 pub(super) struct Dictionary {
     leaves: Pages<u8>,
-    /// By preorder: where the phrase is in `leaves`, as two halves, and its length.
-    places: Pages<[u16; 3]>,
+    /// By preorder.
+    spans: Pages<PackedSpan>,
+}
+
+/// Where a phrase is in the leaves.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    start: usize,
+    len: usize,
+}
+
+/// A [`Span`] in six bytes: the halves of its start, and its length.
+type PackedSpan = [u16; 3];
+
+impl Span {
+    #[inline(always)]
+    fn pack(self) -> PackedSpan {
+        [self.start as u16, (self.start >> u16::BITS) as u16, self.len as u16]
+    }
+
+    #[inline(always)]
+    fn unpack([low, high, len]: PackedSpan) -> Self {
+        Span { start: usize::from(high) << u16::BITS | usize::from(low), len: len.into() }
+    }
 }
 
 impl Dictionary {
-    pub(super) fn unpack(segment: &Segment, control: &Control) -> Result<Self> {
-        let room = segment.text_len() + 1;
+    pub(super) fn unpack(index: &LzIndex, control: &Control) -> Result<Self> {
+        let room = index.text_len() + 1;
         let mut dictionary =
-            Dictionary { leaves: Pages::zeroed(room + BLOCK), places: Pages::zeroed(segment.phrases()) };
-        let (leaves, places) = (&mut *dictionary.leaves, &mut *dictionary.places);
+            Dictionary { leaves: Pages::zeroed(room + BLOCK), spans: Pages::zeroed(index.phrases()) };
+        let leaves = &mut *dictionary.leaves;
+        let spans = &mut *dictionary.spans;
         // `path[depth]` is the letter at that depth, so a phrase starts at 1.
         let mut path = vec![0; 1 + room.min(MAX_DEPTH) + BLOCK];
-        let (mut start, mut previous_depth, mut interrupted) = (0, 0, Ok(()));
-        let walked = segment.lz_trie.for_each_node(
+        let mut start = 0;
+        let mut previous_depth = 0;
+        let mut interrupted = Ok(());
+        let walked = index.lz_trie.for_each_node(
             #[inline(always)]
             |node, depth, letter| {
                 // The previous node was a leaf unless this one is its child. Writing it out either way
@@ -39,10 +66,10 @@ impl Dictionary {
                 ensure(start + leaf_len + depth <= room, "the phrases are longer than the text")?;
                 copy_short(&path[1..], &mut leaves[start..], leaf_len);
                 start += leaf_len;
-                path[depth] = segment.alphabet.byte(letter);
-                places[node] = [start as u16, (start >> 16) as u16, depth as u16];
+                path[depth] = index.alphabet.byte(letter);
+                spans[node] = Span { start, len: depth }.pack();
                 previous_depth = depth;
-                if node.is_multiple_of(1 << 16) {
+                if node.is_multiple_of(NODES_BETWEEN_CHECKS) {
                     interrupted = control.check();
                     ensure(interrupted.is_ok(), "interrupted")?;
                 }
@@ -58,35 +85,37 @@ impl Dictionary {
     /// Appends `len` bytes of `phrases`, after the first `skip`.
     pub(super) fn copy(
         &self,
-        segment: &Segment,
+        index: &LzIndex,
         phrases: RangeInclusive<PhraseId>,
         mut skip: usize,
         len: usize,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        let (leaves, places) = (&*self.leaves, &*self.places);
-        let (mut filled, end) = (out.len(), out.len() + len);
+        let leaves = &*self.leaves;
+        let spans = &*self.spans;
+        let mut filled = out.len();
+        let end = filled + len;
         out.resize(end + BLOCK, 0);
-        let mut batch = [(0, 0); BATCH];
+        let mut nodes = [0; BATCH];
+        let mut batch = [Span::default(); BATCH];
         for first in (phrases.start().0..=phrases.end().0).step_by(BATCH) {
-            let batch = &mut batch[..BATCH.min((phrases.end().0 - first) as usize + 1)];
-            for (slot, phrase) in batch.iter_mut().zip(first..) {
-                slot.0 = segment.node_map.node(PhraseId(phrase))?.0 as usize;
-                prefetch_at(places, slot.0);
+            let count = BATCH.min((phrases.end().0 - first) as usize + 1);
+            for (node, phrase) in nodes[..count].iter_mut().zip(first..) {
+                *node = index.node_map.node(PhraseId(phrase))?.0 as usize;
+                prefetch_at(spans, *node);
             }
-            for slot in batch.iter_mut() {
-                let &[low, high, len] =
-                    places.get(slot.0).ok_or(Damaged("the Node map points outside LZTrie"))?;
-                *slot = (usize::from(high) << 16 | usize::from(low), usize::from(len));
-                prefetch_at(leaves, slot.0);
-                prefetch_at(leaves, slot.0 + BLOCK - 1);
+            for (span, &node) in batch.iter_mut().zip(&nodes[..count]) {
+                *span = Span::unpack(*spans.get(node).ok_or(Damaged("the Node map points outside LZTrie"))?);
+                prefetch_at(leaves, span.start);
+                prefetch_at(leaves, span.start + BLOCK - 1);
             }
-            ensure(skip <= batch[0].1, MISFIT)?;
-            batch[0] = (batch[0].0 + skip, batch[0].1 - skip);
+            ensure(skip <= batch[0].len, MISFIT)?;
+            batch[0].start += skip;
+            batch[0].len -= skip;
             skip = 0;
-            for &mut (start, len) in batch {
-                let len = len.min(end - filled);
-                copy_short(&leaves[start..], &mut out[filled..], len);
+            for span in &batch[..count] {
+                let len = span.len.min(end - filled);
+                copy_short(&leaves[span.start..], &mut out[filled..], len);
                 filled += len;
             }
         }

@@ -3,7 +3,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use lzindex_succinct::ensure;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{READ_SIZE, TextReader};
+use super::reader::{READ_SIZE, TextReader};
 use crate::{Document, DocumentId, Index, Result};
 
 /// The first read is this small, and each one after it twice as large: a short look costs little.
@@ -26,10 +26,9 @@ pub struct DocumentReader<'i> {
 impl Index {
     /// A reader of a document's text, whose memory does not depend on the document's length.
     pub fn reader(&self, document: DocumentId) -> Result<DocumentReader<'_>> {
-        let (document, reader) = (self.document(document)?, TextReader::new(self.store(), &self.control));
         Ok(DocumentReader {
-            document,
-            reader,
+            document: self.document(document)?,
+            reader: TextReader::new(self.store(), &self.control),
             buffer: Vec::new(),
             consumed: 0,
             next: 0,
@@ -45,7 +44,8 @@ pub(super) fn check(document: &Document, checksum: u64) -> Result<()> {
 impl DocumentReader<'_> {
     fn refill(&mut self) -> Result<()> {
         let len = (2 * self.buffer.len()).clamp(FIRST_READ, READ_SIZE) as u64;
-        let (start, end) = (self.document.positions.start, self.document.len().min(self.next + len));
+        let start = self.document.positions.start;
+        let end = self.document.len().min(self.next + len);
         // The buffer stays empty unless all goes well, so a retry fails again.
         let mut text = std::mem::take(&mut self.buffer);
         text.clear();
@@ -57,7 +57,8 @@ impl DocumentReader<'_> {
                 check(&self.document, hasher.digest())?;
             }
         }
-        (self.buffer, self.next) = (text, end);
+        self.buffer = text;
+        self.next = end;
         Ok(())
     }
 }
@@ -95,7 +96,9 @@ impl Seek for DocumentReader<'_> {
             offset.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidInput, "a seek before the start"))?;
         if offset != here {
             self.buffer.clear();
-            (self.consumed, self.next, self.hasher) = (0, offset, (offset == 0).then(Xxh3Default::new));
+            self.consumed = 0;
+            self.next = offset;
+            self.hasher = (offset == 0).then(Xxh3Default::new);
         }
         Ok(offset)
     }

@@ -1,17 +1,10 @@
-//! Getting the text back.
-
-mod chunks;
-mod dictionary;
-mod document_reader;
-mod reader;
-mod restore;
+//! A stretch of one document.
 
 use std::ops::Range;
 
+use super::document_reader::check;
+use super::reader::TextReader;
 use crate::{DocumentId, Error, Index, Occurrence, Result};
-pub use chunks::Chunk;
-pub use document_reader::DocumentReader;
-pub(crate) use reader::{READ_SIZE, TextReader, decoding_nanos};
 
 /// An occurrence with the text around it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,12 +25,13 @@ impl Index {
         if range.start > range.end || range.end > document.len() {
             return Err(Error::OutOfRange { range, len: document.len() });
         }
-        let (start, mut text) = (document.positions.start, Vec::new());
+        let positions = document.positions.start + range.start..document.positions.start + range.end;
+        let mut text = Vec::new();
         let mut reader = TextReader::new(self.store(), &self.control);
-        reader.expect(start + range.start..start + range.end);
-        reader.read(start + range.start..start + range.end, &mut text)?;
+        reader.expect(positions.clone());
+        reader.read(positions, &mut text)?;
         if text.len() as u64 == document.len() {
-            document_reader::check(&document, xxhash_rust::xxh3::xxh3_64(&text))?;
+            check(&document, xxhash_rust::xxh3::xxh3_64(&text))?;
         }
         Ok(text)
     }
@@ -45,7 +39,8 @@ impl Index {
     /// The `len` bytes of an occurrence, with up to `around` bytes of its document on each side.
     pub fn context(&self, occurrence: Occurrence, len: usize, around: usize) -> Result<Context> {
         let Occurrence { document, offset: start } = occurrence;
-        let (end, document_len) = (start.saturating_add(len as u64), self.document(document)?.len());
+        let end = start.saturating_add(len as u64);
+        let document_len = self.document(document)?.len();
         if end > document_len {
             return Err(Error::OutOfRange { range: start..end, len: document_len });
         }

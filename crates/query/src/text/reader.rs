@@ -4,22 +4,18 @@ use std::ops::Range;
 
 use lzindex_succinct::{Damaged, Spelled, ensure};
 
-use super::dictionary::Dictionary;
-use crate::Result;
+use super::dictionary::{Dictionary, MISFIT};
 use crate::control::Control;
 use crate::numbers::{Offset, PhraseId};
-use crate::segment::Segment;
 use crate::store::Store;
+use crate::{Result, cost};
 
 /// How much text to decode at a time when streaming: it stays in the second-level cache.
 pub(crate) const READ_SIZE: usize = 128 << 10;
-/// Unpacking a segment's dictionary costs about as much as spelling one part in this many of its text.
-const UNPACKING_SHARE: usize = 16;
-
-/// An estimate of what it costs to decode and scan all of `segment`.
-pub(crate) fn decoding_nanos(segment: &Segment) -> u64 {
-    (200_000 + 40 * segment.phrases() + segment.text_len()) as u64
-}
+/// The most phrases that are spelled at once.
+const PHRASES_PER_ROUND: u32 = 256;
+/// The phrases around an estimate of the first one whose cache lines of Node a short read needs.
+const PREFETCHED_PHRASES: [isize; 3] = [-8, 8, 24];
 
 /// Reads text by spelling phrases from LZTrie. When it has read much of a segment, or is told that it
 /// will, it unpacks that segment's [`Dictionary`] and copies phrases from there.
@@ -28,8 +24,9 @@ pub(crate) struct TextReader<'s> {
     control: &'s Control,
     spelled: Spelled,
     expected: Range<u64>,
-    /// The segment that reads were last counted for, and the bytes that they took from it.
-    busiest: (usize, usize),
+    /// The segment that was last read, and the bytes that were taken from it since it was entered.
+    last_segment: usize,
+    bytes_read: usize,
     dictionary: Option<(usize, Dictionary)>,
 }
 
@@ -40,7 +37,8 @@ impl<'s> TextReader<'s> {
             control,
             spelled: Spelled::default(),
             expected: 0..0,
-            busiest: (0, 0),
+            last_segment: 0,
+            bytes_read: 0,
             dictionary: None,
         }
     }
@@ -70,45 +68,54 @@ impl<'s> TextReader<'s> {
         let segment = &self.store.segments[number];
         let expected =
             segment.offset(self.expected.end).0.saturating_sub(segment.offset(self.expected.start).0);
-        self.busiest = (number, len + if self.busiest.0 == number { self.busiest.1 } else { 0 });
-        let worthwhile = self.busiest.1.max(expected as usize) > 1024 + segment.text_len() / UNPACKING_SHARE;
-        if worthwhile
-            && !segment.is_suspect
-            && self.dictionary.as_ref().is_none_or(|(unpacked, _)| *unpacked != number)
-        {
+        if self.last_segment != number {
+            self.last_segment = number;
+            self.bytes_read = 0;
+        }
+        self.bytes_read += len;
+        let pays = cost::unpacking_pays(&segment.lz, self.bytes_read.max(expected as usize));
+        if pays && !segment.is_suspect && self.dictionary_of(number).is_none() {
             // Free the old one first: they are large.
             self.dictionary = None;
-            self.dictionary = Some((number, Dictionary::unpack(segment, self.control)?));
+            self.dictionary = Some((number, Dictionary::unpack(&segment.lz, self.control)?));
         }
         Ok(())
     }
 
-    fn read_within(&mut self, number: usize, offsets: Range<Offset>, out: &mut Vec<u8>) -> Result<()> {
-        const MISFIT: &str = "the phrases' lengths disagree with their offsets";
-        let segment = &self.store.segments[number];
-        // Four dependent cache misses become one.
-        let guess = segment.ends.estimate(offsets.start);
-        [guess.saturating_sub(8), guess + 8, guess + 24]
-            .into_iter()
-            .for_each(|phrase| segment.node_map.prefetch(phrase));
-        let (first, last) = segment.ends.phrases_over(offsets.clone())?;
-        let skip = offsets.start.0.checked_sub(segment.ends.start(first)?.0).ok_or(Damaged(MISFIT))? as usize;
-        let len = (offsets.end.0 - offsets.start.0) as usize;
-        ensure(first <= last && (last.0 - first.0) as usize <= len, MISFIT)?;
-
-        if let Some((_, dictionary)) = self.dictionary.as_ref().filter(|(unpacked, _)| *unpacked == number) {
-            return dictionary.copy(segment, first..=last, skip, len, out);
+    fn dictionary_of(&self, segment: usize) -> Option<&Dictionary> {
+        match &self.dictionary {
+            Some((unpacked, dictionary)) if *unpacked == segment => Some(dictionary),
+            _ => None,
         }
-        let (mut skip, mut left) = (skip, len);
-        out.reserve(len);
-        for batch in (first.0..=last.0).step_by(256) {
+    }
+
+    fn read_within(&mut self, number: usize, offsets: Range<Offset>, out: &mut Vec<u8>) -> Result<()> {
+        let index = &self.store.segments[number].lz;
+        // Four dependent cache misses become one.
+        let estimate = index.ends.estimate(offsets.start);
+        for distance in PREFETCHED_PHRASES {
+            index.node_map.prefetch(estimate.saturating_add_signed(distance));
+        }
+        let (first, last) = index.ends.phrases_over(offsets.clone())?;
+        let mut skip =
+            offsets.start.0.checked_sub(index.ends.start(first)?.0).ok_or(Damaged(MISFIT))? as usize;
+        let mut left = (offsets.end.0 - offsets.start.0) as usize;
+        ensure(first <= last && (last.0 - first.0) as usize <= left, MISFIT)?;
+
+        if let Some(dictionary) = self.dictionary_of(number) {
+            return dictionary.copy(index, first..=last, skip, left, out);
+        }
+        out.reserve(left);
+        for round in (first.0..=last.0).step_by(PHRASES_PER_ROUND as usize) {
             ensure(left > 0, MISFIT)?;
-            let nodes = segment.node_map.nodes((batch..last.0.min(batch + 255) + 1).map(PhraseId))?;
-            segment.lz_trie.spell(nodes, &[], &mut self.spelled)?;
+            let phrases = round..(last.0 + 1).min(round + PHRASES_PER_ROUND);
+            let nodes = index.node_map.nodes(phrases.map(PhraseId))?;
+            index.lz_trie.spell(nodes, &[], &mut self.spelled)?;
             let letters = self.spelled.letters().get(skip..).ok_or(Damaged(MISFIT))?;
             let letters = &letters[..left.min(letters.len())];
-            out.extend(letters.iter().map(|&letter| segment.alphabet.byte(letter)));
-            (skip, left) = (0, left - letters.len());
+            out.extend(letters.iter().map(|&letter| index.alphabet.byte(letter)));
+            left -= letters.len();
+            skip = 0;
         }
         Ok(ensure(left == 0, MISFIT)?)
     }

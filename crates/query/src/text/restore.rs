@@ -6,9 +6,12 @@ use encoding_rs::{Decoder, DecoderResult, Encoder, EncoderResult, Encoding, UTF_
 use lzindex_format::Transcoding;
 use lzindex_succinct::{Damaged, ensure};
 
-use super::Chunk;
-use crate::{DocumentId, Flow, GO_ON, Index, Result, STOP};
+use super::chunks::Chunk;
+use crate::flow::{Flow, GO_ON, STOP};
+use crate::{DocumentId, Index, Result};
 
+/// Room for a byte-order mark, and for a character that the last chunk left unfinished.
+const SPARE_BYTES: usize = 16;
 const MISFIT: &str = "a document does not fit its original encoding";
 
 impl Index {
@@ -21,7 +24,8 @@ impl Index {
         mut visit: impl FnMut(Chunk) -> ControlFlow<()>,
     ) -> Result<()> {
         self.store().check_catalog()?;
-        let (mut restorer, mut outcome) = (None, Ok(GO_ON));
+        let mut restorer = None;
+        let mut outcome = Ok(GO_ON);
         let mut restore = |chunk: Chunk| -> Result<Flow> {
             if chunk.offset == 0 {
                 restorer =
@@ -55,12 +59,13 @@ impl Restorer {
     fn new(transcoding: Transcoding) -> Result<Self, Damaged> {
         let encoding =
             Encoding::for_label(transcoding.encoding.as_bytes()).ok_or(Damaged("an encoding is unknown"))?;
-        let (characters, encoder) = (UTF_8.new_decoder_without_bom_handling(), encoding.new_encoder());
+        let characters = UTF_8.new_decoder_without_bom_handling();
+        let encoder = encoding.new_encoder();
         Ok(Restorer { transcoding, encoding, characters, encoder, bytes: Vec::new(), written: 0 })
     }
 
     fn encode(&mut self, utf8: &[u8], last: bool) -> Result<&[u8], Damaged> {
-        let mut text = String::with_capacity(utf8.len() + 16);
+        let mut text = String::with_capacity(utf8.len() + SPARE_BYTES);
         if std::mem::take(&mut self.transcoding.byte_order_mark) {
             text.push('\u{feff}');
         }

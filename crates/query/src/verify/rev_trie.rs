@@ -1,10 +1,10 @@
 //! RevTrie against the phrases that Range ranks.
 
-use lzindex_format::Alphabet;
 use lzindex_format::limits::{MAX_BUCKET, MAX_REACH};
+use lzindex_format::{Alphabet, Structure};
 use lzindex_succinct::{MAX_DEPTH, Pages, TrieNode, ensure, prefetch_at};
 
-use super::Examination;
+use super::examination::Examination;
 use crate::Result;
 use crate::segment::RevTrie;
 
@@ -26,11 +26,11 @@ pub(super) fn check(
     by_rank: &[u32],
     examination: &mut Examination,
 ) -> Result<()> {
-    examination.turn_to("revtrie")?;
+    examination.turn_to(Structure::RevTrie)?;
     let nodes = rev_trie.trie.verified()?;
     let is_letter = |node: &TrieNode| node.letter != Alphabet::END && node.letter < 1 << LETTER_BITS;
     ensure(nodes[1..].iter().all(is_letter), "RevTrie holds what is no letter")?;
-    examination.turn_to("revtrie-ranks")?;
+    examination.turn_to(Structure::RevRanks)?;
     let ranks = rev_trie.ranks.verified()?;
     let spans_all =
         ranks.len() == 2 * nodes.len() && (ranks[0], ranks[ranks.len() - 1] as usize) == (0, by_rank.len());
@@ -45,7 +45,7 @@ pub(super) fn check(
     let (mut path, mut string, mut closed, mut next) =
         (vec![0], vec![0u64; MAX_DEPTH / LETTERS_PER_TAIL + 1], None, 1);
     for bucket in ranks.windows(2) {
-        examination.turn_to("revtrie")?;
+        examination.turn_to(Structure::RevTrie)?;
         let (owner, depth) = (path[path.len() - 1], path.len() - 1);
         let (whole, shift) = (depth / LETTERS_PER_TAIL, depth % LETTERS_PER_TAIL * LETTER_BITS);
         let child =
@@ -78,10 +78,10 @@ pub(super) fn check(
         }
     }
 
-    examination.turn_to("revtrie-sums")?;
+    examination.turn_to(Structure::RevSums)?;
     (1..sums.len()).for_each(|node| sums[node] += sums[node - 1]);
     ensure(rev_trie.sums.verified()? == sums, "RevTrie's sums are wrong")?;
-    examination.turn_to("revtrie-reach")?;
+    examination.turn_to(Structure::RevReach)?;
     for (number, (node, longest)) in nodes.iter().zip(longest).enumerate() {
         let reach = rev_trie.reaches.get(number)?;
         ensure(

@@ -1,9 +1,10 @@
 //! A segment's structures against each other. LZTrie and Node define the text, and all else must follow.
 
-use lzindex_format::Alphabet;
+use lzindex_format::{Alphabet, Structure};
 use lzindex_succinct::{Pages, TrieNode, ensure};
 
-use super::{Examination, rev_trie};
+use super::examination::Examination;
+use super::rev_trie;
 use crate::Result;
 use crate::segment::Segment;
 
@@ -12,37 +13,37 @@ pub(super) fn check(segment: &Segment, examination: &mut Examination) -> Result<
     let phrases = Phrases::verified(segment, examination)?;
     let (separators, Phrases { nodes, ids, .. }) = (phrases.separators(segment), phrases);
 
-    examination.turn_to(if segment.node_map.is_fast() { "ids" } else { "shortcuts" })?;
-    segment.node_map.permutation.verify_inverse(&ids)?;
-    if let Some(crown_ids) = segment.node_map.crown_ids {
-        for (number, node) in segment.lz_trie.0.crown().enumerate() {
+    examination.turn_to(if segment.lz.node_map.is_fast() { Structure::Ids } else { Structure::Shortcuts })?;
+    segment.lz.node_map.permutation.verify_inverse(&ids)?;
+    if let Some(crown_ids) = segment.lz.node_map.crown_ids {
+        for (number, node) in segment.lz.lz_trie.0.crown().enumerate() {
             ensure(crown_ids.get(number)? == ids[node? as usize].into(), "the crown's phrases are wrong")?;
         }
     }
 
-    examination.turn_to("newlines")?;
+    examination.turn_to(Structure::Newlines)?;
     let mut counts = vec![0u16; ids.len()];
-    if let Some(newline) = segment.alphabet.letter(b'\n') {
+    if let Some(newline) = segment.lz.alphabet.letter(b'\n') {
         for_each_letter(&nodes, newline, |node, offsets| counts[ids[node] as usize] = offsets.len() as u16);
     }
     let expected =
         counts.iter().zip(0..).flat_map(|(&count, phrase)| std::iter::repeat_n(phrase, count.into()));
     ensure(
-        segment.newlines.0.verified()?.into_iter().eq(expected),
+        segment.lz.newlines.0.verified()?.into_iter().eq(expected),
         "the line feeds are not those of the text",
     )?;
 
-    examination.turn_to("range")?;
+    examination.turn_to(Structure::Range)?;
     // From each rank's next phrase to its own. The root follows the last phrase.
-    let mut by_rank = segment.range.0.verified()?;
+    let mut by_rank = segment.lz.range.0.verified()?;
     for nexts in by_rank.chunks_mut(1024) {
         nexts
             .iter_mut()
             .for_each(|next| *next = ids[*next as usize].checked_sub(1).unwrap_or(ids.len() as u32 - 1));
-        segment.node_map.permutation.apply_each(nexts)?;
+        segment.lz.node_map.permutation.apply_each(nexts)?;
     }
     drop(ids);
-    rev_trie::check(&segment.rev_trie, &nodes, &by_rank, examination)?;
+    rev_trie::check(&segment.lz.rev_trie, &nodes, &by_rank, examination)?;
     Ok(separators)
 }
 
@@ -57,18 +58,18 @@ struct Phrases {
 
 impl Phrases {
     fn verified(segment: &Segment, examination: &mut Examination) -> Result<Self> {
-        examination.turn_to("lztrie")?;
-        let nodes = segment.lz_trie.0.verified()?;
+        examination.turn_to(Structure::LzTrie)?;
+        let nodes = segment.lz.lz_trie.0.verified()?;
         ensure(
-            nodes.iter().all(|node| usize::from(node.letter) < segment.alphabet.size()),
+            nodes.iter().all(|node| usize::from(node.letter) < segment.lz.alphabet.size()),
             "a letter is not in the alphabet",
         )?;
-        examination.turn_to("node")?;
-        let ids = segment.node_map.permutation.computed_inverse()?;
+        examination.turn_to(Structure::Node)?;
+        let ids = segment.lz.node_map.permutation.computed_inverse()?;
         ensure(ids[0] == 0, "the root is not the empty phrase")?;
 
-        examination.turn_to("phrase-ends")?;
-        let ends = segment.ends.0.verified()?;
+        examination.turn_to(Structure::PhraseEnds)?;
+        let ends = segment.lz.ends.0.verified()?;
         let last = ends.len() - 1;
         ensure(
             ends[0] == 0 && ends[last] as usize == segment.text_len() + 1,

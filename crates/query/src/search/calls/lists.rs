@@ -4,24 +4,22 @@ use std::ops::ControlFlow;
 
 use aho_corasick::AhoCorasick;
 
-use super::literal::{Order, Place};
-use super::requirement::NANOS_PER_LOOKUP;
-use super::scan::for_each_window;
-use super::{AsNeedle, Needle, Occurrence};
-use crate::control::{Control, or_stop};
+use super::needle::{AsNeedle, Needle};
+use super::spread::BACKLOG;
+use crate::control::Control;
+use crate::flow::{Flow, GO_ON, STOP, or_stop};
+use crate::search::planning::{MAX_HELD_HITS, Order, Scope, for_each_window};
 use crate::store::DocumentFinder;
-use crate::text::decoding_nanos;
-use crate::{Flow, GO_ON, Index, Plan, Result, STOP};
+use crate::{Index, Occurrence, Plan, Result, cost};
 
-/// An estimate of what a large automaton takes for a byte of text.
-const AUTOMATON_NANOS: u64 = 20;
-/// One pass finds occurrences in the text's order, so they are all held and sorted: at most so many.
-const MAX_HELD: usize = 1 << 24;
+/// The most occurrences that a thread hands to the caller at once.
+const OCCURRENCES_PER_BATCH: usize = 4096;
 
 impl Index {
     /// [`Index::count`] for each of `needles`. With [threads](Index::with_threads), they share the work.
     pub fn count_each(&self, needles: &[impl AsNeedle]) -> Result<Vec<u64>> {
-        let (needles, mut counts) = (checked(needles)?, vec![0; needles.len()]);
+        let needles = checked(needles)?;
+        let mut counts = vec![0; needles.len()];
         if let Some(automaton) = self.automaton_if_cheaper(&needles) {
             let _ = self.one_pass(&automaton, |needle, _| {
                 counts[needle] += 1;
@@ -29,10 +27,10 @@ impl Index {
             })?;
             return Ok(counts);
         }
-        let count = |needle: usize, place: Place, emit: &mut dyn FnMut(_) -> Flow| {
-            Ok(emit((needle, needles[needle].count(place)?)))
+        let count = |needle: usize, scope: Scope, emit: &mut dyn FnMut(_) -> Flow| {
+            Ok(emit((needle, needles[needle].count(scope)?)))
         };
-        let _ = self.for_each_pair(needles.len(), count, |(needle, count): (usize, u64)| {
+        self.for_each_pair(needles.len(), count, |(needle, count): (usize, u64)| {
             counts[needle] += count;
             Ok(GO_ON)
         })?;
@@ -58,10 +56,11 @@ impl Index {
     ) -> Result<()> {
         let needles = checked(needles)?;
         if let Some(automaton) = self.automaton_if_cheaper(&needles) {
+            // One pass finds occurrences in the text's order, so they are all held and sorted.
             let mut held = Vec::new();
             let hold = |needle, occurrence| {
                 held.push((needle, occurrence));
-                if held.len() < MAX_HELD { GO_ON } else { STOP }
+                if (held.len() as u64) < MAX_HELD_HITS { GO_ON } else { STOP }
             };
             if self.one_pass(&automaton, hold)?.is_continue() {
                 held.sort_unstable();
@@ -74,15 +73,21 @@ impl Index {
 
     /// An automaton for `needles`, if they are so many that reading all the text beats looking each up.
     fn automaton_if_cheaper(&self, needles: &[Needle]) -> Option<AhoCorasick> {
-        let segments = &self.store().segments;
-        let pass: u64 =
-            segments.iter().map(|s| decoding_nanos(s) + AUTOMATON_NANOS * s.text_len() as u64).sum();
-        let cheaper = match self.control.plan {
-            Plan::Cheapest => (needles.len() * segments.len()) as u64 * NANOS_PER_LOOKUP > pass,
-            plan => plan == Plan::Scan,
+        if needles.is_empty() || needles.iter().any(|needle| needle.hole.is_some()) {
+            return None;
+        }
+        let mut pass_nanos = 0;
+        let mut lookup_nanos = 0;
+        for segment in &self.store().segments {
+            pass_nanos += cost::decoding(&segment.lz) + cost::AUTOMATON_BYTE * segment.text_len() as u64;
+            lookup_nanos += cost::LOOKUP * needles.len() as u64;
+        }
+        let is_cheaper = match self.control.plan {
+            Plan::Cheapest => pass_nanos < lookup_nanos,
+            Plan::Index => false,
+            Plan::Scan => true,
         };
-        let suitable = cheaper && !needles.is_empty() && needles.iter().all(|needle| needle.hole.is_none());
-        if !suitable {
+        if !is_cheaper {
             return None;
         }
         let strings = || needles.iter().map(|needle| needle.bytes);
@@ -96,30 +101,27 @@ impl Index {
     ) -> Result<Flow> {
         let store = self.store();
         let find = |control: &Control, segment, emit: &mut dyn FnMut(Vec<(usize, Occurrence)>) -> Flow| {
-            let (place, mut finder) = (Place::new(store, control, segment), DocumentFinder::new(store));
-            for_each_window(
-                place,
-                place.segment.positions.clone(),
-                automaton.max_pattern_len(),
-                |first, text, starts| {
-                    let mut found = Vec::new();
-                    for hit in automaton.find_overlapping_iter(text).filter(|hit| hit.start() < starts) {
-                        found.extend(
-                            finder
-                                .find(first + hit.start() as u64, hit.len())?
-                                .map(|at| (hit.pattern().as_usize(), at)),
-                        );
-                        if found.len() == 4096 {
-                            control.check()?;
-                            or_stop!(emit(std::mem::take(&mut found)));
-                        }
+            let scope = Scope::new(store, control, segment);
+            let mut finder = DocumentFinder::new(store);
+            for_each_window(scope, scope.segment.positions.clone(), automaton.max_pattern_len(), |window| {
+                let mut found = Vec::new();
+                for hit in automaton.find_overlapping_iter(window.text) {
+                    if hit.start() < window.starts
+                        && let Some(occurrence) =
+                            finder.find(window.position + hit.start() as u64, hit.len())?
+                    {
+                        found.push((hit.pattern().as_usize(), occurrence));
                     }
-                    Ok(emit(found))
-                },
-            )
+                    if found.len() == OCCURRENCES_PER_BATCH {
+                        control.check()?;
+                        or_stop!(emit(std::mem::take(&mut found)));
+                    }
+                }
+                Ok(emit(found))
+            })
         };
         let consume = |found: Vec<_>| Ok(found.into_iter().try_for_each(|(needle, at)| visit(needle, at)));
-        self.control.in_order(store.segments.len(), 1024, find, consume)
+        self.control.in_order(store.segments.len(), BACKLOG, find, consume)
     }
 }
 

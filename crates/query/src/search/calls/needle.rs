@@ -1,6 +1,6 @@
-use super::holes::Holes;
-use super::literal::{Order, Place, Sink};
-use crate::{Error, Flow, MAX_PATTERN_LEN, Result};
+use crate::flow::Flow;
+use crate::search::planning::{Holes, Lookup, Order, Scope, Sink};
+use crate::{Error, MAX_PATTERN_LEN, Result};
 
 /// Bytes to count or locate, of which some may be holes. Wherever one is taken, so are plain bytes
 /// and strings.
@@ -44,18 +44,18 @@ impl<'a> Needle<'a> {
         }
     }
 
-    pub(super) fn count(self, place: Place) -> Result<u64> {
+    pub(super) fn count(self, scope: Scope) -> Result<u64> {
         match self.hole {
-            Some(hole) => Holes::new(self.bytes, hole).count(place),
-            None => place.look_up(self.bytes.into(), &mut place.budget_nanos())?.count(),
+            Some(hole) => Holes::new(self.bytes, hole).count(scope),
+            None => Lookup::new(scope, self.bytes)?.count(),
         }
     }
 
     /// Lists positions, which a [`DocumentFinder`](crate::store::DocumentFinder) has yet to check.
-    pub(super) fn list(self, place: Place, order: Order, sink: &mut Sink) -> Result<Flow> {
+    pub(super) fn list(self, scope: Scope, order: Order, sink: &mut Sink) -> Result<Flow> {
         match self.hole {
-            Some(hole) => Holes::new(self.bytes, hole).list(place, sink),
-            None => place.look_up(self.bytes.into(), &mut place.budget_nanos())?.list(order, sink),
+            Some(hole) => Holes::new(self.bytes, hole).list(scope, sink),
+            None => Lookup::new(scope, self.bytes)?.list(order, sink),
         }
     }
 }

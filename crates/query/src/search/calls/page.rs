@@ -1,14 +1,10 @@
 //! A few occurrences in order, from some place on.
 
-use super::literal::{Lookup, Order, Place, Sink};
-use super::scan::scan;
-use super::{AsNeedle, Occurrence};
-use crate::control::or_stop;
+use super::needle::AsNeedle;
+use crate::flow::{Flow, GO_ON, STOP, or_stop};
+use crate::search::planning::{Lookup, Order, Scope, Sink, scan};
 use crate::store::DocumentFinder;
-use crate::{DocumentId, Flow, GO_ON, Index, Plan, Result, STOP};
-
-/// An estimate of what it costs to spell and scan a byte of text.
-const NANOS_PER_BYTE: u64 = 25;
+use crate::{DocumentId, Index, Occurrence, Plan, Result, cost};
 
 impl Index {
     /// The first `limit` occurrences of `needle`. Later segments are not searched.
@@ -30,23 +26,21 @@ impl Index {
     }
 
     fn page(&self, needle: impl AsNeedle, from: u64, limit: usize) -> Result<Vec<Occurrence>> {
-        let (needle, mut occurrences) = (needle.as_needle().checked()?, Vec::new());
-        let list = |_, place: Place, emit: &mut dyn FnMut(Vec<u64>) -> Flow| {
-            let sink = &mut |positions: &[u64]| {
-                Ok(emit(positions[positions.partition_point(|&at| at < from)..].to_vec()))
-            };
-            match needle.hole {
-                _ if place.segment.positions.end <= from || limit == 0 => Ok(GO_ON),
-                Some(_) => needle.list(place, Order::Ascending, sink),
-                None => list_some(
-                    place,
-                    &place.look_up(needle.bytes.into(), &mut place.budget_nanos())?,
-                    from,
-                    limit,
-                    sink,
-                ),
+        let needle = needle.as_needle().checked()?;
+        let list = |_, scope: Scope, emit: &mut dyn FnMut(Vec<u64>) -> Flow| {
+            if scope.segment.positions.end <= from || limit == 0 {
+                return Ok(GO_ON);
             }
+            let sink = &mut |positions: &[u64]| {
+                let earlier = positions.partition_point(|&position| position < from);
+                Ok(emit(positions[earlier..].to_vec()))
+            };
+            if needle.hole.is_some() {
+                return needle.list(scope, Order::Ascending, sink);
+            }
+            list_some(scope, &Lookup::new(scope, needle.bytes)?, from, limit, sink)
         };
+        let mut occurrences = Vec::new();
         let mut finder = DocumentFinder::new(self.store());
         let keep = |positions: Vec<u64>| {
             finder.visit_each(&positions, needle.bytes.len(), |occurrence| {
@@ -54,22 +48,31 @@ impl Index {
                 if occurrences.len() < limit { GO_ON } else { STOP }
             })
         };
-        let _ = self.for_each_pair(1, list, keep)?;
+        self.for_each_pair(1, list, keep)?;
         Ok(occurrences)
     }
 }
 
 /// Lists positions in order, of which only so many are likely to be `wanted`. The index gives all of a
 /// segment's or none, so where they are dense the text is read first, for at most as long as that would take.
-fn list_some(place: Place, lookup: &Lookup, from: u64, wanted: usize, sink: &mut Sink) -> Result<Flow> {
-    let (mut start, end) = (from.max(place.segment.positions.start), place.segment.positions.end);
-    let hits = lookup.inside().unwrap_or(place.segment.text_len() as u64);
-    let affordable = (hits * place.listing_nanos()).min(place.budget_nanos()) / NANOS_PER_BYTE;
-    let mut step = (wanted as u64).saturating_mul(place.segment.text_len() as u64 / hits.max(1) + 1);
-    let horizon = end.min(start + affordable);
-    while step <= affordable && start < horizon && place.control.plan != Plan::Index {
-        or_stop!(scan(place, lookup.bytes(), start..horizon.min(start + step), sink)?);
-        (start, step) = (horizon.min(start + step), affordable.min(2 * step));
+fn list_some(scope: Scope, lookup: &Lookup, from: u64, wanted: usize, sink: &mut Sink) -> Result<Flow> {
+    let segment = scope.segment;
+    let text_len = segment.text_len() as u64;
+    let hits = lookup.indexed_count().unwrap_or(text_len);
+    let listing_nanos = hits * cost::listing(&segment.lz);
+    let affordable_bytes = listing_nanos.min(scope.budget_nanos()) / cost::SPELLED_BYTE;
+    let bytes_per_hit = text_len / hits.max(1) + 1;
+
+    let mut start = from.max(segment.positions.start);
+    let mut stride = (wanted as u64).saturating_mul(bytes_per_hit);
+    if stride <= affordable_bytes && scope.control.plan != Plan::Index {
+        let horizon = segment.positions.end.min(start + affordable_bytes);
+        while start < horizon {
+            let end = horizon.min(start + stride);
+            or_stop!(scan(scope, lookup.bytes(), start..end, sink)?);
+            start = end;
+            stride *= 2;
+        }
     }
-    if start < end { lookup.list_in_order_from(start, sink) } else { Ok(GO_ON) }
+    if start < segment.positions.end { lookup.list_in_order_from(start, sink) } else { Ok(GO_ON) }
 }

@@ -1,216 +1,155 @@
-//! The search of one segment.
+//! All three kinds of occurrence.
 //!
-//! A *split* of the pattern is where its first phrase boundary might be: the part before it ends a
-//! phrase. If a prefix ends no phrase then no longer prefix does, since phrases are closed under
+//! If a prefix of the pattern ends no phrase then no longer prefix does, since phrases are closed under
 //! prefixes. So splits are tried a window at a time until that happens, however long the pattern is.
 
-use std::convert::Infallible;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
-use lzindex_succinct::{Spelled, ensure};
+use lzindex_succinct::ensure;
 
+use super::candidate::{Candidate, Split};
 use super::inside_phrase::InsidePhrase;
-use super::listing::Listing;
-use super::literal::Sink;
+use super::listing::{Listing, OffsetSink};
 use super::many_phrases;
+use super::search::Search;
 use super::two_phrases::{self, TwoPhrases};
-use crate::control::{Control, or_stop};
-use crate::numbers::{PhraseId, Preorder};
-use crate::segment::{Ending, Rectangles, Segment};
-use crate::{Flow, Result};
+use crate::control::Control;
+use crate::flow::{Flow, or_stop};
+use crate::segment::{LzIndex, Paths, Rectangles};
+use crate::{Result, cost};
 
 /// Splits that are searched together.
 const WINDOW: usize = 32;
+/// Paths from so far beyond a window spare spelling the phrases that follow a candidate.
+const PATHS_BEYOND_WINDOW: usize = 8;
+/// RevTrie is asked about a split this often, to learn early that no longer prefix ends a phrase.
+const PROBE_STRIDE: usize = 8;
+/// Shorter prefixes nearly always end some phrase, so probing them is wasted.
+const FIRST_PROBE: usize = 16;
+/// Room for so many points spares nearly every search a reallocation.
+const USUAL_POINTS: usize = 64;
 
-/// A segment's occurrences of a pattern, in a form whose size does not depend on their number.
+/// The occurrences of a pattern in an LZ-index, in a form whose size does not depend on their number.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(crate) struct Hits {
     inside: InsidePhrase,
     two_phrases: TwoPhrases,
-    /// Occurrences that were checked one by one, each as the phrase that starts at its split.
+    /// Occurrences that were checked one by one.
     checked: Vec<Candidate>,
 }
 
-/// A prefix of the pattern that might end a phrase.
-#[derive(Clone, Copy)]
-pub(super) struct Split {
-    pub(super) len: usize,
-    /// Whether that is all that is asked, whatever comes next.
-    pub(super) is_end: bool,
-}
-
-/// A place where the rest of the pattern is known to follow a split, and the prefix may precede it.
-#[derive(Clone, Copy)]
-pub(super) struct Candidate {
-    pub(super) split: Split,
-    /// The phrase that starts at the split.
-    pub(super) next: PhraseId,
-}
-
-/// One search, with the time that it may still take.
-pub(super) struct Search<'a> {
-    pub(super) segment: &'a Segment<'a>,
-    pub(super) pattern: &'a [u16],
-    control: &'a Control,
-    nanos_left: &'a mut u64,
-    pub(super) spelled: Spelled,
-}
-
-impl Findings {
-    /// Searches `segment`, or gives up once that is estimated to have used up `nanos_left`.
-    pub(super) fn search(
-        segment: &Segment,
+impl Hits {
+    /// Searches `index`, or gives up once that is estimated to have used up `nanos_left`.
+    pub(crate) fn search(
+        index: &LzIndex,
         pattern: &[u8],
         control: &Control,
         nanos_left: &mut u64,
     ) -> Result<Option<Self>> {
-        let mut findings = Findings::default();
         if *nanos_left == 0 {
             return Ok(None);
-        } else if pattern.len() > segment.text_len()
-            || pattern.iter().any(|&byte| segment.alphabet.letter(byte).is_none())
-        {
-            return Ok(Some(findings));
         }
-        let letters: Vec<u16> =
-            pattern.iter().map(|&byte| segment.alphabet.letter(byte).unwrap_or(0)).collect();
-        let mut search =
-            Search { segment, pattern: &letters, control, nanos_left, spelled: Spelled::default() };
+        let mut hits = Hits::default();
+        let Some(letters) = letters_of(index, pattern) else { return Ok(Some(hits)) };
+        let mut search = Search::new(index, &letters, control, nanos_left);
         for first in (1..=pattern.len()).step_by(WINDOW) {
-            let goes_on =
-                findings.search_window(&mut search, first..(first + WINDOW).min(pattern.len() + 1))?;
+            let end = (first + WINDOW).min(pattern.len() + 1);
+            let goes_on = hits.search_window(&mut search, first..end)?;
             if search.is_spent() {
                 return Ok(None);
-            } else if !goes_on {
+            }
+            if !goes_on {
                 break;
             }
         }
-        ensure(
-            findings.count() <= segment.text_len() as u64,
-            "a pattern has more occurrences than the text has bytes",
-        )?;
-        Ok(Some(findings))
+        let is_possible = hits.count() <= index.text_len() as u64;
+        ensure(is_possible, "a pattern has more occurrences than the text has bytes")?;
+        Ok(Some(hits))
     }
 
-    /// Finds the occurrences whose split is one of `lengths`; a split at the pattern's very end stands
+    /// Finds the occurrences whose split is one of `splits`; a split at the pattern's very end stands
     /// for those inside a phrase. Returns whether the longest of these prefixes ends some phrase.
-    fn search_window(&mut self, search: &mut Search, lengths: Range<usize>) -> Result<bool> {
-        let (segment, pattern, longest) = (search.segment, search.pattern, lengths.end - 1);
-        // Paths from beyond the splits spare spelling the phrases that follow a candidate.
-        let starts = lengths.start..pattern.len().min(longest + WINDOW / 4);
-        let paths = segment.lz_trie.paths(pattern, starts)?;
-        // RevTrie is asked about the splits of two-phrase occurrences, and a few more to bound the rest.
-        let rectangle = |split: usize| paths.finishing(split).filter(|rest| !two_phrases::are_few(rest));
-        let is_asked = |&len: &usize| len == longest || len % 8 == 0 && len > 8 || rectangle(len).is_some();
-        let mut asked = Vec::with_capacity(WINDOW);
-        asked.extend(lengths.clone().filter(is_asked));
-        let endings = segment.rev_trie.endings(pattern, &asked)?;
-        let splits_end = asked.get(endings.len()).copied().unwrap_or(lengths.end);
-        search.spend(100 * paths.len() + 20 * asked.len() * longest)?;
+    fn search_window(&mut self, search: &mut Search, splits: Range<usize>) -> Result<bool> {
+        let index = search.index;
+        let pattern = search.pattern;
+        let longest = splits.end - 1;
+        let paths =
+            index.lz_trie.paths(pattern, splits.start..pattern.len().min(longest + PATHS_BEYOND_WINDOW))?;
+        let asked = splits_to_ask(&paths, splits.clone());
+        let endings = index.rev_trie.endings(pattern, &asked)?;
+        // From the first split that ends no phrase on, none does.
+        let splits_end = asked.get(endings.len()).copied().unwrap_or(splits.end);
+        let descents = cost::LZ_TRIE_NODE * paths.len() as u64;
+        search.spend(descents + cost::REV_TRIE_LETTER * (asked.len() * longest) as u64)?;
 
         let mut rectangles = Rectangles::with_capacity(endings.len() + 1);
         for (&split, ending) in asked.iter().zip(&endings) {
-            if let Some(rest) = rectangle(split) {
-                TwoPhrases::ask(&mut rectangles, split, ending, &rest);
-            }
+            two_phrases::ask(&mut rectangles, &paths, split, ending);
         }
-        let last: Option<&Ending> = endings.get(asked.len() - 1);
-        if let Some(bucket) = last.filter(|ending| !ending.is_exact()) {
-            rectangles.push(
-                &bucket.ranks,
-                &segment.range.any_next(),
-                false,
-                Split { len: longest, is_end: true },
-            );
+        let longest_ending = endings.get(asked.len() - 1);
+        if let Some(bucket) = longest_ending
+            && !bucket.is_exact()
+        {
+            let split = Split { len: longest, is_prefix_only: true };
+            rectangles.push(&bucket.ranks, &index.range.any_next(), false, split);
         }
-        let mut points = Vec::with_capacity(64);
-        two_phrases::list_few(&paths, lengths.start..splits_end, &mut points);
+        let mut points = Vec::with_capacity(USUAL_POINTS);
+        two_phrases::list_few(&paths, splits.start..splits_end, &mut points);
         let mut candidates = search.candidates(&mut rectangles, points)?;
         self.two_phrases.take_counts(&rectangles);
         many_phrases::find(search, &paths, splits_end, &mut candidates)?;
 
-        let mut enders = Vec::new();
+        let mut bucket_members = Vec::new();
         search.check_prefixes(&candidates, |found| {
-            if found.split.is_end { &mut enders } else { &mut self.checked }.push(found)
+            if found.split.is_prefix_only {
+                bucket_members.push(found);
+            } else {
+                self.checked.push(found);
+            }
         })?;
 
-        let exact = last.filter(|ending| ending.is_exact());
+        let exact = longest_ending.filter(|ending| ending.is_exact());
         if longest == pattern.len() {
-            self.inside = InsidePhrase::new(segment, pattern.len(), exact, &enders)?;
+            self.inside = InsidePhrase::new(index, pattern.len(), exact, &bucket_members)?;
         }
-        Ok(exact.is_some() || !enders.is_empty())
+        Ok(exact.is_some() || !bucket_members.is_empty())
     }
 
-    pub(super) fn count(&self) -> u64 {
+    pub(crate) fn count(&self) -> u64 {
         self.inside.count() + self.two_phrases.count() + self.checked.len() as u64
     }
 
-    /// Lists the occurrences' positions, in no particular order.
-    pub(super) fn list(&self, segment: &Segment, control: &Control, sink: &mut Sink) -> Result<Flow> {
-        let mut listing = Listing::new(segment, control, self.count(), sink);
+    /// Lists the occurrences' offsets, in no particular order.
+    pub(crate) fn list(&self, index: &LzIndex, control: &Control, sink: &mut OffsetSink) -> Result<Flow> {
+        let mut listing = Listing::new(index, control, self.count(), sink);
         or_stop!(listing.push_checked(&self.checked)?);
-        or_stop!(self.two_phrases.list(segment, &mut listing)?);
-        or_stop!(self.inside.list(segment, &mut listing)?);
+        or_stop!(self.two_phrases.list(index, &mut listing)?);
+        or_stop!(self.inside.list(index, &mut listing)?);
         listing.flush()
     }
 }
 
-impl Search<'_> {
-    /// Takes an estimate of some work off the time that is left.
-    pub(super) fn spend(&mut self, nanos: usize) -> Result<()> {
-        *self.nanos_left = self.nanos_left.saturating_sub(nanos as u64);
-        self.control.check()
+/// The letters of `pattern`, unless it plainly cannot occur.
+fn letters_of(index: &LzIndex, pattern: &[u8]) -> Option<Vec<u16>> {
+    if pattern.len() > index.text_len() {
+        return None;
     }
-
-    /// Once this is so, results are incomplete and will be thrown away.
-    pub(super) fn is_spent(&self) -> bool {
-        *self.nanos_left == 0
+    let mut letters = Vec::with_capacity(pattern.len());
+    for &byte in pattern {
+        letters.push(index.alphabet.letter(byte)?);
     }
-
-    /// Spells `phrases`, or their `tails`, into `self.spelled`.
-    pub(super) fn spell(&mut self, phrases: impl Iterator<Item = PhraseId>, tails: &[usize]) -> Result<()> {
-        let nodes = self.segment.node_map.nodes(phrases)?;
-        let count = nodes.len();
-        self.segment.lz_trie.spell(nodes, tails, &mut self.spelled)?;
-        self.spend(150 * count + 5 * self.spelled.letters().len())
-    }
-
-    /// Those that `rectangles` report, besides these `points`.
-    fn candidates(
-        &mut self,
-        rectangles: &mut Rectangles<Split>,
-        mut points: Vec<(Split, Preorder)>,
-    ) -> Result<Vec<Candidate>> {
-        let ControlFlow::Continue(()) = self.segment.range.search(rectangles, |&split, next| {
-            points.push((split, next));
-            ControlFlow::<Infallible>::Continue(())
-        })?;
-        self.spend(200 * points.len())?;
-        let phrases = self.segment.node_map.ids(points.iter().map(|point| point.1))?;
-        Ok(points.into_iter().zip(phrases).map(|((split, _), next)| Candidate { split, next }).collect())
-    }
-
-    /// Gives `keep` the candidates whose phrase really ends with the pattern's prefix.
-    fn check_prefixes(&mut self, candidates: &[Candidate], mut keep: impl FnMut(Candidate)) -> Result<()> {
-        for candidates in candidates.chunks(64) {
-            let tails: Vec<_> = candidates.iter().map(|candidate| candidate.split.len).collect();
-            self.spell(candidates.iter().map(Candidate::phrase), &tails)?;
-            if self.is_spent() {
-                break;
-            }
-            for (index, &candidate) in candidates.iter().enumerate() {
-                if self.spelled.string(index) == &self.pattern[..candidate.split.len] {
-                    keep(candidate);
-                }
-            }
-        }
-        Ok(())
-    }
+    Some(letters)
 }
 
-impl Candidate {
-    /// The phrase that ends at the split. For the last phrase, which no pattern ends, the empty one.
-    pub(super) fn phrase(&self) -> PhraseId {
-        PhraseId(self.next.0.saturating_sub(1))
+/// The splits that RevTrie is asked about: those that need a rectangle, the last, and a few probes.
+fn splits_to_ask(paths: &Paths, splits: Range<usize>) -> Vec<usize> {
+    let mut asked = Vec::with_capacity(WINDOW);
+    for split in splits.clone() {
+        let is_last = split == splits.end - 1;
+        let is_probe = split >= FIRST_PROBE && split.is_multiple_of(PROBE_STRIDE);
+        if is_last || is_probe || two_phrases::needs_rectangle(paths, split) {
+            asked.push(split);
+        }
     }
+    asked
 }

@@ -7,12 +7,12 @@ use std::ops::{ControlFlow, Range};
 
 use lzindex_succinct::{BATCH, Damaged};
 
-use super::findings::Candidate;
+use super::candidate::Candidate;
 use super::listing::{Listing, stop_or_fail};
-use crate::control::or_stop;
+use crate::Result;
+use crate::flow::{Flow, GO_ON, or_stop};
 use crate::numbers::{PhraseId, Preorder, Rank};
-use crate::segment::{Ending, Node, Rectangles, Segment};
-use crate::{Flow, GO_ON, Result};
+use crate::segment::{Ending, LzIndex, Node, Rectangles};
 
 #[derive(Default)]
 pub(super) struct InsidePhrase {
@@ -25,17 +25,17 @@ pub(super) struct InsidePhrase {
 }
 
 impl InsidePhrase {
-    /// Takes either the pattern's `exact` ending, or the `enders` that were found in its bucket.
+    /// Takes either the pattern's `exact` ending, or the `members` of its bucket that end with it.
     pub(super) fn new(
-        segment: &Segment,
+        index: &LzIndex,
         pattern_len: usize,
         exact: Option<&Ending>,
-        enders: &[Candidate],
+        members: &[Candidate],
     ) -> Result<Self> {
-        let nodes =
-            segment.lz_trie.nodes_at(segment.node_map.nodes(enders.iter().map(Candidate::phrase))?)?;
+        let preorders = index.node_map.nodes(members.iter().map(Candidate::phrase))?;
+        let nodes = index.lz_trie.nodes_at(preorders)?;
         let count = match exact {
-            Some(ending) => segment.rev_trie.subtree_sizes(ending)?.into(),
+            Some(ending) => index.rev_trie.subtree_sizes(ending)?.into(),
             None => nodes.iter().map(|node| u64::from(node.subtree().end.0 - node.subtree().start.0)).sum(),
         };
         Ok(InsidePhrase { pattern_len, ranks: exact.map(|ending| ending.ranks.clone()), nodes, count })
@@ -45,18 +45,19 @@ impl InsidePhrase {
         self.count
     }
 
-    pub(super) fn list(&self, segment: &Segment, listing: &mut Listing) -> Result<Flow> {
+    pub(super) fn list(&self, index: &LzIndex, listing: &mut Listing) -> Result<Flow> {
         let Some(ranks) = &self.ranks else { return self.list_subtrees(&self.nodes, listing) };
         // No array leads from a rank to its phrase. Range leads to the next phrase, which will do.
         let mut list_before = |nexts: &mut Vec<Preorder>| {
-            let phrases = segment.node_map.ids(nexts.drain(..))?;
+            let phrases = index.node_map.ids(nexts.drain(..))?;
             let nodes =
-                segment.node_map.nodes(phrases.iter().map(|next| PhraseId(next.0.saturating_sub(1))))?;
-            self.list_subtrees(&segment.lz_trie.nodes_at(nodes)?, listing)
+                index.node_map.nodes(phrases.iter().map(|next| PhraseId(next.0.saturating_sub(1))))?;
+            self.list_subtrees(&index.lz_trie.nodes_at(nodes)?, listing)
         };
-        let (mut rectangles, mut nexts) = (Rectangles::with_capacity(1), Vec::with_capacity(BATCH));
-        rectangles.push(ranks, &segment.range.any_next(), false, ());
-        let flow = segment.range.search(&mut rectangles, |(), next| {
+        let mut nexts = Vec::with_capacity(BATCH);
+        let mut rectangles = Rectangles::with_capacity(1);
+        rectangles.push(ranks, &index.range.any_next(), false, ());
+        let flow = index.range.search(&mut rectangles, |(), next| {
             nexts.push(next);
             if nexts.len() == BATCH {
                 stop_or_fail(list_before(&mut nexts))
@@ -64,16 +65,19 @@ impl InsidePhrase {
                 ControlFlow::Continue(())
             }
         })?;
-        flow.break_value().unwrap_or_else(|| list_before(&mut nexts))
+        match flow {
+            ControlFlow::Break(outcome) => outcome,
+            ControlFlow::Continue(()) => list_before(&mut nexts),
+        }
     }
 
-    fn list_subtrees(&self, enders: &[Node], listing: &mut Listing) -> Result<Flow> {
-        for ender in enders {
-            let shift = ender
+    fn list_subtrees(&self, phrases: &[Node], listing: &mut Listing) -> Result<Flow> {
+        for phrase in phrases {
+            let shift = phrase
                 .depth()
                 .checked_sub(self.pattern_len)
                 .ok_or(Damaged("RevTrie disagrees with LZTrie"))?;
-            or_stop!(listing.push_all(ender.preorder()..ender.subtree().end, shift as i32)?);
+            or_stop!(listing.push_all(phrase.preorder()..phrase.subtree().end, shift as i32)?);
         }
         Ok(GO_ON)
     }

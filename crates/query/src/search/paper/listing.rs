@@ -1,39 +1,46 @@
-//! From LZTrie nodes to text positions, a batch at a time.
+//! From LZTrie nodes to offsets in the text, a batch at a time.
 
 use std::ops::{ControlFlow, Range};
 
 use lzindex_succinct::{BATCH, ensure};
 
-use super::findings::Candidate;
-use super::literal::Sink;
-use crate::control::{Control, or_stop};
-use crate::numbers::{PhraseId, Preorder};
-use crate::segment::Segment;
-use crate::{Flow, GO_ON, Result};
+use super::candidate::Candidate;
+use crate::Result;
+use crate::control::Control;
+use crate::flow::{Flow, GO_ON, or_stop};
+use crate::numbers::{Offset, PhraseId, Preorder};
+use crate::segment::LzIndex;
+
+/// Takes the offsets of some occurrences.
+pub(super) type OffsetSink<'s> = dyn FnMut(&[Offset]) -> Result<Flow> + 's;
 
 /// Occurrences on their way to a sink. Each is a phrase and a shift from that phrase's start.
 pub(super) struct Listing<'a, 's> {
-    segment: &'a Segment<'a>,
+    index: &'a LzIndex<'a>,
     control: &'a Control,
-    sink: &'a mut Sink<'s>,
+    sink: &'a mut OffsetSink<'s>,
     /// How many more the count promised. A damaged file cannot keep a listing going past it.
     expected: u64,
     nodes: Vec<Preorder>,
     shifts: Vec<i32>,
-    positions: Vec<u64>,
 }
 
 impl<'a, 's> Listing<'a, 's> {
     pub(super) fn new(
-        segment: &'a Segment,
+        index: &'a LzIndex,
         control: &'a Control,
         expected: u64,
-        sink: &'a mut Sink<'s>,
+        sink: &'a mut OffsetSink<'s>,
     ) -> Self {
         let room = expected.min(BATCH as u64) as usize;
-        let (nodes, shifts, positions) =
-            (Vec::with_capacity(room), Vec::with_capacity(room), Vec::with_capacity(room));
-        Listing { segment, control, sink, expected, nodes, shifts, positions }
+        Listing {
+            index,
+            control,
+            sink,
+            expected,
+            nodes: Vec::with_capacity(room),
+            shifts: Vec::with_capacity(room),
+        }
     }
 
     #[inline]
@@ -71,7 +78,7 @@ impl<'a, 's> Listing<'a, 's> {
         if self.nodes.is_empty() {
             return Ok(GO_ON);
         }
-        let phrases = self.segment.node_map.ids(self.nodes.drain(..))?;
+        let phrases = self.index.node_map.ids(self.nodes.drain(..))?;
         self.send(phrases)
     }
 
@@ -79,17 +86,14 @@ impl<'a, 's> Listing<'a, 's> {
         self.control.check()?;
         ensure(phrases.len() as u64 <= self.expected, "a pattern has more occurrences than were counted")?;
         self.expected -= phrases.len() as u64;
-        let (mut offsets, first) = (self.segment.ends.starts(phrases)?, self.segment.positions.start);
-        offsets
-            .iter_mut()
-            .zip(&self.shifts)
-            .for_each(|(start, &shift)| start.0 = start.0.wrapping_add_signed(shift));
-        let last = offsets.iter().map(|offset| offset.0).max().unwrap_or(0);
-        ensure((last as usize) < self.segment.text_len(), "an occurrence lies outside its segment")?;
+        let mut offsets = self.index.ends.starts(phrases)?;
+        for (offset, &shift) in offsets.iter_mut().zip(&self.shifts) {
+            offset.0 = offset.0.wrapping_add_signed(shift);
+        }
         self.shifts.clear();
-        self.positions.clear();
-        self.positions.extend(offsets.iter().map(|offset| first + u64::from(offset.0)));
-        (self.sink)(&self.positions)
+        let last = offsets.iter().map(|offset| offset.0).max().unwrap_or(0);
+        ensure((last as usize) < self.index.text_len(), "an occurrence lies outside its segment")?;
+        (self.sink)(&offsets)
     }
 }
 

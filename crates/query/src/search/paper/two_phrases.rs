@@ -5,51 +5,67 @@
 
 use std::ops::Range;
 
-use super::findings::Split;
+use super::candidate::Split;
 use super::listing::{Listing, stop_or_fail};
+use crate::Result;
+use crate::flow::{Flow, GO_ON};
 use crate::numbers::{Preorder, Rank};
-use crate::segment::{Ending, Paths, Rectangles, Segment};
-use crate::{Flow, GO_ON, Result};
+use crate::segment::{Ending, LzIndex, Paths, Rectangles};
 
-/// Whether the phrases that start with the `rest` of a pattern are so few that checking what precedes
-/// each costs less than asking RevTrie and Range.
-pub(super) fn are_few(rest: &Range<Preorder>) -> bool {
-    rest.end.0.saturating_sub(rest.start.0) <= 3
+/// Checking what precedes each of so many phrases costs less than asking RevTrie and Range.
+const FEW_PHRASES: u32 = 3;
+/// The most rectangles that are listed in one search of Range.
+const RECTANGLES_PER_ROUND: usize = 32;
+
+fn are_few(phrases: &Range<Preorder>) -> bool {
+    phrases.end.0.saturating_sub(phrases.start.0) <= FEW_PHRASES
 }
 
-/// Adds the phrases that finish the pattern from each of `splits`, where they [`are_few`].
+/// Whether more than a few phrases start with the pattern from `split` on.
+pub(super) fn needs_rectangle(paths: &Paths, split: usize) -> bool {
+    paths.finishing(split).is_some_and(|phrases| !are_few(&phrases))
+}
+
+/// Adds the phrases that finish the pattern from each of `splits`, where they are few.
 pub(super) fn list_few(paths: &Paths, splits: Range<usize>, points: &mut Vec<(Split, Preorder)>) {
-    for len in splits {
-        if let Some(rest) = paths.finishing(len).filter(are_few) {
-            points.extend(
-                (rest.start.0..rest.end.0).map(|next| (Split { len, is_end: false }, Preorder(next))),
-            );
+    for split in splits {
+        if let Some(phrases) = paths.finishing(split)
+            && are_few(&phrases)
+        {
+            for next in phrases.start.0..phrases.end.0 {
+                points.push((Split::at(split), Preorder(next)));
+            }
         }
     }
 }
 
-/// The rectangles whose every point is an occurrence.
+/// Asks for the phrases of `ending` whose next phrase finishes the pattern from `split`, unless those are
+/// few. The points of a bucket have to be checked, so only an exact ending's can be merely counted.
+pub(super) fn ask(rectangles: &mut Rectangles<Split>, paths: &Paths, split: usize, ending: &Ending) {
+    if let Some(phrases) = paths.finishing(split)
+        && !are_few(&phrases)
+    {
+        rectangles.push(&ending.ranks, &phrases, ending.is_exact(), Split::at(split));
+    }
+}
+
+/// A rectangle whose every point is an occurrence.
+struct ExactRectangle {
+    split: usize,
+    ranks: Range<Rank>,
+    next: Range<Preorder>,
+}
+
 #[derive(Default)]
 pub(super) struct TwoPhrases {
-    splits: Vec<(usize, Range<Rank>, Range<Preorder>)>,
+    rectangles: Vec<ExactRectangle>,
     count: u64,
 }
 
 impl TwoPhrases {
-    /// Asks for the phrases of `ending` that are followed by `rest` or an extension of it. The points of
-    /// a bucket have to be checked, so only an exact ending's can be merely counted.
-    pub(super) fn ask(
-        rectangles: &mut Rectangles<Split>,
-        split: usize,
-        ending: &Ending,
-        rest: &Range<Preorder>,
-    ) {
-        rectangles.push(&ending.ranks, rest, ending.is_exact(), Split { len: split, is_end: false });
-    }
-
     pub(super) fn take_counts(&mut self, searched: &Rectangles<Split>) {
         for (split, ranks, next, count) in searched.counts() {
-            self.splits.push((split.len, ranks, next));
+            self.rectangles.push(ExactRectangle { split: split.len, ranks, next });
             self.count += u64::from(count);
         }
     }
@@ -58,13 +74,13 @@ impl TwoPhrases {
         self.count
     }
 
-    pub(super) fn list(&self, segment: &Segment, listing: &mut Listing) -> Result<Flow> {
-        for splits in self.splits.chunks(32) {
-            let mut rectangles = Rectangles::with_capacity(splits.len());
-            for (split, ranks, next) in splits {
+    pub(super) fn list(&self, index: &LzIndex, listing: &mut Listing) -> Result<Flow> {
+        for round in self.rectangles.chunks(RECTANGLES_PER_ROUND) {
+            let mut rectangles = Rectangles::with_capacity(round.len());
+            for ExactRectangle { split, ranks, next } in round {
                 rectangles.push(ranks, next, false, -(*split as i32));
             }
-            let flow = segment
+            let flow = index
                 .range
                 .search(&mut rectangles, |&shift, next| stop_or_fail(listing.push(next, shift)))?;
             if let Some(outcome) = flow.break_value() {

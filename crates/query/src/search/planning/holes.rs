@@ -5,17 +5,23 @@
 
 use std::ops::Range;
 
-use super::literal::{Lookup, Place, Sink, list_sorted};
-use super::requirement::{Planner, Step};
+use super::lookup::{Lookup, list_sorted};
+use super::planner::{Literals, Planner};
+use super::requirement::Step;
 use super::scan::{Overlapping, for_each_window, send};
-use crate::control::or_stop;
+use super::scope::{Scope, Sink};
+use crate::flow::{Flow, GO_ON, or_stop};
 use crate::text::TextReader;
-use crate::{Flow, GO_ON, Result};
+use crate::{Result, cost};
 
 /// The planner sees only so many pieces and holes. Any stretch will do.
 const MAX_STEPS: usize = 256;
+/// Bytes that are compared without a branch, as one vector.
+const VECTOR_BYTES: usize = 32;
+/// A scan looks at the deadline after comparing so many bytes.
+const BYTES_BETWEEN_CHECKS: usize = 4 << 20;
 
-pub(super) struct Holes<'p> {
+pub(crate) struct Holes<'p> {
     bytes: &'p [u8],
     hole: u8,
 }
@@ -23,115 +29,127 @@ pub(super) struct Holes<'p> {
 /// A stretch of the string, and each of its variants that occurs.
 struct Anchor<'a> {
     stretch: Range<usize>,
-    variants: Vec<Lookup<'a>>,
-    hits: u64,
+    variants: Literals<'a>,
 }
 
 impl<'p> Holes<'p> {
-    pub(super) fn new(bytes: &'p [u8], hole: u8) -> Self {
+    pub(crate) fn new(bytes: &'p [u8], hole: u8) -> Self {
         Holes { bytes, hole }
     }
 
-    pub(super) fn count(&self, place: Place) -> Result<u64> {
-        let (len, anchor) = (self.bytes.len(), self.anchor(place)?);
-        match &anchor {
-            Some(whole) if whole.stretch.len() == len && place.segment.removed == 0 => {
-                let inside: u64 = whole.variants.iter().filter_map(Lookup::inside).sum();
-                Ok(inside + place.tally(len, |sink| self.scan(place, place.seam(len)?, sink))?)
-            }
-            _ => place.tally(len, |sink| self.list_from(place, anchor, sink)),
+    pub(crate) fn count(&self, scope: Scope) -> Result<u64> {
+        let len = self.bytes.len();
+        let anchor = self.anchor(scope)?;
+        if let Some(whole) = &anchor
+            && whole.stretch.len() == len
+            && scope.segment.removed == 0
+        {
+            let indexed: u64 = whole.variants.lookups.iter().filter_map(Lookup::indexed_count).sum();
+            return Ok(indexed + scope.tally(len, |sink| self.scan(scope, scope.seam(len)?, sink))?);
         }
+        scope.tally(len, |sink| self.list_from(scope, anchor, sink))
     }
 
     /// Lists positions in order.
-    pub(super) fn list(&self, place: Place, sink: &mut Sink) -> Result<Flow> {
-        self.list_from(place, self.anchor(place)?, sink)
+    pub(crate) fn list(&self, scope: Scope, sink: &mut Sink) -> Result<Flow> {
+        self.list_from(scope, self.anchor(scope)?, sink)
     }
 
     /// Each run of bytes between holes, and each hole.
-    fn pieces(&self) -> impl Iterator<Item = (usize, &'p [u8])> {
-        let (hole, mut start) = (self.hole, 0);
-        self.bytes.chunk_by(move |&a, &b| a != hole && b != hole).map(move |piece| {
-            start += piece.len();
-            (start - piece.len(), piece)
+    fn pieces(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut end = 0;
+        self.bytes.chunk_by(|&a, &b| a != self.hole && b != self.hole).map(move |piece| {
+            end += piece.len();
+            end - piece.len()..end
         })
     }
 
-    fn anchor<'a>(&self, place: Place<'a>) -> Result<Option<Anchor<'a>>> {
-        let any_byte =
-            || (0..=255).filter(|&byte| place.segment.alphabet.letter(byte).is_some()).map(|byte| vec![byte]);
-        let pieces: Vec<_> =
-            self.pieces().skip_while(|(_, piece)| piece[0] == self.hole).take(MAX_STEPS).collect();
-        let step = |(_, piece): &(_, &[u8])| {
-            if piece[0] == self.hole { any_byte().collect() } else { vec![piece.to_vec()] }
-        };
-        let steps: Vec<Step> = pieces.iter().map(step).collect();
-        Ok(Planner::new(place).rarest_stretch(&steps)?.map(|(steps, literals)| {
-            let (last, piece) = pieces[steps.end - 1];
-            Anchor {
-                stretch: pieces[steps.start].0..last + piece.len(),
-                variants: literals.lookups,
-                hits: literals.hits,
-            }
-        }))
+    fn is_hole(&self, piece: &Range<usize>) -> bool {
+        self.bytes[piece.start] == self.hole
     }
 
-    fn list_from(&self, place: Place, anchor: Option<Anchor>, sink: &mut Sink) -> Result<Flow> {
-        let (len, positions) = (self.bytes.len(), place.segment.positions.clone());
-        let is_whole = anchor.as_ref().is_some_and(|anchor| anchor.stretch.len() == len);
-        let checking_nanos = if is_whole { 20 } else { 1000 + 20 * len as u64 };
-        let Some(anchor) = anchor.filter(|anchor| place.is_selective(anchor.hits, checking_nanos)) else {
-            return self.scan(place, positions, sink);
-        };
-        let (mut reader, mut text) = (TextReader::new(place.store, place.control), Vec::new());
-        or_stop!(list_sorted(place, &anchor.variants, &mut |hits| {
+    fn anchor<'a>(&self, scope: Scope<'a>) -> Result<Option<Anchor<'a>>> {
+        let alphabet = &scope.segment.lz.alphabet;
+        let any_byte: Step =
+            (0..=u8::MAX).filter(|&byte| alphabet.letter(byte).is_some()).map(|byte| vec![byte]).collect();
+        let pieces: Vec<_> = self.pieces().skip_while(|piece| self.is_hole(piece)).take(MAX_STEPS).collect();
+        let mut steps = Vec::new();
+        for piece in &pieces {
+            steps.push(if self.is_hole(piece) {
+                any_byte.clone()
+            } else {
+                vec![self.bytes[piece.clone()].to_vec()]
+            });
+        }
+        let Some(rarest) = Planner::new(scope).rarest_steps(&steps)? else { return Ok(None) };
+        let stretch = pieces[rarest.steps.start].start..pieces[rarest.steps.end - 1].end;
+        Ok(Some(Anchor { stretch, variants: rarest.variants }))
+    }
+
+    fn list_from(&self, scope: Scope, anchor: Option<Anchor>, sink: &mut Sink) -> Result<Flow> {
+        let len = self.bytes.len();
+        let positions = scope.segment.positions.clone();
+        let Some(anchor) = anchor else { return self.scan(scope, positions, sink) };
+        let is_whole = anchor.stretch.len() == len;
+        let nanos_each = if is_whole { cost::SORTED_HIT } else { cost::comparing(len) };
+        if !scope.is_selective(anchor.variants.hits, nanos_each) {
+            return self.scan(scope, positions, sink);
+        }
+        let mut reader = TextReader::new(scope.store, scope.control);
+        let mut text = Vec::new();
+        or_stop!(list_sorted(scope, &anchor.variants.lookups, &mut |hits| {
             let mut found = Vec::new();
-            let starts = hits.iter().filter_map(|hit| hit.checked_sub(anchor.stretch.start as u64));
-            for start in
-                starts.filter(|&start| positions.start <= start && start + len as u64 <= positions.end)
-            {
+            for hit in hits {
+                let Some(start) = hit.checked_sub(anchor.stretch.start as u64) else { continue };
+                let end = start + len as u64;
+                if start < positions.start || end > positions.end {
+                    continue;
+                }
                 if !is_whole {
                     text.clear();
-                    reader.read(start..start + len as u64, &mut text)?;
+                    reader.read(start..end, &mut text)?;
                 }
-                found.extend((is_whole || self.matches(&text)).then_some(start));
+                if is_whole || self.matches(&text) {
+                    found.push(start);
+                }
             }
             sink(&found)
         })?);
-        self.scan(place, place.seam(len)?, sink)
+        self.scan(scope, scope.seam(len)?, sink)
     }
 
     fn matches(&self, text: &[u8]) -> bool {
-        let differs = |(wanted, text): (&[u8], &[u8])| {
-            wanted
-                .iter()
-                .zip(text)
-                .fold(false, |any, (&wanted, &byte)| any | ((wanted != byte) & (wanted != self.hole)))
-        };
-        text.len() >= self.bytes.len() && !self.bytes.chunks(32).zip(text.chunks(32)).any(differs)
+        if text.len() < self.bytes.len() {
+            return false;
+        }
+        for (wanted, found) in self.bytes.chunks(VECTOR_BYTES).zip(text.chunks(VECTOR_BYTES)) {
+            let mut differs = false;
+            for (&wanted, &found) in wanted.iter().zip(found) {
+                differs |= (wanted != found) & (wanted != self.hole);
+            }
+            if differs {
+                return false;
+            }
+        }
+        true
     }
 
     /// Finds the longest piece, and compares around it.
-    fn scan(&self, place: Place, starts: Range<u64>, sink: &mut Sink) -> Result<Flow> {
+    fn scan(&self, scope: Scope, starts: Range<u64>, sink: &mut Sink) -> Result<Flow> {
         if starts.is_empty() {
             return Ok(GO_ON);
         }
         let longest =
-            self.pieces().filter(|(_, piece)| piece[0] != self.hole).max_by_key(|(_, piece)| piece.len());
-        let (offset, piece) = longest.unwrap_or_default();
-        let piece = Overlapping::new(piece);
-        for_each_window(place, starts, self.bytes.len(), |first, text, count| {
-            let mut candidates = piece
-                .find(text.get(offset..).unwrap_or_default())
-                .take_while(|&start| start < count)
-                .peekable();
+            self.pieces().filter(|piece| !self.is_hole(piece)).max_by_key(Range::len).unwrap_or_default();
+        let searcher = Overlapping::new(&self.bytes[longest.clone()]);
+        for_each_window(scope, starts, self.bytes.len(), |window| {
+            let shifted = window.text.get(longest.start..).unwrap_or_default();
+            let mut candidates = searcher.find(shifted).take_while(|&start| start < window.starts).peekable();
             while candidates.peek().is_some() {
-                place.control.check()?;
-                let some = candidates.by_ref().take(1 + (1 << 22) / self.bytes.len());
-                or_stop!(send(
-                    some.filter(|&start| self.matches(&text[start..])).map(|start| first + start as u64),
-                    sink
-                )?);
+                scope.control.check()?;
+                let some = candidates.by_ref().take(1 + BYTES_BETWEEN_CHECKS / self.bytes.len());
+                let found = some.filter(|&start| self.matches(&window.text[start..]));
+                or_stop!(send(found.map(|start| window.position + start as u64), sink)?);
             }
             Ok(GO_ON)
         })

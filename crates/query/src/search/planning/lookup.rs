@@ -1,187 +1,139 @@
 //! One string in one segment: by the index, or by a scan where that is cheaper.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
-use super::findings::Findings;
 use super::scan::scan;
-use crate::control::{Control, or_stop};
-use crate::segment::Segment;
-use crate::store::{DocumentFinder, Store};
-use crate::text::decoding_nanos;
-use crate::{Flow, GO_ON, Plan, Result};
-
-/// Takes the positions of some occurrences.
-pub(crate) type Sink<'s> = dyn FnMut(&[u64]) -> Result<Flow> + 's;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Order {
-    Any,
-    Ascending,
-}
-
-/// A segment to be searched. An occurrence belongs to the segment in which it starts.
-#[derive(Clone, Copy)]
-pub(crate) struct Place<'a> {
-    pub(crate) store: &'a Store<'a>,
-    pub(crate) control: &'a Control,
-    pub(crate) segment: &'a Segment<'a>,
-}
+use super::scope::{Order, POSITIONS_PER_BATCH, Scope, Sink};
+use crate::flow::{Flow, GO_ON, or_stop};
+use crate::search::paper::Hits;
+use crate::{Result, cost};
 
 /// The occurrences of a string in a segment, ready to be counted or listed.
 pub(crate) struct Lookup<'a> {
-    place: Place<'a>,
+    scope: Scope<'a>,
     bytes: Cow<'a, [u8]>,
     /// `None` if the index was not to be used, or would have cost more than a scan.
-    findings: Option<Findings>,
+    hits: Option<Hits>,
 }
 
-impl<'a> Place<'a> {
-    pub(crate) fn new(store: &'a Store, control: &'a Control, segment: usize) -> Self {
-        Place { store, control, segment: &store.segments[segment] }
-    }
-
-    /// How long the index may take before a scan would have been better.
-    pub(crate) fn budget_nanos(self) -> u64 {
-        match self.control.plan {
-            Plan::Scan => 0,
-            Plan::Index => u64::MAX,
-            Plan::Cheapest => decoding_nanos(self.segment),
-        }
+impl<'a> Lookup<'a> {
+    /// Looks `bytes` up, unless that would cost more than a scan.
+    pub(crate) fn new(scope: Scope<'a>, bytes: &'a [u8]) -> Result<Self> {
+        Self::within_budget(scope, bytes.into(), &mut scope.budget_nanos())
     }
 
     /// Looks `bytes` up, unless that would use up `nanos_left`.
-    pub(crate) fn look_up(self, bytes: Cow<'a, [u8]>, nanos_left: &mut u64) -> Result<Lookup<'a>> {
-        let findings = Findings::search(self.segment, &bytes, self.control, nanos_left)?;
-        Ok(Lookup { place: self, bytes, findings })
+    pub(super) fn within_budget(
+        scope: Scope<'a>,
+        bytes: Cow<'a, [u8]>,
+        nanos_left: &mut u64,
+    ) -> Result<Self> {
+        let hits = Hits::search(&scope.segment.lz, &bytes, scope.control, nanos_left)?;
+        Ok(Lookup { scope, bytes, hits })
     }
 
-    /// An estimate of what it costs to list one occurrence.
-    pub(super) fn listing_nanos(self) -> u64 {
-        if self.segment.node_map.is_fast() { 50 } else { 200 }
-    }
-
-    /// Whether listing so many `hits` from the index, and then spending `nanos_each` on each, beats a scan.
-    pub(crate) fn is_selective(self, hits: u64, nanos_each: u64) -> bool {
-        // The second bound limits the memory that sorting takes.
-        let cheap =
-            hits.saturating_mul(self.listing_nanos() + nanos_each) <= self.budget_nanos() && hits <= 1 << 24;
-        cheap || self.control.plan == Plan::Index
-    }
-
-    /// Where `len` bytes of one document can start in this segment and end in a later one.
-    pub(super) fn seam(self, len: usize) -> Result<Range<u64>> {
-        let (Range { start, end }, mut finder) =
-            (self.segment.positions.clone(), DocumentFinder::new(self.store));
-        if end == self.store.text_end() || finder.find(end - 1, 2)?.is_none() {
-            return Ok(0..0);
-        }
-        let (document, beyond) = (finder.positions(), len as u64 - 1);
-        Ok(end.saturating_sub(beyond).max(start).max(document.start)
-            ..end.min(document.end.saturating_sub(beyond)))
-    }
-
-    /// How many of the positions that `list` gives start `len` bytes of one document.
-    pub(super) fn tally(self, len: usize, list: impl FnOnce(&mut Sink) -> Result<Flow>) -> Result<u64> {
-        let (mut count, mut finder) = (0, DocumentFinder::new(self.store));
-        let _ = list(&mut |positions| {
-            finder.visit_each(positions, len, |_| {
-                count += 1;
-                GO_ON
-            })
-        })?;
-        Ok(count)
-    }
-}
-
-impl Lookup<'_> {
     pub(crate) fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
     /// What the index counts: occurrences that lie wholly in the segment, removed text included.
-    pub(super) fn inside(&self) -> Option<u64> {
-        self.findings.as_ref().map(Findings::count)
+    pub(crate) fn indexed_count(&self) -> Option<u64> {
+        self.hits.as_ref().map(Hits::count)
     }
 
     /// The number of occurrences that lie within a document.
     pub(crate) fn count(&self) -> Result<u64> {
-        if let Some(inside) = self.inside()
-            && let Some(removed) = self.count_in_removed_text(inside)?
+        if let Some(indexed) = self.indexed_count()
+            && let Some(removed) = self.count_in_removed_text(indexed)?
         {
-            return Ok(inside.saturating_sub(removed) + self.count_at_seam()?);
+            return Ok(indexed.saturating_sub(removed) + self.count_at_seam()?);
         }
-        self.place.tally(self.bytes.len(), |sink| self.list(Order::Any, sink))
+        self.scope.tally(self.bytes.len(), |sink| self.list(Order::Any, sink))
     }
 
     pub(super) fn count_at_seam(&self) -> Result<u64> {
-        self.place.tally(self.bytes.len(), |sink| self.list_seam(sink))
+        self.scope.tally(self.bytes.len(), |sink| self.list_seam(sink))
     }
 
-    /// How many of those `inside` lie in removed text, unless listing them all is the cheaper way to tell.
-    fn count_in_removed_text(&self, inside: u64) -> Result<Option<u64>> {
-        let (Place { store, segment, .. }, mut count) = (self.place, 0);
+    /// How many of the `indexed` hits lie in removed text, unless listing them all is the cheaper way to tell.
+    fn count_in_removed_text(&self, indexed: u64) -> Result<Option<u64>> {
+        let Scope { store, segment, .. } = self.scope;
         if segment.removed == 0 {
             return Ok(Some(0));
         }
         let documents = store.documents_within(&segment.positions)?;
+        let is_listing_cheaper = cost::BYTES_PER_HIT * indexed < segment.removed + documents.len() as u64;
         // A scan cannot tell the separators in removed text from zero bytes.
-        if self.bytes.contains(&0) || 10 * inside < segment.removed + documents.len() as u64 {
+        if is_listing_cheaper || self.bytes.contains(&0) {
             return Ok(None);
         }
-        let (mut gap_start, end) = (segment.positions.start, segment.positions.end);
-        for document in documents.map(|document| store.documents().positions(document)).chain([Ok(end..end)])
-        {
-            let document = document?;
-            let starts = gap_start..(document.start.min(end) + 1).saturating_sub(self.bytes.len() as u64);
-            let _ = scan(self.place, &self.bytes, starts, &mut |found| {
-                count += found.len() as u64;
-                Ok(GO_ON)
-            })?;
+        let mut count = 0;
+        let mut gap_start = segment.positions.start;
+        for document in documents {
+            let document = store.documents().positions(document)?;
+            count += self.count_by_scan(gap_start, document.start.min(segment.positions.end))?;
             gap_start = gap_start.max(document.end + 1);
         }
-        Ok(Some(count))
+        Ok(Some(count + self.count_by_scan(gap_start, segment.positions.end)?))
+    }
+
+    /// The occurrences that lie wholly between two positions.
+    fn count_by_scan(&self, start: u64, end: u64) -> Result<u64> {
+        let mut count = 0;
+        let starts = start..(end + 1).saturating_sub(self.bytes.len() as u64);
+        let _ = scan(self.scope, &self.bytes, starts, &mut |found| {
+            count += found.len() as u64;
+            Ok(GO_ON)
+        })?;
+        Ok(count)
     }
 
     /// Lists the occurrences' positions. Some may be in removed text, or take a separator for a zero
-    /// byte: a [`DocumentFinder`] weeds those out.
+    /// byte: a [`DocumentFinder`](crate::store::DocumentFinder) weeds those out.
     pub(crate) fn list(&self, order: Order, sink: &mut Sink) -> Result<Flow> {
+        let positions = self.scope.segment.positions.clone();
         match order {
-            Order::Ascending => self.list_in_order_from(self.place.segment.positions.start, sink),
+            Order::Ascending => self.list_in_order_from(positions.start, sink),
             Order::Any if self.is_selective(0) => self.list_from_index(sink),
-            Order::Any => scan(self.place, &self.bytes, self.place.segment.positions.clone(), sink),
+            Order::Any => scan(self.scope, &self.bytes, positions, sink),
         }
     }
 
     /// [`Lookup::list`] in order, from a position of the segment on.
-    pub(super) fn list_in_order_from(&self, start: u64, sink: &mut Sink) -> Result<Flow> {
-        const SORTING_NANOS: u64 = 20;
-        if !self.is_selective(SORTING_NANOS) {
-            return scan(self.place, &self.bytes, start..self.place.segment.positions.end, sink);
+    pub(crate) fn list_in_order_from(&self, start: u64, sink: &mut Sink) -> Result<Flow> {
+        if !self.is_selective(cost::SORTED_HIT) {
+            return scan(self.scope, &self.bytes, start..self.scope.segment.positions.end, sink);
         }
-        let from_start =
-            &mut |positions: &[u64]| sink(&positions[positions.partition_point(|&at| at < start)..]);
-        list_sorted(self.place, std::slice::from_ref(self), from_start)
+        list_sorted(self.scope, std::slice::from_ref(self), &mut |positions| {
+            let earlier = positions.partition_point(|&position| position < start);
+            sink(&positions[earlier..])
+        })
     }
 
     fn is_selective(&self, nanos_each: u64) -> bool {
-        self.inside().is_some_and(|hits| self.place.is_selective(hits, nanos_each))
+        self.indexed_count().is_some_and(|hits| self.scope.is_selective(hits, nanos_each))
     }
 
     fn list_from_index(&self, sink: &mut Sink) -> Result<Flow> {
-        if let Some(findings) = &self.findings {
-            or_stop!(findings.list(self.place.segment, self.place.control, sink)?);
+        let Scope { segment, control, .. } = self.scope;
+        if let Some(hits) = &self.hits {
+            let mut positions = Vec::new();
+            or_stop!(hits.list(&segment.lz, control, &mut |offsets| {
+                positions.clear();
+                positions.extend(offsets.iter().map(|&offset| segment.position(offset)));
+                sink(&positions)
+            })?);
         }
         self.list_seam(sink)
     }
 
     fn list_seam(&self, sink: &mut Sink) -> Result<Flow> {
-        scan(self.place, &self.bytes, self.place.seam(self.bytes.len())?, sink)
+        scan(self.scope, &self.bytes, self.scope.seam(self.bytes.len())?, sink)
     }
 }
 
 /// Lists in order the positions at which any of `lookups` occurs. The index must have found each.
-pub(crate) fn list_sorted(place: Place, lookups: &[Lookup], sink: &mut Sink) -> Result<Flow> {
+pub(crate) fn list_sorted(scope: Scope, lookups: &[Lookup], sink: &mut Sink) -> Result<Flow> {
     let mut all = Vec::new();
     for lookup in lookups {
         let _ = lookup.list_from_index(&mut |positions| {
@@ -190,8 +142,8 @@ pub(crate) fn list_sorted(place: Place, lookups: &[Lookup], sink: &mut Sink) -> 
         })?;
     }
     all.sort_unstable();
-    for positions in all.chunks(1024) {
-        place.control.check()?;
+    for positions in all.chunks(POSITIONS_PER_BATCH) {
+        scope.control.check()?;
         or_stop!(sink(positions)?);
     }
     Ok(GO_ON)

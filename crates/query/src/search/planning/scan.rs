@@ -4,37 +4,49 @@ use std::ops::Range;
 
 use memchr::memmem::Finder;
 
-use super::literal::{Place, Sink};
-use crate::control::or_stop;
+use super::scope::{POSITIONS_PER_BATCH, Scope, Sink};
+use crate::Result;
+use crate::flow::{Flow, GO_ON, or_stop};
 use crate::text::{READ_SIZE, TextReader};
-use crate::{Flow, GO_ON, Result};
+
+/// Windows overlap by a pattern's length. At so many lengths each, little text is read twice.
+const PATTERNS_PER_WINDOW: usize = 4;
+
+/// Decoded text in which to look for what starts in its first `starts` bytes.
+pub(crate) struct Window<'t> {
+    pub(crate) position: u64,
+    pub(crate) text: &'t [u8],
+    pub(crate) starts: usize,
+}
 
 /// Lists, in order and in linear time, the occurrences of `pattern` that start within `starts`.
-pub(super) fn scan(place: Place, pattern: &[u8], starts: Range<u64>, sink: &mut Sink) -> Result<Flow> {
+pub(crate) fn scan(scope: Scope, pattern: &[u8], starts: Range<u64>, sink: &mut Sink) -> Result<Flow> {
     if starts.is_empty() {
         return Ok(GO_ON);
     }
     let overlapping = Overlapping::new(pattern);
-    for_each_window(place, starts, pattern.len(), |first, text, _| {
-        send(overlapping.find(text).map(|start| first + start as u64), sink)
+    for_each_window(scope, starts, pattern.len(), |window| {
+        send(overlapping.find(window.text).map(|start| window.position + start as u64), sink)
     })
 }
 
 /// Decodes the text in windows, such that whatever has at most `len` bytes and starts within `starts`
-/// is whole in one of them. `visit` gets each one's position, its text, and how many starts it is for.
-pub(super) fn for_each_window(
-    Place { store, control, .. }: Place,
+/// is whole in one of them.
+pub(crate) fn for_each_window(
+    Scope { store, control, .. }: Scope,
     starts: Range<u64>,
     len: usize,
-    mut visit: impl FnMut(u64, &[u8], usize) -> Result<Flow>,
+    mut visit: impl FnMut(Window) -> Result<Flow>,
 ) -> Result<Flow> {
-    let (mut reader, mut text, step) = (TextReader::new(store, control), Vec::new(), READ_SIZE.max(4 * len));
-    for first in starts.clone().step_by(step) {
-        let end = starts.end.min(first + step as u64);
+    let mut reader = TextReader::new(store, control);
+    let mut text = Vec::new();
+    let stride = READ_SIZE.max(PATTERNS_PER_WINDOW * len);
+    for position in starts.clone().step_by(stride) {
+        let end = starts.end.min(position + stride as u64);
         text.clear();
-        reader.read(first..store.text_end().min(end + len as u64 - 1), &mut text)?;
-        // A caller that stops early mostly does so in the first window.
-        or_stop!(visit(first, &text, (end - first) as usize)?);
+        reader.read(position..store.text_end().min(end + len as u64 - 1), &mut text)?;
+        or_stop!(visit(Window { position, text: &text, starts: (end - position) as usize })?);
+        // Only now: a caller that stops early mostly does so in the first window.
         reader.expect(starts.clone());
     }
     Ok(GO_ON)
@@ -43,9 +55,9 @@ pub(super) fn for_each_window(
 /// Gives `positions` to `sink` in batches.
 pub(super) fn send(mut positions: impl Iterator<Item = u64>, sink: &mut Sink) -> Result<Flow> {
     loop {
-        let batch: Vec<_> = positions.by_ref().take(1024).collect();
+        let batch: Vec<_> = positions.by_ref().take(POSITIONS_PER_BATCH).collect();
         or_stop!(sink(&batch)?);
-        if batch.len() < 1024 {
+        if batch.len() < POSITIONS_PER_BATCH {
             return Ok(GO_ON);
         }
     }
@@ -65,7 +77,8 @@ impl<'p> Overlapping<'p> {
     }
 
     pub(super) fn find(&self, text: &[u8]) -> impl Iterator<Item = usize> {
-        let (pattern, period) = (self.finder.needle(), self.period);
+        let pattern = self.finder.needle();
+        let period = self.period;
         std::iter::successors(self.finder.find(text), move |&start| {
             // A run of occurrences one period apart costs a period each, not the pattern's length.
             if text[start + pattern.len()..].starts_with(&pattern[pattern.len() - period..]) && period > 0 {

@@ -1,0 +1,67 @@
+//! The cost model: what each kind of work takes, in nanoseconds.
+//!
+//! Searches weigh the index against a scan by these estimates. They change no answer, and being off by a
+//! factor of two only moves the point at which one way gives place to the other. Each names the figure
+//! that it was rounded from: a row of docs/benchmarks.md, or one of `cargo bench` in benches/contenders.
+
+use crate::segment::LzIndex;
+
+/// Searching one segment for one short string: "A rare 20-byte pattern", on the fastest corpus.
+pub(crate) const LOOKUP: u64 = 25_000;
+/// One node on a path down LZTrie, with the look-ups in Node that follow: "trie descend", "ids".
+pub(crate) const LZ_TRIE_NODE: u64 = 100;
+/// One letter of a prefix that RevTrie is asked about. Most descents end early: "trie descend".
+pub(crate) const REV_TRIE_LETTER: u64 = 20;
+/// Reporting one point of Range and finding its phrase: "range report", "ids, by shortcuts".
+pub(crate) const RANGE_POINT: u64 = 200;
+/// Spelling a phrase, and then each of its letters: "trie spell".
+pub(crate) const SPELLED_PHRASE: u64 = 150;
+pub(crate) const SPELLED_LETTER: u64 = 5;
+/// Reading a byte of text by spelling its phrases: "Extract 100 bytes", less [`SHORT_READ`].
+pub(crate) const SPELLED_BYTE: u64 = 25;
+/// Finding the first phrase of a read: the rest of "Extract 100 bytes".
+pub(crate) const SHORT_READ: u64 = 1000;
+/// Fetching and testing the line around a hit: a read of a few phrases.
+pub(crate) const LINE: u64 = SHORT_READ + 20 * SPELLED_BYTE;
+/// Putting one hit in order: "sort".
+pub(crate) const SORTED_HIT: u64 = 20;
+/// A byte of text through an automaton that is too large for the caches: "automaton".
+pub(crate) const AUTOMATON_BYTE: u64 = 20;
+
+/// Listing one occurrence: "Locate, 5 bytes", with each profile.
+const LISTED_HIT: u64 = 200;
+const LISTED_HIT_WHEN_FAST: u64 = 50;
+/// Unpacking a dictionary and copying every phrase from it: "Extract everything, one thread".
+const UNPACKING: u64 = 200_000;
+const DECODED_PHRASE: u64 = 40;
+const DECODED_BYTE: u64 = 1;
+
+/// Unpacking a segment's dictionary costs about as much as spelling one part in this many of its text.
+const UNPACKING_SHARE: usize = 16;
+/// Below so many bytes, not even a tiny dictionary pays for its allocation.
+const MIN_UNPACKING_BYTES: usize = 1024;
+
+/// Checking so many hits costs about as much as a [`LOOKUP`].
+pub(crate) const FEW_HITS: u64 = 8;
+/// Listing a hit costs about as much as reading so many bytes by spelling: [`LISTED_HIT`] over [`SPELLED_BYTE`].
+pub(crate) const BYTES_PER_HIT: u64 = 10;
+
+/// Listing one occurrence from `index`.
+pub(crate) fn listing(index: &LzIndex) -> u64 {
+    if index.node_map.is_fast() { LISTED_HIT_WHEN_FAST } else { LISTED_HIT }
+}
+
+/// Decoding and scanning all the text of `index`.
+pub(crate) fn decoding(index: &LzIndex) -> u64 {
+    UNPACKING + DECODED_PHRASE * index.phrases() as u64 + DECODED_BYTE * index.text_len() as u64
+}
+
+/// Reading `len` bytes at some place and comparing them.
+pub(crate) fn comparing(len: usize) -> u64 {
+    SHORT_READ + SPELLED_BYTE * len as u64
+}
+
+/// Whether reading `len` bytes of `index` is quicker if its dictionary is unpacked first.
+pub(crate) fn unpacking_pays(index: &LzIndex, len: usize) -> bool {
+    len > MIN_UNPACKING_BYTES + index.text_len() / UNPACKING_SHARE
+}

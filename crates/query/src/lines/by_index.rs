@@ -1,0 +1,98 @@
+//! Matching lines through the index: only the lines that a required literal hits are read and tested.
+
+use std::ops::Range;
+
+use lzindex_succinct::ensure;
+
+use super::collector::Collector;
+use super::newlines::{before_line, newlines_before, past_newline};
+use super::plan::may_meet;
+use crate::Result;
+use crate::flow::{Flow, GO_ON, or_stop};
+use crate::pattern::line_around;
+use crate::search::{Literals, Scope, list_sorted};
+use crate::store::DocumentFinder;
+use crate::text::READ_SIZE;
+
+/// Collects the matching lines that start within `starts`, which end where the segment does.
+pub(super) fn find(
+    collector: &mut Collector,
+    scope: Scope,
+    literals: &Literals,
+    starts: Range<u64>,
+) -> Result<Flow> {
+    let mut tester = LineTester::new(collector, starts.start);
+    or_stop!(list_sorted(scope, &literals.lookups, &mut |hits| tester.test_lines_at(hits))?);
+    if tester.tested_to < starts.end && last_line_may_match(tester.collector, scope)? {
+        return tester.test_lines_at(&[starts.end - 1]);
+    }
+    Ok(GO_ON)
+}
+
+/// Tests the line around each of some ascending positions, and no line twice.
+struct LineTester<'c, 'a> {
+    collector: &'c mut Collector<'a>,
+    finder: DocumentFinder<'a>,
+    /// The end of the last line that was tested.
+    tested_to: u64,
+}
+
+impl<'c, 'a> LineTester<'c, 'a> {
+    fn new(collector: &'c mut Collector<'a>, first_line: u64) -> Self {
+        LineTester { finder: DocumentFinder::new(collector.store), collector, tested_to: first_line }
+    }
+
+    fn test_lines_at(&mut self, hits: &[u64]) -> Result<Flow> {
+        for &hit in hits {
+            if hit >= self.tested_to
+                && let Some(found) = self.finder.find(hit, 1)?
+                && self.collector.enter(found.document, self.finder.positions())
+            {
+                or_stop!(self.test_line_at(hit)?);
+            }
+        }
+        Ok(GO_ON)
+    }
+
+    fn test_line_at(&mut self, hit: u64) -> Result<Flow> {
+        let collector = &mut *self.collector;
+        let document = collector.current.positions.clone();
+        // Decode from the phrase of the line feed before the hit to that of the one after it.
+        let newlines = newlines_before(collector.store, &mut collector.reader.text, hit)?;
+        let mut position = before_line(collector.store, newlines)?.max(document.start);
+        let horizon = past_newline(collector.store, newlines)?.min(document.end);
+        ensure(position <= hit, "the line feeds disagree with the phrases")?;
+
+        let mut lines = collector.reader.lines(position, document.end, horizon)?;
+        while hit - position >= lines.len() as u64 {
+            position += lines.len() as u64;
+            lines = collector.reader.lines(position, document.end, horizon)?;
+        }
+        let line = line_around(lines, (hit - position) as usize);
+        let positions = position + line.start as u64..position + line.end as u64;
+        self.tested_to = positions.end;
+        if !collector.search.pattern.selects(&lines[line]) {
+            return Ok(GO_ON);
+        }
+        let number = collector.line_number(newlines)?;
+        collector.keep(positions, number)
+    }
+}
+
+/// Whether a line runs out of the segment, and may match by what it holds beyond.
+fn last_line_may_match(collector: &Collector, scope: Scope) -> Result<bool> {
+    let seam = scope.segment.positions.end;
+    let mut finder = DocumentFinder::new(scope.store);
+    if finder.find(seam - 1, 2)?.is_none() {
+        return Ok(false);
+    }
+    let document = finder.positions();
+    let newlines = scope.segment.newline_numbers().end;
+    let start = before_line(scope.store, newlines)?.clamp(document.start, seam - 1);
+    let end = past_newline(scope.store, newlines)?.clamp(seam, document.end);
+    // A short line is cheaper to read than to search for.
+    if end - start < READ_SIZE as u64 {
+        return Ok(true);
+    }
+    may_meet(scope, &collector.search.pattern.requirement, &(start..end))
+}

@@ -1,0 +1,9 @@
+//! The public calls, which spread a search over the segments and turn positions into occurrences.
+
+mod lists;
+mod needle;
+mod page;
+mod single;
+mod spread;
+
+pub use needle::{AsNeedle, Needle};

@@ -1,0 +1,80 @@
+//! Running checks, and turning their failures into faults.
+
+use std::ops::Range;
+
+use lzindex_format::{Block, FormatError, Structure};
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::report::Fault;
+use crate::control::Control;
+use crate::text::{READ_SIZE, TextReader};
+use crate::{Error, Result};
+
+pub(super) const CHECKSUM: &str = "a section fails its checksum";
+pub(super) const WRONG_TEXT: &str = "a document fails its checksum";
+
+/// Knows which structure the checks have got to when one fails.
+pub(super) struct Examination<'a> {
+    control: &'a Control,
+    pub(super) structure: Structure,
+}
+
+impl<'a> Examination<'a> {
+    pub(super) fn new(control: &'a Control) -> Self {
+        Examination { control, structure: Structure::Headers }
+    }
+
+    pub(super) fn turn_to(&mut self, structure: Structure) -> Result<()> {
+        self.structure = structure;
+        self.control.check()
+    }
+}
+
+/// The faults of one block: its checksums, or if they hold, the first that `check` finds.
+pub(super) fn examine(
+    control: &Control,
+    segment: Option<usize>,
+    block: &Block,
+    check: impl FnOnce(&mut Examination) -> Result<()>,
+) -> Result<Vec<Fault>> {
+    let damaged = block.damaged_structures();
+    if !damaged.is_empty() {
+        return Ok(damaged.into_iter().map(|structure| Fault::new(segment, structure, CHECKSUM)).collect());
+    }
+    let mut examination = Examination::new(control);
+    match damage_in(check(&mut examination))? {
+        Ok(()) => Ok(Vec::new()),
+        Err(problem) => Ok(vec![Fault::new(segment, examination.structure, problem)]),
+    }
+}
+
+/// Tells damage from errors that say nothing about the file.
+pub(super) fn damage_in<T>(outcome: Result<T>) -> Result<Result<T, &'static str>> {
+    match outcome {
+        Err(Error::Format(FormatError::Damaged(problem))) => Ok(Err(problem)),
+        outcome => outcome.map(Ok),
+    }
+}
+
+/// What the catalog says about a document's text.
+#[derive(PartialEq, Eq)]
+pub(super) struct Digest {
+    pub(super) checksum: u64,
+    pub(super) first_nul: Option<u64>,
+}
+
+/// Reads the text at `positions`.
+pub(super) fn digest(reader: &mut TextReader, positions: Range<u64>) -> Result<Digest> {
+    let mut hasher = Xxh3Default::new();
+    let mut first_nul = None;
+    let mut text = Vec::new();
+    for start in positions.clone().step_by(READ_SIZE) {
+        text.clear();
+        reader.read(start..positions.end.min(start + READ_SIZE as u64), &mut text)?;
+        hasher.update(&text);
+        if first_nul.is_none() {
+            first_nul = memchr::memchr(0, &text).map(|at| start - positions.start + at as u64);
+        }
+    }
+    Ok(Digest { checksum: hasher.digest(), first_nul })
+}

@@ -1,0 +1,218 @@
+//! What can still be read of a damaged file: its blocks, its documents and its segments' text.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use lzindex_format::limits::MAX_SEGMENT_SIZE;
+use lzindex_format::{Block, Catalog, DocumentRecord, FormatError, HEADER_LEN, SegmentEntry, Structure};
+use lzindex_succinct::{Damaged, EliasFano};
+
+use super::examination::{CHECKSUM, Examination, damage_in};
+use super::report::Fault;
+use super::segment;
+use crate::control::Control;
+use crate::segment::Segment;
+
+/// What reading a segment's text needs. The other structures only serve searches.
+const TEXT_STRUCTURES: [Structure; 4] =
+    [Structure::Alphabet, Structure::LzTrie, Structure::Node, Structure::PhraseEnds];
+
+/// The parts of a file that seem usable, and the damage that was met.
+#[derive(Default)]
+pub(super) struct Remains {
+    pub(super) segments: Vec<SegmentEntry>,
+    pub(super) documents: Vec<DocumentRecord>,
+    /// The file offsets of segments whose text is damaged, though some of it may still come out right.
+    pub(super) suspects: Vec<u64>,
+    /// False if the catalog is gone.
+    pub(super) has_names: bool,
+    pub(super) lost: Vec<Vec<u8>>,
+    pub(super) faults: Vec<Fault>,
+}
+
+/// The state of a segment's text.
+enum Text {
+    /// With the positions of its separators.
+    Sound(Vec<u64>),
+    Suspect,
+    Unreadable,
+}
+
+impl Remains {
+    pub(super) fn of(file: &[u8]) -> Result<Self, FormatError> {
+        let mut remains = Remains::default();
+        match remains.find_catalog(file)? {
+            Some(catalog) => {
+                remains.has_names = true;
+                remains.read_documents(&catalog);
+                remains.segments = catalog.segments;
+                remains.examine_segments(file);
+            }
+            None => remains.cut_at_separators(file),
+        }
+        Ok(remains)
+    }
+
+    /// The catalog that the header leads to, or else one that the blocks do.
+    fn find_catalog<'a>(&mut self, file: &'a [u8]) -> Result<Option<Catalog<'a>>, FormatError> {
+        let error = match Catalog::open(file) {
+            Ok(catalog) => return Ok(Some(catalog)),
+            Err(error) => error,
+        };
+        let blocks = walk(file);
+        let is_too_new = matches!(error, FormatError::NewerVersion { .. } | FormatError::NewerFeature { .. });
+        if blocks.is_empty() || is_too_new {
+            return Err(error);
+        }
+        self.faults.push(Fault::new(None, Structure::Headers, problem_of(&error)));
+        let found = blocks.into_iter().find(|(_, block)| block.has(Structure::Manifest));
+        Ok(found.and_then(|(_, block)| Catalog::read(block, file.len()).ok()))
+    }
+
+    /// Takes the documents of a catalog whose sections may be damaged.
+    fn read_documents(&mut self, catalog: &Catalog) {
+        let table = &catalog.documents;
+        let damaged = catalog.block.damaged_structures();
+        for &structure in &damaged {
+            self.faults.push(Fault::new(None, structure, CHECKSUM));
+        }
+        let names_are_sound = !damaged.contains(&Structure::Names);
+        let mut names = HashSet::new();
+        let mut free_from = 0;
+        for number in 0..table.len() {
+            // Damage must not make one name stand for two documents, nor one that no file can have.
+            let name = match table.name(number) {
+                Ok(name) if names_are_sound || (!name.contains(&0) && names.insert(name.clone())) => name,
+                _ => unnamed(number),
+            };
+            let next_start = table.positions(number + 1).map_or(u64::MAX, |next| next.start);
+            if let Ok(positions) = table.positions(number)
+                && let Ok(checksum) = table.checksum(number)
+                && free_from <= positions.start
+                && positions.end < next_start
+            {
+                free_from = positions.end + 1;
+                let origin = Arc::new(table.origin(number).unwrap_or_default());
+                self.documents.push(DocumentRecord { name, positions, checksum, first_nul: None, origin });
+            } else {
+                self.lost.push(name);
+            }
+        }
+    }
+
+    /// Gives up the documents in unreadable segments. Those in suspect ones have checksums to be tried by.
+    fn examine_segments(&mut self, file: &[u8]) {
+        let mut unreadable = Vec::new();
+        for (number, entry) in self.segments.iter().enumerate() {
+            match read_segment(file, number, entry, &mut self.faults) {
+                Text::Sound(_) => {}
+                Text::Suspect => self.suspects.push(entry.offset),
+                Text::Unreadable => unreadable.push(&entry.positions),
+            }
+        }
+        let is_lost = |document: &mut DocumentRecord| {
+            let next = unreadable.partition_point(|segment| segment.end <= document.positions.start);
+            unreadable.get(next).is_some_and(|segment| segment.start <= document.positions.end)
+        };
+        self.lost.extend(self.documents.extract_if(.., is_lost).map(|document| document.name));
+    }
+
+    /// Without a catalog: takes the segments that can be read, in the file's order, and makes a
+    /// document of the text before each separator.
+    fn cut_at_separators(&mut self, file: &[u8]) {
+        let mut text_end: u64 = 0;
+        let mut ends = Vec::new();
+        for (number, (offset, block)) in walk(file).into_iter().enumerate() {
+            if !block.has(Structure::LzTrie) {
+                continue;
+            }
+            let positions = text_end..text_end + text_len_of(&block).unwrap_or(0).clamp(1, MAX_SEGMENT_SIZE);
+            let entry = SegmentEntry { offset, checksum: block.checksum(), positions, removed: 0 };
+            if let Text::Sound(separators) = read_segment(file, number, &entry, &mut self.faults) {
+                ends.extend(separators);
+                text_end = entry.positions.end;
+                self.segments.push(entry);
+            } else if text_end > 0 {
+                // Text that breaks off is a document too, at the price of its last byte.
+                ends.push(text_end - 1);
+            }
+        }
+        if text_end > 0 {
+            ends.push(text_end - 1);
+        }
+        ends.dedup();
+        let mut start = 0;
+        for (number, end) in ends.into_iter().enumerate() {
+            self.documents.push(DocumentRecord {
+                name: unnamed(number),
+                positions: start..end,
+                checksum: 0,
+                first_nul: None,
+                origin: Arc::default(),
+            });
+            start = end + 1;
+        }
+    }
+}
+
+fn problem_of(error: &FormatError) -> &'static str {
+    match error {
+        FormatError::Damaged(problem) => problem,
+        FormatError::Truncated { .. } => "the end of the file is missing",
+        _ => "a header is unreadable",
+    }
+}
+
+fn unnamed(number: usize) -> Vec<u8> {
+    format!("unnamed-{}", number + 1).into()
+}
+
+/// The blocks with their offsets, from the first for as long as each leads to the next.
+fn walk(file: &[u8]) -> Vec<(u64, Block<'_>)> {
+    let mut blocks = Vec::new();
+    let mut offset = HEADER_LEN as u64;
+    while let Ok(block) = Block::open_unchecked(file, offset)
+        && !block.sections().is_empty()
+    {
+        let len = block.bytes().len() as u64;
+        blocks.push((offset, block));
+        offset += len;
+    }
+    blocks
+}
+
+/// The length of a segment's text, by where its last phrase ends.
+fn text_len_of(block: &Block) -> Result<u64, Damaged> {
+    let ends = EliasFano::new(block.parts(Structure::PhraseEnds)?)?;
+    let with_end_letter = ends.get(ends.len().saturating_sub(1))?;
+    Ok(u64::from(with_end_letter).saturating_sub(1))
+}
+
+/// Adds the segment's damage to `faults`.
+fn read_segment(file: &[u8], number: usize, entry: &SegmentEntry, faults: &mut Vec<Fault>) -> Text {
+    let mut note = |structure, problem| faults.push(Fault::new(Some(number), structure, problem));
+    let block = Block::open(file, entry.offset, entry.checksum).map_err(|error| Damaged(problem_of(&error)));
+    let segment = match block.and_then(|block| Segment::new(block, entry, 0)) {
+        Ok(segment) => segment,
+        Err(Damaged(problem)) => {
+            note(Structure::Headers, problem);
+            return Text::Unreadable;
+        }
+    };
+    let damaged = segment.block.damaged_structures();
+    for &structure in &damaged {
+        note(structure, CHECKSUM);
+    }
+    if damaged.iter().any(|structure| TEXT_STRUCTURES.contains(structure)) {
+        return Text::Suspect;
+    }
+    let control = Control::default();
+    let mut examination = Examination::new(&control);
+    match damage_in(segment::check_text(&segment, &mut examination)).unwrap_or(Err("it cannot be read")) {
+        Ok(separators) => Text::Sound(separators),
+        Err(problem) => {
+            note(examination.structure, problem);
+            Text::Suspect
+        }
+    }
+}
