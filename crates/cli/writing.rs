@@ -11,8 +11,8 @@ use lzindex_builder::{
     BuildOptions, Builder, Error, InputError, InputOptions, Note, Profile, Progress, Summary,
 };
 
-use crate::Outcome;
 use crate::common::parse_size;
+use crate::outcome::Outcome;
 use crate::output::{counted, note};
 
 /// The shape of new segments.

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::writing::{InputArgs, ReportArgs, SegmentArgs};
 
 /// Index new and changed files, in place of their old versions

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::writing::{InputArgs, ReportArgs, SegmentArgs};
 
 /// Build an index of files and folders

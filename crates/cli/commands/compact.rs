@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::writing::{ReportArgs, SegmentArgs};
 
 /// Rebuild an index from its own text, to purge removed text and join small segments

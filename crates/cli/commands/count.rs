@@ -2,8 +2,8 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use crate::Outcome;
 use crate::common::IndexArgs;
+use crate::outcome::Outcome;
 use crate::output::Stdout;
 use crate::patterns::NeedleArgs;
 

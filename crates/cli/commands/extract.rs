@@ -6,8 +6,8 @@ use lzindex_query::{DocumentId, Error, Index};
 use lzindex_restore::RestoreOptions;
 
 use super::verify::write_damage;
-use crate::Outcome;
 use crate::common::{IndexArgs, SelectionArgs, parse_range};
+use crate::outcome::Outcome;
 use crate::output::{FirstError, Stdout, note};
 
 /// Write documents to standard output, or restore them into a folder

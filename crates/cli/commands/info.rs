@@ -4,8 +4,8 @@ use anyhow::Result;
 use lzindex_query::{Info, Profile};
 use serde_json::json;
 
-use crate::Outcome;
 use crate::common::IndexArgs;
+use crate::outcome::Outcome;
 use crate::output::Stdout;
 
 /// Print an index's totals and the size of each structure

@@ -7,8 +7,8 @@ use bstr::ByteSlice;
 use lzindex_query::{Document, Error, SelectionError};
 use serde_json::{Value, json};
 
-use crate::Outcome;
 use crate::common::{IndexArgs, SelectionArgs};
+use crate::outcome::Outcome;
 use crate::output::Stdout;
 
 /// Print each document's name and size

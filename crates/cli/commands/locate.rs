@@ -4,8 +4,8 @@ use anyhow::Result;
 use lzindex_common::Escaped;
 use lzindex_query::{Index, Occurrence};
 
-use crate::Outcome;
 use crate::common::IndexArgs;
+use crate::outcome::Outcome;
 use crate::output::{FirstError, Stdout};
 use crate::patterns::NeedleArgs;
 

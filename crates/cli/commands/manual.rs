@@ -3,11 +3,10 @@
 use std::io::Write;
 
 use anyhow::Result;
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_mangen::Man;
 
-use super::Cli;
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::output::Stdout;
 
 /// Print a completion script for a shell
@@ -20,9 +19,9 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<Outcome> {
+    pub fn run(self, mut command: Command) -> Result<Outcome> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "lzindex", &mut script);
+        clap_complete::generate(self.shell, &mut command, "lzindex", &mut script);
         print(&script)
     }
 }
@@ -36,9 +35,10 @@ Examples:
 pub struct ManPage {}
 
 impl ManPage {
-    pub fn run(self) -> Result<Outcome> {
-        let (mut command, mut page) = (Cli::command().disable_help_subcommand(true), Vec::new());
+    pub fn run(self, command: Command) -> Result<Outcome> {
+        let mut command = command.disable_help_subcommand(true);
         command.build();
+        let mut page = Vec::new();
         let man = Man::new(command.clone());
         man.render_title(&mut page)?;
         man.render_name_section(&mut page)?;

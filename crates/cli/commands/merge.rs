@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use lzindex_builder::{BuildOptions, OnConflict};
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::writing::ReportArgs;
 
 /// Join indexes into one, without parsing their text again

@@ -16,8 +16,9 @@ mod remove;
 mod verify;
 
 use anyhow::Result;
+use clap::CommandFactory;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// A compressed self-index: one file that is smaller than its text, replaces it, and searches it
 /// without scanning.
@@ -73,8 +74,8 @@ impl Cli {
             Command::Info(args) => args.run(),
             Command::Verify(args) => args.run(),
             Command::Archive(command) => command.run(),
-            Command::Completions(args) => args.run(),
-            Command::Man(args) => args.run(),
+            Command::Completions(args) => args.run(Cli::command()),
+            Command::Man(args) => args.run(Cli::command()),
         }
     }
 }

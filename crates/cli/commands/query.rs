@@ -1,7 +1,7 @@
 use anyhow::Result;
 
-use crate::Outcome;
 use crate::common::IndexArgs;
+use crate::outcome::Outcome;
 use crate::output::note;
 use crate::patterns::LinePatternArgs;
 use crate::printer::{self, Flags};

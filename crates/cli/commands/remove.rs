@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use lzindex_builder::BuildOptions;
 
-use crate::Outcome;
 use crate::common::SelectionArgs;
+use crate::outcome::Outcome;
 use crate::writing::ReportArgs;
 
 /// Remove documents from an index

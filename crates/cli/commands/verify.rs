@@ -3,8 +3,8 @@ use std::io::Write;
 use anyhow::{Result, bail};
 use lzindex_query::{DocumentId, Error, Fault, FormatError, Index};
 
-use crate::Outcome;
 use crate::common::IndexArgs;
+use crate::outcome::Outcome;
 use crate::output::Stdout;
 
 const ADVICE: &str = "extract --salvage recovers what it can";

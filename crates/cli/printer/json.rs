@@ -8,9 +8,10 @@ use lzindex_query::{Document, Line};
 use serde_json::{Value, json};
 
 use super::binary::Binary;
+use super::feed::Printer;
+use super::flags::Flags;
 use super::json_writer::JsonWriter;
 use super::matcher::Matcher;
-use super::{Flags, Printer};
 use crate::output::Stdout;
 
 pub struct JsonPrinter<'a> {

@@ -8,9 +8,10 @@ use anyhow::Result;
 use lzindex_query::{Document, Line};
 
 use super::binary::Binary;
+use super::feed::Printer;
+use super::flags::Flags;
 use super::matcher::Matcher;
 use super::pen::{Color, Pen};
-use super::{Flags, Printer};
 
 pub struct LinePrinter<'a> {
     pen: Pen,

@@ -1,9 +1,10 @@
 //! Prints the lines that the query crate finds, in ripgrep's formats.
 //!
-//! [`print()`] sets up the search and feeds one of three [`Printer`]s: [`lines`], [`summary`] or [`json`].
+//! [`print()`] sets up the search and feeds one of three [`feed::Printer`]s: [`lines`], [`summary`] or [`json`].
 //! None of them holds more than a document's name, however many lines or matches there are.
 
 mod binary;
+mod feed;
 mod flags;
 mod globs;
 mod json;
@@ -13,13 +14,13 @@ mod matcher;
 mod pen;
 mod summary;
 
-use std::io;
 use std::ops::ControlFlow;
 
 use anyhow::Result;
-use lzindex_query::{Document, Index, Line, LineSearch, Pattern};
+use lzindex_query::{Index, LineSearch, Pattern};
 
-use crate::output::{FirstError, Stdout};
+use crate::output::Stdout;
+use feed::feed;
 pub use flags::Flags;
 use flags::Mode;
 use globs::Globs;
@@ -28,22 +29,6 @@ use lines::LinePrinter;
 use matcher::Matcher;
 use pen::Pen;
 use summary::{CountPrinter, NamePrinter};
-
-/// One format of output. It hears only of the documents that have a matching line.
-trait Printer {
-    fn begin_document(&mut self, document: &Document) -> Result<()>;
-
-    fn line(&mut self, _line: &Line) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn end_document(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-
-    /// Flushes the output, and says whether the search succeeded.
-    fn finish(self) -> Result<bool>;
-}
 
 /// Searches `index` and prints the results. Says whether there were any.
 pub fn print(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) -> Result<bool> {
@@ -82,23 +67,4 @@ fn has_match(search: LineSearch) -> Result<bool> {
         ControlFlow::Break(())
     })?;
     Ok(found)
-}
-
-fn feed(index: &Index, search: LineSearch, mut printer: impl Printer) -> Result<bool> {
-    let (mut current, mut error) = (None, FirstError::new());
-    let mut take = |line: Line| -> Result<()> {
-        if current != Some(line.document) {
-            if current.replace(line.document).is_some() {
-                printer.end_document()?;
-            }
-            printer.begin_document(&index.document(line.document)?)?;
-        }
-        Ok(printer.line(&line)?)
-    };
-    search.for_each(|line| error.watch(take(line)))?;
-    error.finish()?;
-    if current.is_some() {
-        printer.end_document()?;
-    }
-    printer.finish()
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use lzindex_common::Escaped;
 
-use super::Flags;
+use super::flags::Flags;
 use crate::output::Stdout;
 
 /// The escape sequence that starts a piece.

@@ -5,7 +5,7 @@ use std::io;
 use anyhow::Result;
 use lzindex_query::{Document, DocumentId, Index, Line};
 
-use super::Printer;
+use super::feed::Printer;
 use super::globs::Globs;
 use super::matcher::Matcher;
 use super::pen::Pen;
