@@ -2,6 +2,8 @@
 
 mod commands;
 mod common;
+mod damage;
+mod first_error;
 mod outcome;
 mod output;
 mod patterns;

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
-use std::ops::ControlFlow;
 
 use lzindex_common::Escaped;
 
@@ -77,23 +76,4 @@ pub fn note(message: fmt::Arguments) {
     let line = format!("lzindex: {}\n", Escaped::new(message.to_string().as_bytes()));
     // With standard error gone there is nowhere left to complain.
     let _ = io::stderr().write_all(line.as_bytes());
-}
-
-/// Carries an error out of a library callback, which can only say "stop".
-pub struct FirstError<E>(Result<(), E>);
-
-impl<E> FirstError<E> {
-    pub fn new() -> Self {
-        FirstError(Ok(()))
-    }
-
-    #[inline]
-    pub fn watch(&mut self, outcome: Result<(), E>) -> ControlFlow<()> {
-        self.0 = outcome;
-        if self.0.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    }
-
-    pub fn finish(self) -> Result<(), E> {
-        self.0
-    }
 }

@@ -5,10 +5,11 @@ use anyhow::{Result, anyhow, bail};
 use lzindex_query::{DocumentId, Error, Index};
 use lzindex_restore::RestoreOptions;
 
-use super::verify::write_damage;
 use crate::common::{IndexArgs, SelectionArgs, parse_range};
+use crate::damage::write_damage;
+use crate::first_error::FirstError;
 use crate::outcome::Outcome;
-use crate::output::{FirstError, Stdout, note};
+use crate::output::{Stdout, note};
 
 /// Write documents to standard output, or restore them into a folder
 #[derive(clap::Args)]
@@ -57,7 +58,7 @@ impl Args {
         let salvage = self.index.name_errors(Index::salvage(&self.index.path).map_err(Into::into))?;
         let (documents, mut out): (Vec<_>, _) = (salvage.index.documents().collect(), Stdout::for_verdict());
         self.restore(&self.index.threaded(&salvage.index), &documents, folder)?;
-        write_damage(&mut out, &salvage.faults, "lost", salvage.lost.iter().cloned())?;
+        write_damage(&mut out, &salvage.faults, "lost", &salvage.lost)?;
         if salvage.faults.is_empty() {
             return Ok(Outcome::Success);
         }

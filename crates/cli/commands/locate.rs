@@ -5,8 +5,9 @@ use lzindex_common::Escaped;
 use lzindex_query::{Index, Occurrence};
 
 use crate::common::IndexArgs;
+use crate::first_error::FirstError;
 use crate::outcome::Outcome;
-use crate::output::{FirstError, Stdout};
+use crate::output::Stdout;
 use crate::patterns::NeedleArgs;
 
 /// Print NAME:OFFSET for every occurrence, in order

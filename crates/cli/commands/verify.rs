@@ -1,9 +1,10 @@
 use std::io::Write;
 
 use anyhow::{Result, bail};
-use lzindex_query::{DocumentId, Error, Fault, FormatError, Index};
+use lzindex_query::{DocumentId, Error, FormatError, Index};
 
 use crate::common::IndexArgs;
+use crate::damage::write_damage;
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
@@ -29,7 +30,7 @@ impl Args {
             Err(error @ Error::Format(FormatError::Damaged(_) | FormatError::Truncated { .. })) => {
                 // The error stands. Salvaging can still tell where the damage is, and what it costs.
                 if let Ok(salvage) = Index::salvage(&self.index.path) {
-                    write_damage(out, &salvage.faults, "affected", salvage.lost.into_iter())?;
+                    write_damage(out, &salvage.faults, "affected", &salvage.lost)?;
                     bail!("{}: {error}; {ADVICE}", self.index.path.display());
                 }
                 bail!(error)
@@ -42,28 +43,14 @@ impl Args {
             out.flush()?;
             return Ok(Outcome::Success);
         };
-        let name = |&id: &DocumentId| index.document(id).and_then(|document| document.name());
-        let names = report
-            .documents
-            .iter()
-            .map(|id| name(id).unwrap_or_else(|_| format!("document {}", id.number()).into()));
-        write_damage(out, &report.faults, "affected", names)?;
+        let names: Vec<_> = report.documents.iter().map(|&id| name_or_number(&index, id)).collect();
+        write_damage(out, &report.faults, "affected", &names)?;
         bail!("{}: the index is damaged: {first}; {ADVICE}", self.index.path.display())
     }
 }
 
-/// Lists faults, and then documents under a `label`.
-pub(super) fn write_damage(
-    out: &mut Stdout,
-    faults: &[Fault],
-    label: &str,
-    names: impl Iterator<Item = Vec<u8>>,
-) -> Result<()> {
-    faults.iter().try_for_each(|fault| writeln!(out, "{fault}"))?;
-    for name in names {
-        write!(out, "{label}: ")?;
-        out.write_inert(&name)?;
-        writeln!(out)?;
-    }
-    Ok(out.flush()?)
+/// The damage may be in the names.
+fn name_or_number(index: &Index, id: DocumentId) -> Vec<u8> {
+    let name = index.document(id).and_then(|document| document.name());
+    name.unwrap_or_else(|_| format!("document {}", id.number()).into())
 }

@@ -5,7 +5,7 @@ use std::io;
 use anyhow::Result;
 use lzindex_query::{Document, Index, Line, LineSearch};
 
-use crate::output::FirstError;
+use crate::first_error::FirstError;
 
 /// One format of output. It hears only of the documents that have a matching line.
 pub trait Printer {
