@@ -1,0 +1,72 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use lzindex_builder::InputOptions;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// A document for each sequence, named by its id, without line breaks
+    Fasta,
+    /// A document for one field of each line, named PATH:LINE
+    Jsonl,
+}
+
+/// The files to read, and how.
+#[derive(clap::Args)]
+pub struct InputArgs {
+    /// Files and folders to index; - is standard input
+    #[arg(value_name = "PATH", required = true)]
+    pub(super) paths: Vec<PathBuf>,
+    /// Take only files that match GLOB, or with ! only those that do not; may be repeated
+    #[arg(short, long)]
+    glob: Vec<String>,
+    /// Apply .gitignore and .ignore files, and skip .git
+    #[arg(long)]
+    gitignore: bool,
+    /// Store files as they are: no decompression and no change of encoding
+    #[arg(long, conflicts_with = "encoding")]
+    raw: bool,
+    /// Search files without a byte-order mark as text in this encoding, such as latin1 or utf-16le
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<String>,
+    /// Make a document of each record, not of each file
+    #[arg(long)]
+    format: Option<Format>,
+    /// The field of each JSON line to index
+    #[arg(long, value_name = "NAME", required_if_eq("format", "jsonl"))]
+    field: Option<String>,
+    /// Name FASTA records PATH:ID, for files that share ids
+    #[arg(long)]
+    qualify_names: bool,
+    /// The name for standard input, or for the one pipe among the paths
+    #[arg(long)]
+    name: Option<PathBuf>,
+    /// Leave out unreadable or corrupt files and malformed records, with a note, and keep their old versions
+    #[arg(long)]
+    skip_bad: bool,
+}
+
+impl InputArgs {
+    pub(super) fn options(&self) -> Result<InputOptions> {
+        let mut options = InputOptions::new()
+            .gitignore(self.gitignore)
+            .raw(self.raw)
+            .qualify_names(self.qualify_names)
+            .skip_bad(self.skip_bad);
+        for glob in &self.glob {
+            options = options.glob(glob);
+        }
+        if let Some(label) = &self.encoding {
+            options = options.encoding(label);
+        }
+        if let Some(name) = &self.name {
+            options = options.pipe_name(name);
+        }
+        Ok(match (self.format, &self.field) {
+            (Some(Format::Jsonl), Some(field)) => options.jsonl(field),
+            (_, Some(_)) => bail!("--field goes with --format jsonl"),
+            (Some(Format::Fasta), _) => options.fasta(),
+            _ => options,
+        })
+    }
+}

@@ -1,0 +1,11 @@
+//! What the commands that write an index share: their options, notes, progress bar and closing line.
+
+mod closing_line;
+mod input;
+mod progress_bar;
+mod report;
+mod segments;
+
+pub use input::InputArgs;
+pub use report::ReportArgs;
+pub use segments::SegmentArgs;

@@ -1,0 +1,35 @@
+use lzindex_builder::{BuildOptions, Profile};
+
+use crate::common::parse_size;
+
+/// The shape of new segments.
+#[derive(clap::Args)]
+pub struct SegmentArgs {
+    /// Make an index about a quarter larger that locates several times faster
+    #[arg(long, overrides_with = "no_fast")]
+    fast: bool,
+    /// Use the default profile even if the index was built with --fast
+    #[arg(long)]
+    no_fast: bool,
+    /// The most text in one segment, up to 1G [default: the index's own, or 128M]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    segment_size: Option<u64>,
+    /// Use at most N threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl SegmentArgs {
+    pub fn options(&self) -> BuildOptions {
+        let mut options = BuildOptions::new().threads(self.threads.unwrap_or(0));
+        if self.fast {
+            options = options.profile(Profile::Fast);
+        } else if self.no_fast {
+            options = options.profile(Profile::Default);
+        }
+        if let Some(size) = self.segment_size {
+            options = options.segment_size(size);
+        }
+        options
+    }
+}
