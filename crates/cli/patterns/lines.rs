@@ -1,0 +1,108 @@
+//! The patterns of `query`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use bstr::ByteSlice;
+use lzindex_query::{Case, Error, Pattern};
+
+use super::files::read_lines;
+
+/// An error quotes only so many characters of a pattern, to stay readable.
+const MAX_QUOTED_CHARS: usize = 80;
+
+/// What a line must match.
+#[derive(clap::Args)]
+pub struct LinePatternArgs {
+    /// The text to find; left out with -e or -f
+    #[arg(required_unless_present_any = ["patterns", "files"], conflicts_with_all = ["patterns", "files"])]
+    pattern: Option<OsString>,
+    /// A pattern; may be repeated, and may start with -
+    #[arg(
+        short = 'e',
+        long = "regexp",
+        value_name = "PATTERN",
+        allow_hyphen_values = true,
+        help_heading = "Matching"
+    )]
+    patterns: Vec<OsString>,
+    /// Take a pattern from each line of FILE; - is standard input. May be repeated
+    #[arg(short, long = "file", value_name = "FILE", help_heading = "Matching")]
+    files: Vec<PathBuf>,
+    /// Take patterns as regular expressions, in the syntax of Rust's regex crate
+    #[arg(short = 'E', long, help_heading = "Matching")]
+    regex: bool,
+    /// Take patterns literally; this is the default
+    #[arg(short = 'F', long, overrides_with = "regex", help_heading = "Matching")]
+    fixed_strings: bool,
+    /// Ignore case
+    #[arg(short, long, help_heading = "Matching")]
+    ignore_case: bool,
+    /// Ignore case unless a pattern has an upper-case letter
+    #[arg(short = 'S', long, overrides_with = "ignore_case", help_heading = "Matching")]
+    smart_case: bool,
+    /// Heed case; this is the default
+    #[arg(short = 's', long, overrides_with_all = ["ignore_case", "smart_case"], help_heading = "Matching")]
+    case_sensitive: bool,
+    /// Match only where no word character touches the match
+    #[arg(short, long, help_heading = "Matching")]
+    word_regexp: bool,
+    /// Match only whole lines
+    #[arg(short = 'x', long, overrides_with = "word_regexp", help_heading = "Matching")]
+    line_regexp: bool,
+    /// Select the lines that do not match
+    #[arg(short = 'v', long, help_heading = "Matching")]
+    pub invert_match: bool,
+}
+
+/// A file of patterns, and the place of its first line in the list of all patterns.
+struct PatternFile<'a> {
+    path: &'a Path,
+    first_pattern: usize,
+}
+
+impl LinePatternArgs {
+    pub fn compile(&self, crlf: bool) -> Result<Pattern> {
+        let mut patterns = Vec::new();
+        for pattern in self.pattern.iter().chain(&self.patterns) {
+            patterns.push(pattern.as_encoded_bytes().to_vec());
+        }
+        let mut files = Vec::new();
+        for path in &self.files {
+            files.push(PatternFile { path, first_pattern: patterns.len() });
+            patterns.extend(read_lines(path)?);
+        }
+        Pattern::builder()
+            .regex(self.regex)
+            .case(self.case())
+            .whole_words(self.word_regexp)
+            .whole_lines(self.line_regexp)
+            .invert(self.invert_match)
+            .crlf(crlf)
+            .build_many(&patterns)
+            .map_err(|error| name_bad_pattern(error, &patterns, &files))
+    }
+
+    fn case(&self) -> Case {
+        if self.ignore_case {
+            Case::Insensitive
+        } else if self.smart_case {
+            Case::Smart
+        } else {
+            Case::Sensitive
+        }
+    }
+}
+
+/// Gives the file and line of a malformed regular expression, or quotes one from the command line.
+fn name_bad_pattern(error: Error, patterns: &[Vec<u8>], files: &[PatternFile]) -> anyhow::Error {
+    let Error::Regex { pattern: number, .. } = error else { return error.into() };
+    match files.iter().rfind(|file| file.first_pattern <= number) {
+        Some(file) => {
+            let line = number - file.first_pattern + 1;
+            anyhow!("{}:{line}: {error}", file.path.display())
+        }
+        None => anyhow!("'{:.MAX_QUOTED_CHARS$}': {error}", patterns[number].to_str_lossy()),
+    }
+}

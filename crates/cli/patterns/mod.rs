@@ -1,0 +1,9 @@
+//! Patterns from the command line and from files.
+
+mod files;
+mod lines;
+mod needles;
+
+pub use files::{read_file, read_lines};
+pub use lines::LinePatternArgs;
+pub use needles::{NeedleArgs, parse_byte};
