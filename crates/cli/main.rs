@@ -4,6 +4,7 @@ mod commands;
 mod common;
 mod damage;
 mod first_error;
+mod json_escape;
 mod outcome;
 mod output;
 mod patterns;

@@ -8,6 +8,7 @@ use lzindex_query::{Document, Error, SelectionError};
 use serde_json::{Value, json};
 
 use crate::common::{IndexArgs, SelectionArgs};
+use crate::json_escape::write_escaped;
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
@@ -55,8 +56,10 @@ impl Args {
 
     fn print(&self, document: &Document, is_first: bool, out: &mut Stdout) -> Result<()> {
         if self.json {
-            let comma = if is_first { "" } else { "," };
-            write!(out, "{comma}\n{}", without_controls(to_json(document)?.to_string()))?;
+            let json = to_json(document)?.to_string();
+            out.write_all(if is_first { b"\n" } else { b",\n" })?;
+            // serde_json has escaped the rest, but leaves DEL and the C1 controls.
+            write_escaped(out, &json, char::is_control)?;
             return Ok(());
         }
         out.write_inert(&document.name()?)?;
@@ -88,12 +91,4 @@ fn to_json(document: &Document) -> Result<Value> {
         object["name_bytes"] = base64::Engine::encode(&base64::prelude::BASE64_STANDARD, &name).into();
     }
     Ok(object)
-}
-
-/// JSON may hold DEL and the C1 controls as they are, and a terminal would obey them.
-fn without_controls(json: String) -> String {
-    if !json.contains(char::is_control) {
-        return json;
-    }
-    json.chars().map(|c| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() }).collect()
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
+use crate::json_escape::write_escaped;
 use crate::output::Stdout;
 
 pub struct JsonWriter {
@@ -39,7 +40,7 @@ impl JsonWriter {
     pub fn data(&mut self, bytes: &[u8]) -> io::Result<()> {
         if let Ok(text) = str::from_utf8(bytes) {
             self.raw(r#"{"text":""#)?;
-            self.escaped(text)?;
+            self.string_content(text)?;
         } else {
             self.raw(r#"{"bytes":""#)?;
             let mut encoder = EncoderWriter::new(&mut *self, &STANDARD);
@@ -49,26 +50,13 @@ impl JsonWriter {
         self.raw(r#""}"#)
     }
 
-    fn escaped(&mut self, text: &str) -> io::Result<()> {
-        // JSON allows DEL and the C1 controls in a string, but a terminal may obey them.
+    /// What stands between the quotes of a string.
+    fn string_content(&mut self, text: &str) -> io::Result<()> {
         let is_terminal = self.out.is_terminal();
-        let needs_escape = |c: char| c < ' ' || c == '"' || c == '\\' || (is_terminal && c.is_control());
-        let mut written = 0;
-        for (start, character) in text.char_indices().filter(|&(_, c)| needs_escape(c)) {
-            self.raw(&text[written..start])?;
-            written = start + character.len_utf8();
-            match character {
-                '"' => self.raw(r#"\""#),
-                '\\' => self.raw(r"\\"),
-                '\n' => self.raw(r"\n"),
-                '\r' => self.raw(r"\r"),
-                '\t' => self.raw(r"\t"),
-                '\x08' => self.raw(r"\b"),
-                '\x0c' => self.raw(r"\f"),
-                _ => write!(self, r"\u{:04x}", u32::from(character)),
-            }?;
-        }
-        self.raw(&text[written..])
+        write_escaped(self, text, |character| {
+            let json_requires_it = matches!(character, '\0'..='\x1f' | '"' | '\\');
+            json_requires_it || (is_terminal && character.is_control())
+        })
     }
 
     pub fn end_line(&mut self) -> io::Result<()> {
