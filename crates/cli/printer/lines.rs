@@ -11,10 +11,10 @@ use super::binary::Binary;
 use super::feed::Printer;
 use super::flags::Flags;
 use super::matcher::Matcher;
-use super::pen::{Color, Pen};
+use super::text_writer::{Color, TextWriter};
 
 pub struct LinePrinter<'a> {
-    pen: Pen,
+    out: TextWriter,
     matcher: Matcher<'a>,
     flags: &'a Flags,
     names: bool,
@@ -43,16 +43,16 @@ impl Current {
 }
 
 impl<'a> LinePrinter<'a> {
-    pub fn new(pen: Pen, matcher: Matcher<'a>, flags: &'a Flags, names: bool) -> Self {
+    pub fn new(out: TextWriter, matcher: Matcher<'a>, flags: &'a Flags, names: bool) -> Self {
         LinePrinter {
-            headings: flags.headings(pen.is_terminal()),
-            line_numbers: flags.line_numbers(pen.is_terminal()),
+            headings: flags.headings(out.is_terminal()),
+            line_numbers: flags.line_numbers(out.is_terminal()),
             has_context: flags.context() != (0, 0),
             max_line_len: flags.max_line_len(),
             has_printed: false,
             found: false,
             document: Current::new(Vec::new(), Binary::No),
-            pen,
+            out,
             matcher,
             flags,
             names,
@@ -60,19 +60,19 @@ impl<'a> LinePrinter<'a> {
     }
 
     fn gap(&mut self) -> io::Result<()> {
-        self.pen.raw(b"--")?;
-        self.pen.end_line()
+        self.out.raw(b"--")?;
+        self.out.end_line()
     }
 
     /// What stands above the first line of a document.
     fn preamble(&mut self) -> io::Result<()> {
         if self.has_printed && self.headings {
-            self.pen.end_line()?;
+            self.out.end_line()?;
         } else if self.has_printed && self.has_context {
             self.gap()?;
         }
         self.has_printed = true;
-        if self.headings && self.names { self.pen.name_line(&self.document.name) } else { Ok(()) }
+        if self.headings && self.names { self.out.name_line(&self.document.name) } else { Ok(()) }
     }
 
     /// What stands before the text, which starts `start` bytes into the line.
@@ -80,13 +80,13 @@ impl<'a> LinePrinter<'a> {
     fn fields(&mut self, line: &Line, start: usize) -> io::Result<()> {
         let separator = if line.is_match { b':' } else { b'-' };
         if self.names && !self.headings {
-            self.pen.name_field(&self.document.name, separator)?;
+            self.out.name_field(&self.document.name, separator)?;
         }
         if self.line_numbers {
-            self.pen.number_field(line.number, Color::LINE_NUMBER, separator)?;
+            self.out.number_field(line.number, Color::LINE_NUMBER, separator)?;
         }
         if self.flags.byte_offset {
-            self.pen.number_field(line.offset + start as u64, Color::PLAIN, separator)?;
+            self.out.number_field(line.offset + start as u64, Color::PLAIN, separator)?;
         }
         Ok(())
     }
@@ -96,46 +96,46 @@ impl<'a> LinePrinter<'a> {
         if found.len() > self.max_line_len {
             return self.omission(line, 0);
         }
-        self.pen.highlight(&line.text[found.clone()], once(0..found.len()))?;
-        self.pen.end_line()
+        self.out.highlight(&line.text[found.clone()], once(0..found.len()))?;
+        self.out.end_line()
     }
 
     #[inline]
     fn whole_line(&mut self, line: &Line) -> io::Result<()> {
         self.fields(line, 0)?;
         // Only colour needs to know where the matches are.
-        let mut matches = self.pen.is_colored().then(|| self.matcher.matches(line.text).peekable());
+        let mut matches = self.out.is_colored().then(|| self.matcher.matches(line.text).peekable());
         matches.take_if(|matches| matches.peek().is_none());
         if line.text.len() > self.max_line_len {
             return self.omission(line, matches.map_or(0, Iterator::count));
         }
         // A terminal is sent this carriage return as it is, and any other as an escape.
         let content = match line.text {
-            [content @ .., b'\r', b'\n'] if self.pen.is_terminal() => content,
+            [content @ .., b'\r', b'\n'] if self.out.is_terminal() => content,
             text => self.matcher.content(text),
         };
         let own_terminator = &line.text[content.len()..];
         // With --crlf, ripgrep ends a highlighted line with CR LF even if it had only a line feed.
         let replace_terminator = own_terminator.is_empty() || (self.flags.crlf && matches.is_some());
         match matches {
-            Some(matches) => self.pen.highlight(content, matches)?,
-            None => self.pen.text(content)?,
+            Some(matches) => self.out.highlight(content, matches)?,
+            None => self.out.text(content)?,
         }
-        if replace_terminator { self.pen.end_line() } else { self.pen.end_line_with(own_terminator) }
+        if replace_terminator { self.out.end_line() } else { self.out.end_line_with(own_terminator) }
     }
 
     /// Stands in for text that is too long.
     fn omission(&mut self, line: &Line, known_matches: usize) -> io::Result<()> {
         if known_matches > 0 {
-            self.pen.raw(b"[Omitted long line with ")?;
-            self.pen.number(known_matches as u64)?;
-            self.pen.raw(b" matches]")?;
+            self.out.raw(b"[Omitted long line with ")?;
+            self.out.number(known_matches as u64)?;
+            self.out.raw(b" matches]")?;
         } else if line.is_match {
-            self.pen.raw(b"[Omitted long matching line]")?;
+            self.out.raw(b"[Omitted long matching line]")?;
         } else {
-            self.pen.raw(b"[Omitted long context line]")?;
+            self.out.raw(b"[Omitted long context line]")?;
         }
-        self.pen.end_line()
+        self.out.end_line()
     }
 }
 
@@ -179,17 +179,17 @@ impl Printer for LinePrinter<'_> {
             return Ok(());
         };
         if self.names {
-            self.pen.name(&self.document.name)?;
-            self.pen.raw(b": ")?;
+            self.out.name(&self.document.name)?;
+            self.out.raw(b": ")?;
         }
         self.has_printed = true;
-        self.pen.raw(br#"binary file matches (found "\0" byte around offset "#)?;
-        self.pen.number(offset)?;
-        self.pen.end_line_with(b")\n")
+        self.out.raw(br#"binary file matches (found "\0" byte around offset "#)?;
+        self.out.number(offset)?;
+        self.out.end_line_with(b")\n")
     }
 
     fn finish(mut self) -> Result<bool> {
-        self.pen.flush()?;
+        self.out.flush()?;
         Ok(self.found)
     }
 }

@@ -11,8 +11,8 @@ mod json;
 mod json_writer;
 mod lines;
 mod matcher;
-mod pen;
 mod summary;
+mod text_writer;
 
 use std::ops::ControlFlow;
 
@@ -27,8 +27,8 @@ use globs::Globs;
 use json::JsonPrinter;
 use lines::LinePrinter;
 use matcher::Matcher;
-use pen::Pen;
 use summary::{CountPrinter, NamePrinter};
+use text_writer::TextWriter;
 
 /// Searches `index` and prints the results. Says whether there were any.
 pub fn print(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) -> Result<bool> {
@@ -44,18 +44,18 @@ pub fn print(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) ->
     let matcher = Matcher::new(pattern, flags.crlf);
     let (before, after) = flags.context();
     let names = flags.names(index.documents().len() > 1);
-    let pen = || Pen::new(Stdout::new(), flags);
+    let out = || TextWriter::new(Stdout::new(), flags);
     match flags.mode(inverted) {
         Mode::Quiet => has_match(search.max_per_document(1)),
         Mode::Lines => {
-            feed(index, search.context(before, after), LinePrinter::new(pen(), matcher, flags, names))
+            feed(index, search.context(before, after), LinePrinter::new(out(), matcher, flags, names))
         }
         Mode::Json => feed(index, search.context(before, after), JsonPrinter::new(matcher, flags)),
-        Mode::CountLines => feed(index, search, CountPrinter::new(pen(), None, names)),
-        Mode::CountMatches => feed(index, search, CountPrinter::new(pen(), Some(matcher), names)),
-        Mode::NamesWithMatch => feed(index, search.max_per_document(1), NamePrinter::with_match(pen())),
+        Mode::CountLines => feed(index, search, CountPrinter::new(out(), None, names)),
+        Mode::CountMatches => feed(index, search, CountPrinter::new(out(), Some(matcher), names)),
+        Mode::NamesWithMatch => feed(index, search.max_per_document(1), NamePrinter::with_match(out())),
         Mode::NamesWithoutMatch => {
-            feed(index, search.max_per_document(1), NamePrinter::without_match(pen(), index, &globs))
+            feed(index, search.max_per_document(1), NamePrinter::without_match(out(), index, &globs))
         }
     }
 }

@@ -8,11 +8,11 @@ use lzindex_query::{Document, DocumentId, Index, Line};
 use super::feed::Printer;
 use super::globs::Globs;
 use super::matcher::Matcher;
-use super::pen::Pen;
+use super::text_writer::TextWriter;
 
 /// `-c` and `--count-matches`.
 pub struct CountPrinter<'a> {
-    pen: Pen,
+    out: TextWriter,
     /// Present if matches are counted rather than lines.
     matcher: Option<Matcher<'a>>,
     names: bool,
@@ -22,8 +22,8 @@ pub struct CountPrinter<'a> {
 }
 
 impl<'a> CountPrinter<'a> {
-    pub fn new(pen: Pen, matcher: Option<Matcher<'a>>, names: bool) -> Self {
-        CountPrinter { pen, matcher, names, name: Vec::new(), count: 0, found: false }
+    pub fn new(out: TextWriter, matcher: Option<Matcher<'a>>, names: bool) -> Self {
+        CountPrinter { out, matcher, names, name: Vec::new(), count: 0, found: false }
     }
 }
 
@@ -44,21 +44,21 @@ impl Printer for CountPrinter<'_> {
 
     fn end_document(&mut self) -> io::Result<()> {
         if self.names {
-            self.pen.name_field(&self.name, b':')?;
+            self.out.name_field(&self.name, b':')?;
         }
-        self.pen.number(self.count)?;
-        self.pen.end_line()
+        self.out.number(self.count)?;
+        self.out.end_line()
     }
 
     fn finish(mut self) -> Result<bool> {
-        self.pen.flush()?;
+        self.out.flush()?;
         Ok(self.found)
     }
 }
 
 /// `-l` and `--files-without-match`.
 pub struct NamePrinter<'a> {
-    pen: Pen,
+    out: TextWriter,
     /// Present if the documents that the search passes over are the ones to print.
     passed_over: Option<PassedOver<'a>>,
     has_printed: bool,
@@ -71,12 +71,12 @@ struct PassedOver<'a> {
 }
 
 impl<'a> NamePrinter<'a> {
-    pub fn with_match(pen: Pen) -> Self {
-        NamePrinter { pen, passed_over: None, has_printed: false }
+    pub fn with_match(out: TextWriter) -> Self {
+        NamePrinter { out, passed_over: None, has_printed: false }
     }
 
-    pub fn without_match(pen: Pen, index: &'a Index, globs: &'a Globs<'a>) -> Self {
-        NamePrinter { pen, passed_over: Some(PassedOver { index, globs, next: 0 }), has_printed: false }
+    pub fn without_match(out: TextWriter, index: &'a Index, globs: &'a Globs<'a>) -> Self {
+        NamePrinter { out, passed_over: Some(PassedOver { index, globs, next: 0 }), has_printed: false }
     }
 
     /// Prints the documents between the last one with a match and number `end`.
@@ -84,7 +84,7 @@ impl<'a> NamePrinter<'a> {
         let Some(PassedOver { index, globs, next }) = &mut self.passed_over else { return Ok(()) };
         let documents = (*next..end.min(index.documents().len())).map(DocumentId::new);
         for document in documents.filter(|&document| globs.accept(document)) {
-            self.pen.name_line(&index.document(document)?.name()?)?;
+            self.out.name_line(&index.document(document)?.name()?)?;
             self.has_printed = true;
         }
         *next = end.saturating_add(1);
@@ -98,12 +98,12 @@ impl Printer for NamePrinter<'_> {
             return self.print_passed_over(document.id().number());
         }
         self.has_printed = true;
-        Ok(self.pen.name_line(&document.name()?)?)
+        Ok(self.out.name_line(&document.name()?)?)
     }
 
     fn finish(mut self) -> Result<bool> {
         self.print_passed_over(usize::MAX)?;
-        self.pen.flush()?;
+        self.out.flush()?;
         Ok(self.has_printed)
     }
 }

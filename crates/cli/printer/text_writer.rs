@@ -19,17 +19,17 @@ impl Color {
     const MATCH: Color = Color(b"\x1b[0m\x1b[1m\x1b[31m");
 }
 
-pub struct Pen {
+pub struct TextWriter {
     out: Stdout,
     colored: bool,
     null_after_name: bool,
     terminator: &'static [u8],
 }
 
-impl Pen {
+impl TextWriter {
     pub fn new(out: Stdout, flags: &Flags) -> Self {
         let terminator: &[u8] = if flags.crlf { b"\r\n" } else { b"\n" };
-        Pen { colored: flags.colored(out.is_terminal()), out, null_after_name: flags.null, terminator }
+        TextWriter { colored: flags.colored(out.is_terminal()), out, null_after_name: flags.null, terminator }
     }
 
     pub fn is_terminal(&self) -> bool {
