@@ -11,7 +11,7 @@ use super::binary::Binary;
 use super::feed::Printer;
 use super::flags::Flags;
 use super::matcher::Matcher;
-use super::text_writer::{Color, TextWriter};
+use super::text_writer::{LINE_NUMBER, PLAIN, TextWriter};
 
 pub struct LinePrinter<'a> {
     out: TextWriter,
@@ -83,10 +83,10 @@ impl<'a> LinePrinter<'a> {
             self.out.name_field(&self.document.name, separator)?;
         }
         if self.line_numbers {
-            self.out.number_field(line.number, Color::LINE_NUMBER, separator)?;
+            self.out.number_field(line.number, LINE_NUMBER, separator)?;
         }
         if self.flags.byte_offset {
-            self.out.number_field(line.offset + start as u64, Color::PLAIN, separator)?;
+            self.out.number_field(line.offset + start as u64, PLAIN, separator)?;
         }
         Ok(())
     }

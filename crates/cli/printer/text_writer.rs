@@ -3,21 +3,17 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use anstyle::{AnsiColor, Reset, Style};
 use lzindex_common::Escaped;
 
 use super::flags::Flags;
 use crate::output::Stdout;
 
-/// The escape sequence that starts a piece.
-#[derive(Clone, Copy)]
-pub struct Color(&'static [u8]);
-
-impl Color {
-    pub const PLAIN: Color = Color(b"\x1b[0m");
-    pub const LINE_NUMBER: Color = Color(b"\x1b[0m\x1b[32m");
-    const NAME: Color = Color(b"\x1b[0m\x1b[35m");
-    const MATCH: Color = Color(b"\x1b[0m\x1b[1m\x1b[31m");
-}
+// ripgrep's default colours.
+pub const PLAIN: Style = Style::new();
+pub const LINE_NUMBER: Style = AnsiColor::Green.on_default();
+const NAME: Style = AnsiColor::Magenta.on_default();
+const MATCH: Style = AnsiColor::Red.on_default().bold();
 
 pub struct TextWriter {
     out: Stdout,
@@ -47,15 +43,19 @@ impl TextWriter {
     }
 
     #[inline]
-    fn switch_to(&mut self, color: Color) -> io::Result<()> {
-        if self.colored { self.raw(color.0) } else { Ok(()) }
+    fn switch_to(&mut self, style: Style) -> io::Result<()> {
+        if self.colored {
+            // ripgrep resets before every style.
+            write!(self.out, "{Reset}{style}")?;
+        }
+        Ok(())
     }
 
     #[inline]
     pub fn name(&mut self, name: &[u8]) -> io::Result<()> {
-        self.switch_to(Color::NAME)?;
+        self.switch_to(NAME)?;
         self.out.write_inert(name)?;
-        self.switch_to(Color::PLAIN)
+        self.switch_to(PLAIN)
     }
 
     /// A name at the start of a line.
@@ -77,10 +77,10 @@ impl TextWriter {
     }
 
     #[inline]
-    pub fn number_field(&mut self, number: u64, color: Color, separator: u8) -> io::Result<()> {
-        self.switch_to(color)?;
+    pub fn number_field(&mut self, number: u64, style: Style, separator: u8) -> io::Result<()> {
+        self.switch_to(style)?;
         self.number(number)?;
-        self.switch_to(Color::PLAIN)?;
+        self.switch_to(PLAIN)?;
         self.raw(&[separator])
     }
 
@@ -104,9 +104,9 @@ impl TextWriter {
             }
             self.text(&text[written..stretch.start])?;
             written = stretch.end;
-            self.switch_to(Color::MATCH)?;
+            self.switch_to(MATCH)?;
             self.text(&text[stretch])?;
-            self.switch_to(Color::PLAIN)?;
+            self.switch_to(PLAIN)?;
         }
         self.text(&text[written..])
     }
