@@ -16,13 +16,15 @@ pub enum Binary {
 
 impl Binary {
     pub fn of(document: &Document, as_text: bool) -> Result<Self, Error> {
-        Ok(match document.first_nul()?.filter(|_| !as_text) {
+        Ok(match document.first_nul()? {
             None => Binary::No,
+            Some(_) if as_text => Binary::No,
             Some(offset) if offset < HEAD_LEN => Binary::At(offset),
             Some(_) => Binary::NotYet,
         })
     }
 
+    /// Takes note of a line that is about to be printed.
     #[inline]
     pub fn inspect(&mut self, line: &Line) {
         if let Binary::NotYet = self

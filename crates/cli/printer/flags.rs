@@ -111,27 +111,42 @@ pub(super) enum Mode {
 
 impl Flags {
     pub(super) fn mode(&self, inverted: bool) -> Mode {
-        let by_precedence = [
-            (self.quiet, Mode::Quiet),
-            (self.json, Mode::Json),
-            (self.count_matches && inverted, Mode::CountLines),
-            (self.count_matches || (self.count && self.only_matching), Mode::CountMatches),
-            (self.count, Mode::CountLines),
-            (self.files_with_matches, Mode::NamesWithMatch),
-            (self.files_without_match, Mode::NamesWithoutMatch),
-        ];
-        by_precedence.into_iter().find_map(|(given, mode)| given.then_some(mode)).unwrap_or(Mode::Lines)
+        if self.quiet {
+            Mode::Quiet
+        } else if self.json {
+            Mode::Json
+        } else if self.count_matches && inverted {
+            // The lines that are selected have no matches to count.
+            Mode::CountLines
+        } else if self.count_matches || (self.count && self.only_matching) {
+            Mode::CountMatches
+        } else if self.count {
+            Mode::CountLines
+        } else if self.files_with_matches {
+            Mode::NamesWithMatch
+        } else if self.files_without_match {
+            Mode::NamesWithoutMatch
+        } else {
+            Mode::Lines
+        }
     }
 
-    /// Lines of context before and after a match.
-    pub(super) fn context(&self) -> (u64, u64) {
-        let side = |lines: Option<u64>| self.context.or(lines).unwrap_or(0);
-        (side(self.before_context), side(self.after_context))
+    /// The lines of context before a match.
+    pub(super) fn lines_before(&self) -> u64 {
+        self.context.or(self.before_context).unwrap_or(0)
+    }
+
+    /// The lines of context after a match.
+    pub(super) fn lines_after(&self) -> u64 {
+        self.context.or(self.after_context).unwrap_or(0)
     }
 
     /// The longest line to print. `-M 0` lifts the limit.
     pub(super) fn max_line_len(&self) -> usize {
-        self.max_columns.filter(|&len| len > 0).unwrap_or(usize::MAX)
+        match self.max_columns {
+            None | Some(0) => usize::MAX,
+            Some(len) => len,
+        }
     }
 
     pub(super) fn line_numbers(&self, by_default: bool) -> bool {

@@ -10,15 +10,18 @@ pub struct Globs<'a> {
 
 impl<'a> Globs<'a> {
     pub fn new(index: &'a Index, globs: &[String]) -> Result<Self> {
-        Ok(Globs { index, globs: lzindex_names::Globs::new(globs).map_err(SelectionError::from)? })
+        let globs = lzindex_names::Globs::new(globs).map_err(SelectionError::from)?;
+        Ok(Globs { index, globs })
     }
 
     pub fn accept(&self, document: DocumentId) -> bool {
         if self.globs.is_empty() {
             return true;
         }
-        // An unreadable name passes, so that printing it reports the damage.
-        let name = self.index.document(document).and_then(|document| document.name());
-        name.map_or(true, |name| self.globs.reach(&name))
+        match self.index.document(document).and_then(|document| document.name()) {
+            Ok(name) => self.globs.reach(&name),
+            // An unreadable name passes, so that printing it reports the damage.
+            Err(_) => true,
+        }
     }
 }

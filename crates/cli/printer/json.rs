@@ -20,14 +20,15 @@ pub struct JsonPrinter<'a> {
     flags: &'a Flags,
     started: Instant,
     totals: Stats,
-    document: Current,
+    document: CurrentDocument,
 }
 
-struct Current {
+struct CurrentDocument {
     name: Vec<u8>,
     len: u64,
     binary: Binary,
     started: Instant,
+    /// The bytes of output before its first message.
     written_before: u64,
     matched_lines: u64,
     matches: u64,
@@ -36,20 +37,18 @@ struct Current {
     lines_past_limit: u64,
 }
 
-impl Current {
+impl CurrentDocument {
     fn new(name: Vec<u8>, len: u64, binary: Binary, written_before: u64) -> Self {
-        let (started, matched_lines, matches) = (Instant::now(), 0, 0);
-        let (last_match_end, lines_past_limit) = (0, 0);
-        Current {
+        CurrentDocument {
             name,
             len,
             binary,
-            started,
+            started: Instant::now(),
             written_before,
-            matched_lines,
-            matches,
-            last_match_end,
-            lines_past_limit,
+            matched_lines: 0,
+            matches: 0,
+            last_match_end: 0,
+            lines_past_limit: 0,
         }
     }
 
@@ -59,10 +58,12 @@ impl Current {
 
     /// How far ripgrep would say that it had read.
     fn bytes_searched(&self, flags: &Flags) -> u64 {
-        let (_, after) = flags.context();
-        let left_early = self.is_at_limit(flags) && self.lines_past_limit == after;
+        let left_early = self.is_at_limit(flags) && self.lines_past_limit == flags.lines_after();
         let end = if left_early { self.last_match_end } else { self.len };
-        self.binary.offset().map_or(end, |offset| offset.min(end))
+        match self.binary.offset() {
+            Some(zero_byte) => end.min(zero_byte),
+            None => end,
+        }
     }
 }
 
@@ -100,13 +101,23 @@ impl Stats {
 }
 
 fn duration_to_json(time: Duration) -> Value {
-    json!({ "secs": time.as_secs(), "nanos": time.subsec_nanos(), "human": format!("{:.6}s", time.as_secs_f64()) })
+    json!({
+        "secs": time.as_secs(),
+        "nanos": time.subsec_nanos(),
+        "human": format!("{:.6}s", time.as_secs_f64()),
+    })
 }
 
 impl<'a> JsonPrinter<'a> {
     pub fn new(matcher: Matcher<'a>, flags: &'a Flags) -> Self {
-        let (out, document) = (JsonWriter::new(Stdout::new()), Current::new(Vec::new(), 0, Binary::No, 0));
-        JsonPrinter { out, matcher, flags, started: Instant::now(), totals: Stats::default(), document }
+        JsonPrinter {
+            out: JsonWriter::new(Stdout::new()),
+            matcher,
+            flags,
+            started: Instant::now(),
+            totals: Stats::default(),
+            document: CurrentDocument::new(Vec::new(), 0, Binary::No, 0),
+        }
     }
 
     /// A message about the current document, up to and with its path.
@@ -127,7 +138,10 @@ impl<'a> JsonPrinter<'a> {
         let mut count = 0;
         self.out.raw(r#","submatches":["#)?;
         for found in self.matcher.matches(line) {
-            self.out.raw(if count == 0 { r#"{"match":"# } else { r#",{"match":"# })?;
+            if count > 0 {
+                self.out.raw(",")?;
+            }
+            self.out.raw(r#"{"match":"#)?;
             self.out.data(&line[found.clone()])?;
             self.out.raw(r#","start":"#)?;
             self.out.number(found.start as u64)?;
@@ -144,7 +158,7 @@ impl<'a> JsonPrinter<'a> {
 impl Printer for JsonPrinter<'_> {
     fn begin_document(&mut self, document: &Document) -> Result<()> {
         let binary = Binary::of(document, self.flags.text)?;
-        self.document = Current::new(document.name()?, document.len(), binary, self.out.written());
+        self.document = CurrentDocument::new(document.name()?, document.len(), binary, self.out.written());
         self.open_message("begin")?;
         Ok(self.close_message()?)
     }
@@ -154,14 +168,20 @@ impl Printer for JsonPrinter<'_> {
         self.out.raw(r#","lines":"#)?;
         self.out.data(line.text)?;
         self.out.raw(r#","line_number":"#)?;
-        self.out.number(self.flags.line_numbers(true).then_some(line.number))?;
+        if self.flags.line_numbers(true) {
+            self.out.number(line.number)?;
+        } else {
+            self.out.null()?;
+        }
         self.out.raw(r#","absolute_offset":"#)?;
         self.out.number(line.offset)?;
         let matches = self.submatches(line.text)?;
 
         let document = &mut self.document;
         document.binary.inspect(line);
-        document.lines_past_limit += u64::from(document.is_at_limit(self.flags));
+        if document.is_at_limit(self.flags) {
+            document.lines_past_limit += 1;
+        }
         if line.is_match {
             document.matched_lines += 1;
             document.matches += matches;
@@ -182,14 +202,22 @@ impl Printer for JsonPrinter<'_> {
         self.totals.add(&stats);
         self.open_message("end")?;
         self.out.raw(r#","binary_offset":"#)?;
-        self.out.number(self.document.binary.offset())?;
+        match self.document.binary.offset() {
+            Some(offset) => self.out.number(offset)?,
+            None => self.out.null()?,
+        }
         write!(self.out, r#","stats":{}"#, stats.to_json())?;
         self.close_message()
     }
 
     fn finish(mut self) -> Result<bool> {
-        let data = json!({ "elapsed_total": duration_to_json(self.started.elapsed()), "stats": self.totals.to_json() });
-        let mut summary = json!({ "type": "summary", "data": data });
+        let mut summary = json!({
+            "type": "summary",
+            "data": {
+                "elapsed_total": duration_to_json(self.started.elapsed()),
+                "stats": self.totals.to_json(),
+            },
+        });
         // This is the one message whose keys ripgrep sorts.
         summary.sort_all_objects();
         let written = writeln!(self.out, "{summary}").and_then(|()| self.out.flush());

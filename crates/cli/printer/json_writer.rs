@@ -29,11 +29,12 @@ impl JsonWriter {
     }
 
     #[inline]
-    pub fn number(&mut self, number: impl Into<Option<u64>>) -> io::Result<()> {
-        match number.into() {
-            Some(number) => self.raw(itoa::Buffer::new().format(number)),
-            None => self.raw("null"),
-        }
+    pub fn number(&mut self, number: u64) -> io::Result<()> {
+        self.raw(itoa::Buffer::new().format(number))
+    }
+
+    pub fn null(&mut self) -> io::Result<()> {
+        self.raw("null")
     }
 
     /// An object with `text` if `bytes` are UTF-8, and otherwise with `bytes` in base64.
@@ -67,7 +68,8 @@ impl JsonWriter {
 
 impl Write for JsonWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.write_all(bytes).map(|()| bytes.len())
+        self.write_all(bytes)?;
+        Ok(bytes.len())
     }
 
     #[inline]

@@ -24,21 +24,22 @@ pub struct LinePrinter<'a> {
     max_line_len: usize,
     has_printed: bool,
     found: bool,
-    document: Current,
+    document: CurrentDocument,
 }
 
-struct Current {
+struct CurrentDocument {
     name: Vec<u8>,
     binary: Binary,
     /// Whether a line was withheld as binary. Nothing after it is printed.
     is_cut_off: bool,
     has_match: bool,
+    /// The number of the last line that was printed.
     last_printed: Option<u64>,
 }
 
-impl Current {
+impl CurrentDocument {
     fn new(name: Vec<u8>, binary: Binary) -> Self {
-        Current { name, binary, is_cut_off: false, has_match: false, last_printed: None }
+        CurrentDocument { name, binary, is_cut_off: false, has_match: false, last_printed: None }
     }
 }
 
@@ -47,11 +48,11 @@ impl<'a> LinePrinter<'a> {
         LinePrinter {
             headings: flags.headings(out.is_terminal()),
             line_numbers: flags.line_numbers(out.is_terminal()),
-            has_context: flags.context() != (0, 0),
+            has_context: flags.lines_before() > 0 || flags.lines_after() > 0,
             max_line_len: flags.max_line_len(),
             has_printed: false,
             found: false,
-            document: Current::new(Vec::new(), Binary::No),
+            document: CurrentDocument::new(Vec::new(), Binary::No),
             out,
             matcher,
             flags,
@@ -59,7 +60,8 @@ impl<'a> LinePrinter<'a> {
         }
     }
 
-    fn gap(&mut self) -> io::Result<()> {
+    /// Marks a break between lines that are not neighbours.
+    fn context_separator(&mut self) -> io::Result<()> {
         self.out.raw(b"--")?;
         self.out.end_line()
     }
@@ -69,10 +71,13 @@ impl<'a> LinePrinter<'a> {
         if self.has_printed && self.headings {
             self.out.end_line()?;
         } else if self.has_printed && self.has_context {
-            self.gap()?;
+            self.context_separator()?;
         }
         self.has_printed = true;
-        if self.headings && self.names { self.out.name_line(&self.document.name) } else { Ok(()) }
+        if self.headings && self.names {
+            self.out.name_line(&self.document.name)?;
+        }
+        Ok(())
     }
 
     /// What stands before the text, which starts `start` bytes into the line.
@@ -91,12 +96,22 @@ impl<'a> LinePrinter<'a> {
         Ok(())
     }
 
+    /// `-o`. A line without a match, such as one of context, is printed whole.
+    fn each_match(&mut self, line: &Line) -> io::Result<()> {
+        let Some(matches) = self.matcher.matches_if_any(line.text) else { return self.whole_line(line) };
+        for found in matches {
+            self.single_match(line, found)?;
+        }
+        Ok(())
+    }
+
     fn single_match(&mut self, line: &Line, found: Range<usize>) -> io::Result<()> {
         self.fields(line, found.start)?;
         if found.len() > self.max_line_len {
             return self.omission(line, 0);
         }
-        self.out.highlight(&line.text[found.clone()], once(0..found.len()))?;
+        let text = &line.text[found];
+        self.out.highlight(text, once(0..text.len()))?;
         self.out.end_line()
     }
 
@@ -104,10 +119,10 @@ impl<'a> LinePrinter<'a> {
     fn whole_line(&mut self, line: &Line) -> io::Result<()> {
         self.fields(line, 0)?;
         // Only colour needs to know where the matches are.
-        let mut matches = self.out.is_colored().then(|| self.matcher.matches(line.text).peekable());
-        matches.take_if(|matches| matches.peek().is_none());
+        let matches = if self.out.is_colored() { self.matcher.matches_if_any(line.text) } else { None };
         if line.text.len() > self.max_line_len {
-            return self.omission(line, matches.map_or(0, Iterator::count));
+            let known_matches = matches.map_or(0, Iterator::count);
+            return self.omission(line, known_matches);
         }
         // A terminal is sent this carriage return as it is, and any other as an escape.
         let content = match line.text {
@@ -142,7 +157,7 @@ impl<'a> LinePrinter<'a> {
 impl Printer for LinePrinter<'_> {
     fn begin_document(&mut self, document: &Document) -> Result<()> {
         let name = if self.names { document.name()? } else { Vec::new() };
-        self.document = Current::new(name, Binary::of(document, self.flags.text)?);
+        self.document = CurrentDocument::new(name, Binary::of(document, self.flags.text)?);
         Ok(())
     }
 
@@ -153,31 +168,28 @@ impl Printer for LinePrinter<'_> {
         if self.document.is_cut_off {
             return Ok(());
         }
-        if self.has_context && self.document.last_printed.is_some_and(|last| last + 1 != line.number) {
-            self.gap()?;
+        let follows_gap = self.document.last_printed.is_some_and(|last| last + 1 != line.number);
+        if self.has_context && follows_gap {
+            self.context_separator()?;
         }
         self.document.binary.inspect(line);
         if self.document.binary.offset().is_some() {
             self.document.is_cut_off = true;
             return Ok(());
         }
-        if self.document.last_printed.replace(line.number).is_none() {
+        if self.document.last_printed.is_none() {
             self.preamble()?;
         }
-        if self.flags.only_matching {
-            let mut matches = self.matcher.matches(line.text).peekable();
-            if matches.peek().is_some() {
-                return matches.try_for_each(|found| self.single_match(line, found));
-            }
-        }
-        self.whole_line(line)
+        self.document.last_printed = Some(line.number);
+        if self.flags.only_matching { self.each_match(line) } else { self.whole_line(line) }
     }
 
     fn end_document(&mut self) -> io::Result<()> {
-        self.found |= self.document.has_match;
-        let Some(offset) = self.document.binary.offset().filter(|_| self.document.has_match) else {
+        if !self.document.has_match {
             return Ok(());
-        };
+        }
+        self.found = true;
+        let Some(offset) = self.document.binary.offset() else { return Ok(()) };
         if self.names {
             self.out.name(&self.document.name)?;
             self.out.raw(b": ")?;

@@ -28,4 +28,9 @@ impl<'a> Matcher<'a> {
     pub fn matches(self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
         self.pattern.find_iter(self.content(line)).filter(|found| found.start < line.len())
     }
+
+    pub fn matches_if_any(self, line: &'a [u8]) -> Option<impl Iterator<Item = Range<usize>> + 'a> {
+        let mut matches = self.matches(line).peekable();
+        if matches.peek().is_some() { Some(matches) } else { None }
+    }
 }

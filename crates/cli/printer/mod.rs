@@ -1,6 +1,6 @@
 //! Prints the lines that the query crate finds, in ripgrep's formats.
 //!
-//! [`print()`] sets up the search and feeds one of three [`feed::Printer`]s: [`lines`], [`summary`] or [`json`].
+//! [`print()`] sets up the search and feeds a [`feed::Printer`] from [`lines`], [`summary`] or [`json`].
 //! None of them holds more than a document's name, however many lines or matches there are.
 
 mod binary;
@@ -27,7 +27,7 @@ use globs::Globs;
 use json::JsonPrinter;
 use lines::LinePrinter;
 use matcher::Matcher;
-use summary::{CountPrinter, NamePrinter};
+use summary::{CountPrinter, NamesWithMatch, NamesWithoutMatch};
 use text_writer::TextWriter;
 
 /// Searches `index` and prints the results. Says whether there were any.
@@ -42,21 +42,22 @@ pub fn print(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) ->
         search = search.only_documents(|document| globs.accept(document));
     }
     let matcher = Matcher::new(pattern, flags.crlf);
-    let (before, after) = flags.context();
     let names = flags.names(index.documents().len() > 1);
     let out = || TextWriter::new(Stdout::new(), flags);
-    match flags.mode(inverted) {
-        Mode::Quiet => has_match(search.max_per_document(1)),
-        Mode::Lines => {
-            feed(index, search.context(before, after), LinePrinter::new(out(), matcher, flags, names))
-        }
-        Mode::Json => feed(index, search.context(before, after), JsonPrinter::new(matcher, flags)),
-        Mode::CountLines => feed(index, search, CountPrinter::new(out(), None, names)),
-        Mode::CountMatches => feed(index, search, CountPrinter::new(out(), Some(matcher), names)),
-        Mode::NamesWithMatch => feed(index, search.max_per_document(1), NamePrinter::with_match(out())),
-        Mode::NamesWithoutMatch => {
-            feed(index, search.max_per_document(1), NamePrinter::without_match(out(), index, &globs))
-        }
+    let mode = flags.mode(inverted);
+    let search = match mode {
+        Mode::Lines | Mode::Json => search.context(flags.lines_before(), flags.lines_after()),
+        Mode::CountLines | Mode::CountMatches => search,
+        Mode::NamesWithMatch | Mode::NamesWithoutMatch | Mode::Quiet => search.max_per_document(1),
+    };
+    match mode {
+        Mode::Lines => feed(index, search, LinePrinter::new(out(), matcher, flags, names)),
+        Mode::Json => feed(index, search, JsonPrinter::new(matcher, flags)),
+        Mode::CountLines => feed(index, search, CountPrinter::of_lines(out(), names)),
+        Mode::CountMatches => feed(index, search, CountPrinter::of_matches(out(), matcher, names)),
+        Mode::NamesWithMatch => feed(index, search, NamesWithMatch::new(out())),
+        Mode::NamesWithoutMatch => feed(index, search, NamesWithoutMatch::new(out(), index, &globs)),
+        Mode::Quiet => has_match(search),
     }
 }
 

@@ -22,8 +22,12 @@ pub struct CountPrinter<'a> {
 }
 
 impl<'a> CountPrinter<'a> {
-    pub fn new(out: TextWriter, matcher: Option<Matcher<'a>>, names: bool) -> Self {
-        CountPrinter { out, matcher, names, name: Vec::new(), count: 0, found: false }
+    pub fn of_lines(out: TextWriter, names: bool) -> Self {
+        CountPrinter { out, matcher: None, names, name: Vec::new(), count: 0, found: false }
+    }
+
+    pub fn of_matches(out: TextWriter, matcher: Matcher<'a>, names: bool) -> Self {
+        CountPrinter { matcher: Some(matcher), ..Self::of_lines(out, names) }
     }
 }
 
@@ -32,13 +36,17 @@ impl Printer for CountPrinter<'_> {
         if self.names {
             self.name = document.name()?;
         }
-        (self.count, self.found) = (0, true);
+        self.count = 0;
+        self.found = true;
         Ok(())
     }
 
     #[inline]
     fn line(&mut self, line: &Line) -> io::Result<()> {
-        self.count += self.matcher.map_or(1, |matcher| matcher.matches(line.text).count() as u64);
+        self.count += match self.matcher {
+            Some(matcher) => matcher.matches(line.text).count() as u64,
+            None => 1,
+        };
         Ok(())
     }
 
@@ -56,53 +64,66 @@ impl Printer for CountPrinter<'_> {
     }
 }
 
-/// `-l` and `--files-without-match`.
-pub struct NamePrinter<'a> {
+/// `-l`.
+pub struct NamesWithMatch {
     out: TextWriter,
-    /// Present if the documents that the search passes over are the ones to print.
-    passed_over: Option<PassedOver<'a>>,
     has_printed: bool,
 }
 
-struct PassedOver<'a> {
-    index: &'a Index,
-    globs: &'a Globs<'a>,
-    next: usize,
-}
-
-impl<'a> NamePrinter<'a> {
-    pub fn with_match(out: TextWriter) -> Self {
-        NamePrinter { out, passed_over: None, has_printed: false }
-    }
-
-    pub fn without_match(out: TextWriter, index: &'a Index, globs: &'a Globs<'a>) -> Self {
-        NamePrinter { out, passed_over: Some(PassedOver { index, globs, next: 0 }), has_printed: false }
-    }
-
-    /// Prints the documents between the last one with a match and number `end`.
-    fn print_passed_over(&mut self, end: usize) -> Result<()> {
-        let Some(PassedOver { index, globs, next }) = &mut self.passed_over else { return Ok(()) };
-        let documents = (*next..end.min(index.documents().len())).map(DocumentId::new);
-        for document in documents.filter(|&document| globs.accept(document)) {
-            self.out.name_line(&index.document(document)?.name()?)?;
-            self.has_printed = true;
-        }
-        *next = end.saturating_add(1);
-        Ok(())
+impl NamesWithMatch {
+    pub fn new(out: TextWriter) -> Self {
+        NamesWithMatch { out, has_printed: false }
     }
 }
 
-impl Printer for NamePrinter<'_> {
+impl Printer for NamesWithMatch {
     fn begin_document(&mut self, document: &Document) -> Result<()> {
-        if self.passed_over.is_some() {
-            return self.print_passed_over(document.id().number());
-        }
         self.has_printed = true;
         Ok(self.out.name_line(&document.name()?)?)
     }
 
     fn finish(mut self) -> Result<bool> {
-        self.print_passed_over(usize::MAX)?;
+        self.out.flush()?;
+        Ok(self.has_printed)
+    }
+}
+
+/// `--files-without-match`: the documents that the search passes over.
+pub struct NamesWithoutMatch<'a> {
+    out: TextWriter,
+    index: &'a Index,
+    globs: &'a Globs<'a>,
+    /// The number of the document after the last one with a match.
+    next: usize,
+    has_printed: bool,
+}
+
+impl<'a> NamesWithoutMatch<'a> {
+    pub fn new(out: TextWriter, index: &'a Index, globs: &'a Globs<'a>) -> Self {
+        NamesWithoutMatch { out, index, globs, next: 0, has_printed: false }
+    }
+
+    /// Prints the documents between the last one with a match and number `end`.
+    fn print_until(&mut self, end: usize) -> Result<()> {
+        for number in self.next..end {
+            let id = DocumentId::new(number);
+            if self.globs.accept(id) {
+                self.out.name_line(&self.index.document(id)?.name()?)?;
+                self.has_printed = true;
+            }
+        }
+        self.next = end + 1;
+        Ok(())
+    }
+}
+
+impl Printer for NamesWithoutMatch<'_> {
+    fn begin_document(&mut self, document: &Document) -> Result<()> {
+        self.print_until(document.id().number())
+    }
+
+    fn finish(mut self) -> Result<bool> {
+        self.print_until(self.index.documents().len())?;
         self.out.flush()?;
         Ok(self.has_printed)
     }

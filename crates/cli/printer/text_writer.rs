@@ -24,8 +24,12 @@ pub struct TextWriter {
 
 impl TextWriter {
     pub fn new(out: Stdout, flags: &Flags) -> Self {
-        let terminator: &[u8] = if flags.crlf { b"\r\n" } else { b"\n" };
-        TextWriter { colored: flags.colored(out.is_terminal()), out, null_after_name: flags.null, terminator }
+        TextWriter {
+            colored: flags.colored(out.is_terminal()),
+            null_after_name: flags.null,
+            terminator: if flags.crlf { b"\r\n" } else { b"\n" },
+            out,
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -62,7 +66,7 @@ impl TextWriter {
     #[inline]
     pub fn name_field(&mut self, name: &[u8], separator: u8) -> io::Result<()> {
         self.name(name)?;
-        self.raw(&[if self.null_after_name { 0 } else { separator }])
+        self.raw(&[if self.null_after_name { b'\0' } else { separator }])
     }
 
     /// A name on a line of its own.
@@ -94,18 +98,21 @@ impl TextWriter {
         }
     }
 
-    /// Text with its matches in colour. Matches that touch share one stretch of it.
+    /// Text with its matches in colour. Matches that touch are coloured as one.
     pub fn highlight(&mut self, text: &[u8], matches: impl Iterator<Item = Range<usize>>) -> io::Result<()> {
-        let clipped = matches.map(|found| found.start..found.end.min(text.len()));
-        let (mut matches, mut written) = (clipped.filter(|found| !found.is_empty()).peekable(), 0);
-        while let Some(mut stretch) = matches.next() {
-            while let Some(touching) = matches.next_if(|next| next.start == stretch.end) {
-                stretch.end = touching.end;
+        let mut matches = matches
+            .map(|found| found.start..found.end.min(text.len()))
+            .filter(|found| !found.is_empty())
+            .peekable();
+        let mut written = 0;
+        while let Some(mut joined) = matches.next() {
+            while let Some(touching) = matches.next_if(|next| next.start == joined.end) {
+                joined.end = touching.end;
             }
-            self.text(&text[written..stretch.start])?;
-            written = stretch.end;
+            self.text(&text[written..joined.start])?;
+            written = joined.end;
             self.switch_to(MATCH)?;
-            self.text(&text[stretch])?;
+            self.text(&text[joined])?;
             self.switch_to(PLAIN)?;
         }
         self.text(&text[written..])
