@@ -13,7 +13,7 @@ pub fn write_damage(out: &mut Stdout, faults: &[Fault], label: &str, names: &[Ve
     }
     for name in names {
         write!(out, "{label}: ")?;
-        out.write_inert(name)?;
+        out.write_terminal_safe(name)?;
         writeln!(out)?;
     }
     out.flush()

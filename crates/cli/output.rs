@@ -5,11 +5,14 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use lzindex_common::Escaped;
 
+/// What a pipe holds on Linux, so that one write can fill it.
+const BUFFER_LEN: usize = 64 << 10;
+
 /// Buffered standard output, whose errors say what failed.
 pub struct Stdout {
     writer: BufWriter<StdoutLock<'static>>,
     is_terminal: bool,
-    outlasts_reader: bool,
+    ignores_closed_pipe: bool,
 }
 
 impl Stdout {
@@ -17,19 +20,19 @@ impl Stdout {
         let stdout = io::stdout();
         Stdout {
             is_terminal: stdout.is_terminal(),
-            writer: BufWriter::with_capacity(64 << 10, stdout.lock()),
-            outlasts_reader: false,
+            writer: BufWriter::with_capacity(BUFFER_LEN, stdout.lock()),
+            ignores_closed_pipe: false,
         }
     }
 
     /// For a command whose exit status is its verdict. A closed pipe then loses only the output.
     pub fn for_verdict() -> Self {
-        Stdout { outlasts_reader: true, ..Stdout::new() }
+        Stdout { ignores_closed_pipe: true, ..Stdout::new() }
     }
 
     #[cold]
     fn failed(&self, error: io::Error) -> io::Result<()> {
-        if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe {
+        if self.ignores_closed_pipe && error.kind() == io::ErrorKind::BrokenPipe {
             return Ok(());
         }
         Err(io::Error::new(error.kind(), format!("cannot write to standard output: {error}")))
@@ -46,7 +49,7 @@ impl Stdout {
     }
 
     /// Writes a name or a snippet: as it is into a pipe, but with nothing that a terminal would obey.
-    pub fn write_inert(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub fn write_terminal_safe(&mut self, bytes: &[u8]) -> io::Result<()> {
         if self.is_terminal { write!(self, "{}", Escaped::new(bytes)) } else { self.write_all(bytes) }
     }
 }
@@ -69,7 +72,8 @@ impl Write for Stdout {
 
 /// `count` with the singular or plural of `what`.
 pub fn counted(count: u64, what: &str) -> String {
-    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{count} {what}{ending}")
 }
 
 /// Writes one line to standard error.

@@ -22,7 +22,8 @@ pub fn clean_up_on_interrupt() -> io::Result<()> {
             std::process::exit(SIGNAL_EXIT_BASE + signal);
         }
     };
-    std::thread::Builder::new().spawn(watch).map(drop)
+    std::thread::Builder::new().spawn(watch)?;
+    Ok(())
 }
 
 #[allow(unsafe_code)]

@@ -33,7 +33,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.report.run(&self.index, self.segments.options().overwrite(self.force), |options, report| {
+        let options = self.segments.options().overwrite(self.force);
+        self.report.run(&self.index, options, |options, report| {
             let mut builder = options.update(&self.index)?;
             report.add_paths(&mut builder, &self.input, self.prune)?;
             Ok(builder.finish()?)

@@ -32,7 +32,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.report.run(&self.output, self.segments.options().overwrite(self.force), |options, report| {
+        let options = self.segments.options().overwrite(self.force);
+        self.report.run(&self.output, options, |options, report| {
             let mut builder = options.create(&self.output)?;
             report.add_paths(&mut builder, &self.input, false)?;
             Ok(builder.finish()?)

@@ -24,8 +24,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let patterns = self.pattern.read()?;
-        let counts =
-            self.index.with_index(|index| Ok(index.count_each(&self.pattern.needles(&patterns))?))?;
+        let needles = self.pattern.needles(&patterns);
+        let counts = self.index.with_index(|index| Ok(index.count_each(&needles)?))?;
         let mut out = Stdout::for_verdict();
         for (pattern, count) in patterns.iter().zip(&counts) {
             self.pattern.write_label(&mut out, pattern)?;

@@ -42,6 +42,28 @@ pub struct Args {
 }
 
 impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        if self.salvage
+            && let Some(folder) = &self.to
+        {
+            return self.salvage(folder);
+        }
+        let mut out = Stdout::new();
+        self.index.with_index(|index| {
+            let documents = index.select(&self.documents.selection())?;
+            if let Some(folder) = &self.to {
+                self.restore(index, &documents, folder)
+            } else if let Some((start, end)) = self.range {
+                let [document] = documents[..] else { bail!("--range needs the NAME of one document") };
+                write_range(index, document, start, end, &mut out)
+            } else {
+                write_documents(index, documents, &mut out)
+            }
+        })?;
+        out.flush()?;
+        Ok(Outcome::Success)
+    }
+
     fn restore(&self, index: &Index, documents: &[DocumentId], folder: &Path) -> Result<()> {
         crate::signals::clean_up_on_interrupt()?;
         let options = RestoreOptions::new().overwrite(self.force);
@@ -56,47 +78,27 @@ impl Args {
 
     fn salvage(&self, folder: &Path) -> Result<Outcome> {
         let salvage = self.index.name_errors(Index::salvage(&self.index.path).map_err(Into::into))?;
-        let (documents, mut out): (Vec<_>, _) = (salvage.index.documents().collect(), Stdout::for_verdict());
+        let documents: Vec<_> = salvage.index.documents().collect();
         self.restore(&self.index.threaded(&salvage.index), &documents, folder)?;
-        write_damage(&mut out, &salvage.faults, "lost", &salvage.lost)?;
+        write_damage(&mut Stdout::for_verdict(), &salvage.faults, "lost", &salvage.lost)?;
         if salvage.faults.is_empty() {
             return Ok(Outcome::Success);
         }
+        let path = self.index.path.display();
+        let restored = documents.len();
         let lost = if salvage.has_names {
             format!("{} lost", salvage.lost.len())
         } else {
             "their names lost".into()
         };
-        bail!(
-            "{}: the index is damaged: {} documents restored, {lost}",
-            self.index.path.display(),
-            documents.len()
-        )
+        bail!("{path}: the index is damaged: {restored} documents restored, {lost}")
     }
+}
 
-    pub fn run(self) -> Result<Outcome> {
-        if let Some(folder) = self.to.as_ref().filter(|_| self.salvage) {
-            return self.salvage(folder);
-        }
-        let mut out = Stdout::new();
-        self.index.with_index(|index| {
-            let documents = index.select(&self.documents.selection())?;
-            if let Some(folder) = &self.to {
-                return self.restore(index, &documents, folder);
-            }
-            match (self.range, &documents[..]) {
-                (Some((start, end)), &[document]) => write_range(index, document, start, end, &mut out),
-                (Some(_), _) => bail!("--range needs the NAME of one document"),
-                (None, _) => {
-                    let mut error = FirstError::new();
-                    index.restore(documents, |chunk| error.watch(out.write_all(chunk.text)))?;
-                    Ok(error.finish()?)
-                }
-            }
-        })?;
-        out.flush()?;
-        Ok(Outcome::Success)
-    }
+fn write_documents(index: &Index, documents: Vec<DocumentId>, out: &mut Stdout) -> Result<()> {
+    let mut error = FirstError::new();
+    index.restore(documents, |chunk| error.watch(out.write_all(chunk.text)))?;
+    Ok(error.finish()?)
 }
 
 fn write_range(

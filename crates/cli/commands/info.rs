@@ -25,7 +25,11 @@ impl Args {
     pub fn run(self) -> Result<Outcome> {
         let info = self.index.with_index(|index| Ok(index.info()))?;
         let mut out = Stdout::new();
-        if self.json { writeln!(out, "{}", to_json(&info)) } else { write_table(&info, &mut out) }?;
+        if self.json {
+            writeln!(out, "{}", to_json(&info))?;
+        } else {
+            write_table(&info, &mut out)?;
+        }
         out.flush()?;
         Ok(Outcome::Success)
     }
@@ -36,7 +40,10 @@ fn profile_name(info: &Info) -> &'static str {
 }
 
 fn ratio(info: &Info) -> Option<f64> {
-    (info.text_bytes > 0).then(|| info.index_bytes as f64 / info.text_bytes as f64)
+    if info.text_bytes == 0 {
+        return None;
+    }
+    Some(info.index_bytes as f64 / info.text_bytes as f64)
 }
 
 fn totals(info: &Info) -> [(&'static str, u64); 9] {
@@ -55,7 +62,9 @@ fn totals(info: &Info) -> [(&'static str, u64); 9] {
 
 fn to_json(info: &Info) -> serde_json::Value {
     let mut object = json!({ "profile": profile_name(info) });
-    totals(info).into_iter().for_each(|(name, total)| object[name] = total.into());
+    for (name, total) in totals(info) {
+        object[name] = total.into();
+    }
     object["ratio"] = ratio(info).into();
     object["structures"] = info.structures.iter().copied().collect();
     object
@@ -71,9 +80,9 @@ fn write_table(info: &Info, out: &mut Stdout) -> io::Result<()> {
     }
     writeln!(out, "\n{:<15}{:>14}{:>8}{:>13}", "structure", "bytes", "share", "bits/phrase")?;
     for &(name, bytes) in &info.structures {
-        let share = 100.0 * bytes as f64 / info.index_bytes as f64;
-        let bits = 8.0 * bytes as f64 / info.phrases.max(1) as f64;
-        writeln!(out, "{name:<15}{bytes:>14}{share:>7.1}%{bits:>13.2}")?;
+        let percent = 100.0 * bytes as f64 / info.index_bytes as f64;
+        let bits_per_phrase = 8.0 * bytes as f64 / info.phrases.max(1) as f64;
+        writeln!(out, "{name:<15}{bytes:>14}{percent:>7.1}%{bits_per_phrase:>13.2}")?;
     }
     Ok(())
 }

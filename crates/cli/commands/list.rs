@@ -1,10 +1,11 @@
 use std::collections::BTreeSet;
 use std::io::Write;
-use std::time::UNIX_EPOCH;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::Result;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use bstr::ByteSlice;
-use lzindex_query::{Document, Error, SelectionError};
+use lzindex_query::{Document, DocumentId, Error, Index, SelectionError};
 use serde_json::{Value, json};
 
 use crate::common::{IndexArgs, SelectionArgs};
@@ -34,35 +35,32 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.index.with_index(|index| {
-            let (documents, outcome) = match index.select(&self.documents.selection()) {
-                Err(Error::Selection(SelectionError::NoMatch)) => (BTreeSet::new(), Outcome::NoMatch),
-                selected => (BTreeSet::from_iter(selected?), Outcome::Success),
-            };
-            let mut out = Stdout::new();
-            if self.json {
-                write!(out, "[")?;
-            }
-            for (number, &id) in documents.iter().enumerate() {
-                self.print(&index.document(id)?, number == 0, &mut out)?;
-            }
-            if self.json {
-                writeln!(out, "{}]", if documents.is_empty() { "" } else { "\n" })?;
-            }
-            out.flush()?;
-            Ok(outcome)
-        })
+        self.index.with_index(|index| self.list(index))
     }
 
-    fn print(&self, document: &Document, is_first: bool, out: &mut Stdout) -> Result<()> {
-        if self.json {
-            let json = to_json(document)?.to_string();
-            out.write_all(if is_first { b"\n" } else { b",\n" })?;
-            // serde_json has escaped the rest, but leaves DEL and the C1 controls.
-            write_escaped(out, &json, char::is_control)?;
-            return Ok(());
+    fn list(&self, index: &Index) -> Result<Outcome> {
+        let mut outcome = Outcome::Success;
+        // The set puts them in the index's order, each once.
+        let mut documents = BTreeSet::new();
+        match index.select(&self.documents.selection()) {
+            Ok(selected) => documents.extend(selected),
+            Err(Error::Selection(SelectionError::NoMatch)) => outcome = Outcome::NoMatch,
+            Err(error) => return Err(error.into()),
         }
-        out.write_inert(&document.name()?)?;
+        let mut out = Stdout::new();
+        if self.json {
+            write_json(index, &documents, &mut out)?;
+        } else {
+            for id in documents {
+                self.write_plain(&index.document(id)?, &mut out)?;
+            }
+        }
+        out.flush()?;
+        Ok(outcome)
+    }
+
+    fn write_plain(&self, document: &Document, out: &mut Stdout) -> Result<()> {
+        out.write_terminal_safe(&document.name()?)?;
         if self.null {
             out.write_all(b"\0")?;
         } else {
@@ -72,12 +70,35 @@ impl Args {
     }
 }
 
-fn to_json(document: &Document) -> Result<Value> {
-    let name = document.name()?;
-    let modified = document.modified()?.map(|time| match time.duration_since(UNIX_EPOCH) {
+/// An array with an object on each line.
+fn write_json(index: &Index, documents: &BTreeSet<DocumentId>, out: &mut Stdout) -> Result<()> {
+    write!(out, "[")?;
+    for (number, &id) in documents.iter().enumerate() {
+        let object = to_json(&index.document(id)?)?;
+        if number > 0 {
+            write!(out, ",")?;
+        }
+        writeln!(out)?;
+        // serde_json escapes the rest, but leaves DEL and the C1 controls.
+        write_escaped(out, &object.to_string(), char::is_control)?;
+    }
+    if !documents.is_empty() {
+        writeln!(out)?;
+    }
+    writeln!(out, "]")?;
+    Ok(())
+}
+
+fn seconds_since_epoch(time: SystemTime) -> f64 {
+    match time.duration_since(UNIX_EPOCH) {
         Ok(after) => after.as_secs_f64(),
         Err(before) => -before.duration().as_secs_f64(),
-    });
+    }
+}
+
+fn to_json(document: &Document) -> Result<Value> {
+    let name = document.name()?;
+    let modified = document.modified()?.map(seconds_since_epoch);
     let mut object = json!({
         "name": name.to_str_lossy(),
         "size": document.restored_len()?,
@@ -88,7 +109,7 @@ fn to_json(document: &Document) -> Result<Value> {
         "decompressed_from": document.compression()?.map(|format| format!("{format:?}").to_lowercase()),
     });
     if !name.is_utf8() {
-        object["name_bytes"] = base64::Engine::encode(&base64::prelude::BASE64_STANDARD, &name).into();
+        object["name_bytes"] = BASE64_STANDARD.encode(&name).into();
     }
     Ok(object)
 }

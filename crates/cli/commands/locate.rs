@@ -34,25 +34,29 @@ impl Args {
     }
 
     fn print(&self, index: &Index, patterns: &[Vec<u8>]) -> Result<Outcome> {
-        let (mut out, mut error) = (Stdout::new(), FirstError::new());
-        let (mut document, mut name) = (None, Vec::new());
+        let mut out = Stdout::new();
+        let mut current_document = None;
+        let mut name = Vec::new();
         let mut print = |pattern: &[u8], occurrence: Occurrence| -> Result<()> {
-            if document.replace(occurrence.document) != Some(occurrence.document) {
+            if current_document != Some(occurrence.document) {
+                current_document = Some(occurrence.document);
                 name = index.document(occurrence.document)?.name()?;
             }
             self.pattern.write_label(&mut out, pattern)?;
-            out.write_inert(&name)?;
+            out.write_terminal_safe(&name)?;
             write!(out, ":{}", occurrence.offset)?;
             if let Some(around) = self.context {
-                write!(out, ":{}", Escaped::new(&index.context(occurrence, pattern.len(), around)?.text))?;
+                let context = index.context(occurrence, pattern.len(), around)?;
+                write!(out, ":{}", Escaped::new(&context.text))?;
             }
             Ok(out.write_all(b"\n")?)
         };
+        let mut error = FirstError::new();
         index.for_each_occurrence_of_each(&self.pattern.needles(patterns), |number, occurrence| {
             error.watch(print(&patterns[number], occurrence))
         })?;
         error.finish()?;
         out.flush()?;
-        Ok(Outcome::found(document.is_some()))
+        Ok(Outcome::found(current_document.is_some()))
     }
 }

@@ -44,7 +44,9 @@ impl ManPage {
         man.render_name_section(&mut page)?;
         man.render_synopsis_section(&mut page)?;
         render_examples(&command, &mut page)?;
-        command.get_subcommands().try_for_each(|command| render_subcommand(command, &mut page))?;
+        for subcommand in command.get_subcommands() {
+            render_subcommand(subcommand, &mut page)?;
+        }
         print(&page)
     }
 }
@@ -52,19 +54,25 @@ impl ManPage {
 /// One page holds every subcommand, each as a section.
 fn render_subcommand(command: &Command, page: &mut Vec<u8>) -> Result<()> {
     writeln!(page, ".SH \"{}\"", command.get_bin_name().unwrap_or_default().to_uppercase())?;
-    let (man, mut sections) = (Man::new(command.clone()), Vec::new());
+    let man = Man::new(command.clone());
+    let mut sections = Vec::new();
     man.render_description_section(&mut sections)?;
     man.render_synopsis_section(&mut sections)?;
     man.render_options_section(&mut sections)?;
+    // Within that section, the headings of a whole page become paragraph breaks.
     for line in sections.split_inclusive(|&byte| byte == b'\n') {
         page.extend(if line.starts_with(b".SH") { b".PP\n" } else { line });
     }
     render_examples(command, page)?;
-    command.get_subcommands().try_for_each(|command| render_subcommand(command, page))
+    for subcommand in command.get_subcommands() {
+        render_subcommand(subcommand, page)?;
+    }
+    Ok(())
 }
 
 fn render_examples(command: &Command, page: &mut Vec<u8>) -> Result<()> {
     if let Some(help) = command.get_after_help() {
+        // roff would act on these characters, or typeset them as others.
         let text = help.to_string().replace('\\', "\\e").replace('-', "\\-").replace('\'', "\\(aq");
         writeln!(page, ".PP\n.nf\n{text}\n.fi")?;
     }

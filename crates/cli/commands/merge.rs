@@ -31,9 +31,12 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let on_conflict = if self.replace { OnConflict::Replace } else { OnConflict::Fail };
-        self.report.run(&self.output, BuildOptions::new().overwrite(self.force), |options, _| {
+        let options = BuildOptions::new().overwrite(self.force);
+        self.report.run(&self.output, options, |options, _| {
             let mut builder = options.create(&self.output)?;
-            self.indexes.iter().try_for_each(|index| builder.merge(index, on_conflict))?;
+            for index in &self.indexes {
+                builder.merge(index, on_conflict)?;
+            }
             Ok(builder.finish()?)
         })
     }

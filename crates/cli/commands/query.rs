@@ -39,9 +39,12 @@ impl Args {
         let pattern = self.pattern.compile(self.flags.crlf)?;
         self.index.with_index(|index| {
             if self.explain {
-                index.lines(&pattern).explain()?.iter().for_each(|line| note(format_args!("{line}")));
+                for line in index.lines(&pattern).explain()? {
+                    note(format_args!("{line}"));
+                }
             }
-            printer::print(index, &pattern, &self.flags, self.pattern.invert_match).map(Outcome::found)
+            let found = printer::print(index, &pattern, &self.flags, self.pattern.invert_match)?;
+            Ok(Outcome::found(found))
         })
     }
 }

@@ -62,7 +62,7 @@ impl NeedleArgs {
     /// Says which pattern an answer is for, if there is a list.
     pub fn write_label(&self, out: &mut Stdout, pattern: &[u8]) -> io::Result<()> {
         if self.source.file.is_some() {
-            out.write_inert(pattern)?;
+            out.write_terminal_safe(pattern)?;
             out.write_all(b"\t")?;
         }
         Ok(())

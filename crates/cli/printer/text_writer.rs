@@ -58,7 +58,7 @@ impl TextWriter {
     #[inline]
     pub fn name(&mut self, name: &[u8]) -> io::Result<()> {
         self.switch_to(NAME)?;
-        self.out.write_inert(name)?;
+        self.out.write_terminal_safe(name)?;
         self.switch_to(PLAIN)
     }
 
