@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding};
 
-use crate::BUFFER_LEN;
+use crate::limits::BUFFER_LEN;
 
 #[derive(Debug, thiserror::Error)]
 #[error("the text is not valid {0}")]

@@ -6,8 +6,7 @@ use liblzma::stream as xz;
 use lzindex_format::Compression;
 use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode;
 
-use crate::BUFFER_LEN;
-use crate::limits::MAX_WINDOW;
+use crate::limits::{BUFFER_LEN, MAX_WINDOW};
 use crate::members::Members;
 
 /// liblzma's limit counts its own state as well as the window.

@@ -5,7 +5,8 @@ use std::io::{self, BufRead, BufReader, Read};
 use lzindex_format::limits::MAX_NAME_LEN;
 
 use crate::document::RecordSink;
-use crate::{BUFFER_LEN, InputError, Note};
+use crate::limits::BUFFER_LEN;
+use crate::{InputError, Note};
 
 /// Looking only so far for a line break keeps a long line with many blanks linear.
 const SCAN_LEN: usize = 256;

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use crate::document::RecordSink;
 use crate::json_field::{Field, string_field};
-use crate::{BUFFER_LEN, InputError, Note};
+use crate::limits::BUFFER_LEN;
+use crate::{InputError, Note};
 
 /// The name of the record on one line of a file.
 pub fn line_name(path: &Path, line: u64) -> Vec<u8> {

@@ -43,6 +43,3 @@ pub use note::Note;
 pub use options::{InputOptions, record_format, skips_bad};
 pub use read::{read_file, read_stream};
 pub use walk::{InputFile, Listing, list_files, walk};
-
-/// How much is read at a time where a step needs a buffer.
-const BUFFER_LEN: usize = 64 << 10;

@@ -8,3 +8,5 @@ pub const MAX_JSONL_LINE_LEN: usize = 1 << 30;
 pub const MAX_SKIPPABLE_PREFIX: usize = 16 << 20;
 /// How much of a file to be transcoded is held in memory. A longer one goes to a temporary file.
 pub const MAX_SPOOL_IN_MEMORY: usize = 16 << 20;
+/// How much is read at a time where a step needs a buffer.
+pub(crate) const BUFFER_LEN: usize = 64 << 10;

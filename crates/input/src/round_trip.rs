@@ -10,9 +10,9 @@ use encoding_rs::{Decoder, DecoderResult, Encoder, EncoderResult, Encoding, UTF_
 use lzindex_format::Transcoding;
 use tempfile::SpooledTempFile;
 
+use crate::InputError;
 use crate::decode::Decoded;
-use crate::limits::MAX_SPOOL_IN_MEMORY;
-use crate::{BUFFER_LEN, InputError};
+use crate::limits::{BUFFER_LEN, MAX_SPOOL_IN_MEMORY};
 
 /// Reads all of `input`, which starts with a mark of `mark_len` bytes. Returns its text in UTF-8 and the
 /// way back, or if there is none, its bytes.
