@@ -6,11 +6,15 @@ use liblzma::stream as xz;
 use lzindex_format::Compression;
 use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode;
 
+use crate::error::copy_of;
 use crate::limits::{BUFFER_LEN, MAX_WINDOW};
 use crate::members::Members;
 
 /// liblzma's limit counts its own state as well as the window.
 const XZ_STATE_ALLOWANCE: u64 = 1 << 20;
+/// zstd refuses a setting above 30 on a 32-bit target.
+const ZSTD_MAX_WINDOW_LOG: u32 = usize::BITS - 2;
+const GIB: u64 = 1 << 30;
 
 pub(crate) fn format_name(compression: Compression) -> &'static str {
     match compression {
@@ -33,7 +37,7 @@ pub(crate) struct Decompressor<'a> {
     compression: Compression,
     decoder: Decoder<'a>,
     /// Repeated on later reads, since the gzip decoder follows an error with a clean end.
-    failure: Option<(io::ErrorKind, String)>,
+    failure: Option<io::Error>,
 }
 
 impl<'a> Decompressor<'a> {
@@ -44,8 +48,7 @@ impl<'a> Decompressor<'a> {
             Compression::Bzip2 => Decoder::Members(Members::bzip2(input)),
             Compression::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(input)?;
-                // zstd refuses this setting above 30 on a 32-bit target.
-                decoder.window_log_max(MAX_WINDOW.ilog2().min(usize::BITS - 2))?;
+                decoder.window_log_max(MAX_WINDOW.ilog2().min(ZSTD_MAX_WINDOW_LOG))?;
                 Decoder::Other(Box::new(decoder))
             }
             Compression::Xz => {
@@ -67,7 +70,7 @@ impl<'a> Decompressor<'a> {
         let problem = match error.downcast::<InputFailed>() {
             Ok(InputFailed(error)) => return error,
             Err(error) if exceeds_window(&error) => {
-                format!("needs a window over the limit of {} GiB", MAX_WINDOW >> 30)
+                format!("needs a window over the limit of {} GiB", MAX_WINDOW / GIB)
             }
             Err(error) => format!("is truncated or corrupt ({error})"),
         };
@@ -81,9 +84,10 @@ impl<'a> Decompressor<'a> {
 
 impl Read for Decompressor<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if let Some((kind, message)) = &self.failure {
-            return Err(io::Error::new(*kind, message.clone()));
-        } else if buffer.is_empty() {
+        if let Some(failure) = &self.failure {
+            return Err(copy_of(failure));
+        }
+        if buffer.is_empty() {
             // The zstd decoder would take the lack of progress for an error.
             return Ok(0);
         }
@@ -93,17 +97,18 @@ impl Read for Decompressor<'_> {
         };
         outcome.map_err(|error| {
             let error = self.explain(error);
-            self.failure = Some((error.kind(), error.to_string()));
+            self.failure = Some(copy_of(&error));
             error
         })
     }
 }
 
 fn exceeds_window(error: &io::Error) -> bool {
+    let xz_error = error.get_ref().and_then(|inner| inner.downcast_ref());
     // The zstd crate keeps only the message of an error code.
     let zstd_code = (ZSTD_ErrorCode::ZSTD_error_frameParameter_windowTooLarge as usize).wrapping_neg();
-    error.get_ref().and_then(|inner| inner.downcast_ref()) == Some(&xz::Error::MemLimit)
-        || error.to_string() == zstd::zstd_safe::get_error_name(zstd_code)
+    let zstd_message = zstd::zstd_safe::get_error_name(zstd_code);
+    xz_error == Some(&xz::Error::MemLimit) || error.to_string() == zstd_message
 }
 
 /// Marks the input's own errors, so that a failing disk is not reported as corrupt data.

@@ -74,3 +74,8 @@ impl InputError {
         }
     }
 }
+
+/// The kind and message of `error`, which cannot be cloned.
+pub(crate) fn copy_of(error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), error.to_string())
+}

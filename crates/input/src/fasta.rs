@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use lzindex_format::limits::MAX_NAME_LEN;
 
 use crate::document::RecordSink;
+use crate::error::copy_of;
 use crate::limits::BUFFER_LEN;
 use crate::{InputError, Note};
 
@@ -154,7 +155,7 @@ impl Fasta<'_> {
 impl Read for Fasta<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.copy_sequence(buffer).map_err(|error| {
-            let copy = io::Error::new(error.kind(), error.to_string());
+            let copy = copy_of(&error);
             self.failure.get_or_insert(error);
             copy
         })

@@ -8,12 +8,29 @@ use lzindex_format::Compression;
 use crate::limits::MAX_SKIPPABLE_PREFIX;
 use crate::source::Lookahead;
 
+/// Enough for the longest signature, which is bzip2's.
+const SIGNATURE_LEN: usize = 16;
+/// That of UTF-32.
+const LONGEST_MARK_LEN: usize = 4;
+
+const GZIP_DEFLATE: u8 = 8;
+/// The three flags above these are reserved, and clear.
+const GZIP_MAX_FLAGS: u8 = 0x1F;
+
+const BZIP2_BLOCK_MAGIC: &[u8] = b"1AY&SY";
+const BZIP2_END_MAGIC: &[u8] = b"\x17\x72\x45\x38\x50\x90";
+const BZIP2_CHECKSUM_LEN: usize = 4;
+const BZIP2_MAX_BLOCK_LEN: u32 = 900_000;
+
 const ZSTD_MAGIC: &[u8] = b"\x28\xB5\x2F\xFD";
+/// A skippable frame starts with four bytes of magic and four of length.
+const SKIPPABLE_HEADER_LEN: usize = 8;
 
 pub(crate) fn compression(input: &mut Lookahead) -> io::Result<Option<Compression>> {
-    Ok(match input.peek(16)? {
-        // The method is deflate, and the reserved flags are clear.
-        [0x1F, 0x8B, 8] | [0x1F, 0x8B, 8, 0..0x20, ..] => Some(Compression::Gzip),
+    Ok(match input.peek(SIGNATURE_LEN)? {
+        [0x1F, 0x8B, GZIP_DEFLATE] | [0x1F, 0x8B, GZIP_DEFLATE, 0..=GZIP_MAX_FLAGS, ..] => {
+            Some(Compression::Gzip)
+        }
         [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Some(Compression::Xz),
         [b'B', b'Z', b'h', b'1'..=b'9', block @ ..] => is_bzip2_block(block).then_some(Compression::Bzip2),
         _ => has_zstd_frame(input)?.then_some(Compression::Zstd),
@@ -21,23 +38,35 @@ pub(crate) fn compression(input: &mut Lookahead) -> io::Result<Option<Compressio
 }
 
 /// A block's magic is printable too. The byte after its checksum is not: below one flag, it holds the
-/// top 7 bits of a 24-bit position that is under 900,000.
+/// top 7 bits of a 24-bit position within the block.
 fn is_bzip2_block(block: &[u8]) -> bool {
-    let is_end_of_stream = block.starts_with(b"\x17\x72\x45\x38\x50\x90");
-    is_end_of_stream || block.starts_with(b"1AY&SY") && block.get(10).is_some_and(|byte| byte & 0x7F < 7)
+    if block.starts_with(BZIP2_END_MAGIC) {
+        return true;
+    }
+    let Some(rest) = block.strip_prefix(BZIP2_BLOCK_MAGIC) else { return false };
+    let Some(&byte) = rest.get(BZIP2_CHECKSUM_LEN) else { return false };
+    let least_position = u32::from(byte & 0x7F) << (24 - 7);
+    least_position < BZIP2_MAX_BLOCK_LEN
 }
 
 /// LZ4 has the same skippable frames, so only a real frame after them shows that the file is zstd.
 fn has_zstd_frame(input: &mut Lookahead) -> io::Result<bool> {
     let mut start = 0;
     while start <= MAX_SKIPPABLE_PREFIX {
-        let frame = input.peek(start + 8)?.get(start..).unwrap_or_default();
-        let &[0x50..=0x5F, 0x2A, 0x4D, 0x18, a, b, c, d] = frame else {
-            return Ok(frame.starts_with(ZSTD_MAGIC));
-        };
-        start = (start + 8).saturating_add(u32::from_le_bytes([a, b, c, d]) as usize);
+        let header_end = start + SKIPPABLE_HEADER_LEN;
+        let header = input.peek(header_end)?.get(start..).unwrap_or_default();
+        match skippable_len(header) {
+            Some(len) => start = header_end.saturating_add(len),
+            None => return Ok(header.starts_with(ZSTD_MAGIC)),
+        }
     }
     Ok(false)
+}
+
+/// How many bytes follow `header`, if it is that of a skippable frame.
+fn skippable_len(header: &[u8]) -> Option<usize> {
+    let [0x50..=0x5F, 0x2A, 0x4D, 0x18, len @ ..] = header else { return None };
+    Some(u32::from_le_bytes(len.try_into().ok()?) as usize)
 }
 
 /// What a stream's byte-order mark says, or failing that the options.
@@ -48,13 +77,14 @@ pub(crate) enum Declared {
 }
 
 pub(crate) fn encoding(input: &mut Lookahead, labelled: Option<&'static Encoding>) -> io::Result<Declared> {
-    Ok(match input.peek(4)? {
+    Ok(match input.peek(LONGEST_MARK_LEN)? {
         // This begins with the mark of UTF-16LE, and would decode as that to text full of NULs.
         b"\xFF\xFE\0\0" => Declared::Unsupported("UTF-32LE"),
         b"\0\0\xFE\xFF" => Declared::Unsupported("UTF-32BE"),
-        head => match Encoding::for_bom(head).or(labelled.map(|encoding| (encoding, 0))) {
-            Some((encoding, mark_len)) => Declared::Encoding { encoding, mark_len },
-            None => Declared::Nothing,
+        head => match (Encoding::for_bom(head), labelled) {
+            (Some((encoding, mark_len)), _) => Declared::Encoding { encoding, mark_len },
+            (None, Some(encoding)) => Declared::Encoding { encoding, mark_len: 0 },
+            (None, None) => Declared::Nothing,
         },
     })
 }
