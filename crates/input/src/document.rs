@@ -36,7 +36,7 @@ impl<E> RecordSink<'_, '_, E> {
 
     /// Fails, unless bad records are to be skipped.
     pub(crate) fn reject(&mut self, line: u64, reason: impl Into<String>) -> Result<(), InputError> {
-        self.notes.forgive(Err(InputError::record(self.path, line, reason)))
+        self.notes.skip_if_allowed(Err(InputError::record(self.path, line, reason)))
     }
 
     pub(crate) fn tell(&mut self, note: Note) {

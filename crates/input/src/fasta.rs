@@ -30,9 +30,8 @@ pub(crate) fn read_records<E: From<InputError>>(
     };
     let failed = |line, source| InputError::read_at_line(path, line, source);
     if fasta.seek_sequence().map_err(|source| failed(fasta.line, source))? {
-        return Err(
-            InputError::record(path, fasta.line, "expected a FASTA header, which starts with '>'").into()
-        );
+        let reason = "expected a FASTA header, which starts with '>'";
+        return Err(InputError::record(path, fasta.line, reason).into());
     }
     loop {
         let mut name = prefix.clone();
@@ -83,11 +82,13 @@ impl Fasta<'_> {
         if self.peek()?.is_none() {
             return Ok(false);
         }
-        self.advance(1);
+        self.advance(">".len());
         while self.peek()?.is_some_and(is_blank) {
             self.advance(1);
         }
-        while let Some(byte) = self.peek()?.filter(|byte| !byte.is_ascii_whitespace()) {
+        while let Some(byte) = self.peek()?
+            && !byte.is_ascii_whitespace()
+        {
             name.push(byte);
             self.advance(1);
             if name.len() > MAX_NAME_LEN {
@@ -106,8 +107,12 @@ impl Fasta<'_> {
                 Some(b'>') if self.at_line_start => return Ok(false),
                 Some(b';') if self.at_line_start => self.skip_to_line_break()?,
                 Some(byte @ (b'\n' | b'\r')) => {
-                    self.line += u64::from(byte == b'\r' || !self.after_cr);
-                    (self.at_line_start, self.after_cr) = (true, byte == b'\r');
+                    let ends_crlf = byte == b'\n' && self.after_cr;
+                    if !ends_crlf {
+                        self.line += 1;
+                    }
+                    self.at_line_start = true;
+                    self.after_cr = byte == b'\r';
                     self.input.consume(1);
                 }
                 Some(byte) if is_blank(byte) => self.input.consume(1),
@@ -117,19 +122,22 @@ impl Fasta<'_> {
     }
 
     fn skip_to_line_break(&mut self) -> io::Result<()> {
-        while let len @ 1.. = len_before_line_break(self.input.fill_buf()?) {
+        loop {
+            let len = len_before_line_break(self.input.fill_buf()?);
+            if len == 0 {
+                return Ok(());
+            }
             self.advance(len);
         }
-        Ok(())
     }
 
     fn copy_sequence(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut filled = 0;
         while filled < buffer.len() && self.seek_sequence()? {
             let available = self.input.buffer();
-            let line = &available[..len_before_line_break(
-                &available[..available.len().min(buffer.len() - filled).min(SCAN_LEN)],
-            )];
+            let room = buffer.len() - filled;
+            let scanned = &available[..available.len().min(room).min(SCAN_LEN)];
+            let line = &scanned[..len_before_line_break(scanned)];
             let len = memchr::memchr2(b' ', b'\t', line).unwrap_or(line.len());
             if self.stray_header.is_none() && memchr::memchr(b'>', &line[..len]).is_some() {
                 self.stray_header = Some(self.line);
@@ -148,7 +156,8 @@ impl Fasta<'_> {
     /// Moves past bytes that hold no line break.
     fn advance(&mut self, len: usize) {
         self.input.consume(len);
-        (self.at_line_start, self.after_cr) = (false, false);
+        self.at_line_start = false;
+        self.after_cr = false;
     }
 }
 

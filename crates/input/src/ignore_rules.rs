@@ -13,6 +13,8 @@ use lzindex_names::as_path;
 use crate::note::Notes;
 use crate::{InputError, Note};
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
 /// The rules of the folder that a walk is in, and of those above it.
 pub(crate) struct IgnoreRules {
     /// Outermost first.
@@ -65,16 +67,28 @@ impl IgnoreRules {
                 return found.is_ignore();
             }
         }
-        let root = self.folders.iter().rposition(|folder| folder.is_repository && self.started_in_repository);
-        let git_folders = || self.folders[root.unwrap_or(0)..].iter().rev();
-        let gitignores = git_folders().map(|folder| (folder, &folder.gitignore));
-        let excludes = git_folders().map(|folder| (folder, &folder.exclude));
-        for (folder, patterns) in gitignores.chain(excludes) {
-            if let Some(pattern) = last_match(patterns, folder.relative(absolute), is_folder) {
+        let git_folders = self.git_folders();
+        for folder in git_folders.iter().rev() {
+            if let Some(pattern) = last_match(&folder.gitignore, folder.relative(absolute), is_folder) {
+                return !pattern.is_negative();
+            }
+        }
+        for folder in git_folders.iter().rev() {
+            if let Some(pattern) = last_match(&folder.exclude, folder.relative(absolute), is_folder) {
                 return !pattern.is_negative();
             }
         }
         false
+    }
+
+    /// The folders whose git rules apply, outermost first.
+    fn git_folders(&self) -> &[FolderRules] {
+        if self.started_in_repository
+            && let Some(root) = self.folders.iter().rposition(|folder| folder.is_repository)
+        {
+            return &self.folders[root..];
+        }
+        &self.folders
     }
 }
 
@@ -169,7 +183,9 @@ fn read_dot_ignore(path: &Path, notes: &mut Notes) -> Result<Gitignore, InputErr
     let bytes = read_rules(path, notes)?;
     let mut complain = |reason: String| notes.tell(Note::BadIgnoreRule { path: path.into(), reason });
     let mut builder = GitignoreBuilder::new(".");
-    for (rule, line) in String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').lines().zip(1..) {
+    let text = String::from_utf8_lossy(&bytes);
+    let rules = text.trim_start_matches(BYTE_ORDER_MARK).lines();
+    for (rule, line) in rules.zip(1..) {
         if let Err(error) = builder.add_line(None, rule) {
             complain(format!("line {line}: {error}"));
         }

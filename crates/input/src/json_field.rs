@@ -22,7 +22,11 @@ pub(crate) fn string_field(json: &mut [u8], field: &str) -> Result<Field, String
         return Err("expected a JSON object".into());
     }
     let first_try = parse(json, field);
-    if first_try.is_err() && zero_non_finite_numbers(json) { parse(json, field) } else { first_try }
+    if first_try.is_ok() {
+        return first_try;
+    }
+    let has_changed = zero_non_finite_numbers(json);
+    if has_changed { parse(json, field) } else { first_try }
 }
 
 fn parse(json: &[u8], field: &str) -> Result<Field, String> {

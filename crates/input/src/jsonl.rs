@@ -25,7 +25,10 @@ pub(crate) fn read_records<E: From<InputError>>(
     for line in 1.. {
         let failed = |source| InputError::read_at_line(path, line, source);
         json.clear();
-        if input.by_ref().take(max_line_len as u64 + 1).read_until(b'\n', &mut json).map_err(failed)? == 0 {
+        // One byte more is the line feed, or shows that the line is too long.
+        let mut bounded = input.by_ref().take(max_line_len as u64 + 1);
+        bounded.read_until(b'\n', &mut json).map_err(failed)?;
+        if json.is_empty() {
             break;
         }
         json.pop_if(|last| *last == b'\n');

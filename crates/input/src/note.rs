@@ -176,7 +176,7 @@ impl<'a> Notes<'a> {
     }
 
     /// Turns the error of one file or record into a note, if bad input is to be skipped.
-    pub(crate) fn forgive(&mut self, outcome: Result<(), InputError>) -> Result<(), InputError> {
+    pub(crate) fn skip_if_allowed(&mut self, outcome: Result<(), InputError>) -> Result<(), InputError> {
         match outcome {
             Err(InputError::Read { path, source }) if self.skip_bad => {
                 self.tell(Note::SkippedBadFile { path, reason: source.to_string() });

@@ -19,9 +19,10 @@ use crate::guess::EncodingGuess;
 use crate::limits::MAX_JSONL_LINE_LEN;
 use crate::note::Notes;
 use crate::options::{Records, record_format};
+use crate::round_trip::{Transcoded, transcode};
 use crate::signature::{self, Declared};
 use crate::source::{Lookahead, Source};
-use crate::{InputDocument, InputError, InputFile, InputOptions, Note, fasta, jsonl, round_trip};
+use crate::{InputDocument, InputError, InputFile, InputOptions, Note, fasta, jsonl};
 
 const PERMISSION_BITS: u32 = 0o777;
 
@@ -61,9 +62,11 @@ pub fn read_stream<E: From<InputError>>(
     note: &mut dyn FnMut(Note),
     visit: &mut dyn FnMut(InputDocument) -> Result<(), E>,
 ) -> Result<(), E> {
-    Reading::new(as_path(name), options, note, visit).read(Source::new(input, &AtomicU64::new(0)))
+    let consumed = AtomicU64::new(0);
+    Reading::new(as_path(name), options, note, visit).read(Source::new(input, &consumed))
 }
 
+/// One file on its way through `read`, `decode` and `split`.
 struct Reading<'a, E> {
     path: &'a Path,
     /// The file that its records are stored as coming from.
@@ -131,9 +134,8 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
                 &mut Decoded::new(encoding, content)
             }
             Declared::Unsupported(encoding) => {
-                return Err(
-                    InputError::record(self.path, 1, format!("{encoding} text is not supported")).into()
-                );
+                let reason = format!("{encoding} text is not supported");
+                return Err(InputError::record(self.path, 1, reason).into());
             }
         };
         self.origin.record_of = record_format(self.options).map(|format| (format, self.record_file.to_vec()));
@@ -149,8 +151,8 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
         match declared {
             Declared::Nothing if self.options.raw => self.visit_file(&mut content),
             Declared::Encoding { encoding, mark_len } if mark_len > 0 || encoding != UTF_8 => {
-                let (mut text, transcoding) =
-                    round_trip::transcode(self.path, &mut content, encoding, mark_len)?;
+                let Transcoded { mut text, transcoding } =
+                    transcode(self.path, &mut content, encoding, mark_len)?;
                 if transcoding.is_none() {
                     self.notes
                         .tell(Note::NotTranscoded { path: self.path.into(), encoding: encoding.name() });

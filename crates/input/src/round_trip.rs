@@ -14,18 +14,26 @@ use crate::InputError;
 use crate::decode::Decoded;
 use crate::limits::{BUFFER_LEN, MAX_SPOOL_IN_MEMORY};
 
-/// Reads all of `input`, which starts with a mark of `mark_len` bytes. Returns its text in UTF-8 and the
-/// way back, or if there is none, its bytes.
+pub(crate) struct Transcoded {
+    /// The text in UTF-8 if there is a `transcoding`, and otherwise the original bytes.
+    pub(crate) text: Box<dyn Read>,
+    /// How to restore the original, if that can be done exactly.
+    pub(crate) transcoding: Option<Transcoding>,
+}
+
+/// Reads all of `input`, which starts with a byte-order mark of `mark_len` bytes.
 pub(crate) fn transcode(
     path: &Path,
     input: &mut dyn Read,
     encoding: &'static Encoding,
     mark_len: usize,
-) -> Result<(Box<dyn Read>, Option<Transcoding>), InputError> {
+) -> Result<Transcoded, InputError> {
     let copy_failed = |source| InputError::TemporaryFile { path: path.into(), source };
     let mut copy = SpooledTempFile::new(MAX_SPOOL_IN_MEMORY);
     let mut check = RoundTrip::new(encoding);
-    let (mut chunk, mut original_len, mut exact) = (Vec::with_capacity(BUFFER_LEN), 0, true);
+    let mut chunk = Vec::with_capacity(BUFFER_LEN);
+    let mut original_len = 0;
+    let mut is_exact = true;
     loop {
         chunk.clear();
         input
@@ -33,23 +41,27 @@ pub(crate) fn transcode(
             .read_to_end(&mut chunk)
             .map_err(|source| InputError::read(path, source))?;
         copy.write_all(&chunk).map_err(copy_failed)?;
-        let (start, last) = (if original_len == 0 { mark_len } else { 0 }, chunk.len() < BUFFER_LEN);
+        let is_last = chunk.len() < BUFFER_LEN;
         // UTF-8 is stored untouched, so it comes back even if it is invalid.
-        exact = exact && (encoding == UTF_8 || check.holds_for(&chunk[start..], last));
+        if is_exact && encoding != UTF_8 {
+            let text_start = if original_len == 0 { mark_len } else { 0 };
+            is_exact = check.holds_for(&chunk[text_start..], is_last);
+        }
         original_len += chunk.len() as u64;
-        if last {
+        if is_last {
             break;
         }
     }
-    copy.seek(SeekFrom::Start(if exact { mark_len as u64 } else { 0 })).map_err(copy_failed)?;
-    let transcoding = exact.then(|| Transcoding {
-        encoding: encoding.name().into(),
-        byte_order_mark: mark_len > 0,
-        original_len,
-    });
+    if !is_exact {
+        copy.rewind().map_err(copy_failed)?;
+        return Ok(Transcoded { text: Box::new(copy), transcoding: None });
+    }
+    copy.seek(SeekFrom::Start(mark_len as u64)).map_err(copy_failed)?;
     let text: Box<dyn Read> =
-        if exact && encoding != UTF_8 { Box::new(Decoded::new(encoding, copy)) } else { Box::new(copy) };
-    Ok((text, transcoding))
+        if encoding == UTF_8 { Box::new(copy) } else { Box::new(Decoded::new(encoding, copy)) };
+    let transcoding =
+        Transcoding { encoding: encoding.name().into(), byte_order_mark: mark_len > 0, original_len };
+    Ok(Transcoded { text, transcoding: Some(transcoding) })
 }
 
 /// Decodes, encodes again as a reader of the index will, and compares.
@@ -71,9 +83,8 @@ impl RoundTrip {
 
     fn holds_for(&mut self, chunk: &[u8], last: bool) -> bool {
         self.unmatched.extend(chunk);
-        let Some(restored) = self.decode(chunk, last).and_then(|text| self.encode(&text, last)) else {
-            return false;
-        };
+        let Some(text) = self.decode(chunk, last) else { return false };
+        let Some(restored) = self.encode(&text, last) else { return false };
         if !self.unmatched.starts_with(&restored) {
             return false;
         }
@@ -82,8 +93,8 @@ impl RoundTrip {
     }
 
     fn decode(&mut self, chunk: &[u8], last: bool) -> Option<String> {
-        let mut text =
-            String::with_capacity(self.decoder.max_utf8_buffer_length_without_replacement(chunk.len())?);
+        let capacity = self.decoder.max_utf8_buffer_length_without_replacement(chunk.len())?;
+        let mut text = String::with_capacity(capacity);
         let (result, _) = self.decoder.decode_to_string_without_replacement(chunk, &mut text, last);
         (result == DecoderResult::InputEmpty).then_some(text)
     }
@@ -92,11 +103,12 @@ impl RoundTrip {
         // encoding_rs has no encoder for UTF-16.
         if self.decoder.encoding() == UTF_16LE {
             return Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
-        } else if self.decoder.encoding() == UTF_16BE {
+        }
+        if self.decoder.encoding() == UTF_16BE {
             return Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
         }
-        let mut bytes =
-            Vec::with_capacity(self.encoder.max_buffer_length_from_utf8_without_replacement(text.len())?);
+        let capacity = self.encoder.max_buffer_length_from_utf8_without_replacement(text.len())?;
+        let mut bytes = Vec::with_capacity(capacity);
         let (result, _) = self.encoder.encode_from_utf8_to_vec_without_replacement(text, &mut bytes, last);
         (result == EncoderResult::InputEmpty).then_some(bytes)
     }

@@ -48,7 +48,8 @@ impl<'a> Lookahead<'a> {
 
     /// The first `len` bytes, or all of a shorter stream.
     pub(crate) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
-        if let Some(missing @ 1..) = len.checked_sub(self.head.len()) {
+        if len > self.head.len() {
+            let missing = len - self.head.len();
             self.head.reserve(missing);
             self.rest.take(missing as u64).read_to_end(&mut self.head)?;
         }

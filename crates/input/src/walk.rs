@@ -83,7 +83,7 @@ pub fn walk(
     };
     for path in paths {
         let outcome = walker.take_argument(path);
-        walker.notes.forgive(outcome)?;
+        walker.notes.skip_if_allowed(outcome)?;
     }
     if let Some(name) = &options.pipe_name {
         name_pipe(&mut walker.listing.files, name)?;
@@ -153,7 +153,7 @@ impl Walker<'_> {
                 } else {
                     self.take_child(&child.path)
                 };
-                self.notes.forgive(outcome)?;
+                self.notes.skip_if_allowed(outcome)?;
             }
         }
         if let Some(rules) = rules {
@@ -190,7 +190,10 @@ impl Walker<'_> {
     fn take_file(&mut self, path: &Path, metadata: &Metadata) {
         if self.index.as_ref().is_some_and(|index| is_same_file(index, metadata)) {
             self.leave_out(path, Note::SkippedIndex { path: path.into() });
-        } else if self.taken.insert(self.current_dir.join(path)) {
+            return;
+        }
+        let is_new = self.taken.insert(self.current_dir.join(path));
+        if is_new {
             let is_pipe = !metadata.is_file() || is_descriptor(path.as_os_str().as_bytes());
             let len = if is_pipe { None } else { Some(metadata.len()) };
             self.listing.files.push(InputFile { path: path.into(), renamed: None, len });
@@ -210,7 +213,7 @@ fn sorted_children(folder: &Path) -> io::Result<Vec<(OsString, FileType)>> {
         let entry = entry?;
         children.push((entry.file_name(), entry.file_type()?));
     }
-    children.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    children.sort_unstable_by(|(name, _), (other_name, _)| name.cmp(other_name));
     Ok(children)
 }
 
