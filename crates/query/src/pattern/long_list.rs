@@ -11,7 +11,8 @@ use aho_corasick::nfa::contiguous::NFA;
 use aho_corasick::{Anchored, MatchKind};
 use regex_automata::util::look::{Look, LookMatcher};
 
-use super::syntax::cases_of;
+use super::options::Edges;
+use super::syntax::{cases_of, characters_of};
 
 /// The most bytes of one character.
 const MAX_CHAR_LEN: usize = 4;
@@ -25,8 +26,7 @@ pub(super) struct LongList {
     /// For each character beyond ASCII that is a case of one in the list: the least of its cases.
     /// The automaton itself ignores the case of ASCII letters.
     folds: HashMap<char, char>,
-    /// What must hold at the start and at the end of a match.
-    edges: Option<[Look; 2]>,
+    edges: Option<Edges>,
     looks: LookMatcher,
 }
 
@@ -40,7 +40,7 @@ struct Match {
 
 impl LongList {
     /// `None` if the automaton would be too large.
-    pub(super) fn new(literals: &[&[u8]], ignores_case: bool, edges: Option<[Look; 2]>) -> Option<Self> {
+    pub(super) fn new(literals: &[&[u8]], ignores_case: bool, edges: Option<Edges>) -> Option<Self> {
         let folds = if ignores_case { folds_for(literals) } else { HashMap::new() };
         let mut distinct = HashSet::new();
         let mut folded = Vec::new();
@@ -77,15 +77,20 @@ impl LongList {
         let mut state = self.start;
         let mut at = from;
         loop {
-            if self.empty_after.is_some() || self.automaton.is_match(state) {
-                best = best.into_iter().chain(self.best_ending_at(text, at, state)).min();
+            let may_match_here = self.empty_after.is_some() || self.automaton.is_match(state);
+            if may_match_here && let Some(found) = self.best_ending_at(text, at, state) {
+                keep_better(&mut best, found);
             }
-            // In the start state no literal is under way, so none can start before the best.
-            let is_settled = |best: Match| {
-                takes_earliest || (state == self.start && at > best.start) || at > best.start + longest_match
-            };
-            if at == text.len() || best.is_some_and(is_settled) {
-                return best.map(|best| best.start..best.end);
+            if let Some(best) = best {
+                // In the start state no literal is under way, so none can start before the best.
+                let is_between_literals = state == self.start && at > best.start;
+                let is_past_longest = at > best.start + longest_match;
+                if takes_earliest || is_between_literals || is_past_longest {
+                    break;
+                }
+            }
+            if at == text.len() {
+                break;
             }
             if let Some((len, folded)) = self.folded_char_at(text, at) {
                 for &byte in folded.encode_utf8(&mut [0; MAX_CHAR_LEN]).as_bytes() {
@@ -97,26 +102,53 @@ impl LongList {
                 at += 1;
             }
         }
+        best.map(|best| best.start..best.end)
     }
 
     fn best_ending_at(&self, text: &[u8], end: usize, state: StateID) -> Option<Match> {
-        if self.edges.is_some_and(|[_, end_edge]| !self.looks.matches(end_edge, text, end)) {
+        if !self.may_end_at(text, end) {
             return None;
         }
+        let mut best = None;
         let literals = if self.automaton.is_match(state) { self.automaton.match_len(state) } else { 0 };
-        let matches = (0..literals).map(|number| {
+        for number in 0..literals {
             let literal = self.automaton.match_pattern(state, number);
-            let is_after_empty = self.empty_after.is_some_and(|before| literal.as_usize() >= before);
-            Match {
-                start: self.start_before(text, end, self.automaton.pattern_len(literal)),
-                place_in_list: literal.as_usize() + usize::from(is_after_empty),
-                end,
+            let start = self.start_before(text, end, self.automaton.pattern_len(literal));
+            if self.may_start_at(text, start) {
+                let place_in_list = self.place_in_list(literal.as_usize());
+                keep_better(&mut best, Match { start, place_in_list, end });
             }
-        });
-        let empty = self.empty_after.map(|place_in_list| Match { start: end, place_in_list, end });
-        let starts_at_edge =
-            |found: &Match| self.edges.is_none_or(|[edge, _]| self.looks.matches(edge, text, found.start));
-        matches.chain(empty).filter(starts_at_edge).min()
+        }
+        if let Some(place_in_list) = self.empty_after
+            && self.may_start_at(text, end)
+        {
+            keep_better(&mut best, Match { start: end, place_in_list, end });
+        }
+        best
+    }
+
+    /// The automaton numbers its literals without the empty one.
+    fn place_in_list(&self, literal: usize) -> usize {
+        match self.empty_after {
+            Some(before_empty) if literal >= before_empty => literal + 1,
+            _ => literal,
+        }
+    }
+
+    fn may_start_at(&self, text: &[u8], at: usize) -> bool {
+        match self.edges {
+            None => true,
+            Some(Edges::Line) => self.looks.matches(Look::StartLF, text, at),
+            Some(Edges::Word) => self.looks.matches(Look::WordStartHalfUnicode, text, at),
+        }
+    }
+
+    fn may_end_at(&self, text: &[u8], at: usize) -> bool {
+        match self.edges {
+            None => true,
+            Some(Edges::Line) => self.looks.matches(Look::EndLF, text, at),
+            Some(Edges::Word) => self.looks.matches(Look::WordEndHalfUnicode, text, at),
+        }
     }
 
     /// The length of the character at `at`, and what it folds to, if that is in the list.
@@ -132,33 +164,53 @@ impl LongList {
 
     /// Where the text starts that ends at `end` and has `folded_len` bytes once it is folded.
     fn start_before(&self, text: &[u8], end: usize, mut folded_len: usize) -> usize {
-        if self.folds.is_empty() || text[end.saturating_sub(folded_len)..end].is_ascii() {
-            return end.saturating_sub(folded_len);
+        let plain_start = end.saturating_sub(folded_len);
+        if self.folds.is_empty() || text[plain_start..end].is_ascii() {
+            return plain_start;
         }
         let mut start = end;
         while folded_len > 0 && start > 0 {
-            let ends_here =
-                |len: usize| self.folded_char_at(text, start - len).filter(|found| found.0 == len);
-            let (len, len_when_folded) = match (2..=MAX_CHAR_LEN.min(start)).find_map(ends_here) {
-                Some((len, folded)) => (len, folded.len_utf8()),
-                None => (1, 1),
-            };
-            start -= len;
-            folded_len = folded_len.saturating_sub(len_when_folded);
+            if let Some((len, folded)) = self.folded_char_before(text, start) {
+                start -= len;
+                folded_len = folded_len.saturating_sub(folded.len_utf8());
+            } else {
+                start -= 1;
+                folded_len -= 1;
+            }
         }
         start
+    }
+
+    /// As `folded_char_at`, for the character that ends at `end`. One of a single byte never folds.
+    fn folded_char_before(&self, text: &[u8], end: usize) -> Option<(usize, char)> {
+        for distance in 2..=MAX_CHAR_LEN.min(end) {
+            if let Some((len, folded)) = self.folded_char_at(text, end - distance)
+                && len == distance
+            {
+                return Some((len, folded));
+            }
+        }
+        None
+    }
+}
+
+fn keep_better(best: &mut Option<Match>, found: Match) {
+    if best.is_none_or(|best| found < best) {
+        *best = Some(found);
     }
 }
 
 fn folds_for(literals: &[&[u8]]) -> HashMap<char, char> {
-    let chunks = literals.iter().flat_map(|literal| literal.utf8_chunks());
-    let characters: HashSet<char> = chunks.flat_map(|chunk| chunk.valid().chars()).collect();
+    let characters: HashSet<char> = characters_of(literals).collect();
     let mut folds = HashMap::new();
     for character in characters {
         let cases: Vec<char> =
             cases_of(character).iter().flat_map(|range| range.start()..=range.end()).collect();
-        for &case in cases[1..].iter().filter(|case| !case.is_ascii()) {
-            folds.insert(case, cases[0]);
+        let least = cases[0];
+        for &case in &cases[1..] {
+            if !case.is_ascii() {
+                folds.insert(case, least);
+            }
         }
     }
     folds
@@ -167,8 +219,10 @@ fn folds_for(literals: &[&[u8]]) -> HashMap<char, char> {
 fn fold(literal: &[u8], folds: &HashMap<char, char>) -> Vec<u8> {
     let mut folded = Vec::with_capacity(literal.len());
     for chunk in literal.utf8_chunks() {
-        let characters = chunk.valid().chars().map(|character| *folds.get(&character).unwrap_or(&character));
-        folded.extend(String::from_iter(characters).to_ascii_uppercase().bytes());
+        for character in chunk.valid().chars() {
+            let least = folds.get(&character).unwrap_or(&character).to_ascii_uppercase();
+            folded.extend(least.encode_utf8(&mut [0; MAX_CHAR_LEN]).bytes());
+        }
         folded.extend(chunk.invalid());
     }
     folded

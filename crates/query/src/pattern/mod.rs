@@ -1,24 +1,26 @@
 //! What a line must match.
+//!
+//! [`mod@compile`] turns patterns into a [`matcher`], which finds them in text, and a [`requirement`], which
+//! the index can look up.
 
-mod builder;
+mod compile;
 mod long_list;
+mod matcher;
+mod options;
 mod requirement;
 mod syntax;
 
 use std::ops::Range;
 
-use aho_corasick::AhoCorasick;
-use memchr::memmem::Finder;
 use memchr::{memchr, memrchr};
-use regex_automata::{Input, meta::Regex};
 
 use crate::Result;
 use crate::search::Requirement;
-pub use builder::{Case, PatternBuilder};
-use long_list::LongList;
-
-/// The longest pattern, in bytes: 64 MiB. The patterns of a list count together.
-pub const MAX_PATTERN_LEN: usize = 64 << 20;
+pub use compile::MAX_PATTERN_LEN;
+use compile::{Compiled, compile};
+use matcher::Matcher;
+pub use options::Case;
+use options::Options;
 
 /// What a line must match. Compile it once, and use it on any index and from any thread.
 ///
@@ -37,16 +39,6 @@ pub struct Pattern {
     crlf: bool,
     /// What every matching line contains, as far as the index can look it up.
     pub(crate) requirement: Requirement,
-}
-
-#[derive(Clone, Debug)]
-enum Matcher {
-    Literal(Box<Finder<'static>>),
-    Literals(AhoCorasick),
-    /// These, or else the empty string. An automaton that holds the empty string skips some matches of it.
-    LiteralsOrNothing(AhoCorasick),
-    LongList(Box<LongList>),
-    Regex(Regex),
 }
 
 impl Pattern {
@@ -68,40 +60,57 @@ impl Pattern {
     /// The matches within one line, from left to right and without overlaps. Inversion does not affect them.
     pub fn find_iter<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
         let line = self.content(line);
-        let (mut from, mut last_end) = (0, None);
+        let mut from = 0;
+        let mut last_end = None;
         std::iter::from_fn(move || {
-            loop {
-                let found = (from <= line.len()).then(|| self.matcher.find(line, from))??;
-                from = found.end + usize::from(found.is_empty());
+            while from <= line.len() {
+                let found = self.matcher.find(line, from)?;
+                from = if found.is_empty() { found.end + 1 } else { found.end };
                 // An empty match that touches the one before it does not count.
-                if last_end.replace(found.end) != Some(found.end) {
+                if last_end != Some(found.end) {
+                    last_end = Some(found.end);
                     return Some(found);
                 }
             }
+            None
         })
     }
 
     /// Whether one line is selected.
     pub(crate) fn selects(&self, line: &[u8]) -> bool {
-        self.matcher.end_of_any_match(self.content(line)).is_some() != self.invert
+        let has_match = self.matcher.end_of_any_match(self.content(line)).is_some();
+        has_match != self.invert
     }
 
     /// The first of these whole lines that is selected.
     #[inline]
     pub(crate) fn first_selected(&self, lines: &[u8]) -> Option<Range<usize>> {
+        if lines.is_empty() {
+            return None;
+        }
         // A test for the end of a line must not see the CR of a CR LF, so it then gets one line at a time.
-        if self.invert || (self.crlf && matches!(self.matcher, Matcher::Regex(_) | Matcher::LongList(_))) {
-            let line_from = |start: usize| {
-                (start < lines.len()).then(|| start..start + line_around(&lines[start..], 0).end)
-            };
-            return std::iter::successors(line_from(0), |line| line_from(line.end))
-                .find(|line| self.selects(&lines[line.clone()]));
+        if self.invert || (self.crlf && self.matcher.may_test_line_end()) {
+            return self.first_selected_line_by_line(lines);
         }
         // Without the last line feed, nothing can match on the line after the last.
-        let end = self.matcher.end_of_any_match(lines.strip_suffix(b"\n").unwrap_or(lines));
-        end.filter(|_| !lines.is_empty()).map(|end| line_around(lines, end))
+        let text = lines.strip_suffix(b"\n").unwrap_or(lines);
+        let end = self.matcher.end_of_any_match(text)?;
+        Some(line_around(lines, end))
     }
 
+    fn first_selected_line_by_line(&self, lines: &[u8]) -> Option<Range<usize>> {
+        let mut start = 0;
+        while start < lines.len() {
+            let end = line_end(lines, start);
+            if self.selects(&lines[start..end]) {
+                return Some(start..end);
+            }
+            start = end;
+        }
+        None
+    }
+
+    /// `line` without its terminator.
     fn content<'a>(&self, line: &'a [u8]) -> &'a [u8] {
         match line {
             [content @ .., b'\r', b'\n'] if self.crlf => content,
@@ -111,34 +120,63 @@ impl Pattern {
     }
 }
 
-impl Matcher {
-    fn find(&self, text: &[u8], from: usize) -> Option<Range<usize>> {
-        match self {
-            Matcher::Literal(finder) => {
-                finder.find(&text[from..]).map(|at| from + at..from + at + finder.needle().len())
-            }
-            Matcher::Literals(automaton) => {
-                automaton.find(aho_corasick::Input::new(text).range(from..)).map(|found| found.range())
-            }
-            Matcher::LiteralsOrNothing(automaton) => {
-                let here = aho_corasick::Input::new(text).range(from..).anchored(aho_corasick::Anchored::Yes);
-                Some(automaton.find(here).map_or(from..from, |found| found.range()))
-            }
-            Matcher::LongList(list) => list.find(text, from),
-            Matcher::Regex(regex) => regex.search(&Input::new(text).range(from..)).map(|found| found.range()),
-        }
+/// Compiles a [`Pattern`]. The options mean what ripgrep's do, except that patterns are literal unless
+/// [`regex`](PatternBuilder::regex) is set.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct PatternBuilder {
+    options: Options,
+}
+
+impl PatternBuilder {
+    /// Takes patterns as regular expressions, in the syntax of the `regex` crate.
+    pub fn regex(mut self, regex: bool) -> Self {
+        self.options.regex = regex;
+        self
     }
 
-    /// Where a match on the first line that has one ends.
-    #[inline]
-    fn end_of_any_match(&self, text: &[u8]) -> Option<usize> {
-        match self {
-            Matcher::Regex(regex) => {
-                regex.search_half(&Input::new(text).earliest(true)).map(|half| half.offset())
-            }
-            Matcher::LongList(list) => list.find_earliest(text).map(|found| found.end),
-            _ => self.find(text, 0).map(|found| found.end),
-        }
+    /// Sets whether case matters.
+    pub fn case(mut self, case: Case) -> Self {
+        self.options.case = case;
+        self
+    }
+
+    /// Requires that no word character touches a match.
+    pub fn whole_words(mut self, whole_words: bool) -> Self {
+        self.options.whole_words = whole_words;
+        self
+    }
+
+    /// Requires a match to be the whole line. This wins over [`whole_words`](Self::whole_words).
+    pub fn whole_lines(mut self, whole_lines: bool) -> Self {
+        self.options.whole_lines = whole_lines;
+        self
+    }
+
+    /// Selects the lines that have no match.
+    pub fn invert(mut self, invert: bool) -> Self {
+        self.options.invert = invert;
+        self
+    }
+
+    /// Takes a carriage return before a line feed as part of the line's end, for `$` and whole lines.
+    pub fn crlf(mut self, crlf: bool) -> Self {
+        self.options.crlf = crlf;
+        self
+    }
+
+    /// Compiles one pattern.
+    pub fn build(&self, pattern: impl AsRef<[u8]>) -> Result<Pattern> {
+        self.build_many([pattern])
+    }
+
+    /// Compiles a pattern that matches wherever one of `patterns` does. Of two that match at one place,
+    /// the earlier counts. With no patterns, nothing matches.
+    pub fn build_many(&self, patterns: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<Pattern> {
+        let patterns: Vec<_> = patterns.into_iter().collect();
+        let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
+        let Compiled { matcher, requirement } = compile(&self.options, &patterns)?;
+        Ok(Pattern { matcher, invert: self.options.invert, crlf: self.options.crlf, requirement })
     }
 }
 
@@ -146,5 +184,11 @@ impl Matcher {
 #[inline]
 pub(crate) fn line_around(lines: &[u8], place: usize) -> Range<usize> {
     let start = memrchr(b'\n', &lines[..place]).map_or(0, |newline| newline + 1);
-    start..memchr(b'\n', &lines[place..]).map_or(lines.len(), |newline| place + newline + 1)
+    start..line_end(lines, place)
+}
+
+/// The end of the line that holds `place`, after its line feed.
+#[inline]
+fn line_end(lines: &[u8], place: usize) -> usize {
+    memchr(b'\n', &lines[place..]).map_or(lines.len(), |newline| place + newline + 1)
 }

@@ -8,49 +8,60 @@ use regex_syntax::hir::{
     Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look, Repetition,
 };
 
-use super::{Case, PatternBuilder};
+use super::options::{Case, Options};
 use crate::{Error, Result};
 
 /// Each `\w` takes 6 KiB before anything is compiled, so the classes need a limit of their own.
 const MAX_CLASSES: usize = 10_000;
 
 /// One expression for each of `patterns`.
-pub(super) fn parse(options: &PatternBuilder, patterns: &[&[u8]]) -> Result<Vec<Hir>> {
-    if !options.regex {
-        let fold = folds_literals(options, patterns);
-        return patterns
-            .iter()
-            .map(|pattern| refuse_line_breaks(options, pattern).map(|()| literal(pattern, fold)))
-            .collect();
+pub(super) fn parse(options: &Options, patterns: &[&[u8]]) -> Result<Vec<Hir>> {
+    if options.regex { parse_regexes(options, patterns) } else { parse_literals(options, patterns) }
+}
+
+fn parse_literals(options: &Options, patterns: &[&[u8]]) -> Result<Vec<Hir>> {
+    let ignores_case = literals_ignore_case(options, patterns);
+    let mut expressions = Vec::new();
+    for &pattern in patterns {
+        refuse_line_breaks(options, pattern)?;
+        expressions.push(if ignores_case { in_any_case(pattern) } else { Hir::literal(pattern) });
     }
-    let (mut trees, mut survey) = (Vec::new(), Survey::default());
+    Ok(expressions)
+}
+
+/// All are parsed before any is translated, since smart case depends on them all.
+fn parse_regexes(options: &Options, patterns: &[&[u8]]) -> Result<Vec<Hir>> {
+    let mut trees = Vec::new();
+    let mut contents = Contents::default();
     for (number, pattern) in patterns.iter().enumerate() {
         let text = str::from_utf8(pattern).map_err(|error| {
             invalid(number, error.valid_up_to(), r"not UTF-8; write other bytes as in (?-u:\xFF)")
         })?;
         let tree = ast::parse::Parser::new()
             .parse(text)
-            .map_err(|e| invalid(number, e.span().start.offset, e.kind()))?;
-        let Ok(()) = ast::visit(&tree, &mut survey);
-        if survey.named_classes > MAX_CLASSES {
-            return Err(invalid(
-                number,
-                0,
-                format_args!("more than {MAX_CLASSES} classes such as \\w in all"),
-            ));
+            .map_err(|error| invalid(number, error.span().start.offset, error.kind()))?;
+        let Ok(()) = ast::visit(&tree, &mut contents);
+        if contents.named_classes > MAX_CLASSES {
+            let problem = format!(r"more than {MAX_CLASSES} classes such as \w in all");
+            return Err(invalid(number, 0, problem));
         }
         trees.push((text, tree));
     }
     let mut translator = TranslatorBuilder::new();
-    translator.utf8(false).multi_line(true).crlf(options.crlf).case_insensitive(survey.folds(options.case));
-    let translate = |(number, (text, tree)): (usize, &(&str, Ast))| {
+    translator
+        .utf8(false)
+        .multi_line(true)
+        .crlf(options.crlf)
+        .case_insensitive(contents.ignores_case(options.case));
+    let mut expressions = Vec::new();
+    for (number, (text, tree)) in trees.iter().enumerate() {
         let hir = translator
             .build()
             .translate(text, tree)
-            .map_err(|e| invalid(number, e.span().start.offset, e.kind()))?;
-        within_line(options, hir)
-    };
-    trees.iter().enumerate().map(translate).collect()
+            .map_err(|error| invalid(number, error.span().start.offset, error.kind()))?;
+        expressions.push(within_line(options, hir)?);
+    }
+    Ok(expressions)
 }
 
 fn invalid(pattern: usize, offset: usize, problem: impl ToString) -> Error {
@@ -59,24 +70,28 @@ fn invalid(pattern: usize, offset: usize, problem: impl ToString) -> Error {
 
 /// What the patterns hold, for smart case and for the limit on classes.
 #[derive(Default)]
-struct Survey {
+struct Contents {
     any_literal: bool,
     any_upper_case: bool,
     named_classes: usize,
 }
 
-impl Survey {
-    fn see(&mut self, character: char) {
+impl Contents {
+    fn add_literal(&mut self, character: char) {
         self.any_literal = true;
         self.any_upper_case |= character.is_uppercase();
     }
 
-    fn folds(&self, case: Case) -> bool {
-        case == Case::Insensitive || (case == Case::Smart && self.any_literal && !self.any_upper_case)
+    fn ignores_case(&self, case: Case) -> bool {
+        match case {
+            Case::Sensitive => false,
+            Case::Insensitive => true,
+            Case::Smart => self.any_literal && !self.any_upper_case,
+        }
     }
 }
 
-impl ast::Visitor for &mut Survey {
+impl ast::Visitor for &mut Contents {
     type Output = ();
     type Err = Infallible;
 
@@ -86,7 +101,7 @@ impl ast::Visitor for &mut Survey {
 
     fn visit_pre(&mut self, node: &Ast) -> Result<(), Infallible> {
         match node {
-            Ast::Literal(literal) => self.see(literal.c),
+            Ast::Literal(literal) => self.add_literal(literal.c),
             Ast::ClassPerl(_) | Ast::ClassUnicode(_) => self.named_classes += 1,
             _ => {}
         }
@@ -95,9 +110,10 @@ impl ast::Visitor for &mut Survey {
 
     fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Infallible> {
         match item {
-            ClassSetItem::Literal(literal) => self.see(literal.c),
+            ClassSetItem::Literal(literal) => self.add_literal(literal.c),
             ClassSetItem::Range(range) => {
-                [range.start.c, range.end.c].into_iter().for_each(|end| self.see(end))
+                self.add_literal(range.start.c);
+                self.add_literal(range.end.c);
             }
             ClassSetItem::Perl(_) | ClassSetItem::Unicode(_) => self.named_classes += 1,
             _ => {}
@@ -107,13 +123,20 @@ impl ast::Visitor for &mut Survey {
 }
 
 /// Whether case is to be ignored in these literal patterns.
-pub(super) fn folds_literals(options: &PatternBuilder, patterns: &[&[u8]]) -> bool {
-    let mut survey = Survey::default();
+pub(super) fn literals_ignore_case(options: &Options, patterns: &[&[u8]]) -> bool {
+    let mut contents = Contents::default();
     if options.case == Case::Smart {
-        let chunks = patterns.iter().flat_map(|pattern| pattern.utf8_chunks());
-        chunks.flat_map(|chunk| chunk.valid().chars()).for_each(|character| survey.see(character));
+        for character in characters_of(patterns) {
+            contents.add_literal(character);
+        }
     }
-    survey.folds(options.case)
+    contents.ignores_case(options.case)
+}
+
+/// The characters of all `literals`, without the bytes that are not UTF-8.
+pub(super) fn characters_of(literals: &[&[u8]]) -> impl Iterator<Item = char> {
+    let chunks = literals.iter().flat_map(|literal| literal.utf8_chunks());
+    chunks.flat_map(|chunk| chunk.valid().chars())
 }
 
 /// `character` in each of its cases.
@@ -123,11 +146,8 @@ pub(super) fn cases_of(character: char) -> ClassUnicode {
     cases
 }
 
-/// Bytes that are not UTF-8 have no case.
-pub(super) fn literal(bytes: &[u8], fold: bool) -> Hir {
-    if !fold {
-        return Hir::literal(bytes);
-    }
+/// Matches `bytes` in any case. Bytes that are not UTF-8 have no case.
+pub(super) fn in_any_case(bytes: &[u8]) -> Hir {
     let mut parts = Vec::new();
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
@@ -138,11 +158,11 @@ pub(super) fn literal(bytes: &[u8], fold: bool) -> Hir {
     Hir::concat(parts)
 }
 
-fn line_breaks(options: &PatternBuilder) -> &'static [u8] {
+fn line_breaks(options: &Options) -> &'static [u8] {
     if options.crlf { b"\r\n" } else { b"\n" }
 }
 
-pub(super) fn refuse_line_breaks(options: &PatternBuilder, bytes: &[u8]) -> Result<()> {
+pub(super) fn refuse_line_breaks(options: &Options, bytes: &[u8]) -> Result<()> {
     if line_breaks(options).iter().any(|byte| bytes.contains(byte)) {
         Err(Error::PatternSpansLines)
     } else {
@@ -152,23 +172,24 @@ pub(super) fn refuse_line_breaks(options: &PatternBuilder, bytes: &[u8]) -> Resu
 
 /// Takes line breaks out of classes, makes each line a text of its own for `\A` and `\z`, and drops
 /// captures. The parser has limited the depth.
-fn within_line(options: &PatternBuilder, hir: Hir) -> Result<Hir> {
+fn within_line(options: &Options, hir: Hir) -> Result<Hir> {
     let each =
         |parts: Vec<Hir>| parts.into_iter().map(|part| within_line(options, part)).collect::<Result<_>>();
     let breaks = line_breaks(options).iter().copied();
     Ok(match hir.into_kind() {
         HirKind::Empty => Hir::empty(),
         HirKind::Literal(literal) => {
-            refuse_line_breaks(options, &literal.0).map(|()| Hir::literal(literal.0))?
+            refuse_line_breaks(options, &literal.0)?;
+            Hir::literal(literal.0)
         }
         HirKind::Class(Class::Unicode(mut class)) => {
-            class.difference(&ClassUnicode::new(
-                breaks.map(|byte| ClassUnicodeRange::new(byte.into(), byte.into())),
-            ));
+            let ranges = breaks.map(char::from).map(|character| ClassUnicodeRange::new(character, character));
+            class.difference(&ClassUnicode::new(ranges));
             Hir::class(Class::Unicode(class))
         }
         HirKind::Class(Class::Bytes(mut class)) => {
-            class.difference(&ClassBytes::new(breaks.map(|byte| ClassBytesRange::new(byte, byte))));
+            let ranges = breaks.map(|byte| ClassBytesRange::new(byte, byte));
+            class.difference(&ClassBytes::new(ranges));
             Hir::class(Class::Bytes(class))
         }
         HirKind::Look(Look::Start | Look::StartCRLF) => Hir::look(Look::StartLF),
@@ -189,7 +210,8 @@ pub(super) fn unrolled_len(hir: &Hir) -> usize {
         HirKind::Literal(literal) => literal.0.len(),
         HirKind::Class(Class::Unicode(class)) => class.ranges().len(),
         HirKind::Repetition(Repetition { min, max, sub, .. }) => {
-            unrolled_len(sub).saturating_mul(max.unwrap_or(*min).max(1) as usize)
+            let copies = max.unwrap_or(*min).max(1);
+            unrolled_len(sub).saturating_mul(copies as usize)
         }
         kind => kind.subs().iter().map(unrolled_len).fold(0, usize::saturating_add).max(1),
     }
