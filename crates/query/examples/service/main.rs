@@ -3,6 +3,8 @@
 //! `GET /search?q=TEXT` answers with a page of occurrences in their context, and `POST /reload` switches to
 //! whatever is at INDEX now. There is no authentication, so it listens on loopback unless told otherwise.
 
+mod cursor;
+mod failure;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -14,12 +16,13 @@ use std::sync::{Arc, PoisonError, RwLock};
 use axum::extract::rejection::QueryRejection;
 use axum::extract::{Query, State};
 use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use lzindex_query::{Error, Index};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
+
+use failure::Failure;
 
 const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
 
@@ -31,13 +34,15 @@ struct Service {
     reloading: std::sync::Mutex<()>,
 }
 
-struct Failure(StatusCode, String);
-
 #[tokio::main]
 async fn main() -> ExitCode {
-    let Err(error) = run().await else { return ExitCode::SUCCESS };
-    eprintln!("service: {error}");
-    ExitCode::from(2)
+    match run().await {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("service: {error}");
+            ExitCode::from(2)
+        }
+    }
 }
 
 async fn run() -> Result<(), Box<dyn std::error::Error>> {
@@ -62,10 +67,10 @@ async fn search(
     State(service): State<Arc<Service>>,
     request: Result<Query<search::Request>, QueryRejection>,
 ) -> Result<Json<search::Page>, Failure> {
-    let Query(request) = request.map_err(|error| Failure(StatusCode::BAD_REQUEST, error.body_text()))?;
+    let Query(request) = request.map_err(|error| Failure::new(StatusCode::BAD_REQUEST, error.body_text()))?;
     // The deadline starts now, so time spent waiting for a thread counts.
-    let index =
-        service.index.read().unwrap_or_else(PoisonError::into_inner).with_deadline(request.deadline());
+    let deadline = request.deadline();
+    let index = service.index.read().unwrap_or_else(PoisonError::into_inner).with_deadline(deadline);
     blocking(move || request.answer(&index)).await.map(Json)
 }
 
@@ -87,22 +92,5 @@ async fn blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
 ) -> Result<T, Failure> {
     let outcome = tokio::task::spawn_blocking(work).await;
-    outcome.map_err(|error| Failure(StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))?
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        let status = match error {
-            Error::EmptyPattern | Error::PatternTooLong { .. } => StatusCode::BAD_REQUEST,
-            Error::DeadlineExceeded => StatusCode::SERVICE_UNAVAILABLE,
-            _ => StatusCode::INTERNAL_SERVER_ERROR,
-        };
-        Failure(status, error.to_string())
-    }
-}
-
-impl IntoResponse for Failure {
-    fn into_response(self) -> Response {
-        (self.0, Json(json!({"error": self.1}))).into_response()
-    }
+    outcome.map_err(|error| Failure::new(StatusCode::INTERNAL_SERVER_ERROR, error))?
 }

@@ -2,13 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use axum::http::StatusCode;
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use lzindex_query::{DocumentId, Index, Occurrence};
+use lzindex_query::{Index, Occurrence};
 use serde::{Deserialize, Serialize};
 
-use crate::Failure;
+use crate::cursor::Cursor;
+use crate::failure::Failure;
 
+const DEFAULT_LIMIT: usize = 20;
+const DEFAULT_CONTEXT: usize = 40;
+
+// These bound what one request can cost.
 const MAX_LIMIT: usize = 1000;
 const MAX_CONTEXT: usize = 1000;
 const MAX_TIMEOUT_MS: u64 = 2000;
@@ -43,27 +46,32 @@ struct Hit {
 
 impl Request {
     pub fn deadline(&self) -> Instant {
-        Instant::now() + Duration::from_millis(self.timeout_ms.unwrap_or(u64::MAX).min(MAX_TIMEOUT_MS))
+        let timeout_ms = self.timeout_ms.unwrap_or(MAX_TIMEOUT_MS).min(MAX_TIMEOUT_MS);
+        Instant::now() + Duration::from_millis(timeout_ms)
     }
 
     pub fn answer(&self, index: &Index) -> Result<Page, Failure> {
-        let limit = self.limit.unwrap_or(20).clamp(1, MAX_LIMIT);
+        let limit = self.limit.unwrap_or(DEFAULT_LIMIT).clamp(1, MAX_LIMIT);
         // One more than is shown tells where the next page starts.
         let mut found = match &self.cursor {
             Some(cursor) => {
-                let from = decode_cursor(index, cursor)?;
+                let from = Cursor::decode(cursor)?.find_in(index)?;
                 index.locate_from(&self.q, from.document, from.offset, limit + 1)?
             }
             None => index.locate_first(&self.q, limit + 1)?,
         };
-        let next = found.get(limit).map(|&next| encode_cursor(index, next)).transpose()?;
+        let next = match found.get(limit) {
+            Some(&next) => Some(Cursor::at(index, next)?.encode()),
+            None => None,
+        };
         found.truncate(limit);
         let results = found.into_iter().map(|found| self.hit(index, found)).collect::<Result<_, _>>()?;
         Ok(Page { total: index.count(&self.q)?, results, next })
     }
 
     fn hit(&self, index: &Index, found: Occurrence) -> Result<Hit, Failure> {
-        let context = index.context(found, self.q.len(), self.context.unwrap_or(40).min(MAX_CONTEXT))?;
+        let around = self.context.unwrap_or(DEFAULT_CONTEXT).min(MAX_CONTEXT);
+        let context = index.context(found, self.q.len(), around)?;
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Ok(Hit {
             document: text(&index.document(found.document)?.name()?),
@@ -72,25 +80,4 @@ impl Request {
             after: text(&context.text[context.matched.end..]),
         })
     }
-}
-
-/// A rebuilt index numbers its documents anew, and shards may repeat a name, so a cursor has both.
-fn encode_cursor(index: &Index, Occurrence { document, offset }: Occurrence) -> Result<String, Failure> {
-    let name = BASE64_URL_SAFE_NO_PAD.encode(index.document(document)?.name()?);
-    Ok(format!("{name}.{}.{offset}", document.number()))
-}
-
-fn decode_cursor(index: &Index, cursor: &str) -> Result<Occurrence, Failure> {
-    let decode = || {
-        let mut parts = cursor.splitn(3, '.');
-        let name = BASE64_URL_SAFE_NO_PAD.decode(parts.next()?).ok()?;
-        Some((name, DocumentId::new(parts.next()?.parse().ok()?), parts.next()?.parse().ok()?))
-    };
-    let (name, mut document, offset) =
-        decode().ok_or(Failure(StatusCode::BAD_REQUEST, "the cursor is malformed".into()))?;
-    if !index.document(document).and_then(|found| found.name()).is_ok_and(|found| found == name) {
-        let gone = Failure(StatusCode::GONE, "the cursor's document is no longer in the index".into());
-        document = index.find_document(name)?.ok_or(gone)?;
-    }
-    Ok(Occurrence { document, offset })
 }

@@ -1,4 +1,4 @@
-use std::io::{Read, Write};
+use std::io::Write;
 use std::net::{SocketAddr, TcpStream};
 use std::path::Path;
 
@@ -13,13 +13,16 @@ struct Running {
 
 fn build(path: &Path, documents: &[(&str, &str)]) {
     let mut builder = lzindex_builder::BuildOptions::new().create(path).unwrap();
-    documents.iter().for_each(|(name, text)| builder.add_document(name, text.as_bytes()).unwrap());
+    for (name, text) in documents {
+        builder.add_document(name, text.as_bytes()).unwrap();
+    }
     builder.finish().unwrap();
 }
 
 impl Running {
     fn new(documents: &[(&str, &str)]) -> Self {
-        let (folder, runtime) = (tempfile::tempdir().unwrap(), tokio::runtime::Runtime::new().unwrap());
+        let folder = tempfile::tempdir().unwrap();
+        let runtime = tokio::runtime::Runtime::new().unwrap();
         build(&folder.path().join("i.lzi"), documents);
         let router = crate::router(folder.path().join("i.lzi")).unwrap();
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
@@ -29,13 +32,12 @@ impl Running {
     }
 
     fn send(&self, request: &str) -> (u16, Value) {
-        let (mut stream, mut response) = (TcpStream::connect(self.address).unwrap(), String::new());
+        let mut stream = TcpStream::connect(self.address).unwrap();
         write!(stream, "{request} HTTP/1.1\r\nHost: test\r\nConnection: close\r\n\r\n").unwrap();
-        stream.read_to_string(&mut response).unwrap();
-        (
-            response[9..12].parse().unwrap(),
-            serde_json::from_str(response.split_once("\r\n\r\n").unwrap().1).unwrap(),
-        )
+        let response = std::io::read_to_string(stream).unwrap();
+        let (head, body) = response.split_once("\r\n\r\n").unwrap();
+        let status = head.split(' ').nth(1).unwrap();
+        (status.parse().unwrap(), serde_json::from_str(body).unwrap())
     }
 
     fn search(&self, query: &str) -> Value {
@@ -55,21 +57,20 @@ fn results_have_their_context() {
 #[test]
 fn pages_give_every_occurrence_once_and_the_limit_is_capped() {
     let service = Running::new(&[("a", &"x".repeat(1200)), ("b", "-"), ("c", "x-x")]);
-    let (mut page, mut seen) = (service.search("q=x&limit=99999"), Vec::new());
-    assert_eq!((&page["total"], page["results"].as_array().unwrap().len()), (&json!(1202), 1000));
+    let mut page = service.search("q=x&limit=99999");
+    assert_eq!(page["total"], 1202);
+    assert_eq!(page["results"].as_array().unwrap().len(), 1000);
+    let mut seen = Vec::new();
     loop {
-        seen.extend(
-            page["results"].as_array().unwrap().iter().map(|hit| json!([hit["document"], hit["offset"]])),
-        );
+        for hit in page["results"].as_array().unwrap() {
+            seen.push(json!([hit["document"], hit["offset"]]));
+        }
         let Some(cursor) = page["next"].as_str() else { break };
         page = service.search(&format!("q=x&limit=67&cursor={cursor}"));
     }
-    assert_eq!(
-        seen,
-        Vec::from_iter(
-            (0..1200).map(|offset| json!(["a", offset])).chain([json!(["c", 0]), json!(["c", 2])])
-        )
-    );
+    let mut expected: Vec<_> = (0..1200).map(|offset| json!(["a", offset])).collect();
+    expected.extend([json!(["c", 0]), json!(["c", 2])]);
+    assert_eq!(seen, expected);
 }
 
 #[test]
@@ -85,10 +86,8 @@ fn failures_have_a_status_and_a_cause() {
     ];
     for (query, expected, cause) in cases {
         let (status, body) = service.send(&format!("GET /search?{query}"));
-        assert!(
-            status == expected && body["error"].as_str().unwrap().contains(cause),
-            "{query}: {status} {body}"
-        );
+        assert_eq!(status, expected, "{query}: {body}");
+        assert!(body["error"].as_str().unwrap().contains(cause), "{query}: {body}");
     }
 }
 
@@ -107,14 +106,18 @@ fn reloading_drops_no_request() {
         }
     };
     std::thread::scope(|scope| {
-        (0..3).for_each(|_| drop(scope.spawn(client)));
+        for _ in 0..3 {
+            scope.spawn(client);
+        }
         for version in 2..=LAST {
             build(&path, &[("a", &"x".repeat(version))]);
             assert_eq!(service.send("POST /reload"), (200, json!({"documents": 1})));
         }
     });
     std::fs::remove_file(&path).unwrap();
-    assert_eq!((service.send("POST /reload").0, &service.search("q=x")["total"]), (500, &json!(LAST)));
+    let (status, _) = service.send("POST /reload");
+    assert_eq!(status, 500);
+    assert_eq!(service.search("q=x")["total"], LAST);
 }
 
 #[test]
