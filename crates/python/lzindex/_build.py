@@ -43,9 +43,10 @@ def build(
     """
     check_not_negative(segment_size=segment_size, threads=threads)
     files = native_input(options)
-    return Summary(
-        *_native.build(path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite)
+    built = _native.build(
+        path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite
     )
+    return Summary(**built)
 
 
 def native_input(options: InputOptions) -> _native.Input:
@@ -72,5 +73,7 @@ def input_arguments(
 
 def path_list(paths: Path | Iterable[Path]) -> list[str]:
     """One path is not a list of its letters, and `-` is a file's name here, not standard input."""
-    names = map(os.fsdecode, [paths] if isinstance(paths, str | bytes | os.PathLike) else paths)
+    if isinstance(paths, str | bytes | os.PathLike):
+        paths = [paths]
+    names = [os.fsdecode(path) for path in paths]
     return ["./-" if name == "-" else name for name in names]

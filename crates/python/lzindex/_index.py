@@ -53,14 +53,14 @@ class Index:
     ) -> list[Line]:
         """The lines that match, in order. A `regex` has the syntax of Rust's regex crate."""
         check_not_negative(limit=limit)
-        lines = self._mapped().search(_as_bytes(pattern), (regex, ignore_case, whole_words), limit, timeout)
-        names = self._names(line[0] for line in lines)
+        lines = self._mapped().search(_as_bytes(pattern), regex, ignore_case, whole_words, limit, timeout)
+        names = self._names(document for document, _, _, _ in lines)
         return [Line(names[document], number, offset, text) for document, number, offset, text in lines]
 
     def extract(self, document: Path, start: int | None = None, end: int | None = None) -> bytes:
         """`text[start:end]` of a document's searched text. All of it must pass its checksum."""
         number = self._number(document)
-        ((_, size),) = self._mapped().describe([number])
+        _, size = self._mapped().describe([number])[0]
         start, end, _ = slice(start, end).indices(size)
         return self._mapped().extract(number, start, max(start, end))
 
@@ -102,9 +102,9 @@ class Index:
 
     def _names(self, documents: Iterable[int]) -> dict[int, str]:
         numbers = list(set(documents))
-        return dict(
-            zip(numbers, (os.fsdecode(name) for name, _ in self._mapped().describe(numbers)), strict=True)
-        )
+        described = self._mapped().describe(numbers)
+        names = [os.fsdecode(name) for name, _ in described]
+        return dict(zip(numbers, names, strict=True))
 
 
 def _as_bytes(text: Text) -> bytes:
@@ -118,6 +118,7 @@ def _as_bytes(text: Text) -> bytes:
 def _as_hole(hole: Text | None) -> int | None:
     if hole is None:
         return None
-    if len(encoded := _as_bytes(hole)) != 1:
+    encoded = _as_bytes(hole)
+    if len(encoded) != 1:
         raise ValueError(f"a hole is one byte, not {hole!r}")
     return encoded[0]

@@ -1,9 +1,15 @@
 from collections.abc import Sequence
-from typing import final
+from typing import TypedDict, final
 
 __all__ = ["VERSION", "Index", "Input", "build", "list_files"]
 
 VERSION: str
+
+class _Summary(TypedDict):
+    documents: int
+    text_bytes: int
+    index_bytes: int
+    notes: list[str]
 
 @final
 class Input:
@@ -28,7 +34,7 @@ def build(
     segment_size: int | None,
     threads: int,
     overwrite: bool,
-) -> tuple[int, int, int, list[str]]: ...
+) -> _Summary: ...
 
 @final
 class Index:
@@ -41,7 +47,13 @@ class Index:
         self, pattern: bytes, hole: int | None, limit: int | None, timeout: float | None
     ) -> list[tuple[int, int]]: ...
     def search(
-        self, pattern: bytes, flags: tuple[bool, bool, bool], limit: int | None, timeout: float | None
+        self,
+        pattern: bytes,
+        regex: bool,
+        ignore_case: bool,
+        whole_words: bool,
+        limit: int | None,
+        timeout: float | None,
     ) -> list[tuple[int, int, int, bytes]]: ...
     def extract(self, document: int, start: int, end: int) -> bytes: ...
     def restore(self, document: int) -> bytes: ...

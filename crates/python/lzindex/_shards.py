@@ -7,7 +7,10 @@ import stat
 from collections.abc import Sequence
 from typing import NamedTuple
 
+# A shard as `_shard_name` names it, or the temporary file of one that was being written.
 OWN_FILE = re.compile(r"\d{8}-[0-9a-f]{24}\.lzi|\.lzindex-\w+\.tmp")
+# Gives the 24 hexadecimal digits of a name.
+_DIGEST_BYTES = 12
 
 
 class Shard(NamedTuple):
@@ -17,33 +20,48 @@ class Shard(NamedTuple):
     files: list[str]
 
 
+class _File(NamedTuple):
+    path: str
+    size: int
+    modified_ns: int
+
+
 def plan(files: Sequence[str], shard_size: int, options: object) -> list[Shard]:
     """Cuts `files` into runs of about one size, as few as keep the mean within `shard_size`."""
     if shard_size < 1:
         raise ValueError(f"the shard size must be positive, not {shard_size}")
-    states = [_state(path) for path in files]
-    total = sum(size for _, size, _ in states)
-    count = max(1, -(-total // shard_size))
-    runs: dict[int, list[tuple[str, int, int]]] = {}
-    before = 0
-    for state in states:
-        # A file goes to the shard in which its middle falls.
-        runs.setdefault(min(count - 1, (2 * before + state[1]) * count // max(1, 2 * total)), []).append(
-            state
-        )
-        before += state[1]
-    digests = (hashlib.blake2b(ascii((run, options)).encode(), digest_size=12) for run in runs.values())
-    return [
-        Shard(f"{number:08}-{digest.hexdigest()}.lzi", [path for path, _, _ in run])
-        for number, (run, digest) in enumerate(zip(runs.values(), digests, strict=True))
-    ]
+    shards = []
+    for number, run in enumerate(_even_runs([_stat(path) for path in files], shard_size)):
+        shards.append(Shard(_shard_name(number, run, options), [file.path for file in run]))
+    return shards
 
 
-def _state(path: str) -> tuple[str, int, int]:
-    state = os.stat(path)
-    if not stat.S_ISREG(state.st_mode):
+def _even_runs(files: list[_File], shard_size: int) -> list[list[_File]]:
+    total = sum(file.size for file in files)
+    count = max(1, (total + shard_size - 1) // shard_size)
+    runs: dict[int, list[_File]] = {}
+    start = 0
+    for file in files:
+        # A file goes to the run in which its middle falls. Doubling keeps the arithmetic exact.
+        twice_middle = 2 * start + file.size
+        place = min(count - 1, twice_middle * count // max(1, 2 * total))
+        runs.setdefault(place, []).append(file)
+        start += file.size
+    return list(runs.values())
+
+
+def _shard_name(number: int, files: list[_File], options: object) -> str:
+    # Plain tuples keep the names of classes and fields out of the digest.
+    description = ascii(([tuple(file) for file in files], options))
+    digest = hashlib.blake2b(description.encode(), digest_size=_DIGEST_BYTES)
+    return f"{number:08}-{digest.hexdigest()}.lzi"
+
+
+def _stat(path: str) -> _File:
+    status = os.stat(path)
+    if not stat.S_ISREG(status.st_mode):
         raise ValueError(f"{path} is not a regular file, so workers cannot share it")
-    return path, state.st_size, state.st_mtime_ns
+    return _File(path, status.st_size, status.st_mtime_ns)
 
 
 def names_in(folder: str) -> list[str]:

@@ -46,13 +46,11 @@ def build(
     interruption builds only those that are missing, or whose files have changed. Documents are named by
     their absolute paths.
     """
-    output, arguments = _absolute(os.fsdecode(output)), _build.input_arguments(options)
+    output = _absolute(os.fsdecode(output))
+    arguments = _build.input_arguments(options)
     staging = f"{output}.partial"
     files, notes = _native.list_files(_build.path_list(paths), _build.native_input(options))
-    files = [_absolute(path) for path in files]
-    own = tuple(os.path.realpath(folder) for folder in (output, staging))
-    own_folders = {folder for folder in set(map(os.path.dirname, files)) if os.path.realpath(folder) in own}
-    files = [path for path in files if os.path.dirname(path) not in own_folders]
+    files = _not_in_folders([_absolute(path) for path in files], [output, staging])
     if not files:
         raise ValueError("there are no files to index")
     # Shards that may lack bad files get other names, so that a strict build does not resume from them.
@@ -60,13 +58,13 @@ def build(
     shards = _shards.plan(files, shard_size, (fast, segment_size, arguments, *leniency))
 
     is_published = os.path.isdir(output) and _shards.names_in(output) == [shard.name for shard in shards]
-    if not is_published and os.path.lexists(output) and (not _is_plain_folder(output) or os.listdir(output)):
-        raise FileExistsError(
-            f"{output} exists, and is not the whole index of these files, options and shard size"
-        )
-    folder = output if is_published else staging
     if not is_published:
+        if os.path.lexists(output) and not _is_empty_folder(output):
+            raise FileExistsError(
+                f"{output} exists, and is not the whole index of these files, options and shard size"
+            )
         _shards.claim(staging)
+    folder = output if is_published else staging
     write = partial(_build.build, fast=fast, segment_size=segment_size, threads=1, overwrite=True, **options)
     task = partial(_build_shard, folder=folder, write=write)
     built: list[Summary] = client.gather(client.map(task, shards, key="lzindex-build", pure=False))
@@ -85,17 +83,31 @@ def _absolute(path: str) -> str:
     return str(pathlib.Path(path).absolute())
 
 
-def _is_plain_folder(path: str) -> bool:
-    return os.path.isdir(path) and not os.path.islink(path)
+def _not_in_folders(files: list[str], folders: list[str]) -> list[str]:
+    """The files that lie directly in none of `folders`, however their paths are spelled."""
+    real_folders = {os.path.realpath(folder) for folder in folders}
+    parents = {os.path.dirname(path) for path in files}
+    excluded = {parent for parent in parents if os.path.realpath(parent) in real_folders}
+    return [path for path in files if os.path.dirname(path) not in excluded]
+
+
+def _is_empty_folder(path: str) -> bool:
+    """A link to one does not count: a folder cannot be renamed over it."""
+    return os.path.isdir(path) and not os.path.islink(path) and not os.listdir(path)
 
 
 def _build_shard(shard: _shards.Shard, folder: str, write: Callable[[list[str], str], Summary]) -> Summary:
     path = os.path.join(folder, shard.name)
     # A shard is written whole or not at all, so one that passes its checksums was finished.
     with suppress(FileNotFoundError, FormatError):
-        _native.Index(path, 1, False).verify_checksums()
+        _native.Index(path, threads=1, verify=False).verify_checksums()
         documents = _index.Index(path).documents()
-        return Summary(len(documents), sum(size for _, size in documents), os.path.getsize(path), [])
+        return Summary(
+            documents=len(documents),
+            text_bytes=sum(document.size for document in documents),
+            index_bytes=os.path.getsize(path),
+            notes=[],
+        )
     return write(shard.files, path)
 
 
@@ -109,14 +121,17 @@ class Index:
 
     def __init__(self, client: Client, path: Path) -> None:
         folder = os.path.realpath(os.fsdecode(path))
-        is_folder = os.path.isdir(folder)
-        paths = [os.path.join(folder, name) for name in _shards.names_in(folder)] if is_folder else [folder]
+        if os.path.isdir(folder):
+            paths = [os.path.join(folder, name) for name in _shards.names_in(folder)]
+        else:
+            paths = [folder]
         if not paths:
             raise FileNotFoundError(f"{folder} has no files named *.lzi")
         self._client = client
         # The versions are part of the tasks, so a task that Dask runs again asks for the same one.
         versions = client.gather(client.map(PinnedShard.as_it_is_now, paths, key="lzindex-pin", pure=False))
         self._shards = client.map(copy, versions, key="lzindex-open", pure=False)
+        # Any query opens every shard, so one that cannot be opened raises here.
         self._ask_each(repr)
 
     def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
@@ -133,7 +148,7 @@ class Index:
     ) -> list[Occurrence]:
         """See `lzindex.Index.locate`."""
         query = partial(_index.Index.locate, pattern=pattern, hole=hole, limit=limit, timeout=timeout)
-        return list(islice(chain.from_iterable(self._ask_each(query)), limit))
+        return _first(limit, self._ask_each(query))
 
     def search(
         self,
@@ -146,9 +161,16 @@ class Index:
         timeout: float | None = None,
     ) -> list[Line]:
         """See `lzindex.Index.search`."""
-        matching = partial(_index.Index.search, regex=regex, ignore_case=ignore_case, whole_words=whole_words)
-        query = partial(matching, pattern=pattern, limit=limit, timeout=timeout)
-        return list(islice(chain.from_iterable(self._ask_each(query)), limit))
+        query = partial(
+            _index.Index.search,
+            pattern=pattern,
+            regex=regex,
+            ignore_case=ignore_case,
+            whole_words=whole_words,
+            limit=limit,
+            timeout=timeout,
+        )
+        return _first(limit, self._ask_each(query))
 
     def _ask_each(self, query: Callable[[_index.Index], _T]) -> list[_T]:
         futures = self._client.map(partial(_ask, query), self._shards, key="lzindex-query", pure=False)
@@ -158,3 +180,8 @@ class Index:
 
 def _ask(query: Callable[[_index.Index], _T], shard: PinnedShard) -> _T:
     return query(shard.opened())
+
+
+def _first(limit: int | None, answers: list[list[_T]]) -> list[_T]:
+    """The first `limit` results of the shards' answers, taken in order."""
+    return list(islice(chain.from_iterable(answers), limit))

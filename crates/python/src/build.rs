@@ -1,15 +1,18 @@
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use lzindex_builder::{BuildOptions, Error, InputOptions, Profile};
+use lzindex_builder::{BuildOptions, Error, InputOptions, Note, Profile};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::of_build;
+
+/// Short enough for Ctrl-C to seem immediate.
+const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Which files are taken, and how they become documents.
 #[pyclass(frozen, module = "lzindex._native")]
@@ -56,14 +59,24 @@ impl Input {
 #[pyfunction]
 pub fn list_files(py: Python, paths: Vec<PathBuf>, input: &Input) -> PyResult<(Vec<OsString>, Vec<String>)> {
     let mut notes = Vec::new();
-    let files = py.detach(|| {
-        lzindex_input::list_files(&paths, &input.0, "".as_ref(), &mut |note| notes.push(note.to_string()))
-    });
-    let files = files.map_err(|error| of_build(error.into()))?;
-    Ok((files.into_iter().map(|file| file.path.into()).collect(), notes))
+    let mut on_note = |note: Note| notes.push(note.to_string());
+    let no_index = Path::new("");
+    let files = py
+        .detach(|| lzindex_input::list_files(&paths, &input.0, no_index, &mut on_note))
+        .map_err(|error| of_build(error.into()))?;
+    let paths = files.into_iter().map(|file| file.path.into()).collect();
+    Ok((paths, notes))
 }
 
-/// Returns the documents, the bytes of text and of index, and the notes.
+/// Becomes a `dict` with the fields of the package's `Summary`.
+#[derive(IntoPyObject)]
+pub struct Summary {
+    documents: u64,
+    text_bytes: u64,
+    index_bytes: u64,
+    notes: Vec<String>,
+}
+
 #[pyfunction]
 #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
 pub fn build(
@@ -75,35 +88,45 @@ pub fn build(
     segment_size: Option<u64>,
     threads: usize,
     overwrite: bool,
-) -> PyResult<(u64, u64, u64, Vec<String>)> {
-    let options = BuildOptions::new().profile(if fast { Profile::Fast } else { Profile::Default });
-    let options = segment_size
-        .into_iter()
-        .fold(options, BuildOptions::segment_size)
-        .threads(threads)
-        .overwrite(overwrite);
-    let run = |cancel_flag| {
-        let (mut builder, mut notes) = (options.cancel_flag(cancel_flag).create(&output)?, Vec::new());
+) -> PyResult<Summary> {
+    let profile = if fast { Profile::Fast } else { Profile::Default };
+    let mut options = BuildOptions::new().profile(profile).threads(threads).overwrite(overwrite);
+    if let Some(size) = segment_size {
+        options = options.segment_size(size);
+    }
+    let run = |cancel_flag| -> Result<Summary, Error> {
+        let mut builder = options.cancel_flag(cancel_flag).create(&output)?;
+        let mut notes = Vec::new();
         builder.add_paths(&paths, &input.0, |note| notes.push(note.to_string()))?;
         let summary = builder.finish()?;
         for warning in summary.warnings() {
             notes.push(format!("{}: {warning}", output.display()));
         }
-        Ok::<_, Error>((summary.documents, summary.text_bytes, summary.index_bytes, notes))
+        Ok(Summary {
+            documents: summary.documents,
+            text_bytes: summary.text_bytes,
+            index_bytes: summary.index_bytes,
+            notes,
+        })
     };
     py.detach(|| until_interrupted(run))?.map_err(of_build)
 }
 
 /// Runs `work` on another thread, and sets its flag if a signal handler raises, as that of Ctrl-C does.
 fn until_interrupted<T: Send>(work: impl FnOnce(Arc<AtomicBool>) -> T + Send) -> PyResult<T> {
-    let (flag, (running, finished)) = (Arc::new(AtomicBool::new(false)), channel::<()>());
+    let flag = Arc::new(AtomicBool::new(false));
+    // Nothing is sent. Dropping the sender ends the wait, even if `work` panics.
+    let (running, finished) = channel::<()>();
     std::thread::scope(|scope| {
         let worker = std::thread::Builder::new().spawn_scoped(scope, || {
             let _running = running;
             work(flag.clone())
         })?;
-        while finished.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
-            Python::attach(|py| py.check_signals()).inspect_err(|_| flag.store(true, Ordering::Relaxed))?;
+        while finished.recv_timeout(SIGNAL_CHECK_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            if let Err(raised) = Python::attach(|py| py.check_signals()) {
+                flag.store(true, Ordering::Relaxed);
+                return Err(raised);
+            }
         }
         Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })

@@ -14,7 +14,7 @@ pub struct Index {
     path: PathBuf,
 }
 
-/// A line's document, number, offset and text.
+/// A line's document, number, offset and text. A tuple is the cheapest form in which Python can take many.
 type Line = (usize, u64, u64, Vec<u8>);
 
 impl Index {
@@ -25,17 +25,23 @@ impl Index {
         timeout: Option<f64>,
         query: impl FnOnce(&lzindex_query::Index) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
-        let allowed = timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok());
-        let bounded = allowed
-            .and_then(|allowed| Instant::now().checked_add(allowed))
-            .map(|end| self.index.with_deadline(end));
-        py.detach(|| query(bounded.as_ref().unwrap_or(&self.index)))
-            .map_err(|error| of_query(error, &self.path))
+        let bounded = timeout.and_then(deadline_after).map(|deadline| self.index.with_deadline(deadline));
+        let index = bounded.as_ref().unwrap_or(&self.index);
+        py.detach(|| query(index)).map_err(|error| of_query(error, &self.path))
     }
 }
 
+/// `None` if it is too far off to represent, as infinity is.
+fn deadline_after(seconds: f64) -> Option<Instant> {
+    let allowed = Duration::try_from_secs_f64(seconds.max(0.0)).ok()?;
+    Instant::now().checked_add(allowed)
+}
+
 fn needle(pattern: &[u8], hole: Option<u8>) -> Needle<'_> {
-    hole.into_iter().fold(Needle::new(pattern), Needle::hole)
+    match hole {
+        Some(hole) => Needle::new(pattern).hole(hole),
+        None => Needle::new(pattern),
+    }
 }
 
 #[pymethods]
@@ -78,27 +84,27 @@ impl Index {
         Ok(found.into_iter().map(|found| (found.document.number(), found.offset)).collect())
     }
 
-    /// The flags are for a regular expression, ignoring case, and whole words.
+    #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
     fn search(
         &self,
         py: Python,
         pattern: &[u8],
-        flags: (bool, bool, bool),
+        regex: bool,
+        ignore_case: bool,
+        whole_words: bool,
         limit: Option<usize>,
         timeout: Option<f64>,
     ) -> PyResult<Vec<Line>> {
-        let (case, limit) =
-            (if flags.1 { Case::Insensitive } else { Case::Sensitive }, limit.unwrap_or(usize::MAX));
+        let case = if ignore_case { Case::Insensitive } else { Case::Sensitive };
+        let limit = limit.unwrap_or(usize::MAX);
         self.run(py, timeout, |index| {
-            let (pattern, mut lines) = (
-                Pattern::builder().regex(flags.0).case(case).whole_words(flags.2).build(pattern)?,
-                Vec::new(),
-            );
+            let pattern =
+                Pattern::builder().regex(regex).case(case).whole_words(whole_words).build(pattern)?;
+            let mut lines = Vec::new();
             index.lines(&pattern).for_each(|line| {
-                lines.extend(
-                    (limit > 0)
-                        .then(|| (line.document.number(), line.number, line.offset, line.text.to_vec())),
-                );
+                if limit > 0 {
+                    lines.push((line.document.number(), line.number, line.offset, line.text.to_vec()));
+                }
                 if lines.len() < limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             })?;
             Ok(lines)
@@ -127,10 +133,12 @@ impl Index {
     /// The name and length of each of `documents`.
     fn describe(&self, py: Python, documents: Vec<usize>) -> PyResult<Vec<(Vec<u8>, u64)>> {
         self.run(py, None, |index| {
-            let describe = |number| {
-                index.document(DocumentId::new(number)).and_then(|found| Ok((found.name()?, found.len())))
-            };
-            documents.into_iter().map(describe).collect()
+            let mut described = Vec::with_capacity(documents.len());
+            for number in documents {
+                let document = index.document(DocumentId::new(number))?;
+                described.push((document.name()?, document.len()));
+            }
+            Ok(described)
         })
     }
 }
