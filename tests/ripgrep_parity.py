@@ -4,6 +4,9 @@
 Runs every pattern of PATTERNS under every flag set of FLAG_SETS, prints each difference and a
 count, and exits with 1 if there was any. A given INDEX must have been built with
 `lzindex build --raw -o INDEX TREE` from the current folder, with TREE spelled the same way.
+
+One difference is deliberate, and passes: under -B or -C, lzindex gives notice of a match in a binary
+file whose context it withholds, where ripgrep is silent.
 """
 
 import argparse
@@ -78,12 +81,22 @@ RIPGREP = shlex.split("rg --no-config --no-heading -E none -uuu --mmap --sort pa
 
 TIMES = re.compile(rb'"(secs|nanos)":\d+|"human":"[\d.]+s"')
 
+BINARY_NOTICE = re.compile(rb'(.*: )?binary file matches \(found "\\0" byte around offset \d+\)\n')
+# What stands between two files' lines, without and with headings.
+SEPARATORS = [b"--\n", b"--\r\n", b"\n", b"\r\n"]
+
+MATCH = 0
+NO_MATCH = 1
+# Enough of a line to see how it differs.
+SHOWN_BYTES = 400
+
 
 class Case(NamedTuple):
     """The two command lines that must agree."""
 
     lzindex: list[str]
     ripgrep: list[str]
+    has_before_context: bool
 
 
 def walk(folder: Path) -> Iterator[Path]:
@@ -107,6 +120,7 @@ def cases(binary: str, tree: str, index: str, patterns: list[Pattern]) -> Iterat
         yield Case(
             [binary, "query", *ours, "--", index, pattern.text],
             [*ripgrep, *theirs, "--", pattern.text, tree],
+            has_before_context=any(flag.startswith(("-B", "-C")) for flag in ours),
         )
 
 
@@ -118,17 +132,41 @@ def run(command: list[str], output: IO[bytes]) -> int:
     return done.returncode
 
 
+def lines_agree(case: Case, our: bytes, their: bytes) -> bool:
+    if our == their:
+        return True
+    return "--json" in case.ripgrep and TIMES.sub(b"", our) == TIMES.sub(b"", their)
+
+
 def difference(case: Case) -> str | None:
     """The first way in which the two tools disagree. Output can be too large to hold."""
     with tempfile.TemporaryFile() as ours, tempfile.TemporaryFile() as theirs:
-        our_status, their_status = run(case.lzindex, ours), run(case.ripgrep, theirs)
-        if our_status != their_status:
-            return f"  exit status {our_status}, but ripgrep's is {their_status}"
-        is_json = "--json" in case.ripgrep
-        pairs = itertools.zip_longest(ours, theirs, fillvalue=b"")
-        for number, (our, their) in enumerate(pairs, 1):
-            if our != their and not (is_json and TIMES.sub(b"", our) == TIMES.sub(b"", their)):
-                return f"  line {number}\n  lzindex: {our[:400]!r}\n  ripgrep: {their[:400]!r}"
+        our_status = run(case.lzindex, ours)
+        their_status = run(case.ripgrep, theirs)
+        has_extra_notice = False
+        number = 1
+        our = ours.readline()
+        their = theirs.readline()
+        while our or their:
+            if lines_agree(case, our, their):
+                number += 1
+                our = ours.readline()
+                their = theirs.readline()
+            elif case.has_before_context and BINARY_NOTICE.fullmatch(our):
+                has_extra_notice = True
+                our = ours.readline()
+                # ripgrep has printed nothing yet, so it has nothing to separate the next file from.
+                if number == 1 and our in SEPARATORS:
+                    our = ours.readline()
+            else:
+                return (
+                    f"  line {number} of ripgrep's output\n"
+                    f"  lzindex: {our[:SHOWN_BYTES]!r}\n"
+                    f"  ripgrep: {their[:SHOWN_BYTES]!r}"
+                )
+    expected_status = MATCH if has_extra_notice and their_status == NO_MATCH else their_status
+    if our_status != expected_status:
+        return f"  exit status {our_status}, but ripgrep's is {their_status}"
     return None
 
 
@@ -140,7 +178,8 @@ def main() -> int:
     parser.add_argument("--dense", action="store_true", help="add patterns that match most lines")
     args = parser.parse_args()
     patterns = PATTERNS + DENSE_PATTERNS if args.dense else PATTERNS
-    compared = different = 0
+    compared = 0
+    different = 0
     with tempfile.TemporaryDirectory() as scratch:
         index = args.index or str(Path(scratch, "tree.lzi"))
         if not args.index:
