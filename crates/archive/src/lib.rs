@@ -34,6 +34,7 @@ mod parallel;
 mod parse;
 mod progression;
 mod search;
+mod suffixes;
 mod winding;
 mod word;
 

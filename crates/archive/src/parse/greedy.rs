@@ -6,13 +6,12 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use libsais::SuffixArrayConstruction;
-
 use super::Parse;
+use crate::Result;
 use crate::error::room_for;
 use crate::minima::Minima;
 use crate::parallel::for_each_part;
-use crate::{Error, Result};
+use crate::suffixes::{common_prefix, suffix_array};
 
 /// Takes a little over 8 bytes for each of `text`. Only the last loop, a step a phrase, is sequential.
 pub(crate) fn parse(text: &[u8], threads: usize) -> Result<Parse> {
@@ -34,24 +33,4 @@ pub(crate) fn parse(text: &[u8], threads: usize) -> Result<Parse> {
         start += len;
     }
     Ok(parse)
-}
-
-pub(crate) fn suffix_array(text: &[u8], threads: usize) -> Result<Vec<i32>> {
-    let mut suffixes = room_for(text.len())?;
-    suffixes.resize(text.len(), 0);
-    let construction = SuffixArrayConstruction::for_text(text).in_borrowed_buffer(&mut suffixes);
-    let sorted = match lzindex_common::thread_count(threads).min(text.len() >> 20).min(256) {
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        threads @ 2.. => construction.multi_threaded(libsais::ThreadCount::fixed(threads as u16)).run(),
-        _ => construction.single_threaded().run(),
-    };
-    // The arguments are sound, so only its own memory can fail it.
-    sorted.map_err(|_| Error::OutOfMemory { bytes: 2 * text.len() as u64 })?;
-    Ok(suffixes)
-}
-
-pub(crate) fn common_prefix(one: &[u8], other: &[u8]) -> usize {
-    let blocks = one.as_chunks::<16>().0.iter().zip(other.as_chunks::<16>().0);
-    let whole = 16 * blocks.take_while(|(one, other)| one == other).count();
-    whole + one[whole..].iter().zip(&other[whole..]).take_while(|(one, other)| one == other).count()
 }

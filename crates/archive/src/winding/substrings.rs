@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::minima::Minima;
-use crate::parse::greedy::{common_prefix, suffix_array};
+use crate::suffixes::{common_prefix, suffix_array};
 
 /// A substring, as one place where it occurs.
 #[derive(Clone, Copy, Debug, Default)]
