@@ -1,22 +1,26 @@
 //! Splitting a slice among threads.
 
 use lzindex_common::thread_count;
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 
-/// Calls `work` with stretches of `items`, of `least` items or more, and with where each starts.
+/// Cuts `items` into a part for each thread, and calls `work` with where a part starts and with the part.
+/// No part but the last is shorter than `min_len`.
 pub(crate) fn for_each_part<T: Send>(
     items: &mut [T],
     threads: usize,
-    least: usize,
+    min_len: usize,
     work: impl Fn(usize, &mut [T]) + Sync,
 ) {
-    let len = items.len().div_ceil(thread_count(threads)).max(least).max(1);
-    let parts = std::sync::Mutex::new((0..).step_by(len).zip(items.chunks_mut(len)));
-    let claim = || parts.lock().ok()?.next();
-    let run = || std::iter::from_fn(claim).for_each(|(first, part)| work(first, part));
-    let helpers = parts.lock().map_or(0, |parts| parts.size_hint().0.saturating_sub(1));
-    std::thread::scope(|scope| {
-        // A thread that cannot start leaves its part to the others.
-        (0..helpers).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, run)));
-        run();
-    });
+    let part_len = items.len().div_ceil(thread_count(threads)).max(min_len).max(1);
+    let parts = items.len().div_ceil(part_len);
+    // Not rayon's global pool, which has its own number of threads and panics if they cannot start.
+    if parts > 1
+        && let Ok(pool) = ThreadPoolBuilder::new().num_threads(parts).build()
+    {
+        let parts = items.par_chunks_mut(part_len).enumerate();
+        pool.install(|| parts.for_each(|(number, part)| work(number * part_len, part)));
+    } else {
+        work(0, items);
+    }
 }
