@@ -4,7 +4,7 @@ pub(crate) mod file;
 pub(crate) mod greedy;
 
 /// Up to this length, a phrase's bytes take no more room than saying where they come from.
-const SHORT: usize = 3;
+const MAX_UNCOPIED_LEN: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Phrase<'a> {
@@ -16,10 +16,17 @@ pub(crate) enum Phrase<'a> {
     },
 }
 
+/// A phrase without its bytes.
+struct Entry {
+    len: u64,
+    /// 0 for a literal.
+    distance: u64,
+}
+
 #[derive(Default)]
 pub(crate) struct Parse {
-    /// Each phrase's length and distance. A literal has distance 0.
-    phrases: Vec<(u64, u64)>,
+    phrases: Vec<Entry>,
+    /// The bytes of all the literals, end to end.
     literals: Vec<u8>,
     len: u64,
 }
@@ -42,9 +49,9 @@ impl Parse {
     pub(crate) fn push(&mut self, phrase: Phrase) {
         self.len += phrase.len();
         match phrase {
-            Phrase::Copy { len, distance } => self.phrases.push((len, distance)),
+            Phrase::Copy { len, distance } => self.phrases.push(Entry { len, distance }),
             Phrase::Literal(bytes) => {
-                self.phrases.push((phrase.len(), 0));
+                self.phrases.push(Entry { len: phrase.len(), distance: 0 });
                 self.literals.extend(bytes);
             }
         }
@@ -52,15 +59,18 @@ impl Parse {
 
     /// Adds `bytes`, which may also be found at the earlier offset `source`.
     pub(crate) fn push_found(&mut self, bytes: &[u8], source: Option<usize>) {
-        self.push(match source.filter(|_| bytes.len() > SHORT) {
-            Some(source) => Phrase::Copy { len: bytes.len() as u64, distance: self.len - source as u64 },
-            None => Phrase::Literal(bytes),
-        });
+        if let Some(source) = source
+            && bytes.len() > MAX_UNCOPIED_LEN
+        {
+            self.push(Phrase::Copy { len: bytes.len() as u64, distance: self.len - source as u64 });
+        } else {
+            self.push(Phrase::Literal(bytes));
+        }
     }
 
     pub(crate) fn phrases(&self) -> impl ExactSizeIterator<Item = Phrase<'_>> {
         let mut literals = &self.literals[..];
-        self.phrases.iter().map(move |&(len, distance)| match distance {
+        self.phrases.iter().map(move |&Entry { len, distance }| match distance {
             0 => Phrase::Literal(literals.split_off(..len as usize).unwrap_or_default()),
             _ => Phrase::Copy { len, distance },
         })
