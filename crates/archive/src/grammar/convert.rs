@@ -1,7 +1,8 @@
 //! From a parse to a grammar and back, with no text in between.
 
-use super::avl::{Forest, Rules};
-use super::{Grammar, Rule};
+use super::Grammar;
+use super::avl::Rules;
+use super::forest::Forest;
 use crate::parse::{Parse, Phrase};
 use crate::{Error, Result};
 
@@ -16,7 +17,8 @@ impl Grammar {
     }
 
     fn of_phrases<'a>(phrases: impl Iterator<Item = Phrase<'a>>) -> Result<Self> {
-        let (mut rules, mut text) = (Rules::new(), Forest::default());
+        let mut rules = Rules::new();
+        let mut text = Forest::default();
         for phrase in phrases {
             match phrase {
                 Phrase::Literal(bytes) => text.push_bytes(&mut rules, bytes)?,
@@ -24,6 +26,7 @@ impl Grammar {
                     let source = text.len() - distance;
                     let copy = text.slice(&mut rules, source..source + len.min(distance));
                     let mut copy = copy.ok_or(Error::Damaged("a phrase is empty"))?;
+                    // A phrase that is longer than its distance repeats itself.
                     while rules.len(copy) < len {
                         copy = rules.join(copy, copy);
                     }
@@ -38,8 +41,10 @@ impl Grammar {
 
     /// Spells each rule out where it is first used, and copies it from there.
     pub(crate) fn to_parse(&self) -> Parse {
-        let (mut parse, mut first_use) = (Parse::default(), vec![None; self.size()]);
-        let mut waiting: Vec<Rule> = self.root.into_iter().collect();
+        let mut parse = Parse::default();
+        let Some(root) = self.root else { return parse };
+        let mut first_use = vec![None; self.size()];
+        let mut waiting = vec![root];
         while let Some(rule) = waiting.pop() {
             if let Some(byte) = rule.byte() {
                 parse.push(Phrase::Literal(&[byte]));
@@ -47,7 +52,8 @@ impl Grammar {
                 parse.push(Phrase::Copy { len: self.len(rule), distance: parse.len() - source });
             } else {
                 first_use[rule.index()] = Some(parse.len());
-                waiting.extend(self.halves(rule).into_iter().rev());
+                let [left, right] = self.halves(rule);
+                waiting.extend([right, left]);
             }
         }
         parse

@@ -1,10 +1,7 @@
-//! Karp and Rabin's hash of any stretch of a rule, modulo the prime 2^127 - 1.
+//! Karp and Rabin's hash, modulo the prime 2^127 - 1.
 
 use std::hash::{BuildHasher, RandomState};
-use std::ops::Range;
 use std::sync::LazyLock;
-
-use super::{Grammar, Rule};
 
 const PRIME: u128 = (1 << 127) - 1;
 
@@ -14,6 +11,7 @@ static BASE: LazyLock<u128> = LazyLock::new(|| {
     (u128::from(random.hash_one(0)) << 64 | u128::from(random.hash_one(1))) % PRIME
 });
 
+/// A text's hash, with what it takes to append that text to another.
 #[derive(Clone, Copy)]
 pub(super) struct Hashed {
     hash: u128,
@@ -22,39 +20,35 @@ pub(super) struct Hashed {
 }
 
 impl Hashed {
-    fn after(&self, hash: u128) -> u128 {
+    pub(super) fn of_byte(byte: u8) -> Self {
+        Hashed { hash: byte.into(), power: *BASE }
+    }
+
+    /// This text and then `right`'s.
+    pub(super) fn join(&self, right: &Hashed) -> Self {
+        Hashed { hash: right.after(self.hash), power: multiply(self.power, right.power) }
+    }
+
+    /// The hash of a text that has `hash`, with this one after it.
+    pub(super) fn after(&self, hash: u128) -> u128 {
         reduce(multiply(hash, self.power) + self.hash)
     }
 }
 
-impl Grammar {
-    pub(crate) fn hash(&self, rule: Rule, range: Range<u64>) -> u128 {
-        let hashes = self.hashes.get_or_init(|| {
-            self.fold(
-                |byte| Hashed { hash: byte.into(), power: *BASE },
-                |_, left, right| Hashed {
-                    hash: right.after(left.hash),
-                    power: multiply(left.power, right.power),
-                },
-            )
-        });
-        let mut hash = 0;
-        self.cover(rule, range, &mut |part| hash = hashes[part.index()].after(hash));
-        hash
-    }
-}
-
+/// `number` modulo the prime, for which 2^127 is 1.
 fn reduce(number: u128) -> u128 {
     let folded = (number & PRIME) + (number >> 127);
     folded.checked_sub(PRIME).unwrap_or(folded)
 }
 
+/// Long multiplication with digits of 64 bits.
 fn multiply(one: u128, other: u128) -> u128 {
-    let ([a, b], [c, d]) =
-        ([one >> 64, one & u128::from(u64::MAX)], [other >> 64, other & u128::from(u64::MAX)]);
-    let middle = a * d + b * c;
-    let (low, carry) = (b * d).overflowing_add(middle << 64);
-    let high = a * c + (middle >> 64) + u128::from(carry);
+    let digits = |number: u128| (number >> 64, number & u128::from(u64::MAX));
+    let (one_high, one_low) = digits(one);
+    let (other_high, other_low) = digits(other);
+    let middle = one_high * other_low + one_low * other_high;
+    let (low, carry) = (one_low * other_low).overflowing_add(middle << 64);
+    let high = one_high * other_high + (middle >> 64) + u128::from(carry);
     // 2^128 is 2 modulo the prime.
     reduce(reduce(low) + 2 * high)
 }
@@ -67,9 +61,17 @@ mod tests {
     fn products_match_repeated_doubling() {
         let numbers =
             [0, 1, 2, u64::MAX.into(), 1 << 64, 1 << 126, PRIME / 3, PRIME / 7 * 5, PRIME - 2, PRIME - 1];
-        for (one, other) in numbers.into_iter().flat_map(|one| numbers.map(|other| (one, other))) {
-            let step = |sum: u128, bit: u32| (2 * sum % PRIME + one * (other >> bit & 1)) % PRIME;
-            assert_eq!(multiply(one, other), (0..127).rev().fold(0, step));
+        for one in numbers {
+            for other in numbers {
+                let mut product = 0;
+                for bit in (0..127).rev() {
+                    product = 2 * product % PRIME;
+                    if (other >> bit) & 1 == 1 {
+                        product = (product + one) % PRIME;
+                    }
+                }
+                assert_eq!(multiply(one, other), product);
+            }
         }
     }
 }

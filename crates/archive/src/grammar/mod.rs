@@ -5,17 +5,23 @@
 
 mod avl;
 mod convert;
+mod forest;
 mod hash;
+mod prune;
 pub(crate) mod slp;
+mod slp_syntax;
 mod unpack;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use hash::Hashed;
+
 /// A byte, or from 256 up, two earlier rules one after the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Rule(u32);
 
+/// The rules that are bytes come first.
 const BYTES: usize = 256;
 
 impl Rule {
@@ -43,7 +49,8 @@ pub(crate) struct Grammar {
     nodes: Vec<Node>,
     /// `None` for the empty text.
     root: Option<Rule>,
-    hashes: OnceLock<Vec<hash::Hashed>>,
+    /// By rule. Made when a stretch is first hashed.
+    hashes: OnceLock<Vec<Hashed>>,
 }
 
 impl Grammar {
@@ -64,7 +71,7 @@ impl Grammar {
         self.nodes[rule.index()].len
     }
 
-    /// The halves of a rule that is not a byte.
+    /// The halves of a rule that is not a byte. They meet at its *cut*.
     pub(crate) fn halves(&self, rule: Rule) -> [Rule; 2] {
         self.nodes[rule.index()].halves
     }
@@ -94,19 +101,34 @@ impl Grammar {
                 return byte;
             }
             let [left, right] = self.halves(rule);
-            (rule, offset) = offset.checked_sub(self.len(left)).map_or((left, offset), |rest| (right, rest));
+            let cut = self.len(left);
+            if offset < cut {
+                rule = left;
+            } else {
+                rule = right;
+                offset -= cut;
+            }
         }
     }
 
+    /// The hash of `range` of `rule`. Equal stretches have the same, in any grammar.
+    pub(crate) fn hash(&self, rule: Rule, range: Range<u64>) -> u128 {
+        let hashes =
+            self.hashes.get_or_init(|| self.fold(Hashed::of_byte, |_, left, right| left.join(right)));
+        let mut hash = 0;
+        self.decompose(rule, range, &mut |part| hash = hashes[part.index()].after(hash));
+        hash
+    }
+
     /// Calls `visit` with the largest rules that make up `range` of `rule`, in order: two a level at most.
-    pub(crate) fn cover(&self, rule: Rule, range: Range<u64>, visit: &mut impl FnMut(Rule)) {
+    fn decompose(&self, rule: Rule, range: Range<u64>, visit: &mut impl FnMut(Rule)) {
         if range.end - range.start == self.len(rule) {
             visit(rule);
         } else if !range.is_empty() {
             let [left, right] = self.halves(rule);
             let cut = self.len(left);
-            self.cover(left, range.start.min(cut)..range.end.min(cut), visit);
-            self.cover(right, range.start.saturating_sub(cut)..range.end.saturating_sub(cut), visit);
+            self.decompose(left, range.start.min(cut)..range.end.min(cut), visit);
+            self.decompose(right, range.start.saturating_sub(cut)..range.end.saturating_sub(cut), visit);
         }
     }
 }

@@ -5,65 +5,76 @@ use std::ops::Range;
 
 use super::{Grammar, Rule};
 
-/// The longest rule that is expanded in one piece.
-const PIECE: u64 = 16 << 10;
-/// How much of the expansions is kept to be copied again.
-const KEPT: usize = 64 << 20;
-
-struct Expansions<'g> {
-    grammar: &'g Grammar,
-    text: Vec<u8>,
-    /// The bytes that have been dropped from the front of `text`, and one.
-    dropped: u64,
-    /// By rule: where its text is, counting the dropped bytes.
-    places: Vec<u64>,
-}
+/// The longest rule that is expanded and written at once.
+const MAX_WRITE_LEN: u64 = 16 << 10;
+/// How much expanded text is kept to be copied again.
+const CACHE_LEN: usize = 64 << 20;
 
 impl Grammar {
     pub(crate) fn unpack(&self, range: Range<u64>, out: &mut impl Write) -> io::Result<()> {
-        let mut expansions =
-            Expansions { grammar: self, text: Vec::new(), dropped: 1, places: vec![0; self.size()] };
+        let Some(root) = self.root else { return Ok(()) };
+        let mut cache = Cache::new(self);
+        // A stack: the rule to be written next is the last.
         let mut waiting = Vec::new();
-        self.root.iter().for_each(|&root| self.cover(root, range.clone(), &mut |part| waiting.push(part)));
+        self.decompose(root, range, &mut |part| waiting.push(part));
         waiting.reverse();
         while let Some(rule) = waiting.pop() {
-            if self.len(rule) > PIECE {
-                waiting.extend(self.halves(rule).into_iter().rev());
+            if self.len(rule) > MAX_WRITE_LEN {
+                let [left, right] = self.halves(rule);
+                waiting.extend([right, left]);
             } else {
-                out.write_all(expansions.text_of(rule))?;
+                out.write_all(cache.text_of(rule))?;
             }
         }
         Ok(())
     }
 }
 
-impl Expansions<'_> {
-    fn text_of(&mut self, rule: Rule) -> &[u8] {
-        if self.text.len() > KEPT {
-            self.dropped += self.text.len() as u64;
-            self.text.clear();
-        }
-        let place = self.kept(rule).unwrap_or_else(|| {
-            let start = self.text.len();
-            self.append(rule);
-            start..self.text.len()
-        });
-        &self.text[place]
+/// The text of the rules that were expanded last.
+///
+/// Positions count all the bytes that it has ever held, so emptying it need not touch the table.
+struct Cache<'g> {
+    grammar: &'g Grammar,
+    text: Vec<u8>,
+    /// The position of the first byte of `text`.
+    start: u64,
+    /// By rule: the position of its text. One below `start` is not in the cache.
+    positions: Vec<u64>,
+}
+
+impl<'g> Cache<'g> {
+    fn new(grammar: &'g Grammar) -> Self {
+        Cache { grammar, text: Vec::new(), start: 1, positions: vec![0; grammar.size()] }
     }
 
-    fn kept(&self, rule: Rule) -> Option<Range<usize>> {
-        let start = self.places[rule.index()].checked_sub(self.dropped)? as usize;
+    fn text_of(&mut self, rule: Rule) -> &[u8] {
+        if self.text.len() > CACHE_LEN {
+            self.start += self.text.len() as u64;
+            self.text.clear();
+        }
+        if let Some(range) = self.find(rule) {
+            return &self.text[range];
+        }
+        let old_len = self.text.len();
+        self.append(rule);
+        &self.text[old_len..]
+    }
+
+    fn find(&self, rule: Rule) -> Option<Range<usize>> {
+        let start = self.positions[rule.index()].checked_sub(self.start)? as usize;
         Some(start..start + self.grammar.len(rule) as usize)
     }
 
     fn append(&mut self, rule: Rule) {
         if let Some(byte) = rule.byte() {
             self.text.push(byte);
-        } else if let Some(place) = self.kept(rule) {
-            self.text.extend_from_within(place);
+        } else if let Some(range) = self.find(rule) {
+            self.text.extend_from_within(range);
         } else {
-            self.places[rule.index()] = self.dropped + self.text.len() as u64;
-            self.grammar.halves(rule).into_iter().for_each(|half| self.append(half));
+            self.positions[rule.index()] = self.start + self.text.len() as u64;
+            let [left, right] = self.grammar.halves(rule);
+            self.append(left);
+            self.append(right);
         }
     }
 }
