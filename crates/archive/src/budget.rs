@@ -1,29 +1,47 @@
 //! A bound on work whose amount cannot be told beforehand.
+//!
+//! A *unit* of work is a few walks down a grammar, and takes some microseconds at most.
 
 use std::cell::Cell;
 
 use crate::Result;
 use crate::error::at_most;
 
-/// Counts steps of some microseconds at most, each a few walks down a grammar.
+/// What any call may spend: some seconds.
+const BASE_UNITS: u64 = 1 << 21;
+/// Added for each rule of the text: enough to visit it often.
+const UNITS_PER_RULE: u64 = 16;
+
+// How many of each cheaper operation count as one unit.
+/// Filling a rule's entry in a table.
+const TABLE_ENTRIES_PER_UNIT: usize = 32;
+/// Testing whether a shift is in a progression.
+pub(crate) const SHIFT_TESTS_PER_UNIT: usize = 64;
+/// Reading the byte under a named hole.
+pub(crate) const NAME_READS_PER_UNIT: usize = 4;
+/// Merging two bindings of names.
+pub(crate) const BINDING_MERGES_PER_UNIT: usize = 4;
+/// Copying the variant that was chosen for one piece of a pattern.
+pub(crate) const VARIANT_COPIES_PER_UNIT: usize = 16;
+
 pub(crate) struct Budget {
     spent: Cell<u64>,
     limit: u64,
 }
 
 impl Budget {
-    /// Some seconds, and enough to visit each of so many `rules` often.
+    /// For a text of so many `rules`.
     pub(crate) fn new(rules: usize) -> Self {
-        Budget { spent: Cell::new(0), limit: (1 << 21) + 16 * rules as u64 }
+        Budget { spent: Cell::new(0), limit: BASE_UNITS + UNITS_PER_RULE * rules as u64 }
     }
 
-    pub(crate) fn spend(&self, steps: usize) -> Result<()> {
-        self.spent.set(self.spent.get() + steps as u64);
+    pub(crate) fn spend(&self, units: usize) -> Result<()> {
+        self.spent.set(self.spent.get() + units as u64);
         at_most(self.spent.get(), self.limit, "steps of work for this text and these unknowns")
     }
 
     /// Pays for a table with an entry for each of so many `rules`.
     pub(crate) fn spend_on_table(&self, rules: usize) -> Result<()> {
-        self.spend(1 + rules / 32)
+        self.spend(1 + rules / TABLE_ENTRIES_PER_UNIT)
     }
 }

@@ -35,6 +35,7 @@ mod parse;
 mod progression;
 mod search;
 mod suffixes;
+mod table;
 mod winding;
 mod word;
 

@@ -1,7 +1,8 @@
 //! What a text's grammar tells about the whole of it (Lifshits, section IV).
 
+mod byte_set;
 mod covers;
 mod fingerprints;
 mod periods;
 
-pub use fingerprints::ByteSet;
+pub use byte_set::ByteSet;

@@ -1,10 +1,4 @@
-use std::ops::Range;
-
-use super::Occurrences;
-use crate::error::at_most;
-use crate::grammar::{Grammar, Rule};
-use crate::limits::MAX_UNKNOWNS;
-use crate::{Archive, Error, Progression, Result};
+use crate::{Archive, Error, Result};
 
 /// What to search an archive for: bytes, plain or compressed, of which some may stand for unknowns.
 ///
@@ -30,20 +24,10 @@ pub(super) enum Source<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Unknown {
+pub(super) enum Unknown {
     Hole,
     Named,
     Gap,
-}
-
-/// A stretch of a pattern between gaps.
-#[derive(Default)]
-pub(super) struct Piece {
-    pub(super) range: Range<u64>,
-    /// The offsets in it of all its holes.
-    pub(super) holes: Vec<u64>,
-    /// The named ones, each with its name first.
-    pub(super) names: Vec<(u8, u64)>,
 }
 
 impl<'a> Pattern<'a> {
@@ -81,53 +65,16 @@ impl<'a> Pattern<'a> {
         self
     }
 
-    /// Cuts the pattern, whose grammar this is, at its gaps.
-    pub(super) fn pieces(&self, grammar: &Grammar) -> Result<Vec<Piece>> {
+    /// By byte: the unknown that it stands for, if any.
+    pub(super) fn meanings(&self) -> Result<[Option<Unknown>; 256]> {
         let mut meanings = [None; 256];
         for &(byte, unknown) in &self.unknowns {
-            if meanings[usize::from(byte)].replace(unknown).is_some_and(|before| before != unknown) {
+            let meaning = &mut meanings[usize::from(byte)];
+            if meaning.is_some_and(|earlier| earlier != unknown) {
                 return Err(Error::AmbiguousUnknown { byte });
             }
+            *meaning = Some(unknown);
         }
-        let is_unknown = |byte: u8| meanings[usize::from(byte)].is_some();
-        let (mut pieces, mut piece) = (Vec::new(), Piece::default());
-        for (offset, byte) in places(grammar, is_unknown, MAX_UNKNOWNS, "holes and gaps in the pattern")? {
-            match meanings[usize::from(byte)] {
-                Some(Unknown::Gap) => {
-                    pieces.push(Piece { range: piece.range.start..offset, ..piece });
-                    piece = Piece { range: offset + 1..offset + 1, ..Piece::default() };
-                }
-                meaning => {
-                    piece.holes.push(offset - piece.range.start);
-                    piece.names.extend(
-                        (meaning == Some(Unknown::Named)).then_some((byte, offset - piece.range.start)),
-                    );
-                }
-            }
-        }
-        pieces.push(Piece { range: piece.range.start..grammar.text_len(), ..piece });
-        pieces.retain(|piece| !piece.range.is_empty());
-        if pieces.is_empty() { Err(Error::EmptyPattern) } else { Ok(pieces) }
+        Ok(meanings)
     }
-}
-
-/// The offsets of the `wanted` bytes in a text, each with its byte, unless they are more than `limit`.
-pub(crate) fn places(
-    grammar: &Grammar,
-    wanted: impl Fn(u8) -> bool,
-    limit: u64,
-    what: &'static str,
-) -> Result<Vec<(u64, u8)>> {
-    let Some(root) = grammar.root() else { return Ok(Vec::new()) };
-    let bytes = (0..=u8::MAX).filter(|&byte| wanted(byte));
-    let found = Occurrences::new(
-        grammar,
-        1,
-        bytes.map(|byte| (Rule::of_byte(byte), Progression::single(0))).collect(),
-    );
-    at_most(found.count(), limit, what)?;
-    Ok((0..)
-        .map_while(|index| found.nth(index))
-        .map(|offset| (offset, grammar.byte_at(root, offset)))
-        .collect())
 }

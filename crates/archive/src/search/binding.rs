@@ -1,0 +1,38 @@
+//! The bytes that named holes take.
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Assignment {
+    pub(super) name: u8,
+    pub(super) byte: u8,
+}
+
+/// A set of assignments, in order of name. It may give one name two bytes.
+#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Binding(Vec<Assignment>);
+
+impl Binding {
+    pub(super) fn new(assignments: impl IntoIterator<Item = Assignment>) -> Self {
+        let mut assignments = Vec::from_iter(assignments);
+        assignments.sort_unstable();
+        assignments.dedup();
+        Binding(assignments)
+    }
+
+    pub(super) fn union(&self, other: &Binding) -> Self {
+        Binding::new(self.0.iter().chain(&other.0).copied())
+    }
+
+    /// Whether each name takes one byte.
+    pub(super) fn is_consistent(&self) -> bool {
+        self.0.windows(2).all(|pair| pair[0].name != pair[1].name)
+    }
+
+    pub(super) fn retain_names(&mut self, keep: impl Fn(u8) -> bool) {
+        self.0.retain(|assignment| keep(assignment.name));
+    }
+
+    /// Each name with its byte.
+    pub(super) fn into_pairs(self) -> Vec<(u8, u8)> {
+        self.0.into_iter().map(|Assignment { name, byte }| (name, byte)).collect()
+    }
+}
