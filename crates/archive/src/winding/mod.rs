@@ -1,11 +1,11 @@
 //! The first occurrence of a pattern, from the parse alone (Farach and Thorup).
 //!
 //! The first occurrence is in no copy, so it touches the start of a phrase. An *informer* on each side of
-//! every such seam is wound back through the copies to a literal byte. Unwinding then tells it the longest
-//! substring of the pattern that lies on its side.
+//! every such boundary is wound back through the copies to a literal byte. Unwinding then gives it its
+//! *load*: the longest substring of the pattern that lies on its side.
 
-mod seam;
-mod steps;
+mod boundary;
+mod subphrases;
 mod substrings;
 mod treap;
 mod unwind;
@@ -14,22 +14,16 @@ mod wind;
 use crate::error::at_most;
 use crate::limits::MAX_PLAIN_PATTERN_LEN;
 use crate::{Archive, Error, Result};
-use seam::Seams;
-use steps::Step;
+use boundary::BoundaryMatcher;
+use subphrases::{Side, Subphrase, subphrases};
 use substrings::{Substring, Substrings};
 
-/// The way that an informer looks.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    Left,
-    Right,
-}
-
-impl Side {
-    fn informer(self, step: &Step) -> u64 {
-        if self == Side::Left { step.end - 1 } else { step.start }
-    }
-}
+/// Each try takes so many times the phrases of the one before, so the failed ones add a seventh at most.
+const GROWTH: usize = 8;
+/// The last try takes all the phrases.
+const MAX_TRIES: u32 = 8;
+/// A try on fewer phrases than this would save next to nothing.
+const MIN_PHRASES: usize = 256;
 
 impl Archive {
     /// The offset of the first occurrence of `pattern`. This needs no grammar, and looks at little more
@@ -41,22 +35,31 @@ impl Archive {
         }
         let forwards = Substrings::new(pattern.to_vec())?;
         let backwards = Substrings::new(pattern.iter().rev().copied().collect())?;
-        let (parse, seams) = (self.parse(), Seams::new(pattern, &forwards));
-        // Each try takes eight times as many phrases, and the last takes them all.
-        let tries = (0..8).rev().map(|power| parse.phrases().len() >> (3 * power));
-        for phrases in tries.filter(|&phrases| phrases >= parse.phrases().len().min(256)) {
-            let steps = steps::steps(parse, phrases, pattern.len() as u64);
-            let loads = |side, pattern| unwind::unwind(&steps, &wind::wind(&steps, side)?, side, pattern);
-            let (lefts, rights) = (loads(Side::Left, &backwards)?, loads(Side::Right, &forwards)?);
-            let turned =
-                |left: Substring| Substring { start: pattern.len() as u32 - left.start - left.len, ..left };
-            let befores = [Substring::default()].into_iter().chain(lefts.into_iter().map(turned));
-            for (step, (before, after)) in steps.iter().zip(befores.zip(rights)) {
-                if let Some(split) = seams.split(before, after) {
-                    return Ok(Some(step.start - u64::from(split)));
+        let matcher = BoundaryMatcher::new(pattern, &forwards);
+        let parse = self.parse();
+        let all_phrases = parse.phrases().len();
+        for tries_left in (0..MAX_TRIES).rev() {
+            let phrases = all_phrases / GROWTH.pow(tries_left);
+            if phrases < MIN_PHRASES.min(all_phrases) {
+                continue;
+            }
+            let subphrases = subphrases(parse, phrases, pattern.len() as u64);
+            let at_ends = loads(&subphrases, Side::Left, &backwards)?;
+            let at_starts = loads(&subphrases, Side::Right, &forwards)?;
+            let mut before = Substring::EMPTY;
+            for (number, subphrase) in subphrases.iter().enumerate() {
+                if let Some(split) = matcher.split(before, at_starts[number]) {
+                    return Ok(Some(subphrase.start - u64::from(split)));
                 }
+                before = at_ends[number].mirrored(pattern.len() as u32);
             }
         }
         Ok(None)
     }
+}
+
+/// The load of each subphrase's informer for one `side`.
+fn loads(subphrases: &[Subphrase], side: Side, pattern: &Substrings) -> Result<Vec<Substring>> {
+    let log = wind::wind(subphrases, side)?;
+    unwind::unwind(subphrases, &log, side, pattern)
 }

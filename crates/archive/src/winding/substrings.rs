@@ -4,6 +4,9 @@ use crate::Result;
 use crate::minima::Minima;
 use crate::suffixes::{common_prefix, suffix_array};
 
+/// Up to so many bytes are compared directly, which costs less than a range minimum.
+const MAX_DIRECT_LEN: usize = 48;
+
 /// A substring, as one place where it occurs.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Substring {
@@ -12,6 +15,13 @@ pub(super) struct Substring {
 }
 
 impl Substring {
+    pub(super) const EMPTY: Substring = Substring { start: 0, len: 0 };
+
+    /// The same bytes in the reverse of a string of `string_len` bytes.
+    pub(super) fn mirrored(self, string_len: u32) -> Self {
+        Substring { start: string_len - self.start - self.len, len: self.len }
+    }
+
     pub(super) fn part(self, from: u64, to: u64) -> Self {
         Substring { start: self.start + from as u32, len: (to - from) as u32 }
     }
@@ -29,23 +39,17 @@ pub(super) struct Substrings {
 
 impl Substrings {
     pub(super) fn new(bytes: Vec<u8>) -> Result<Self> {
-        let (suffixes, mut ranks) = (suffix_array(&bytes, 1)?, vec![0u32; bytes.len()]);
-        (0..).zip(&suffixes).for_each(|(rank, &suffix)| ranks[suffix as usize] = rank);
-        // Kasai's method: each suffix shares at most one byte less than the one before it in the text.
-        let (mut shared, mut known) = (vec![0; bytes.len()], 0usize);
-        for (suffix, &rank) in ranks.iter().enumerate() {
-            known = rank.checked_sub(1).map_or(0, |before| {
-                known
-                    + common_prefix(
-                        &bytes[suffix + known..],
-                        &bytes[suffixes[before as usize] as usize + known..],
-                    )
-            });
-            (shared[rank as usize], known) = (known as i32, known.saturating_sub(1));
+        let suffixes = suffix_array(&bytes, 1)?;
+        let mut ranks = vec![0; bytes.len()];
+        for (rank, &suffix) in suffixes.iter().enumerate() {
+            ranks[suffix as usize] = rank as u32;
         }
-        let mut letters = [Substring::default(); 256];
-        (0..).zip(&bytes).for_each(|(start, &byte)| letters[usize::from(byte)] = Substring { start, len: 1 });
-        Ok(Substrings { bytes, suffixes, ranks, shared: Minima::new(shared, 1), letters })
+        let shared = Minima::new(shared_with_previous(&bytes, &suffixes, &ranks), 1);
+        let mut letters = [Substring::EMPTY; 256];
+        for (start, &byte) in bytes.iter().enumerate() {
+            letters[usize::from(byte)] = Substring { start: start as u32, len: 1 };
+        }
+        Ok(Substrings { bytes, suffixes, ranks, shared, letters })
     }
 
     /// `byte`, or nothing if the string lacks it.
@@ -55,34 +59,63 @@ impl Substrings {
 
     /// How much of `substring` the string has at `offset`.
     pub(super) fn common(&self, offset: usize, substring: Substring) -> usize {
-        const DIRECT: usize = 48;
-        let (start, len) = (substring.start as usize, substring.len as usize);
-        let direct = common_prefix(&self.bytes[offset..], &self.bytes[start..start + len.min(DIRECT)]);
-        if direct < DIRECT {
+        let start = substring.start as usize;
+        let len = substring.len as usize;
+        let direct =
+            common_prefix(&self.bytes[offset..], &self.bytes[start..start + len.min(MAX_DIRECT_LEN)]);
+        if direct < MAX_DIRECT_LEN {
             return direct;
         }
-        let [one, other] = [offset, start].map(|suffix| self.ranks[suffix] as usize);
-        len.min(self.shared.least(one.min(other) + 1..one.max(other) + 1) as usize)
+        let one = self.ranks[offset] as usize;
+        let other = self.ranks[start] as usize;
+        let shared = self.shared.least(one.min(other) + 1..one.max(other) + 1);
+        len.min(shared as usize)
     }
 
     /// The longest prefix of `head` and then `tail` that is a substring: a binary search of the suffixes.
     pub(super) fn append(&self, head: Substring, tail: Substring) -> Substring {
-        let (mut best, mut ranks) = (head, 0..self.suffixes.len());
+        let mut best = head;
+        let mut ranks = 0..self.suffixes.len();
         while !ranks.is_empty() && best.len < head.len + tail.len {
             let middle = ranks.start.midpoint(ranks.end);
             let suffix = self.suffixes[middle] as usize;
             let mut len = self.common(suffix, head);
-            let mut next = head.start as usize + len;
+            // Where the string has the first byte that is wanted and that this suffix lacks.
+            let mut wanted = head.start as usize + len;
             if len == head.len as usize {
-                let more = self.common(suffix + len, tail);
-                (len, next) = (len + more, tail.start as usize + more);
+                let of_tail = self.common(suffix + len, tail);
+                len += of_tail;
+                wanted = tail.start as usize + of_tail;
             }
             if len as u32 > best.len {
                 best = Substring { start: suffix as u32, len: len as u32 };
             }
-            let is_below = self.bytes.get(suffix + len) < self.bytes.get(next);
-            ranks = if is_below { middle + 1..ranks.end } else { ranks.start..middle };
+            if self.bytes.get(suffix + len) < self.bytes.get(wanted) {
+                ranks.start = middle + 1;
+            } else {
+                ranks.end = middle;
+            }
         }
         best
     }
+}
+
+/// By rank: what a suffix shares with the one before it.
+///
+/// Kasai's method: each suffix shares at most one byte less than the one before it in the text.
+fn shared_with_previous(bytes: &[u8], suffixes: &[i32], ranks: &[u32]) -> Vec<i32> {
+    let mut shared = vec![0; bytes.len()];
+    let mut known = 0;
+    for (suffix, &rank) in ranks.iter().enumerate() {
+        let rank = rank as usize;
+        if rank == 0 {
+            known = 0;
+            continue;
+        }
+        let previous = suffixes[rank - 1] as usize;
+        known += common_prefix(&bytes[suffix + known..], &bytes[previous + known..]);
+        shared[rank] = known as i32;
+        known = known.saturating_sub(1);
+    }
+    shared
 }

@@ -3,11 +3,28 @@
 use crate::Result;
 use crate::error::at_most;
 
+/// Bounds the memory: a node takes up to 24 bytes, and none is freed.
 const MAX_NODES: u64 = 1 << 28;
 
-/// A list in some [`Lists`]. An operation that takes one uses it up.
+// A node's children.
+const LOWER: usize = 0;
+const HIGHER: usize = 1;
+
+/// A list in some [`Lists`], as its root. An operation that takes one uses it up.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct List(u32);
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry<T> {
+    pub(super) key: u64,
+    pub(super) value: T,
+}
+
+/// The entries nearest to a key.
+pub(super) struct Neighbours<T> {
+    pub(super) at_or_below: Option<Entry<T>>,
+    pub(super) at_or_above: Option<Entry<T>>,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Node<T> {
@@ -22,7 +39,6 @@ pub(super) struct Lists<T> {
     nodes: Vec<Node<T>>,
 }
 
-/// An end of a list, and the child that leads to it.
 #[derive(Clone, Copy)]
 pub(super) enum End {
     First,
@@ -31,6 +47,10 @@ pub(super) enum End {
 
 impl List {
     pub(super) const EMPTY: List = List(0);
+
+    fn index(self) -> usize {
+        self.0 as usize
+    }
 
     /// Looks random, which keeps the depth logarithmic.
     fn priority(self) -> u64 {
@@ -46,60 +66,78 @@ impl<T: Copy + Default> Lists<T> {
     /// Adds an entry after the last of `list`.
     pub(super) fn push(&mut self, list: List, key: u64, value: T) -> Result<List> {
         at_most(self.nodes.len() as u64, MAX_NODES, "informers")?;
+        let single = List(self.nodes.len() as u32);
         self.nodes.push(Node { key, children: [List::EMPTY; 2], value });
-        Ok(self.join(list, List(self.nodes.len() as u32 - 1)))
+        Ok(self.join(list, single))
     }
 
     /// Adds `amount` to every key, wrapping.
     pub(super) fn shift(&mut self, list: List, amount: u64) {
-        let key = &mut self.nodes[list.0 as usize].key;
+        let key = &mut self.nodes[list.index()].key;
         *key = key.wrapping_add(amount);
     }
 
-    fn detach(&mut self, parent: List, side: usize) -> List {
-        let Node { key, children, .. } = self.nodes[parent.0 as usize];
-        self.shift(children[side], key);
-        children[side]
+    /// Makes a child of `parent` a list of its own.
+    fn detach(&mut self, parent: List, which: usize) -> List {
+        let Node { key, children, .. } = self.nodes[parent.index()];
+        self.shift(children[which], key);
+        children[which]
     }
 
-    fn attach(&mut self, parent: List, side: usize, child: List) -> List {
-        self.shift(child, self.nodes[parent.0 as usize].key.wrapping_neg());
-        self.nodes[parent.0 as usize].children[side] = child;
-        parent
+    fn attach(&mut self, parent: List, which: usize, child: List) {
+        self.shift(child, self.nodes[parent.index()].key.wrapping_neg());
+        self.nodes[parent.index()].children[which] = child;
     }
 
     /// The entries below `key`, and the others.
     pub(super) fn split(&mut self, list: List, key: u64) -> (List, List) {
         if list == List::EMPTY {
-            return (list, list);
+            (List::EMPTY, List::EMPTY)
+        } else if self.nodes[list.index()].key < key {
+            let child = self.detach(list, HIGHER);
+            let (below, others) = self.split(child, key);
+            self.attach(list, HIGHER, below);
+            (list, others)
+        } else {
+            let child = self.detach(list, LOWER);
+            let (below, others) = self.split(child, key);
+            self.attach(list, LOWER, others);
+            (below, list)
         }
-        let side = usize::from(self.nodes[list.0 as usize].key < key);
-        let child = self.detach(list, side);
-        let (below, others) = self.split(child, key);
-        if side == 1 { (self.attach(list, 1, below), others) } else { (below, self.attach(list, 0, others)) }
     }
 
     /// Joins two lists, of which the first has the lower keys.
     pub(super) fn join(&mut self, low: List, high: List) -> List {
-        if low == List::EMPTY || high == List::EMPTY {
-            List(low.0 | high.0)
+        if low == List::EMPTY {
+            high
+        } else if high == List::EMPTY {
+            low
         } else if low.priority() > high.priority() {
-            let child = self.detach(low, 1);
+            let child = self.detach(low, HIGHER);
             let joined = self.join(child, high);
-            self.attach(low, 1, joined)
+            self.attach(low, HIGHER, joined);
+            low
         } else {
-            let child = self.detach(high, 0);
+            let child = self.detach(high, LOWER);
             let joined = self.join(low, child);
-            self.attach(high, 0, joined)
+            self.attach(high, LOWER, joined);
+            high
         }
     }
 
-    pub(super) fn end(&self, mut list: List, end: End) -> Option<(u64, T)> {
-        let mut found = None::<(u64, T)>;
+    /// The entry at one `end` of a list.
+    pub(super) fn peek(&self, mut list: List, end: End) -> Option<Entry<T>> {
+        let which = match end {
+            End::First => LOWER,
+            End::Last => HIGHER,
+        };
+        let mut key = 0u64;
+        let mut found = None;
         while list != List::EMPTY {
-            let Node { key, children, value } = self.nodes[list.0 as usize];
-            (found, list) =
-                (Some((key.wrapping_add(found.map_or(0, |above| above.0)), value)), children[end as usize]);
+            let node = &self.nodes[list.index()];
+            key = key.wrapping_add(node.key);
+            found = Some(Entry { key, value: node.value });
+            list = node.children[which];
         }
         found
     }
@@ -109,28 +147,34 @@ impl<T: Copy + Default> Lists<T> {
         &mut self,
         list: &mut List,
         end: End,
-        unwanted: impl Fn(u64, T) -> bool,
-    ) -> Option<(u64, T)> {
-        let (key, value) = self.end(*list, end).filter(|&(key, value)| unwanted(key, value))?;
-        *list = match end {
-            End::First => self.split(*list, key + 1).1,
-            End::Last => self.split(*list, key).0,
-        };
-        Some((key, value))
+        unwanted: impl Fn(Entry<T>) -> bool,
+    ) -> Option<Entry<T>> {
+        let entry = self.peek(*list, end)?;
+        if !unwanted(entry) {
+            return None;
+        }
+        match end {
+            End::First => (_, *list) = self.split(*list, entry.key + 1),
+            End::Last => (*list, _) = self.split(*list, entry.key),
+        }
+        Some(entry)
     }
 
-    /// The nearest entries at or below `key`, and at or above it.
-    pub(super) fn around(&self, mut list: List, wanted: u64) -> [Option<(u64, T)>; 2] {
-        let (mut key, mut found) = (0u64, [None; 2]);
+    pub(super) fn neighbours(&self, mut list: List, wanted: u64) -> Neighbours<T> {
+        let mut key = 0u64;
+        // By child: the last entry from which the search went on to that child.
+        let mut last_turn = [None; 2];
         while list != List::EMPTY {
-            let node = &self.nodes[list.0 as usize];
+            let node = &self.nodes[list.index()];
             key = key.wrapping_add(node.key);
+            let entry = Some(Entry { key, value: node.value });
             if key == wanted {
-                return [Some((key, node.value)); 2];
+                return Neighbours { at_or_below: entry, at_or_above: entry };
             }
-            found[usize::from(key > wanted)] = Some((key, node.value));
-            list = node.children[usize::from(key < wanted)];
+            let which = if key < wanted { HIGHER } else { LOWER };
+            last_turn[which] = entry;
+            list = node.children[which];
         }
-        found
+        Neighbours { at_or_below: last_turn[HIGHER], at_or_above: last_turn[LOWER] }
     }
 }

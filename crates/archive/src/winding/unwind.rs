@@ -4,52 +4,65 @@
 //! Only some are kept loaded. Any other lies between two that are, of which one reaches across to the
 //! other, so one look-up loads it. A move therefore costs the same however many informers it has.
 
-use super::Side;
-use super::steps::{Source, Step};
+use super::subphrases::{Side, Source, Subphrase};
 use super::substrings::{Substring, Substrings};
-use super::treap::{End, List, Lists};
+use super::treap::{End, Entry, List, Lists};
 use super::wind::{Log, Move};
 use crate::Result;
 
-struct Loaded<'a> {
+/// An informer's offset, as the key, with its load.
+type Informer = Entry<Substring>;
+
+struct Unwinding<'a> {
     side: Side,
     /// For the left side, the pattern is reversed: a load always reads away from its informer.
     pattern: &'a Substrings,
     lists: Lists<Substring>,
-    /// The loaded informers of the steps so far.
-    known: List,
+    /// The informers that are kept loaded, in the subphrases so far.
+    loaded: List,
 }
 
-/// The load of each step's informer.
-pub(super) fn unwind(steps: &[Step], log: &Log, side: Side, pattern: &Substrings) -> Result<Vec<Substring>> {
-    let mut loaded = Loaded { side, pattern, lists: Lists::new(), known: List::EMPTY };
-    for (number, step) in steps.iter().enumerate() {
+/// The load of each subphrase's informer.
+pub(super) fn unwind(
+    subphrases: &[Subphrase],
+    log: &Log,
+    side: Side,
+    pattern: &Substrings,
+) -> Result<Vec<Substring>> {
+    let mut unwinding = Unwinding { side, pattern, lists: Lists::new(), loaded: List::EMPTY };
+    for (number, subphrase) in subphrases.iter().enumerate() {
         let mut returned = List::EMPTY;
-        if let Source::Byte(byte) = step.source {
-            returned = loaded.lists.push(returned, step.start, pattern.letter(byte))?;
+        if let Source::Byte(byte) = subphrase.source {
+            returned = unwinding.lists.push(returned, subphrase.start, pattern.letter(byte))?;
         }
         for &moved in log.moves(number).iter().rev() {
-            let earlier = loaded.take_back(moved)?;
-            returned = loaded.lists.join(earlier, returned);
+            let earlier = unwinding.take_back(moved)?;
+            returned = unwinding.lists.join(earlier, returned);
         }
         match side {
-            Side::Left => loaded.attach_left(step, returned)?,
-            Side::Right => loaded.attach_right(step, returned)?,
+            Side::Left => unwinding.attach_left(subphrase, returned)?,
+            Side::Right => unwinding.attach_right(subphrase, returned)?,
         }
     }
-    Ok(steps.iter().map(|step| loaded.load(side.informer(step))).collect())
+    Ok(subphrases.iter().map(|subphrase| unwinding.load(subphrase.informer(side))).collect())
 }
 
-impl Loaded<'_> {
+impl Unwinding<'_> {
+    /// The load of the informer at `offset`.
     fn load(&self, offset: u64) -> Substring {
-        let [Some(below), Some(above)] = self.lists.around(self.known, offset) else {
+        let neighbours = self.lists.neighbours(self.loaded, offset);
+        let (Some(below), Some(above)) = (neighbours.at_or_below, neighbours.at_or_above) else {
             unreachable!("an informer is loaded, or lies between two that are");
         };
-        let (reaching, reached) = if self.side == Side::Left { (above, below) } else { (below, above) };
-        if reaching.0 == offset {
-            return reaching.1;
+        let (reaching, reached) = match self.side {
+            Side::Left => (above, below),
+            Side::Right => (below, above),
+        };
+        if reaching.key == offset {
+            return reaching.value;
         }
-        self.pattern.append(reaching.1.part(reaching.0.abs_diff(offset), above.0 - below.0), reached.1)
+        let up_to_reached = reaching.value.part(reaching.key.abs_diff(offset), above.key - below.key);
+        self.pattern.append(up_to_reached, reached.value)
     }
 
     /// Reverses a move, and returns its informers.
@@ -60,54 +73,68 @@ impl Loaded<'_> {
             return Ok(returned);
         }
         let last_load = self.load(last);
-        let (below, rest) = self.lists.split(self.known, first + 1);
-        let (inner, above) = self.lists.split(rest, last);
-        self.lists.shift(inner, distance);
-        returned = self.lists.join(returned, inner);
+        let (up_to_first, rest) = self.lists.split(self.loaded, first + 1);
+        let (between, from_last) = self.lists.split(rest, last);
+        self.lists.shift(between, distance);
+        returned = self.lists.join(returned, between);
+
         // The two ends stay behind as well, since informers beyond them may have relied on those between.
-        self.known = self.lists.split(below, first).0;
-        self.known = self.lists.push(self.known, first, first_load)?;
-        self.known = self.lists.push(self.known, last, last_load)?;
-        let above = self.lists.split(above, last + 1).1;
-        self.known = self.lists.join(self.known, above);
+        let (before_first, _) = self.lists.split(up_to_first, first);
+        let (_, after_last) = self.lists.split(from_last, last + 1);
+        self.loaded = self.lists.push(before_first, first, first_load)?;
+        self.loaded = self.lists.push(self.loaded, last, last_load)?;
+        self.loaded = self.lists.join(self.loaded, after_last);
+
         self.lists.push(returned, last + distance, last_load)
     }
 
     /// Takes off one `end` of a list the informers whose loads reach `bound`, and returns the innermost.
     /// Its load spans the others, which need not be kept.
-    fn unload(&mut self, list: &mut List, end: End, bound: u64) -> Option<(u64, Substring)> {
-        let reaches = |offset: u64, load: Substring| match end {
-            End::First => offset < bound + u64::from(load.len),
-            End::Last => offset + u64::from(load.len) >= bound,
+    fn unload(&mut self, list: &mut List, end: End, bound: u64) -> Option<Informer> {
+        let reaches = |informer: Informer| match end {
+            End::First => informer.key < bound + u64::from(informer.value.len),
+            End::Last => informer.key + u64::from(informer.value.len) >= bound,
         };
-        std::iter::from_fn(|| self.lists.pop_if(list, end, reaches)).last()
+        let mut innermost = None;
+        while let Some(informer) = self.lists.pop_if(list, end, reaches) {
+            innermost = Some(informer);
+        }
+        innermost
     }
 
-    /// A load that reaches the step's start goes on into the text before that, not the source's.
-    fn attach_left(&mut self, step: &Step, mut returned: List) -> Result<()> {
-        if let Some((offset, load)) = self.unload(&mut returned, End::First, step.start) {
-            let before = self.lists.end(self.known, End::Last).unwrap_or_default().1;
-            let load = self.pattern.append(load.part(0, offset + 1 - step.start), before);
-            self.known = self.lists.push(self.known, offset, load)?;
+    /// The load of the informer at one `end` of a list. An empty list gives an empty load.
+    fn load_at(&self, list: List, end: End) -> Substring {
+        self.lists.peek(list, end).map_or(Substring::EMPTY, |informer| informer.value)
+    }
+
+    /// A load that reaches the subphrase's start goes on into the text before that, not the source's.
+    fn attach_left(&mut self, subphrase: &Subphrase, mut returned: List) -> Result<()> {
+        if let Some(informer) = self.unload(&mut returned, End::First, subphrase.start) {
+            let inside = informer.value.part(0, informer.key + 1 - subphrase.start);
+            let load = self.pattern.append(inside, self.load_at(self.loaded, End::Last));
+            self.loaded = self.lists.push(self.loaded, informer.key, load)?;
         }
-        self.known = self.lists.join(self.known, returned);
+        self.loaded = self.lists.join(self.loaded, returned);
         Ok(())
     }
 
-    /// Loads stop at the step's end for now, and those that stopped at its start go on.
-    fn attach_right(&mut self, step: &Step, mut returned: List) -> Result<()> {
-        let last = self.lists.end(returned, End::Last);
-        let innermost = self.unload(&mut returned, End::Last, step.end);
-        let last = last.filter(|last| innermost.is_some_and(|innermost| innermost.0 < last.0));
-        for (offset, load) in innermost.into_iter().chain(last) {
-            returned = self.lists.push(returned, offset, load.part(0, step.end - offset))?;
+    /// Loads stop at the subphrase's end for now, and those that stopped at its start go on.
+    fn attach_right(&mut self, subphrase: &Subphrase, mut returned: List) -> Result<()> {
+        let inside = |informer: Informer| informer.value.part(0, subphrase.end - informer.key);
+        if let Some(last) = self.lists.peek(returned, End::Last)
+            && let Some(innermost) = self.unload(&mut returned, End::Last, subphrase.end)
+        {
+            returned = self.lists.push(returned, innermost.key, inside(innermost))?;
+            if innermost.key < last.key {
+                returned = self.lists.push(returned, last.key, inside(last))?;
+            }
         }
-        let mut known = self.known;
-        if let Some((offset, load)) = self.unload(&mut known, End::Last, step.start) {
-            let after = self.lists.end(returned, End::First).unwrap_or_default().1;
-            known = self.lists.push(known, offset, self.pattern.append(load, after))?;
+        let mut earlier = self.loaded;
+        if let Some(informer) = self.unload(&mut earlier, End::Last, subphrase.start) {
+            let load = self.pattern.append(informer.value, self.load_at(returned, End::First));
+            earlier = self.lists.push(earlier, informer.key, load)?;
         }
-        self.known = self.lists.join(known, returned);
+        self.loaded = self.lists.join(earlier, returned);
         Ok(())
     }
 }

@@ -1,90 +1,126 @@
-//! Winding (section 3): informers move back to where their text was copied from, the last step first.
+//! Winding (section 3): informers move back to where their text was copied from, the last subphrase first.
 
-use super::Side;
-use super::steps::{Source, Step};
+use super::subphrases::{Side, Source, Subphrase};
 use super::treap::{End, List, Lists};
 use crate::Result;
 use crate::error::at_most;
 
+/// Bounds the memory of the log, at 24 bytes a move.
 const MAX_MOVES: u64 = 1 << 27;
 
 /// Informers that were moved together, and came to lie with no others between them.
 #[derive(Clone, Copy)]
 pub(super) struct Move {
-    /// Where the first and the last arrived.
+    /// Where the first arrived.
     pub(super) first: u64,
+    /// Where the last arrived.
     pub(super) last: u64,
     pub(super) distance: u64,
 }
 
-/// The moves of all steps.
+/// All the moves, in the order in which they were made.
 pub(super) struct Log {
     moves: Vec<Move>,
-    /// By step, and once more: how many moves were made by it and the later ones.
-    made: Vec<usize>,
+    /// By subphrase, and once more: the number of moves out of it and the later ones.
+    totals: Vec<usize>,
 }
 
 impl Log {
-    /// The moves of a step, in the order of the informers that they took out of it.
-    pub(super) fn moves(&self, step: usize) -> &[Move] {
-        &self.moves[self.made[step + 1]..self.made[step]]
+    /// The moves out of a subphrase, in the order of their informers.
+    pub(super) fn moves(&self, subphrase: usize) -> &[Move] {
+        &self.moves[self.totals[subphrase + 1]..self.totals[subphrase]]
     }
 }
 
-/// Winds an informer from one `side` of each step.
-pub(super) fn wind(steps: &[Step], side: Side) -> Result<Log> {
-    let (mut lists, mut log) =
-        (Lists::<()>::new(), Log { moves: Vec::new(), made: vec![0; steps.len() + 1] });
-    // A list for each stretch of a mean step's length keeps the lists short (section 3.3).
-    let width = steps.last().map_or(1, |last| last.end.div_ceil(steps.len() as u64));
-    let bucket_of = |offset: u64| (offset / width) as usize;
-    let mut buckets = vec![List::EMPTY; steps.len()];
-    for offset in steps.iter().map(|step| side.informer(step)) {
-        buckets[bucket_of(offset)] = lists.push(buckets[bucket_of(offset)], offset, ())?;
+/// Winds the informer of each subphrase that looks to `side`.
+pub(super) fn wind(subphrases: &[Subphrase], side: Side) -> Result<Log> {
+    let mut informers = Informers::new(subphrases, side)?;
+    let mut totals = vec![0; subphrases.len() + 1];
+    for (number, subphrase) in subphrases.iter().enumerate().rev() {
+        informers.move_out_of(subphrase);
+        totals[number] = informers.moves.len();
+        at_most(informers.moves.len() as u64, MAX_MOVES, "moves of informers")?;
     }
-    for (number, step) in steps.iter().enumerate().rev() {
-        for bucket in bucket_of(step.start)..=bucket_of(step.end - 1) {
-            let mut moving;
-            (buckets[bucket], moving) = lists.split(buckets[bucket], step.start);
-            let Source::Window { start: window, period } = step.source else { continue };
-            while let Some((first, ())) = lists.end(moving, End::First) {
-                let target = window + (first - window) % period;
-                let room = (window + period - target).min(width - target % width);
-                let batch;
-                (batch, moving) = lists.split(moving, first + room);
-                lists.shift(batch, target.wrapping_sub(first));
-                let arrived =
-                    |from, to| log.moves.push(Move { first: from, last: to, distance: first - target });
-                buckets[bucket_of(target)] =
-                    segment_merge(&mut lists, buckets[bucket_of(target)], batch, arrived);
+    Ok(Log { moves: informers.moves, totals })
+}
+
+/// The offsets of the informers that are still being wound.
+struct Informers {
+    lists: Lists<()>,
+    /// A list for each stretch of a mean subphrase's length, which keeps the lists short (section 3.3).
+    buckets: Vec<List>,
+    bucket_len: u64,
+    moves: Vec<Move>,
+}
+
+impl Informers {
+    fn new(subphrases: &[Subphrase], side: Side) -> Result<Self> {
+        let mut informers = Informers {
+            lists: Lists::new(),
+            buckets: vec![List::EMPTY; subphrases.len()],
+            bucket_len: subphrases.last().map_or(1, |last| last.end.div_ceil(subphrases.len() as u64)),
+            moves: Vec::new(),
+        };
+        for subphrase in subphrases {
+            let offset = subphrase.informer(side);
+            let bucket = informers.bucket_of(offset);
+            informers.buckets[bucket] = informers.lists.push(informers.buckets[bucket], offset, ())?;
+        }
+        Ok(informers)
+    }
+
+    fn bucket_of(&self, offset: u64) -> usize {
+        (offset / self.bucket_len) as usize
+    }
+
+    /// Empties the last subphrase that has informers. One on a literal byte has arrived, and is dropped.
+    fn move_out_of(&mut self, subphrase: &Subphrase) {
+        for bucket in self.bucket_of(subphrase.start)..=self.bucket_of(subphrase.end - 1) {
+            let (staying, moving) = self.lists.split(self.buckets[bucket], subphrase.start);
+            self.buckets[bucket] = staying;
+            if let Source::Copy { start, period } = subphrase.source {
+                self.move_to_source(moving, start, period);
             }
         }
-        log.made[number] = log.moves.len();
-        at_most(log.moves.len() as u64, MAX_MOVES, "moves of informers")?;
     }
-    Ok(log)
-}
 
-/// Merges a whole stretch of either list at a time. An informer that lands on another is dropped.
-/// Each stretch halves some informer's distance to its neighbour, which bounds their number.
-fn segment_merge(
-    lists: &mut Lists<()>,
-    mut resident: List,
-    mut batch: List,
-    mut arrived: impl FnMut(u64, u64),
-) -> List {
-    let mut merged = List::EMPTY;
-    while let Some((first, ())) = lists.end(batch, End::First) {
-        let next = lists.around(resident, first)[1].map_or(u64::MAX, |next| next.0);
-        let stretch;
-        (stretch, batch) = lists.split(batch, next.max(first + 1));
-        arrived(first, lists.end(stretch, End::Last).map_or(first, |last| last.0));
-        if next != first {
-            let before;
-            (before, resident) = lists.split(resident, first);
-            merged = lists.join(merged, before);
-            merged = lists.join(merged, stretch);
+    /// Moves informers by whole periods, into the `period` bytes from `source` on.
+    fn move_to_source(&mut self, mut moving: List, source: u64, period: u64) {
+        while let Some(first) = self.lists.peek(moving, End::First) {
+            let target = source + (first.key - source) % period;
+            // A batch moves by one distance, and into one bucket.
+            let room_in_period = source + period - target;
+            let room_in_bucket = self.bucket_len - target % self.bucket_len;
+            let (batch, rest) = self.lists.split(moving, first.key + room_in_period.min(room_in_bucket));
+            moving = rest;
+            let distance = first.key - target;
+            self.lists.shift(batch, distance.wrapping_neg());
+            self.merge(self.bucket_of(target), batch, distance);
         }
     }
-    lists.join(merged, resident)
+
+    /// Merges a `batch` that has come so far into a bucket, a whole stretch of either list at a time.
+    /// An informer that lands on another is dropped.
+    ///
+    /// Each stretch halves some informer's distance to its neighbour, which bounds their number.
+    fn merge(&mut self, bucket: usize, mut batch: List, distance: u64) {
+        let lists = &mut self.lists;
+        let mut resident = self.buckets[bucket];
+        let mut merged = List::EMPTY;
+        while let Some(first) = lists.peek(batch, End::First).map(|entry| entry.key) {
+            let next_resident =
+                lists.neighbours(resident, first).at_or_above.map_or(u64::MAX, |entry| entry.key);
+            let (stretch, rest) = lists.split(batch, next_resident.max(first + 1));
+            batch = rest;
+            let last = lists.peek(stretch, End::Last).map_or(first, |entry| entry.key);
+            self.moves.push(Move { first, last, distance });
+            if next_resident != first {
+                let (before, after) = lists.split(resident, first);
+                resident = after;
+                merged = lists.join(merged, before);
+                merged = lists.join(merged, stretch);
+            }
+        }
+        self.buckets[bucket] = lists.join(merged, resident);
+    }
 }
