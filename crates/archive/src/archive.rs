@@ -11,6 +11,9 @@ use crate::parse::{Parse, file};
 use crate::word::{Direction, Word};
 use crate::{Error, Result};
 
+/// So much of a file is read to tell its kind, so that a large one of another kind is refused at once.
+const SNIFFED_LEN: u64 = 4096;
+
 /// A compressed text. It is `Send + Sync`.
 ///
 /// It starts as a parse or as a grammar, and makes the other when a call first needs it.
@@ -23,14 +26,18 @@ pub struct Archive {
 impl Archive {
     /// Reads the archive or the grammar at `path`, and checks all of it.
     pub fn open(path: impl AsRef<Path>) -> Result<Archive> {
-        let (mut input, mut bytes) = (File::open(&path)?.take(4096), Vec::new());
+        let path = path.as_ref();
+        let mut input = File::open(path)?.take(SNIFFED_LEN);
+        let mut bytes = Vec::new();
         input.read_to_end(&mut bytes)?;
-        let is_grammar = !is_packed(&bytes);
-        if is_grammar && path.as_ref().extension().is_none_or(|end| end != "slp") && !slp::looks_like(&bytes)
-        {
+        let has_grammar_extension = path.extension().is_some_and(|extension| extension == "slp");
+        if is_packed(&bytes) {
+            input.set_limit(u64::MAX);
+        } else if has_grammar_extension || slp::looks_like(&bytes) {
+            input.set_limit(MAX_GRAMMAR_FILE_LEN);
+        } else {
             return Err(Error::NotAnArchive);
         }
-        input.set_limit(if is_grammar { MAX_GRAMMAR_FILE_LEN } else { u64::MAX });
         input.read_to_end(&mut bytes)?;
         Self::from_bytes(&bytes)
     }
@@ -80,7 +87,8 @@ impl Archive {
     /// The first offset at which two texts differ or only one ends, or `None` if they are equal.
     pub fn first_difference(&self, other: &Archive) -> Result<Option<u64>> {
         let budget = Budget::new(0);
-        let (one, two) = (Word::whole(self.grammar()?, &budget), Word::whole(other.grammar()?, &budget));
+        let one = Word::whole(self.grammar()?, &budget);
+        let two = Word::whole(other.grammar()?, &budget);
         let same = one.agreement(0, two, 0, self.len.min(other.len), Direction::Forwards)?;
         Ok((same < self.len.max(other.len)).then_some(same))
     }
@@ -94,10 +102,11 @@ impl Archive {
     }
 
     pub(crate) fn grammar(&self) -> Result<&Grammar> {
-        match self.grammar.get() {
-            Some(grammar) => Ok(grammar),
-            None => Grammar::of_parse(self.parse()).map(|grammar| self.grammar.get_or_init(|| grammar)),
+        if let Some(grammar) = self.grammar.get() {
+            return Ok(grammar);
         }
+        let grammar = Grammar::of_parse(self.parse())?;
+        Ok(self.grammar.get_or_init(|| grammar))
     }
 }
 

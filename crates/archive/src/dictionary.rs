@@ -15,7 +15,12 @@ use crate::parallel::for_each_part;
 use crate::parse::Parse;
 use crate::{Error, Result};
 
+/// The most bytes of words, with one more for each word.
 const MAX_BYTES: u64 = 1 << 26;
+/// A window is so many times as long as what is read outside it, which keeps that a small part of the work.
+const WINDOW_PER_OVERLAP: usize = 4;
+/// Added to that, so that short words do not give a thread only a few bytes.
+const MIN_WINDOW_LEN: usize = 1024;
 
 /// A list of words to be matched all at once.
 ///
@@ -42,28 +47,29 @@ impl Dictionary {
     /// For each position of `text`, the number of the longest word that starts there: the first, if it is
     /// listed twice. The time is linear, and shared among `threads`; 0 means one for each core.
     pub fn longest_words(&self, text: &[u8], threads: usize) -> Result<Vec<Option<u32>>> {
-        let numbers: Vec<u32> =
-            (0..).zip(&self.words).filter(|word| !word.1.is_empty()).map(|word| word.0).collect();
-        let reversed = |&number: &u32| self.words[number as usize].iter().rev().copied().collect::<Vec<_>>();
-        let automaton = match self.backwards.get() {
-            Some(automaton) => automaton,
-            None => {
-                automaton(numbers.iter().map(reversed)).map(|built| self.backwards.get_or_init(|| built))?
+        // The automaton has no empty words, so it numbers the others differently.
+        let mut numbers: Vec<u32> = Vec::new();
+        for (number, word) in self.words.iter().enumerate() {
+            if !word.is_empty() {
+                numbers.push(number as u32);
             }
-        };
-        let mut words = room_for(text.len())?;
-        words.resize(text.len(), None);
+        }
+        let automaton = self.backwards()?;
         let overlap = automaton.max_pattern_len();
-        for_each_part(&mut words, threads, least_window(overlap), |first, words| {
-            let window = &text[first..text.len().min(first + words.len() + overlap)];
-            let states = states(automaton, window.iter().rev()).skip(window.len() - words.len());
-            for (word, state) in words.iter_mut().rev().zip(states) {
-                // A state lists its own word before those that it inherits, which are shorter.
-                *word =
-                    automaton.is_match(state).then(|| numbers[automaton.match_pattern(state, 0).as_usize()]);
+        let mut longest = room_for(text.len())?;
+        longest.resize(text.len(), None);
+        for_each_part(&mut longest, threads, min_window_len(overlap), |start, longest| {
+            let end = start + longest.len();
+            let read_from = text.len().min(end + overlap);
+            let states = states(automaton, text[start..read_from].iter().rev()).skip(read_from - end);
+            for (word, state) in longest.iter_mut().rev().zip(states) {
+                if automaton.is_match(state) {
+                    // A state lists its own word before those that it inherits, which are shorter.
+                    *word = Some(numbers[automaton.match_pattern(state, 0).as_usize()]);
+                }
             }
         });
-        Ok(words)
+        Ok(longest)
     }
 
     /// Cuts `text` into the fewest phrases, each a prefix of a word or a single byte.
@@ -72,32 +78,63 @@ impl Dictionary {
     /// place that takes fewer phrases to reach. The automaton's state is that longest one, so following
     /// the states back from the end is a shortest path.
     pub(crate) fn parse(&self, text: &[u8], threads: usize) -> Result<Parse> {
-        let automaton = automaton(self.words.iter().filter(|word| !word.is_empty()))?;
-        let mut lengths = HashMap::new();
-        self.words.iter().for_each(|word| lengths.extend(states(&automaton, word.iter()).zip(1..)));
+        let automaton = automaton(self.nonempty_words())?;
+        // By state: the length of the prefix that leads to it.
+        let mut prefix_lens: HashMap<StateID, usize> = HashMap::new();
+        for word in &self.words {
+            prefix_lens.extend(states(&automaton, word.iter()).zip(1..));
+        }
+        let state_after = state_after_each_byte(&automaton, text, threads)?;
 
-        let (mut ending, overlap) = (room_for(text.len())?, automaton.max_pattern_len());
-        ending.resize(text.len(), StateID::ZERO);
-        for_each_part(&mut ending, threads, least_window(overlap), |first, ending| {
-            let states = states(&automaton, text[first.saturating_sub(overlap)..].iter());
-            ending.iter_mut().zip(states.skip(first.min(overlap))).for_each(|(slot, state)| *slot = state);
-        });
-        let before = |&end: &usize| Some(end - lengths.get(ending.get(end.checked_sub(1)?)?).unwrap_or(&1));
-        let ends: Vec<usize> = std::iter::successors(Some(text.len()), before).collect();
+        let mut phrase_ends = Vec::new();
+        let mut end = text.len();
+        while end > 0 {
+            phrase_ends.push(end);
+            end -= prefix_lens.get(&state_after[end - 1]).unwrap_or(&1);
+        }
 
         // A phrase is spelled out once and copied from then on, so the archive needs no dictionary.
-        let (mut parse, mut last_use) = (Parse::default(), HashMap::new());
-        for bounds in ends.windows(2).rev() {
-            let (start, end) = (bounds[1], bounds[0]);
-            parse.push_found(&text[start..end], last_use.insert(ending[end - 1], start));
+        let mut parse = Parse::default();
+        let mut last_use = HashMap::new();
+        let mut start = 0;
+        for end in phrase_ends.into_iter().rev() {
+            let source = last_use.insert(state_after[end - 1], start);
+            parse.push_found(&text[start..end], source);
+            start = end;
         }
         Ok(parse)
     }
+
+    fn nonempty_words(&self) -> impl Iterator<Item = &Vec<u8>> {
+        self.words.iter().filter(|word| !word.is_empty())
+    }
+
+    fn backwards(&self) -> Result<&NFA> {
+        if let Some(automaton) = self.backwards.get() {
+            return Ok(automaton);
+        }
+        let reversed = self.nonempty_words().map(|word| word.iter().rev().copied().collect::<Vec<u8>>());
+        let automaton = automaton(reversed)?;
+        Ok(self.backwards.get_or_init(|| automaton))
+    }
 }
 
-/// Keeps the overlaps a small part of the work.
-fn least_window(overlap: usize) -> usize {
-    4 * overlap + 1024
+fn state_after_each_byte(automaton: &NFA, text: &[u8], threads: usize) -> Result<Vec<StateID>> {
+    let overlap = automaton.max_pattern_len();
+    let mut state_after = room_for(text.len())?;
+    state_after.resize(text.len(), StateID::ZERO);
+    for_each_part(&mut state_after, threads, min_window_len(overlap), |start, slots| {
+        let read_from = start.saturating_sub(overlap);
+        let states = states(automaton, text[read_from..].iter()).skip(start - read_from);
+        for (slot, state) in slots.iter_mut().zip(states) {
+            *slot = state;
+        }
+    });
+    Ok(state_after)
+}
+
+fn min_window_len(overlap: usize) -> usize {
+    WINDOW_PER_OVERLAP * overlap + MIN_WINDOW_LEN
 }
 
 fn automaton(words: impl Iterator<Item: AsRef<[u8]>>) -> Result<NFA> {

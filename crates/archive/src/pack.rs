@@ -75,17 +75,21 @@ impl<'d> PackOptions<'d> {
         let path = path.as_ref();
         let failed = |source| Error::Write { path: path.into(), source };
         let locked = lock(path).map_err(failed)?;
-        if let Some(old) = locked.as_ref().filter(|_| !self.overwrite)
+        if !self.overwrite
+            && let Some(old) = &locked
             && is_foreign(old, &file::MAGIC).map_err(failed)?
         {
             return Err(Error::WouldOverwrite { path: path.into() });
         }
-        let (mut output, mut text) = (Output::create(path).map_err(failed)?, Vec::new());
+        let mut output = Output::create(path).map_err(failed)?;
+        let mut text = Vec::new();
+        // One byte more shows that the input is too long.
         input.take(MAX_PACK_LEN + 1).read_to_end(&mut text)?;
         text.shrink_to_fit();
         let parse = self.parse(&text)?;
         let bytes = file::encode(&parse);
-        let caveats = output.write_all(&bytes).and_then(|()| output.commit(&[])).map_err(failed)?;
+        output.write_all(&bytes).map_err(failed)?;
+        let caveats = output.commit(&[]).map_err(failed)?;
         Ok(Summary {
             text_bytes: parse.len(),
             phrases: parse.phrases().len() as u64,

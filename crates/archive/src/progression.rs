@@ -39,7 +39,8 @@ impl Progression {
     }
 
     pub(crate) fn within(self, range: Range<u64>) -> Option<Self> {
-        let (from, to) = (self.count_below(range.start), self.count_below(range.end));
+        let from = self.count_below(range.start);
+        let to = self.count_below(range.end);
         (from < to).then(|| Self::new(self.nth(from), self.step, to - from))
     }
 
@@ -47,7 +48,7 @@ impl Progression {
         self.within(number..number.saturating_add(1)).is_some()
     }
 
-    /// The same steps from another first number.
+    /// The same step and count, from another first number.
     pub(crate) fn starting_at(self, first: u64) -> Self {
         Progression { first, ..self }
     }
@@ -60,14 +61,19 @@ impl Progression {
     /// Adds these to a list of smaller numbers. Each joins the progression before it if it can, so a
     /// set of numbers has one form however it was put together.
     pub(crate) fn append_to(self, list: &mut Vec<Self>) {
-        let Some(last) =
-            list.last_mut().filter(|last| last.count == 1 || self.first - last.last() == last.step)
-        else {
-            return list.push(self);
+        let Some(previous) = list.last_mut() else {
+            list.push(self);
+            return;
         };
-        let step = self.first - last.last();
-        let taken = if self.step == step { self.count } else { 1 };
-        *last = Self::new(last.first, step, last.count + taken);
-        list.extend((taken < self.count).then(|| Self::new(self.nth(1), self.step, self.count - 1)));
+        let step = self.first - previous.last();
+        if previous.count > 1 && previous.step != step {
+            list.push(self);
+        } else if self.count == 1 || self.step == step {
+            *previous = Self::new(previous.first, step, previous.count + self.count);
+        } else {
+            // Only the first number continues it.
+            *previous = Self::new(previous.first, step, previous.count + 1);
+            list.push(Self::new(self.nth(1), self.step, self.count - 1));
+        }
     }
 }

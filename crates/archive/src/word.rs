@@ -26,13 +26,19 @@ pub(crate) enum Direction {
 }
 
 impl Direction {
-    fn step(self, offset: u64, bytes: u64) -> u64 {
-        if self == Direction::Forwards { offset + bytes } else { offset - bytes }
+    fn advance(self, offset: u64, bytes: u64) -> u64 {
+        match self {
+            Direction::Forwards => offset + bytes,
+            Direction::Backwards => offset - bytes,
+        }
     }
 
-    /// Where the bytes `from..to` of a comparison that starts at `offset` begin.
-    fn start(self, offset: u64, from: u64, to: u64) -> u64 {
-        self.step(offset, from).min(self.step(offset, to))
+    /// The lowest offset among the bytes `from..to` of a comparison that starts at `offset`.
+    fn lowest(self, offset: u64, from: u64, to: u64) -> u64 {
+        match self {
+            Direction::Forwards => offset + from,
+            Direction::Backwards => offset - to,
+        }
     }
 }
 
@@ -64,18 +70,24 @@ impl<'a> Word<'a> {
         self.holes.binary_search(&offset).is_ok()
     }
 
-    /// The stretches between the holes.
+    /// The *solid* stretches: those between the holes.
     pub(crate) fn solids(self) -> impl DoubleEndedIterator<Item = Range<u64>> {
-        let start = move |hole: usize| hole.checked_sub(1).map_or(0, |before| self.holes[before] + 1);
-        let solid = move |hole| start(hole)..self.holes.get(hole).copied().unwrap_or(self.len);
-        (0..=self.holes.len()).map(solid).filter(|solid| !solid.is_empty())
+        let before_hole = move |hole: usize| {
+            let start = if hole == 0 { 0 } else { self.holes[hole - 1] + 1 };
+            let end = self.holes.get(hole).copied().unwrap_or(self.len);
+            start..end
+        };
+        (0..=self.holes.len()).map(before_hole).filter(|solid| !solid.is_empty())
+    }
+
+    fn hash(self, offset: u64, len: u64) -> u128 {
+        let start = self.start + offset;
+        self.grammar.hash(self.rule, start..start + len)
     }
 
     fn equals(self, offset: u64, other: Word, other_offset: u64, len: u64) -> Result<bool> {
         self.budget.spend(1)?;
-        let hash =
-            |word: Word, offset| word.grammar.hash(word.rule, word.start + offset..word.start + offset + len);
-        Ok(hash(self, offset) == hash(other, other_offset))
+        Ok(self.hash(offset, len) == other.hash(other_offset, len))
     }
 
     /// For how many bytes, of `most`, two words are the same from these offsets on. Holes count as bytes.
@@ -85,33 +97,43 @@ impl<'a> Word<'a> {
         other: Word,
         other_offset: u64,
         most: u64,
-        way: Direction,
+        direction: Direction,
     ) -> Result<u64> {
         let same = |from, to| {
-            self.equals(way.start(offset, from, to), other, way.start(other_offset, from, to), to - from)
+            let start = direction.lowest(offset, from, to);
+            let other_start = direction.lowest(other_offset, from, to);
+            self.equals(start, other, other_start, to - from)
         };
-        let (mut agreed, mut differs_before) = (0, most);
         if same(0, most)? {
             return Ok(most);
         }
+        let mut agreed = 0;
+        let mut differs_before = most;
         while differs_before - agreed > 1 {
             let middle = agreed.midpoint(differs_before);
-            *(if same(agreed, middle)? { &mut agreed } else { &mut differs_before }) = middle;
+            if same(agreed, middle)? {
+                agreed = middle;
+            } else {
+                differs_before = middle;
+            }
         }
         Ok(agreed)
     }
 
     /// Whether this word, laid on `text` from `shift` on, agrees with it wherever neither has a hole or has ended.
     pub(crate) fn fits(self, text: Word, shift: u64) -> Result<bool> {
-        let (mut own, mut other) = (self.solids().peekable(), text.solids().peekable());
-        while let (Some(solid), Some(under)) = (own.peek(), other.peek()) {
-            let (start, end) = ((solid.start + shift).max(under.start), (solid.end + shift).min(under.end));
+        let mut own_solids = self.solids().peekable();
+        let mut text_solids = text.solids().peekable();
+        while let (Some(own), Some(under)) = (own_solids.peek(), text_solids.peek()) {
+            let start = under.start.max(own.start + shift);
+            let end = under.end.min(own.end + shift);
             if start < end && !self.equals(start - shift, text, start, end - start)? {
                 return Ok(false);
-            } else if end == under.end {
-                other.next();
+            }
+            if end == under.end {
+                text_solids.next();
             } else {
-                own.next();
+                own_solids.next();
             }
         }
         Ok(true)
@@ -120,35 +142,46 @@ impl<'a> Word<'a> {
     /// The longest stretch of `bounds` that goes on repeating the `period` bytes at `anchor`, holes aside.
     /// Two whole periods without a hole must start there.
     pub(crate) fn run(self, anchor: u64, period: u64, bounds: Range<u64>) -> Result<Range<u64>> {
-        // How far a solid stretch goes on from `edge` as the run would.
-        let follows = |edge: u64, len: u64, way: Direction| -> Result<u64> {
-            let phase = (edge % period + period - anchor % period) % period;
-            let model = if way == Direction::Forwards { anchor + phase } else { anchor + phase + period };
-            let first = self.agreement(edge, self, model, len.min(period), way)?;
-            if first < period {
-                return Ok(first);
-            }
-            Ok(period + self.agreement(way.step(edge, period), self, edge, len - period, way)?)
-        };
-        let within =
-            |solid: Range<u64>, part: Range<u64>| solid.start.max(part.start)..solid.end.min(part.end);
         let mut run = bounds.clone();
-        for solid in self.solids().map(|solid| within(solid, anchor..bounds.end)).filter(|s| !s.is_empty()) {
-            let end = solid.start + follows(solid.start, solid.end - solid.start, Direction::Forwards)?;
-            if end < solid.end {
-                run.end = end;
+        for solid in self.solids_within(anchor..bounds.end) {
+            let len = solid.end - solid.start;
+            let repeated = self.repetition(anchor, period, solid.start, len, Direction::Forwards)?;
+            if repeated < len {
+                run.end = solid.start + repeated;
                 break;
             }
         }
-        for solid in
-            self.solids().rev().map(|solid| within(solid, bounds.start..anchor)).filter(|s| !s.is_empty())
-        {
-            let start = solid.end - follows(solid.end, solid.end - solid.start, Direction::Backwards)?;
-            if start > solid.start {
-                run.start = start;
+        for solid in self.solids_within(bounds.start..anchor).rev() {
+            let len = solid.end - solid.start;
+            let repeated = self.repetition(anchor, period, solid.end, len, Direction::Backwards)?;
+            if repeated < len {
+                run.start = solid.end - repeated;
                 break;
             }
         }
         Ok(run)
+    }
+
+    fn solids_within(self, bounds: Range<u64>) -> impl DoubleEndedIterator<Item = Range<u64>> {
+        self.solids()
+            .map(move |solid| solid.start.max(bounds.start)..solid.end.min(bounds.end))
+            .filter(|solid| !solid.is_empty())
+    }
+
+    /// How many of the `len` solid bytes from `edge` on are as the run at `anchor` would have them.
+    fn repetition(self, anchor: u64, period: u64, edge: u64, len: u64, direction: Direction) -> Result<u64> {
+        // The first period is compared with the anchor's, in the same phase.
+        let phase = (edge % period + period - anchor % period) % period;
+        let model = match direction {
+            Direction::Forwards => anchor + phase,
+            Direction::Backwards => anchor + phase + period,
+        };
+        let in_first_period = self.agreement(edge, self, model, len.min(period), direction)?;
+        if in_first_period < period {
+            return Ok(in_first_period);
+        }
+        // The rest is compared with itself, a period away.
+        let second_period = direction.advance(edge, period);
+        Ok(period + self.agreement(second_period, self, edge, len - period, direction)?)
     }
 }
