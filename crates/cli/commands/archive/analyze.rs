@@ -1,10 +1,11 @@
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use lzindex_archive::Progression;
+use lzindex_archive::{ByteSet, Progression};
 use serde_json::{Value, json};
 
+use super::open::open;
 use crate::Outcome;
 use crate::output::Stdout;
 use crate::patterns::parse_byte;
@@ -39,53 +40,102 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let (archive, mut out) = (super::open(&self.archive)?, Stdout::new());
-        let totals = [("length", archive.len()), ("phrases", archive.phrases()), ("rules", archive.rules()?)];
-        let periods = self.periods.then(|| archive.periods(self.hole)).transpose()?;
-        let covers = self.covers.then(|| archive.covers()).transpose()?;
-        let fingerprints = self.fingerprints.then(|| archive.fingerprints()).transpose()?;
-        let lists = [("period", periods), ("cover", covers)]
-            .into_iter()
-            .filter_map(|(what, list)| Some((what, list?)));
+        let analysis = self.analyze()?;
+        let mut out = Stdout::new();
         if self.json {
-            let mut object: Value = totals.into_iter().collect();
-            for (what, list) in lists {
-                object[format!("shortest_{what}")] = list.first().map(|first| first.first).into();
-                object[format!("{what}s")] = list
-                    .iter()
-                    .map(|p| json!({"first": p.first, "step": p.step, "count": p.count}))
-                    .collect();
-            }
-            // There may be millions of sets, so they go into the object as they are written.
-            write!(out, "{}", object.to_string().strip_suffix('}').unwrap_or_default())?;
-            if let Some(sets) = fingerprints {
-                write!(out, r#","fingerprints":["#)?;
-                for (index, set) in sets.into_iter().enumerate() {
-                    write!(out, "{}{}", if index == 0 { "" } else { "," }, Value::from_iter(set.iter()))?;
-                }
-                write!(out, "]")?;
-            }
-            writeln!(out, "}}")?;
+            analysis.print_json(&mut out)?;
         } else {
-            totals.iter().try_for_each(|(what, total)| writeln!(out, "{what}: {total}"))?;
-            for (what, list) in lists {
-                let shortest = list.first().map_or("none".into(), |first| first.first.to_string());
-                let all = if list.is_empty() {
-                    "none".into()
-                } else {
-                    list.iter().map(spelled).collect::<Vec<_>>().join(", ")
-                };
-                writeln!(out, "shortest {what}: {shortest}\n{what}s: {all}")?;
-            }
-            if let Some(sets) = fingerprints {
-                writeln!(out, "fingerprints: {}", sets.len())?;
-                sets.into_iter()
-                    .try_for_each(|set| writeln!(out, "\"{}\"", Vec::from_iter(set.iter()).escape_ascii()))?;
-            }
+            analysis.print(&mut out)?;
         }
         out.flush()?;
         Ok(Outcome::Success)
     }
+
+    fn analyze(&self) -> Result<Analysis> {
+        let archive = open(&self.archive)?;
+        let mut analysis = Analysis {
+            length: archive.len(),
+            phrases: archive.phrases(),
+            rules: archive.rules()?,
+            lists: Vec::new(),
+            fingerprints: None,
+        };
+        if self.periods {
+            analysis.lists.push(List { noun: "period", lengths: archive.periods(self.hole)? });
+        }
+        if self.covers {
+            analysis.lists.push(List { noun: "cover", lengths: archive.covers()? });
+        }
+        if self.fingerprints {
+            analysis.fingerprints = Some(archive.fingerprints()?);
+        }
+        Ok(analysis)
+    }
+}
+
+struct Analysis {
+    length: u64,
+    phrases: u64,
+    rules: u64,
+    lists: Vec<List>,
+    fingerprints: Option<Vec<ByteSet>>,
+}
+
+/// The periods, or the covers.
+struct List {
+    noun: &'static str,
+    lengths: Vec<Progression>,
+}
+
+impl Analysis {
+    fn print(&self, out: &mut Stdout) -> io::Result<()> {
+        writeln!(out, "length: {}", self.length)?;
+        writeln!(out, "phrases: {}", self.phrases)?;
+        writeln!(out, "rules: {}", self.rules)?;
+        for List { noun, lengths } in &self.lists {
+            if let Some(shortest) = lengths.first() {
+                let all: Vec<String> = lengths.iter().map(spelled).collect();
+                writeln!(out, "shortest {noun}: {}", shortest.first)?;
+                writeln!(out, "{noun}s: {}", all.join(", "))?;
+            } else {
+                writeln!(out, "shortest {noun}: none")?;
+                writeln!(out, "{noun}s: none")?;
+            }
+        }
+        if let Some(sets) = &self.fingerprints {
+            writeln!(out, "fingerprints: {}", sets.len())?;
+            for set in sets {
+                let bytes: Vec<u8> = set.iter().collect();
+                writeln!(out, "\"{}\"", bytes.escape_ascii())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn print_json(&self, out: &mut Stdout) -> io::Result<()> {
+        let mut object = json!({"length": self.length, "phrases": self.phrases, "rules": self.rules});
+        for List { noun, lengths } in &self.lists {
+            object[format!("shortest_{noun}")] = lengths.first().map(|shortest| shortest.first).into();
+            object[format!("{noun}s")] = lengths.iter().map(as_json).collect();
+        }
+        let Some(sets) = &self.fingerprints else { return writeln!(out, "{object}") };
+
+        // There may be millions of sets, so they go into the object as they are written.
+        let object = object.to_string();
+        let unclosed = object.strip_suffix('}').unwrap_or_default();
+        write!(out, r#"{unclosed},"fingerprints":["#)?;
+        for (index, set) in sets.iter().enumerate() {
+            if index > 0 {
+                write!(out, ",")?;
+            }
+            write!(out, "{}", Value::from_iter(set.iter()))?;
+        }
+        writeln!(out, "]}}")
+    }
+}
+
+fn as_json(numbers: &Progression) -> Value {
+    json!({"first": numbers.first, "step": numbers.step, "count": numbers.count})
 }
 
 fn spelled(numbers: &Progression) -> String {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::json;
 
+use super::open::open;
 use crate::Outcome;
 use crate::output::Stdout;
 
@@ -26,15 +27,17 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let (difference, mut out) =
-            (super::open(&self.a)?.first_difference(&super::open(&self.b)?)?, Stdout::for_verdict());
-        match difference {
-            _ if self.json => {
-                writeln!(out, "{}", json!({"equal": difference.is_none(), "offset": difference}))
-            }
-            Some(offset) => writeln!(out, "differ at offset {offset}"),
-            None => writeln!(out, "equal"),
-        }?;
+        let a = open(&self.a)?;
+        let b = open(&self.b)?;
+        let difference = a.first_difference(&b)?;
+        let mut out = Stdout::for_verdict();
+        if self.json {
+            writeln!(out, "{}", json!({"equal": difference.is_none(), "offset": difference}))?;
+        } else if let Some(offset) = difference {
+            writeln!(out, "differ at offset {offset}")?;
+        } else {
+            writeln!(out, "equal")?;
+        }
         out.flush()?;
         Ok(Outcome::found(difference.is_none()))
     }

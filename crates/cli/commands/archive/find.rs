@@ -3,9 +3,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use lzindex_archive::Pattern;
+use lzindex_archive::{Archive, Matches, Pattern};
 use serde_json::{Value, json};
 
+use super::open::open;
 use crate::Outcome;
 use crate::output::Stdout;
 use crate::patterns::{parse_byte, read_file};
@@ -64,45 +65,71 @@ struct Source {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let archive = super::open(&self.archive)?;
+        let archive = open(&self.archive)?;
         let mut out = if self.count { Stdout::for_verdict() } else { Stdout::new() };
-        let compressed = self.source.pattern_archive.as_deref().map(super::open).transpose()?;
+        let compressed = self.source.pattern_archive.as_deref().map(open).transpose()?;
         let plain = match &self.source.pattern_file {
             Some(path) => read_file(path)?,
             None => self.source.pattern.clone().unwrap_or_default().into_encoded_bytes(),
         };
-        let mut found = false;
-        let mut print = |start: u64, end: u64, holes: &[(u8, u8)]| {
-            found = true;
-            self.print(&mut out, start, end, holes)
-        };
         let has_unknowns = self.hole.is_some() || self.gap.is_some() || !self.named_hole.is_empty();
-        if self.first && compressed.is_none() && !has_unknowns {
-            archive
-                .find_first(&plain)?
-                .map_or(Ok(()), |start| print(start, start + plain.len() as u64, &[]))?;
+        let found = if self.first && compressed.is_none() && !has_unknowns {
+            self.print_first(&mut out, &archive, &plain)?
         } else {
-            let pattern = compressed.as_ref().map_or(Pattern::new(&plain), Pattern::compressed);
+            let pattern = match &compressed {
+                Some(compressed) => Pattern::compressed(compressed),
+                None => Pattern::new(&plain),
+            };
             let matches = archive.search(&self.with_unknowns(pattern))?;
-            if self.count {
-                let count = matches.count();
-                writeln!(out, "{}", if self.json { json!({"count": count}) } else { count.into() })?;
-                found = count > 0;
-            } else if let Some(offset) = self.at {
-                matches.at(offset).map_or(Ok(()), |one| print(one.start, one.end, &one.holes))?;
-            } else {
-                let mut wanted = matches.iter().take(if self.first { 1 } else { usize::MAX });
-                wanted.try_for_each(|one| print(one.start, one.end, &one.holes))?;
-            }
-        }
+            self.print_matches(&mut out, &matches)?
+        };
         out.flush()?;
         Ok(Outcome::found(found))
     }
 
-    fn with_unknowns<'a>(&self, pattern: Pattern<'a>) -> Pattern<'a> {
-        let pattern = self.hole.into_iter().fold(pattern, Pattern::hole);
-        let pattern = self.named_hole.iter().copied().fold(pattern, Pattern::named_hole);
-        self.gap.into_iter().fold(pattern, Pattern::gap)
+    fn with_unknowns<'a>(&self, mut pattern: Pattern<'a>) -> Pattern<'a> {
+        if let Some(hole) = self.hole {
+            pattern = pattern.hole(hole);
+        }
+        for &name in &self.named_hole {
+            pattern = pattern.named_hole(name);
+        }
+        if let Some(gap) = self.gap {
+            pattern = pattern.gap(gap);
+        }
+        pattern
+    }
+
+    /// Prints the first occurrence of plain bytes, and says whether there is one.
+    fn print_first(&self, out: &mut Stdout, archive: &Archive, pattern: &[u8]) -> Result<bool> {
+        let Some(start) = archive.find_first(pattern)? else { return Ok(false) };
+        self.print(out, start, start + pattern.len() as u64, &[])?;
+        Ok(true)
+    }
+
+    /// Prints what was asked of `matches`, and says whether that found any.
+    fn print_matches(&self, out: &mut Stdout, matches: &Matches) -> io::Result<bool> {
+        if self.count {
+            let count = matches.count();
+            if self.json {
+                writeln!(out, "{}", json!({"count": count}))?;
+            } else {
+                writeln!(out, "{count}")?;
+            }
+            return Ok(count > 0);
+        }
+        if let Some(offset) = self.at {
+            let Some(found) = matches.at(offset) else { return Ok(false) };
+            self.print(out, found.start, found.end, &found.holes)?;
+            return Ok(true);
+        }
+        for found in matches.iter() {
+            self.print(out, found.start, found.end, &found.holes)?;
+            if self.first {
+                break;
+            }
+        }
+        Ok(matches.count() > 0)
     }
 
     fn print(&self, out: &mut Stdout, start: u64, end: u64, holes: &[(u8, u8)]) -> io::Result<()> {
@@ -115,9 +142,9 @@ impl Args {
         if self.gap.is_some() {
             write!(out, "..{end}")?;
         }
-        holes
-            .iter()
-            .try_for_each(|(name, byte)| write!(out, "\t{}={}", name.escape_ascii(), byte.escape_ascii()))?;
+        for (name, byte) in holes {
+            write!(out, "\t{}={}", name.escape_ascii(), byte.escape_ascii())?;
+        }
         writeln!(out)
     }
 }

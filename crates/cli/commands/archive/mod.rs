@@ -3,13 +3,11 @@
 mod analyze;
 mod cmp;
 mod find;
+mod open;
 mod pack;
 mod unpack;
 
-use std::path::Path;
-
-use anyhow::{Result, anyhow};
-use lzindex_archive::Archive;
+use anyhow::Result;
 
 use crate::Outcome;
 
@@ -41,9 +39,4 @@ impl Command {
             Command::Analyze(args) => args.run(),
         }
     }
-}
-
-fn open(path: &Path) -> Result<Archive> {
-    let file = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
-    Archive::open(file).map_err(|error| anyhow!("{}: {error}", path.display()))
 }

@@ -50,20 +50,16 @@ impl Args {
         }
         let Summary { text_bytes, phrases, archive_bytes, .. } = summary;
         if self.json {
+            let totals = json!({"length": text_bytes, "phrases": phrases, "archive_bytes": archive_bytes});
             let mut out = Stdout::new();
-            writeln!(
-                out,
-                "{}",
-                json!({"length": text_bytes, "phrases": phrases, "archive_bytes": archive_bytes})
-            )?;
+            writeln!(out, "{totals}")?;
             out.flush()?;
         } else if !self.quiet {
-            let (text, archive, phrases) =
-                (DecimalBytes(text_bytes), DecimalBytes(archive_bytes), counted(phrases, "phrase"));
-            note(format_args!(
-                "{text} of text in {archive}, {phrases}, {:.1} s",
-                start.elapsed().as_secs_f64()
-            ));
+            let text = DecimalBytes(text_bytes);
+            let archive = DecimalBytes(archive_bytes);
+            let phrases = counted(phrases, "phrase");
+            let seconds = start.elapsed().as_secs_f64();
+            note(format_args!("{text} of text in {archive}, {phrases}, {seconds:.1} s"));
         }
         Ok(Outcome::Success)
     }
@@ -75,13 +71,18 @@ impl Args {
             !is_stdin || self.dictionary.as_ref() != Some(&self.file),
             "the text and the words cannot both be standard input"
         );
-        let words = self.dictionary.as_deref().map(read_lines).transpose()?;
-        let dictionary = words.map(Dictionary::new).transpose()?;
-        let options = PackOptions::new().threads(self.threads.unwrap_or(0)).overwrite(self.force);
-        let options = dictionary.iter().fold(options, PackOptions::dictionary);
-        let packed = match is_stdin {
-            true => options.pack_to(io::stdin(), &self.output),
-            false => options.pack_file(&self.file, &self.output),
+        let dictionary = match &self.dictionary {
+            Some(path) => Some(Dictionary::new(read_lines(path)?)?),
+            None => None,
+        };
+        let mut options = PackOptions::new().threads(self.threads.unwrap_or(0)).overwrite(self.force);
+        if let Some(dictionary) = &dictionary {
+            options = options.dictionary(dictionary);
+        }
+        let packed = if is_stdin {
+            options.pack_to(io::stdin(), &self.output)
+        } else {
+            options.pack_file(&self.file, &self.output)
         };
         packed.map_err(|error| match error {
             Error::Io(_) => anyhow!("cannot read {}: {error}", self.file.display()),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use lzindex_archive::Error;
 
+use super::open::open;
 use crate::Outcome;
 use crate::common::parse_range;
 use crate::output::Stdout;
@@ -24,12 +25,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let (archive, mut out) = (super::open(&self.archive)?, Stdout::new());
+        let archive = open(&self.archive)?;
         let (start, end) = self.range.unwrap_or_default();
-        match archive.unpack(start..end.unwrap_or(archive.len().max(start)), &mut out) {
+        let end = end.unwrap_or(archive.len().max(start));
+        let mut out = Stdout::new();
+        match archive.unpack(start..end, &mut out) {
+            Ok(()) => {}
             // Unwrapped, so that a closed pipe is known for one.
-            Err(Error::Io(error)) => Err(error)?,
-            outcome => outcome?,
+            Err(Error::Io(error)) => return Err(error.into()),
+            Err(error) => return Err(error.into()),
         }
         out.flush()?;
         Ok(Outcome::Success)
