@@ -6,7 +6,11 @@ use crate::support::*;
 
 /// The length of `f{n}` below.
 fn fibonacci(n: usize) -> u64 {
-    (0..n).fold((1, 1), |(this, next), _| (next, this + next)).0
+    let mut lengths = vec![1, 1];
+    for k in 2..=n {
+        lengths.push(lengths[k - 1] + lengths[k - 2]);
+    }
+    lengths[n]
 }
 
 /// b, a, ab, aba, abaab and so on up to `f{n}`, and then the rules in `more`.
@@ -32,11 +36,16 @@ fn progression(first: u64, step: u64, count: u64) -> Progression {
 #[test]
 fn counts_in_a_fibonacci_word() {
     let word = fibonacci_word(88, "");
-    assert!(word.len() == fibonacci(88) && word.len() > 1 << 60);
+    assert_eq!(word.len(), fibonacci(88));
+    assert!(word.len() > 1 << 60);
     // It ends in ab. Every b follows an a, and every other a but the last is followed by one.
-    let counts =
-        [&b"a"[..], b"b", b"ab", b"aa", b"bb", b"XX"].map(|pattern| count(&word, Pattern::new(pattern)));
-    assert_eq!(counts, [fibonacci(87), fibonacci(86), fibonacci(86), fibonacci(85), 0, fibonacci(85)]);
+    let count_of = |pattern: &str| count(&word, Pattern::new(pattern));
+    assert_eq!(count_of("a"), fibonacci(87));
+    assert_eq!(count_of("b"), fibonacci(86));
+    assert_eq!(count_of("ab"), fibonacci(86));
+    assert_eq!(count_of("aa"), fibonacci(85));
+    assert_eq!(count_of("bb"), 0);
+    assert_eq!(count_of("XX"), fibonacci(85));
     // Read as letters, f{k} and f{k-1} spell f{89-k}. Each starts an f{k}, but an f{k-1} at the very end.
     for k in [5, 20, 75, 76] {
         assert_eq!(
@@ -64,8 +73,7 @@ fn periods_and_covers_of_a_fibonacci_word() {
         numbers(word.covers().unwrap()),
         Vec::from_iter((4..=80).step_by(2).map(|n| fibonacci(n) as usize))
     );
-    let sets = word.fingerprints().unwrap().into_iter().map(|set| Vec::from_iter(set.iter()));
-    assert!(sets.eq([&b"a"[..], b"b", b"ab"]));
+    assert_eq!(fingerprints(&word), [&b"a"[..], b"b", b"ab"]);
 }
 
 #[test]
@@ -78,21 +86,14 @@ fn fibonacci_words_nearly_commute() {
 
 #[test]
 fn powers_with_compressed_patterns_and_unknowns() {
-    let (text, units) = (powers("abc", 55, ""), 1u64 << 55);
-    assert_eq!(count(&text, Pattern::compressed(&powers("bca", 51, ""))), units - (1 << 51));
-    assert_eq!(
-        count(&text, Pattern::compressed(&powers("abc", 51, "p = p50 \"a?c\" p51"))),
-        units - (3 << 50)
-    );
-    assert_eq!(
-        count(&text, Pattern::compressed(&powers("abc", 51, "p = \"X\" p51 \"??X\""))),
-        units - (1 << 51) - 1
-    );
-    assert_eq!(count(&text, Pattern::compressed(&powers("abc", 51, "p = \"X\" p51 \"X\""))), 0);
-    assert_eq!(
-        count(&text, Pattern::compressed(&powers("abc", 51, "p = p50 \"*\" p51"))),
-        units - (3 << 50) + 1
-    );
+    let text = powers("abc", 55, "");
+    let units = 1u64 << 55;
+    let count_of = |unit, rule| count(&text, Pattern::compressed(&powers(unit, 51, rule)));
+    assert_eq!(count_of("bca", ""), units - (1 << 51));
+    assert_eq!(count_of("abc", r#"p = p50 "a?c" p51"#), units - (3 << 50));
+    assert_eq!(count_of("abc", r#"p = "X" p51 "??X""#), units - (1 << 51) - 1);
+    assert_eq!(count_of("abc", r#"p = "X" p51 "X""#), 0);
+    assert_eq!(count_of("abc", r#"p = p50 "*" p51"#), units - (3 << 50) + 1);
 
     let broken = powers("abc", 55, "text = p54 \"aXc\" p53");
     let around = powers("abc", 51, "p = p51 \"?\" \"X\" \"?\" p50");
@@ -116,11 +117,11 @@ fn periods_and_covers_of_powers() {
 #[test]
 fn the_longest_text() {
     let text = Archive::from_bytes(&powers("a", 63, "").to_bytes()).unwrap();
-    assert_eq!([count(&text, Pattern::new(b"a")), count(&text, Pattern::compressed(&text))], [1 << 63, 1]);
+    assert_eq!(count(&text, Pattern::new(b"a")), 1 << 63);
+    assert_eq!(count(&text, Pattern::compressed(&text)), 1);
     assert_eq!(count(&text, Pattern::new(b"a*a")), (1 << 63) - 1);
-    assert_eq!([text.periods(None).unwrap(), text.covers().unwrap()], [[progression(1, 1, 1 << 63)]; 2]);
-    assert_eq!(
-        (text.find_first(b"aab").unwrap(), unpacked(&text, (1 << 63) - 2..1 << 63)),
-        (None, b"aa".into())
-    );
+    assert_eq!(text.periods(None).unwrap(), [progression(1, 1, 1 << 63)]);
+    assert_eq!(text.covers().unwrap(), [progression(1, 1, 1 << 63)]);
+    assert_eq!(text.find_first(b"aab").unwrap(), None);
+    assert_eq!(unpacked(&text, (1 << 63) - 2..1 << 63), b"aa");
 }

@@ -2,23 +2,37 @@
 
 use lzindex_archive::{Archive, Pattern};
 
+// From formats/archive-v1.md.
+const FILE_LEN_FIELD: std::ops::Range<usize> = 16..24;
+const HEADER_LEN: usize = 32;
+const CHECKSUM_LEN: usize = 8;
+
+/// Just over 64 bytes, from which on a search compares by hash.
+const LONG_PATTERN_LEN: u64 = 70;
+/// Analysing a longer text may take seconds, which is too slow for fuzzing.
+const MAX_ANALYSED_LEN: u64 = 1 << 16;
+
 /// Makes the length and the checksum of an archive file right again.
 pub fn repair(file: &mut [u8]) {
-    if let Some(end) = file.len().checked_sub(8).filter(|&end| end >= 32) {
-        file[16..24].copy_from_slice(&(end as u64 + 8).to_le_bytes());
-        let checksum = xxhash_rust::xxh3::xxh3_64(&file[..end]);
-        file[end..].copy_from_slice(&checksum.to_le_bytes());
+    let file_len = file.len();
+    if file_len < HEADER_LEN + CHECKSUM_LEN {
+        return;
     }
+    file[FILE_LEN_FIELD].copy_from_slice(&(file_len as u64).to_le_bytes());
+    let (content, checksum) = file.split_at_mut(file_len - CHECKSUM_LEN);
+    checksum.copy_from_slice(&xxhash_rust::xxh3::xxh3_64(content).to_le_bytes());
 }
 
 /// Says whether `file` opened.
 pub fn exercise(file: &[u8]) -> bool {
     let Ok(archive) = Archive::from_bytes(file) else { return false };
-    let (start, mut text) = (archive.len() / 2, Vec::new());
-    archive.unpack(start..archive.len().min(start + 70), &mut text).unwrap();
-    for pattern in
-        [&text[..], &text[..text.len() / 8], b"ab"].into_iter().filter(|pattern| !pattern.is_empty())
-    {
+    let start = archive.len() / 2;
+    let mut text = Vec::new();
+    archive.unpack(start..archive.len().min(start + LONG_PATTERN_LEN), &mut text).unwrap();
+    for pattern in [&text[..], &text[..text.len() / 8], b"ab"] {
+        if pattern.is_empty() {
+            continue;
+        }
         let matches = archive.search(&Pattern::new(pattern)).unwrap();
         assert_eq!(matches.iter().next().map(|first| first.start), archive.find_first(pattern).unwrap());
         assert_eq!(matches.at(start).is_some(), text.starts_with(pattern));
@@ -27,8 +41,10 @@ pub fn exercise(file: &[u8]) -> bool {
     // These may pass a limit, but must return.
     let unknowns = Pattern::compressed(&archive).hole(b'?').named_hole(b'X').gap(b'*');
     drop(archive.search(&unknowns).map(|matches| matches.iter().next()));
-    if archive.len() < 1 << 16 {
-        drop((archive.periods(Some(b'?')), archive.covers(), archive.fingerprints()));
+    if archive.len() < MAX_ANALYSED_LEN {
+        drop(archive.periods(Some(b'?')));
+        drop(archive.covers());
+        drop(archive.fingerprints());
     }
     true
 }

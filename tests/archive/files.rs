@@ -26,23 +26,29 @@ fn the_specification_is_enough_to_unpack() {
     let file = fixture("greedy.lza");
     let word = |at: usize| u64::from_le_bytes(file[at..at + 8].try_into().unwrap());
     let end = file.len() - 8;
-    assert_eq!((&file[..16], word(16)), (&b"\x89LZARCHV\x01\0\0\0\0\0\0\0"[..], file.len() as u64));
+    assert_eq!(&file[..16], b"\x89LZARCHV\x01\0\0\0\0\0\0\0");
+    assert_eq!(word(16), file.len() as u64);
     assert_eq!(word(end), xxhash_rust::xxh3::xxh3_64(&file[..end]));
     let number = |rest: &mut &[u8]| {
-        let digits = rest.split_off(..=rest.iter().position(|&byte| byte < 128).unwrap()).unwrap();
+        let last_digit = rest.iter().position(|&byte| byte < 128).unwrap();
+        let digits = rest.split_off(..=last_digit).unwrap();
         digits.iter().rev().fold(0, |number, &digit| number << 7 | usize::from(digit & 127))
     };
-    let (mut rest, mut text) = (&file[32..end], Vec::new());
+    let mut rest = &file[32..end];
+    let mut text: Vec<u8> = Vec::new();
     while !rest.is_empty() {
         let head = number(&mut rest);
         if head % 2 == 0 {
             text.extend(rest.split_off(..=head / 2).unwrap());
         } else {
             let distance = number(&mut rest);
-            (0..=head / 2).for_each(|_| text.push(text[text.len() - distance]));
+            for _ in 0..=head / 2 {
+                text.push(text[text.len() - distance]);
+            }
         }
     }
-    assert_eq!((text.len() as u64, text), (word(24), fixture("text")));
+    assert_eq!(word(24), text.len() as u64);
+    assert_eq!(text, fixture("text"));
 }
 
 #[test]
@@ -123,23 +129,28 @@ fn a_grammar_of_great_depth_needs_no_deep_stack() {
     let rules: String = (0..50_000).map(|k| format!("r{} = \"(\" r{k} \")\"\n", k + 1)).collect();
     let work = move || {
         let archive = grammar(&format!("r0 = \"x\"\n{rules}"));
-        (archive.find_first(b"(x)").unwrap(), numbers(archive.periods(None).unwrap()))
+        assert_eq!(archive.find_first(b"(x)").unwrap(), Some(49_999));
+        assert_eq!(numbers(archive.periods(None).unwrap()), [100_001]);
     };
-    let answers = std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
-    assert_eq!(answers, (Some(49_999), vec![100_001]));
+    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
 }
 
 #[test]
 fn mutated_files_open_and_answer_or_are_refused() {
-    let (files, mut opened) = ([fixture("greedy.lza"), fixture("grammar.slp")], [0, 0]);
+    let files = [fixture("greedy.lza"), fixture("grammar.slp")];
+    let mut opened = [0, 0];
     for (round, mut rng) in rounds(600).enumerate() {
-        let mut file = files[round % 2].clone();
+        let kind = round % files.len();
+        let mut file = files[kind].clone();
         let at = rng.random_range(0..file.len());
         file[at] = if rng.random() { rng.random() } else { file[rng.random_range(0..file.len())] };
-        if round % 2 == 0 {
+        let is_packed = kind == 0;
+        if is_packed {
             repair(&mut file);
         }
-        opened[round % 2] += u32::from(exercise(&file));
+        if exercise(&file) {
+            opened[kind] += 1;
+        }
     }
     assert!(opened.iter().all(|&count| count > 30), "{opened:?}");
 }

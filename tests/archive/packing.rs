@@ -1,16 +1,50 @@
-use lzindex_archive::{Dictionary, Error, PackOptions};
+use lzindex_archive::{Dictionary, Error, PackOptions, Pattern};
+use rand::rngs::SmallRng;
 use rand::{Rng, RngCore};
 
 use crate::support::*;
 
 fn greedy_phrases(text: &[u8]) -> u64 {
-    let (mut start, mut phrases) = (0, 0);
+    let mut phrases = 0;
+    let mut start = 0;
     while start < text.len() {
-        let shared =
-            |source: usize| text[source..].iter().zip(&text[start..]).take_while(|(a, b)| a == b).count();
-        (start, phrases) = (start + (0..start).map(shared).max().unwrap_or(0).max(1), phrases + 1);
+        let longest = (0..start).map(|source| shared_len(&text[source..], &text[start..])).max();
+        start += longest.unwrap_or(0).max(1);
+        phrases += 1;
     }
     phrases
+}
+
+/// A stretch of the text, which may be empty, and half of the time a letter after it.
+fn word_from(rng: &mut SmallRng, text: &[u8]) -> Vec<u8> {
+    let rest = &text[rng.random_range(0..text.len())..];
+    let len = rng.random_range(0..12).min(rest.len());
+    let ending = &b"b"[..rng.random_range(0..2)];
+    [&rest[..len], ending].concat()
+}
+
+/// The number of the longest word that `text` starts with: the first, if it is listed twice.
+fn longest_word(words: &[Vec<u8>], text: &[u8]) -> Option<u32> {
+    let mut longest = None;
+    let mut longest_len = 0;
+    for (number, word) in words.iter().enumerate() {
+        if word.len() > longest_len && text.starts_with(word) {
+            longest = Some(number as u32);
+            longest_len = word.len();
+        }
+    }
+    longest
+}
+
+fn fewest_phrases(words: &[Vec<u8>], text: &[u8]) -> u64 {
+    // By offset: for the text from there on.
+    let mut fewest = vec![0; text.len() + 1];
+    for start in (0..text.len()).rev() {
+        let longest = words.iter().map(|word| shared_len(word, &text[start..])).max();
+        let reach = longest.unwrap_or(0).max(1);
+        fewest[start] = 1 + fewest[start + 1..=start + reach].iter().min().unwrap();
+    }
+    fewest[0]
 }
 
 #[test]
@@ -35,6 +69,7 @@ fn threads_change_nothing() {
     let mut rng = rounds(1).next().unwrap();
     let mut text = vec![0; 30_000];
     rng.fill_bytes(&mut text);
+    // Suffixes are sorted on two threads from 2 MiB on.
     while text.len() < 2_200_000 {
         let start = rng.random_range(0..text.len() - 5000);
         text.extend_from_within(start..start + rng.random_range(1..5000));
@@ -48,44 +83,32 @@ fn threads_change_nothing() {
 fn dictionaries_give_the_longest_words_and_the_fewest_phrases() {
     for mut rng in rounds(150) {
         let text = repetitive(&mut rng, 4000);
-        let word = |rng: &mut rand::rngs::SmallRng| {
-            let rest = &text[rng.random_range(0..text.len())..];
-            [&rest[..rng.random_range(0..12).min(rest.len())], &b"b"[..rng.random_range(0..2)]].concat()
-        };
-        let words: Vec<_> = (0..rng.random_range(0..12)).map(|_| word(&mut rng)).collect();
+        let words: Vec<_> = (0..rng.random_range(0..12)).map(|_| word_from(&mut rng, &text)).collect();
         let dictionary = Dictionary::new(&words).unwrap();
-        let longest = (0..text.len()).map(|start| {
-            let found = (0..words.len())
-                .filter(|&word| !words[word].is_empty() && text[start..].starts_with(&words[word]));
-            found.rev().max_by_key(|&word| words[word].len()).map(|word| word as u32)
-        });
-        assert!(dictionary.longest_words(&text, 3).unwrap().into_iter().eq(longest));
+        let longest: Vec<_> = (0..text.len()).map(|start| longest_word(&words, &text[start..])).collect();
+        assert_eq!(dictionary.longest_words(&text, 3).unwrap(), longest);
 
-        let mut fewest = vec![0; text.len() + 1];
-        for start in (0..text.len()).rev() {
-            let shared = |word: &Vec<u8>| word.iter().zip(&text[start..]).take_while(|(a, b)| a == b).count();
-            let reach = words.iter().map(shared).max().unwrap_or(0).max(1);
-            fewest[start] = 1 + fewest[start + 1..=start + reach].iter().min().unwrap();
-        }
         let archive = PackOptions::new().threads(3).dictionary(&dictionary).pack(&text).unwrap();
-        assert_eq!((archive.phrases(), unpacked(&archive, 0..archive.len())), (fewest[0], text.clone()));
+        assert_eq!(archive.phrases(), fewest_phrases(&words, &text));
+        assert_eq!(unpacked(&archive, 0..archive.len()), text);
         let pattern = &text[text.len() / 2..][..text.len().div_ceil(100)];
-        let first = text.windows(pattern.len()).position(|window| window == pattern);
-        assert_eq!(archive.find_first(pattern).unwrap(), first.map(|first| first as u64));
+        assert_eq!(archive.find_first(pattern).unwrap(), first_occurrence(&text, pattern));
     }
 }
 
 #[test]
 fn the_empty_text_has_nothing() {
     for archive in [packed(b""), grammar("text = \"\"")] {
-        assert_eq!((archive.len(), archive.phrases(), archive.rules().unwrap()), (0, 0, 0));
-        assert_eq!((unpacked(&archive, 0..0), archive.find_first(b"a").unwrap()), (vec![], None));
-        assert_eq!(archive.search(&lzindex_archive::Pattern::new(b"\0")).unwrap().count(), 0);
-        assert_eq!([archive.periods(None).unwrap(), archive.covers().unwrap()], [[], []]);
+        assert_eq!(archive.len(), 0);
+        assert_eq!(archive.phrases(), 0);
+        assert_eq!(archive.rules().unwrap(), 0);
+        assert_eq!(unpacked(&archive, 0..0), b"");
+        assert_eq!(archive.find_first(b"a").unwrap(), None);
+        assert_eq!(archive.search(&Pattern::new(b"\0")).unwrap().count(), 0);
+        assert_eq!(archive.periods(None).unwrap(), []);
+        assert_eq!(archive.covers().unwrap(), []);
         assert_eq!(archive.fingerprints().unwrap(), []);
-        assert_eq!(
-            [b"".as_slice(), b"\0"].map(|text| archive.first_difference(&packed(text)).unwrap()),
-            [None, Some(0)]
-        );
+        assert_eq!(archive.first_difference(&packed(b"")).unwrap(), None);
+        assert_eq!(archive.first_difference(&packed(b"\0")).unwrap(), Some(0));
     }
 }

@@ -8,10 +8,11 @@ use crate::support::*;
 
 /// A stretch of the text, sometimes changed or running past its end.
 fn pattern_from(rng: &mut SmallRng, text: &[u8]) -> Vec<u8> {
-    let longest = [4, 30, 80, 400][rng.random_range(0..4)];
-    let (start, len) = (rng.random_range(0..text.len()), rng.random_range(1..=longest));
-    let mut pattern: Vec<u8> =
-        text[start..].iter().chain(&text[..len.min(text.len()) / 9]).take(len).copied().collect();
+    let longest = one_of(rng, &[4, 30, 80, 400]);
+    let start = rng.random_range(0..text.len());
+    let len = rng.random_range(1..=longest);
+    let past_the_end = &text[..len.min(text.len()) / 9];
+    let mut pattern: Vec<u8> = text[start..].iter().chain(past_the_end).take(len).copied().collect();
     if rng.random_bool(0.3) {
         scatter(rng, &mut pattern, b"ab", 1);
     }
@@ -20,51 +21,77 @@ fn pattern_from(rng: &mut SmallRng, text: &[u8]) -> Vec<u8> {
 
 fn scatter(rng: &mut SmallRng, pattern: &mut [u8], marks: &[u8], count: usize) {
     for _ in 0..count {
-        pattern[rng.random_range(0..pattern.len())] = marks[rng.random_range(0..marks.len())];
+        pattern[rng.random_range(0..pattern.len())] = one_of(rng, marks);
     }
+}
+
+/// Each name with its byte, as in `Match::holes`.
+type Binding = Vec<(u8, u8)>;
+
+/// Every way to give a letter to each of the names that `pattern` has.
+fn all_bindings(pattern: &[u8]) -> Vec<Binding> {
+    let mut bindings = vec![Binding::new()];
+    for &name in b"XY".iter().filter(|name| pattern.contains(name)) {
+        for shorter in std::mem::take(&mut bindings) {
+            for &letter in b"abcd" {
+                let mut binding = shorter.clone();
+                binding.push((name, letter));
+                bindings.push(binding);
+            }
+        }
+    }
+    bindings
+}
+
+fn fits(text: &[u8], piece: &[u8], start: usize, binding: &Binding) -> bool {
+    let Some(under) = text.get(start..start + piece.len()) else { return false };
+    let wanted = |mark: u8| match binding.iter().find(|&&(name, _)| name == mark) {
+        Some(&(_, letter)) => letter,
+        None => mark,
+    };
+    piece.iter().zip(under).all(|(&mark, &byte)| mark == b'?' || wanted(mark) == byte)
 }
 
 /// The end of the shortest match at `at`, under `binding`.
-fn shortest(text: &[u8], pieces: &[&[u8]], at: usize, binding: &[(u8, u8)]) -> Option<usize> {
-    let fits = |piece: &[u8], start: usize| {
-        let wanted = |mark: u8| binding.iter().find(|taken| taken.0 == mark).map_or(mark, |taken| taken.1);
-        let window = text.get(start..start + piece.len());
-        window.is_some_and(|window| {
-            piece.iter().zip(window).all(|(&mark, &byte)| mark == b'?' || wanted(mark) == byte)
-        })
-    };
-    let next = |end: usize, piece: &&[u8]| {
-        (end..text.len()).find(|&start| fits(piece, start)).map(|start| start + piece.len())
-    };
-    fits(pieces[0], at).then(|| pieces[1..].iter().try_fold(at + pieces[0].len(), next))?
+fn shortest(text: &[u8], pieces: &[&[u8]], at: usize, binding: &Binding) -> Option<usize> {
+    if !fits(text, pieces[0], at, binding) {
+        return None;
+    }
+    let mut end = at + pieces[0].len();
+    for piece in &pieces[1..] {
+        let start = (end..text.len()).find(|&start| fits(text, piece, start, binding))?;
+        end = start + piece.len();
+    }
+    Some(end)
 }
 
+/// Holds a search for `bytes`, with holes, gaps and names, to a scan.
 fn check(rng: &mut SmallRng, text: &[u8], bytes: &[u8]) {
     let pieces: Vec<_> = bytes.split(|&byte| byte == b'*').filter(|piece| !piece.is_empty()).collect();
-    let (archive, own) = (compressed(rng, text), compressed(rng, bytes));
-    let pattern = if rng.random() { Pattern::new(bytes) } else { Pattern::compressed(&own) };
+    let archive = compressed(rng, text);
+    let pattern_archive = compressed(rng, bytes);
+    let pattern = if rng.random() { Pattern::new(bytes) } else { Pattern::compressed(&pattern_archive) };
     let matches = archive.search(&pattern.hole(b'?').gap(b'*').named_hole(b'X').named_hole(b'Y'));
     if pieces.is_empty() {
-        return assert!(matches!(matches, Err(Error::EmptyPattern)));
+        assert!(matches!(matches, Err(Error::EmptyPattern)));
+        return;
     }
-    let mut bindings = vec![vec![]];
-    for name in b"XY".iter().filter(|name| bytes.contains(name)) {
-        bindings = bindings
-            .iter()
-            .flat_map(|known| b"abcd".map(|byte| [&known[..], &[(*name, byte)]].concat()))
-            .collect();
-    }
-    let end_at = |start| bindings.iter().filter_map(|binding| shortest(text, &pieces, start, binding)).min();
-    let expected: BTreeMap<_, _> =
-        (0..text.len()).filter_map(|start| Some((start as u64, end_at(start)? as u64))).collect();
+    let matches = matches.unwrap();
 
-    let (matches, context) = (matches.unwrap(), format!("{} in {}", shown(bytes), shown(text)));
+    let bindings = all_bindings(bytes);
+    // The end of each match, by its start.
+    let mut expected = BTreeMap::new();
+    for start in 0..text.len() {
+        let ends = bindings.iter().filter_map(|binding| shortest(text, &pieces, start, binding));
+        if let Some(end) = ends.min() {
+            expected.insert(start as u64, end as u64);
+        }
+    }
+
+    let context = format!("{} in {}", shown(bytes), shown(text));
     assert_eq!(matches.count(), expected.len() as u64, "{context}");
-    assert_eq!(
-        Vec::from_iter(matches.iter().map(|found| (found.start, found.end))),
-        Vec::from_iter(expected.clone()),
-        "{context}"
-    );
+    let listed: Vec<_> = matches.iter().map(|found| (found.start, found.end)).collect();
+    assert_eq!(listed, Vec::from_iter(expected.clone()), "{context}");
     for found in matches.iter().take(50) {
         assert!(bindings.contains(&found.holes), "{context}");
         assert_eq!(
@@ -85,15 +112,8 @@ fn winding_finds_the_first_occurrence() {
         let archive = compressed(&mut rng, &text);
         for _ in 0..6 {
             let pattern = pattern_from(&mut rng, &text);
-            let expected =
-                text.windows(pattern.len()).position(|window| window == pattern).map(|at| at as u64);
-            assert_eq!(
-                archive.find_first(&pattern).unwrap(),
-                expected,
-                "{} in {}",
-                shown(&pattern),
-                shown(&text)
-            );
+            let found = archive.find_first(&pattern).unwrap();
+            assert_eq!(found, first_occurrence(&text, &pattern), "{} in {}", shown(&pattern), shown(&text));
         }
     }
 }
@@ -121,9 +141,10 @@ fn solid_patterns_match_a_scan() {
 #[test]
 fn holes_names_and_gaps_match_a_scan() {
     for mut rng in rounds(1200) {
-        let marks = [&b"?"[..], b"?XY", b"X", b"?*", b"?XY*"][rng.random_range(0..5)];
+        let marks = one_of(&mut rng, &[&b"?"[..], b"?XY", b"X", b"?*", b"?XY*"]);
         let text = repetitive(&mut rng, if marks.contains(&b'*') { 200 } else { 1000 });
-        let (mut pattern, count) = (pattern_from(&mut rng, &text), [1, 3, 8, 900][rng.random_range(0..4)]);
+        let mut pattern = pattern_from(&mut rng, &text);
+        let count = one_of(&mut rng, &[1, 3, 8, 900]);
         scatter(&mut rng, &mut pattern, marks, count);
         check(&mut rng, &text, &pattern);
     }
@@ -133,12 +154,14 @@ fn holes_names_and_gaps_match_a_scan() {
 fn comparing_finds_the_first_difference() {
     for mut rng in rounds(300) {
         let text = repetitive(&mut rng, 1000);
-        let mut other =
-            text[..if rng.random() { text.len() } else { rng.random_range(1..=text.len()) }].to_vec();
+        let other_len = if rng.random() { text.len() } else { rng.random_range(1..=text.len()) };
+        let mut other = text[..other_len].to_vec();
         scatter(&mut rng, &mut other, b"ab", 1);
         let expected = (0..text.len()).find(|&at| other.get(at) != Some(&text[at])).map(|at| at as u64);
-        let (one, two) = (compressed(&mut rng, &text), compressed(&mut rng, &other));
-        assert_eq!([one.first_difference(&two).unwrap(), two.first_difference(&one).unwrap()], [expected; 2]);
+        let one = compressed(&mut rng, &text);
+        let two = compressed(&mut rng, &other);
+        assert_eq!(one.first_difference(&two).unwrap(), expected);
+        assert_eq!(two.first_difference(&one).unwrap(), expected);
     }
 }
 

@@ -10,21 +10,26 @@ pub fn rounds(usual: u64) -> impl Iterator<Item = SmallRng> {
     (0..usual * times).map(SmallRng::seed_from_u64)
 }
 
+pub fn one_of<T: Copy>(rng: &mut SmallRng, choices: &[T]) -> T {
+    choices[rng.random_range(0..choices.len())]
+}
+
 /// Letters, copies, and repetitions of short periods with a slip here and there.
 pub fn repetitive(rng: &mut SmallRng, most: usize) -> Vec<u8> {
-    let (len, letters) = (rng.random_range(1..=most), rng.random_range(2..=4));
+    let len = rng.random_range(1..=most);
+    let letters = rng.random_range(2..=4);
     let mut text = vec![b'a' + rng.random_range(0..letters)];
-    let repeats = rng.random_range(0.0..0.7);
+    let chance_of_short_period = rng.random_range(0.0..0.7);
     while text.len() < len {
-        let distance = match rng.random_bool(repeats) {
-            true => rng.random_range(1..=text.len().min(5)),
-            false => rng.random_range(1..=text.len()),
-        };
+        let farthest = if rng.random_bool(chance_of_short_period) { text.len().min(5) } else { text.len() };
+        let distance = rng.random_range(1..=farthest);
         if rng.random_bool(0.4) || text.len() < 3 {
             text.push(b'a' + rng.random_range(0..letters));
         } else {
-            let longest = [8, 2 * text.len(), most / 2 + 1][rng.random_range(0..3)];
-            (0..rng.random_range(1..=longest)).for_each(|_| text.push(text[text.len() - distance]));
+            let longest = one_of(rng, &[8, 2 * text.len(), most / 2 + 1]);
+            for _ in 0..rng.random_range(1..=longest) {
+                text.push(text[text.len() - distance]);
+            }
         }
     }
     text.truncate(len);
@@ -55,6 +60,20 @@ pub fn unpacked(archive: &Archive, range: std::ops::Range<u64>) -> Vec<u8> {
     let mut text = Vec::new();
     archive.unpack(range, &mut text).unwrap();
     text
+}
+
+/// The first occurrence, by a scan.
+pub fn first_occurrence(text: &[u8], pattern: &[u8]) -> Option<u64> {
+    text.windows(pattern.len()).position(|window| window == pattern).map(|start| start as u64)
+}
+
+pub fn shared_len(one: &[u8], other: &[u8]) -> usize {
+    one.iter().zip(other).take_while(|(one, other)| one == other).count()
+}
+
+/// The bytes of each fingerprint.
+pub fn fingerprints(archive: &Archive) -> Vec<Vec<u8>> {
+    archive.fingerprints().unwrap().into_iter().map(|set| set.iter().collect()).collect()
 }
 
 pub fn numbers(progressions: Vec<Progression>) -> Vec<usize> {
