@@ -11,6 +11,13 @@ use lzindex_succinct::{
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::SliceRandom};
 
 const LEN: u32 = 8 << 20;
+/// The mean difference between neighbours in the Elias-Fano sequence: about the length of a phrase.
+const MEAN_GAP: u32 = 10;
+/// The trie's alphabet.
+const LETTER_BITS: usize = 2;
+const LETTERS: u16 = 1 << LETTER_BITS;
+/// A string of this length takes nearly all the bits of a number below `LEN`.
+const DESCENT_LEN: usize = 11;
 
 fn shuffled() -> Vec<u32> {
     let mut values: Vec<u32> = (0..LEN).collect();
@@ -20,7 +27,8 @@ fn shuffled() -> Vec<u32> {
 
 /// Times `operation` on batches of random numbers below `LEN`, and reports it per number.
 fn per_number<R>(criterion: &mut Criterion, name: &str, mut operation: impl FnMut(&mut Vec<u32>) -> R) {
-    let (mut rng, mut group) = (SmallRng::seed_from_u64(2), criterion.benchmark_group("batched"));
+    let mut rng = SmallRng::seed_from_u64(2);
+    let mut group = criterion.benchmark_group("batched");
     group.throughput(Throughput::Elements(BATCH as u64)).bench_function(name, |bencher| {
         let numbers = || (0..BATCH).map(|_| rng.random_range(0..LEN)).collect();
         bencher.iter_batched_ref(numbers, &mut operation, BatchSize::SmallInput);
@@ -29,19 +37,21 @@ fn per_number<R>(criterion: &mut Criterion, name: &str, mut operation: impl FnMu
 
 fn elias_fano(criterion: &mut Criterion) {
     let values: Vec<u32> =
-        shuffled().iter().zip(0..).map(|(jitter, index)| 10 * index + jitter % 10).collect();
+        shuffled().iter().zip(0..).map(|(jitter, index)| MEAN_GAP * index + jitter % MEAN_GAP).collect();
     let parts = EliasFano::build(&values);
     let sequence = EliasFano::new(parts.each_ref().map(IntVec::view)).unwrap();
     per_number(criterion, "elias-fano get", |indexes| sequence.get_each(indexes).unwrap());
     per_number(criterion, "elias-fano rank, one by one", |bounds| {
-        bounds.iter().map(|&bound| sequence.count_below(10 * bound).unwrap()).sum::<usize>()
+        bounds.iter().map(|&bound| sequence.count_below(MEAN_GAP * bound).unwrap()).sum::<usize>()
     });
 }
 
 fn node_map(criterion: &mut Criterion) {
     let mut values = shuffled();
-    let (forward, inverse) = (Permutation::build(&values), Permutation::build_inverse(&values));
-    let shortcuts = Permutation::build_shortcuts(&mut values, 6);
+    let forward = Permutation::build(&values);
+    let inverse = Permutation::build_inverse(&values);
+    let stride = 6;
+    let shortcuts = Permutation::build_shortcuts(&mut values, stride);
     let whole = Permutation::with_inverse(forward.view(), inverse.view()).unwrap();
     let sampled =
         Permutation::with_shortcuts(forward.view(), shortcuts.each_ref().map(IntVec::view)).unwrap();
@@ -69,14 +79,17 @@ fn range(criterion: &mut Criterion) {
 
 /// A trie whose nodes share their descendants at random among up to four children.
 fn random_trie() -> Vec<TrieNode> {
-    let (mut rng, mut nodes) = (SmallRng::seed_from_u64(3), Vec::new());
+    let mut rng = SmallRng::seed_from_u64(3);
+    let mut nodes = Vec::new();
     let mut waiting = vec![TrieNode { size: LEN, depth: 0, letter: 0 }];
     while let Some(node) = waiting.pop() {
         nodes.push(node);
         let mut left = node.size - 1;
-        for letter in (0..4).rev() {
+        for letter in (0..LETTERS).rev() {
             let size = if letter == 0 { left } else { rng.random_range(0..=left.div_ceil(2)) };
-            waiting.extend((size > 0).then_some(TrieNode { size, depth: node.depth + 1, letter }));
+            if size > 0 {
+                waiting.push(TrieNode { size, depth: node.depth + 1, letter });
+            }
             left -= size;
         }
     }
@@ -84,30 +97,31 @@ fn random_trie() -> Vec<TrieNode> {
 }
 
 fn trie(criterion: &mut Criterion) {
-    let parts = Trie::build(&random_trie(), 2, 64);
-    let (trie, mut spelled) = (Trie::new(parts.each_ref().map(IntVec::view)).unwrap(), Spelled::default());
+    let crown_size = 64;
+    let parts = Trie::build(&random_trie(), LETTER_BITS as u32, crown_size);
+    let trie = Trie::new(parts.each_ref().map(IntVec::view)).unwrap();
+    let mut spelled = Spelled::default();
     per_number(criterion, "trie spell", |nodes| trie.spell(nodes, &[], &mut spelled).unwrap());
     per_number(criterion, "trie subtree", |nodes| trie.subtrees(nodes).unwrap());
     per_number(criterion, "trie descend", |strings| {
-        let letters = |&number: &u32| std::array::from_fn(|depth| (number >> (2 * depth)) as u16 % 4);
-        let strings: Vec<[u16; 11]> = strings.iter().map(letters).collect();
+        let letters =
+            |&number: &u32| std::array::from_fn(|depth| (number >> (LETTER_BITS * depth)) as u16 % LETTERS);
+        let strings: Vec<[u16; DESCENT_LEN]> = strings.iter().map(letters).collect();
         trie.descend(&strings.iter().map(|string| &string[..]).collect::<Vec<_>>(), None).unwrap()
     });
 }
 
 fn build(criterion: &mut Criterion) {
     let text: Vec<u8> = shuffled().iter().map(|&value| b"ACGT"[value as usize % 4]).collect();
-    let (folder, mut group) = (tempfile::tempdir().unwrap(), criterion.benchmark_group("build"));
-    group.sample_size(10).throughput(Throughput::Bytes(LEN.into())).bench_function(
-        "one segment",
-        |bencher| {
-            bencher.iter(|| {
-                let mut builder = BuildOptions::new().threads(1).create(folder.path().join("index")).unwrap();
-                builder.add_document("text", &text[..]).unwrap();
-                builder.finish().unwrap()
-            });
-        },
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let build_index = || {
+        let mut builder = BuildOptions::new().threads(1).create(folder.path().join("index")).unwrap();
+        builder.add_document("text", &text[..]).unwrap();
+        builder.finish().unwrap()
+    };
+    let mut group = criterion.benchmark_group("build");
+    group.sample_size(10).throughput(Throughput::Bytes(LEN.into()));
+    group.bench_function("one segment", |bencher| bencher.iter(build_index));
 }
 
 criterion_group!(benches, elias_fano, node_map, range, trie, build);

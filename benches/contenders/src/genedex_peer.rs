@@ -4,7 +4,14 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use genedex::{Alphabet, FmIndexCondensed512, FmIndexConfig};
 
-use crate::{Contender, Tally};
+use crate::contender::{Contender, Tally};
+
+/// genedex's default depth for its lookup table, which is meant for DNA.
+const MAX_TABLE_DEPTH: u32 = 8;
+/// Keeps that table small, whatever the alphabet.
+const MAX_TABLE_ENTRIES: usize = 1_000_000;
+/// Every fourth suffix is stored.
+const SAMPLING_RATE: usize = 4;
 
 /// With the default blocks of 64, an index of English takes five times the text.
 pub struct Genedex(FmIndexCondensed512<i32>);
@@ -18,9 +25,8 @@ impl Contender for Genedex {
         );
         let text = std::fs::read(text)?;
         let bytes: Vec<u8> = (0..=255).filter(|byte| text.contains(byte)).collect();
-        // The default depth of 8 is meant for DNA. Keep the table to a million entries, whatever the alphabet.
-        let depth = 1_000_000usize.ilog(bytes.len().max(2)).min(8) as usize;
-        let config = FmIndexConfig::new().suffix_array_sampling_rate(4).lookup_table_depth(depth);
+        let depth = MAX_TABLE_ENTRIES.ilog(bytes.len().max(2)).min(MAX_TABLE_DEPTH) as usize;
+        let config = FmIndexConfig::new().suffix_array_sampling_rate(SAMPLING_RATE).lookup_table_depth(depth);
         let start = Instant::now();
         let index: FmIndexCondensed512<i32> =
             config.construct_index([&text], Alphabet::from_io_symbols(bytes, 0));
@@ -34,7 +40,9 @@ impl Contender for Genedex {
     }
 
     fn locate(&self, pattern: &[u8], tally: &mut Tally) -> Result<()> {
-        self.0.locate(pattern).for_each(|hit| tally.add(hit.position as u64));
+        for hit in self.0.locate(pattern) {
+            tally.add(hit.position as u64);
+        }
         Ok(())
     }
 

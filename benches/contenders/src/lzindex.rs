@@ -7,15 +7,15 @@ use anyhow::Result;
 use lzindex_builder::{BuildOptions, Profile};
 use lzindex_query::{DocumentId, Index};
 
-use crate::{Contender, Tally};
+use crate::contender::{Contender, Tally};
 
 pub struct LzIndex(Index);
 
 impl Contender for LzIndex {
     /// Includes reading the text, and writing and syncing the file.
     fn build(kind: &str, text: &Path, stored: &Path) -> Result<f64> {
-        let (profile, start) =
-            (if kind == "fast" { Profile::Fast } else { Profile::Default }, Instant::now());
+        let profile = if kind == "fast" { Profile::Fast } else { Profile::Default };
+        let start = Instant::now();
         let mut builder = BuildOptions::new().profile(profile).threads(1).create(stored)?;
         builder.add_document("text", File::open(text)?)?;
         builder.finish()?;
