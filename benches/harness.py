@@ -1,5 +1,6 @@
 """What the benchmark's parts share: corpora, timing, and the tables in docs/benchmarks.md."""
 
+import filecmp
 import json
 import re
 import subprocess
@@ -7,6 +8,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -40,13 +42,22 @@ class Bench:
         seconds, peak_kib = (self.work / "cost.txt").read_text().split()
         return Cost(float(seconds), int(peak_kib) * 1024 / 1e6)
 
-    def medians(self, commands: Sequence[str], runs: int = 10, prepare: str = "true") -> list[float]:
-        """The median seconds of each whole process, after a run to warm up. Output goes to a pipe."""
-        options = f"-N -w1 -r{runs} --output=pipe --style=none --export-json=times.json".split()
-        argv = ["hyperfine", *options, f"--prepare={prepare}", *commands]
-        subprocess.run(argv, cwd=self.work, check=True, stderr=subprocess.DEVNULL)
-        results = json.loads((self.work / "times.json").read_text())["results"]
-        return [float(result["median"]) for result in results]
+    def medians(self, commands: Sequence[str], runs: int = 10, prepare: Sequence[str] = ()) -> list[float]:
+        """The median seconds of each whole process, after a run to warm up. Output goes to a pipe.
+
+        The commands take turns, so that drift hits all alike. `prepare` has a command to run before each.
+        """
+        argv = ["hyperfine", "-N", "--runs=1", "--output=pipe", "--style=none", "--export-json=times.json"]
+        argv += [f"--prepare={command}" for command in prepare]
+        rounds = []
+        for _ in range(1 + runs):
+            subprocess.run([*argv, *commands], cwd=self.work, check=True, stderr=subprocess.DEVNULL)
+            results = json.loads((self.work / "times.json").read_text())["results"]
+            rounds.append([float(result["median"]) for result in results])
+        return [median(times) for times in zip(*rounds[1:], strict=True)]
+
+    def same_bytes(self, one: str, other: str) -> bool:
+        return filecmp.cmp(self.work / one, self.work / other, shallow=False)
 
 
 def agree(what: str, answers: Iterable[object]) -> None:

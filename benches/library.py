@@ -1,8 +1,12 @@
-"""The library against sdsl-lite and genedex: one thread, one pattern at a time."""
+"""The library against its released commit, sdsl-lite and genedex: one thread, one pattern at a time."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from statistics import geometric_mean, median
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
+import released
 from harness import ROOT, Bench, agree, figure, write_table
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
@@ -10,112 +14,187 @@ CORPORA = ["english", "sources", "dna", "xml"]
 OURS = ["default", "fast"]
 SDSL = ["fm8", "fm4", "fm32", "rrr32"]
 KINDS = [*OURS, *SDSL, "genedex"]
+# The kind that is the same profile at the released commit.
+RELEASED = {profile: f"released {profile}" for profile in OURS}
+PAIRED = [kind for pair in RELEASED.items() for kind in pair]
 # No headline figure rests on the others.
-REPEATED = [*OURS, "fm8", "genedex"]
+REPEATED = [*PAIRED, "fm8", "genedex"]
 # These would take minutes for each corpus, so they get the first tenth of each list of patterns.
 SLOW = ["fm32", "rrr32"]
 PATTERN_LENGTHS = {"locate5": 5, "locate10": 10, "rare20": 20, "count20": 20}
 ROUNDS = 7
+# In the first rounds lzindex builds its indexes anew: one build alone is too noisy to compare.
+BUILD_ROUNDS = 3
 NAMES = {"default": "lzindex", "fast": "lzindex --fast"} | {kind: f"sdsl {kind}" for kind in SDSL}
 # Where a label would run into its neighbour's.
 LABEL_PLACES = {"default": ((-6, -3), "right"), "fm32": ((0, 6), "center"), "fm8": ((0, -14), "center")}
-# A result's key, its heading, and what to divide it by.
+
+
+class Column(NamedTuple):
+    key: str
+    heading: str
+    divisor: int = 1
+
+
 WORKLOADS = [
-    ("locate5_ns", "Locate, 5 bytes (ns an occurrence)", 1),
-    ("locate10_ns", "Locate, 10 bytes (ns an occurrence)", 1),
-    ("extract100_ns", "Extract 100 bytes (µs)", 1000),
-    ("rare20_ns", "A rare 20-byte pattern (µs)", 1000),
-    ("count20_ns", "Count, 20 bytes (µs)", 1000),
+    Column("locate5_ns", "Locate, 5 bytes (ns an occurrence)"),
+    Column("locate10_ns", "Locate, 10 bytes (ns an occurrence)"),
+    Column("extract100_ns", "Extract 100 bytes (µs)", 1000),
+    Column("rare20_ns", "A rare 20-byte pattern (µs)", 1000),
+    Column("count20_ns", "Count, 20 bytes (µs)", 1000),
+]
+LONG_PATTERNS = [
+    Column("long1000_ns", "1,000 bytes (µs)", 1000),
+    Column("long100000_ns", "100,000 bytes (µs)", 1000),
 ]
 
-# By kind, then key: a value for each corpus.
+# By kind, then key: a value for each corpus, or for each round.
 Results = dict[str, dict[str, list[float]]]
 
 
 def run(bench: Bench) -> None:
-    flags, libraries = "-O3 -march=native -DNDEBUG -std=c++14", "-lsdsl -ldivsufsort -ldivsufsort64"
-    bench.shell(f"g++ {flags} {ROOT}/benches/sdsl_peer.cpp -o sdsl_peer {libraries}")
+    flags = "-O3 -march=native -DNDEBUG -std=c++14"
+    bench.shell(f"g++ {flags} {ROOT}/benches/sdsl_peer.cpp -o sdsl_peer -lsdsl -ldivsufsort -ldivsufsort64")
     bench.shell(f"cargo build --release --locked --manifest-path {ROOT}/benches/contenders/Cargo.toml")
-    results: Results = {kind: {} for kind in KINDS}
+    released_contender = released.build_contender(bench)
+    results: Results = {}
     for corpus in CORPORA:
-        for kind, values in measure(bench, corpus).items():
+        for kind, values in measure(bench, corpus, released_contender).items():
             for key, samples in values.items():
-                results[kind].setdefault(key, []).append(median(samples))
-    write_tables(results)
+                results.setdefault(kind, {}).setdefault(key, []).append(median(samples))
+    write_summary(bench, results)
+    write_figures("library", results, KINDS, [Column("size", "Size / text"), *WORKLOADS])
+    write_figures("builds", results, [*OURS, "genedex"], [Column("build_mb_s", "Build (MB/s)")])
+    write_figures("long", results, OURS, LONG_PATTERNS)
     plot(results)
 
 
-def measure(bench: Bench, corpus: str) -> Results:
-    """By kind, then key: a value for each round. The kinds take turns, so that drift hits all alike."""
+def measure(bench: Bench, corpus: str, released_contender: Path) -> Results:
+    """A value for each round. The kinds take turns, so that drift hits all alike."""
+    prepare_folders(bench, corpus)
+    commands = {kind: command(kind, corpus, "work") for kind in KINDS if kind not in SLOW}
+    for profile, kind in RELEASED.items():
+        commands[kind] = f"RAYON_NUM_THREADS=1 {released_contender} {corpus} {corpus}.released {profile}"
+
+    samples: Results = {}
+    for number in range(ROUNDS):
+        if number < BUILD_ROUNDS:
+            for profile in OURS:
+                bench.shell(f"rm -f {corpus}.work/{profile}.index {corpus}.released/{profile}.index")
+        for kind in REPEATED:
+            record(bench, commands[kind], samples.setdefault(kind, {}))
+    for kind in commands:
+        if kind not in REPEATED:
+            record(bench, commands[kind], samples.setdefault(kind, {}))
+    check_answers(corpus, samples)
+
+    # One of ours answers the shorter lists too, to check the slow kinds by.
+    bench.shell(f"ln -sf ../{corpus}.work/fast.index {corpus}.short")
+    short_samples: Results = {}
+    for kind in [*SLOW, "fast"]:
+        record(bench, command(kind, corpus, "short"), short_samples.setdefault(kind, {}))
+    check_answers(corpus, short_samples)
+    return short_samples | samples
+
+
+def prepare_folders(bench: Bench, corpus: str) -> None:
+    """Each folder holds patterns, and the indexes of the kinds that run there."""
     bench.corpus(corpus)
+    bench.shell(f"mkdir -p {corpus}.work {corpus}.released {corpus}.short")
     # The first sdsl run draws the patterns. sdsl's indexes are kept, and the others are built anew.
-    bench.shell(f"mkdir -p {corpus}.work && rm -f {corpus}.work/*.index")
+    bench.shell(f"rm -f {corpus}.work/*.index")
     if not (bench.work / f"{corpus}.work/count20.pat").exists():
-        bench.shell(f"./sdsl_peer {corpus} {corpus}.work fm8")
-    short = bench.work / f"{corpus}.short"
-    short.mkdir(exist_ok=True)
+        bench.shell(command("fm8", corpus, "work"))
     for name, length in PATTERN_LENGTHS.items():
         patterns = (bench.work / f"{corpus}.work/{name}.pat").read_bytes()
-        (short / f"{name}.pat").write_bytes(patterns[: (len(patterns) // length // 10 + 1) * length])
-    quick = [kind for kind in KINDS if kind not in SLOW]
-    samples = compete(bench, corpus, "work", quick + REPEATED * (ROUNDS - 1))
-    bench.shell(f"ln -sf ../{corpus}.work/fast.index {short}")
-    return compete(bench, corpus, "short", [*SLOW, "fast"]) | samples
+        (bench.work / f"{corpus}.released/{name}.pat").write_bytes(patterns)
+        tenth = len(patterns) // length // 10 + 1
+        (bench.work / f"{corpus}.short/{name}.pat").write_bytes(patterns[: tenth * length])
 
 
-def compete(bench: Bench, corpus: str, folder: str, kinds: list[str]) -> Results:
-    """Runs each of `kinds` on the patterns in one folder, and checks that their answers agree."""
-    samples: Results = {kind: {} for kind in kinds}
-    for kind in kinds:
-        ours = f"RAYON_NUM_THREADS=1 {ROOT}/benches/contenders/target/release/lzindex-contenders"
-        output = bench.shell(f"{'./sdsl_peer' if kind in SDSL else ours} {corpus} {corpus}.{folder} {kind}")
-        for key, value in (field.split("=") for field in output.decode().split()[1:]):
-            samples[kind].setdefault(key, []).append(float(value))
-    for key in (key for key in samples["fast"] if key.endswith(("_occ", "_sum"))):
-        agree(f"{key} in {corpus}", (value for kind in kinds for value in samples[kind][key]))
-    return samples
+def command(kind: str, corpus: str, folder: str) -> str:
+    contender = f"RAYON_NUM_THREADS=1 {ROOT}/benches/contenders/target/release/lzindex-contenders"
+    program = "./sdsl_peer" if kind in SDSL else contender
+    return f"{program} {corpus} {corpus}.{folder} {kind}"
 
 
-def write_tables(results: Results) -> None:
-    def cell(kind: str, key: str, unit: int = 1) -> str:
-        return " / ".join(figure(value / unit) for value in results[kind].get(key, [])) or "-"
+def record(bench: Bench, command: str, values: dict[str, list[float]]) -> None:
+    """Runs a contender, which prints its kind and then `key=value` for each result."""
+    _kind, *fields = bench.shell(command).decode().split()
+    for field in fields:
+        key, value = field.split("=")
+        values.setdefault(key, []).append(float(value))
 
+
+def check_answers(corpus: str, samples: Results) -> None:
+    for key in samples["fast"]:
+        if key.endswith(("_occ", "_sum")):
+            agree(f"{key} in {corpus}", (value for values in samples.values() for value in values[key]))
+
+
+def write_summary(bench: Bench, results: Results) -> None:
     def ratio(numerator: str, denominator: str, key: str) -> float:
         return geometric_mean(results[numerator][key]) / geometric_mean(results[denominator][key])
 
     def against(peer: str, speed: float) -> str:
-        return f"{speed:.1f} times {peer}'s speed" if speed >= 1 else f"{1 / speed:.1f} times {peer}'s time"
+        if speed >= 1:
+            return f"{speed:.1f} times {peer}'s speed"
+        return f"{1 / speed:.1f} times {peer}'s time"
 
-    sizes = [" / ".join(f"{size:.3f}" for size in results[kind]["size"]) for kind in OURS]
-    summary = [["Size / text", *sizes]]
+    def size_against_released(kind: str) -> str:
+        if all(bench.same_bytes(f"{c}.work/{kind}.index", f"{c}.released/{kind}.index") for c in CORPORA):
+            return "the same bytes"
+        return f"{ratio(kind, RELEASED[kind], 'size'):.3f} times the size"
+
+    sizes = ["Size / text"]
+    sizes += [" / ".join(f"{size:.3f}" for size in results[kind]["size"]) for kind in OURS]
+    sizes += [size_against_released(kind) for kind in OURS]
+    rows = [sizes]
     for key, heading, _ in WORKLOADS:
-        summary.append([heading.split(" (")[0], *(against("fm8", ratio("fm8", k, key)) for k in OURS)])
-    summary.append(["Build", *(against("genedex", ratio(k, "genedex", "build_mb_s")) for k in OURS)])
-    write_table("summary", ["", "default", "`--fast`"], summary)
+        row = [heading.split(" (")[0]]
+        row += [against("fm8", ratio("fm8", kind, key)) for kind in OURS]
+        row += [f"{ratio(kind, RELEASED[kind], key):.2f} times the time" for kind in OURS]
+        rows.append(row)
+    builds = ["Build"]
+    builds += [against("genedex", ratio(kind, "genedex", "build_mb_s")) for kind in OURS]
+    builds += [f"{ratio(RELEASED[kind], kind, 'build_mb_s'):.2f} times the time" for kind in OURS]
+    rows.append(builds)
+    write_table("summary", ["", "default", "`--fast`", "default / released", "`--fast` / released"], rows)
 
-    heading_row = ["Index", "Size / text", *(heading for _, heading, _ in WORKLOADS)]
-    rows = [[NAMES.get(k, k), cell(k, "size"), *(cell(k, key, u) for key, _, u in WORKLOADS)] for k in KINDS]
-    write_table("library", heading_row, rows)
-    builds = [[NAMES.get(kind, kind), cell(kind, "build_mb_s")] for kind in [*OURS, "genedex"]]
-    write_table("builds", ["Index", "Build (MB/s)"], builds)
-    long_patterns = [
-        [NAMES[kind], cell(kind, "long1000_ns", 1000), cell(kind, "long100000_ns", 1000)] for kind in OURS
-    ]
-    write_table("long", ["Index", "1,000 bytes (µs)", "100,000 bytes (µs)"], long_patterns)
+
+def write_figures(table: str, results: Results, kinds: Sequence[str], columns: Sequence[Column]) -> None:
+    """A row for each kind, then our figures as ratios to the released ones. A cell has all the corpora."""
+
+    def figures(kind: str, column: Column) -> str:
+        values = results[kind].get(column.key, [])
+        return " / ".join(figure(value / column.divisor) for value in values) or "-"
+
+    def ratios(kind: str, column: Column) -> str:
+        pairs = zip(results[kind][column.key], results[RELEASED[kind]][column.key], strict=True)
+        return " / ".join(released.ratio(today, then) for today, then in pairs)
+
+    rows = []
+    for kind in kinds:
+        rows.append([NAMES.get(kind, kind), *(figures(kind, column) for column in columns)])
+    for kind in OURS:
+        rows.append([f"{NAMES[kind]} / released", *(ratios(kind, column) for column in columns)])
+    write_table(table, ["Index", *(column.heading for column in columns)], rows)
 
 
 def plot(results: Results) -> None:
     plt.rcParams.update({"svg.hashsalt": "lzindex", "svg.fonttype": "none"})
     chart, panels = plt.subplots(1, 3, figsize=(12, 3.8), layout="constrained")
-    for panel, (key, heading, unit) in zip(panels, WORKLOADS[::2], strict=True):
-        for kind in (kind for kind in KINDS if key in results[kind]):
-            point = geometric_mean(results[kind]["size"]), geometric_mean(results[kind][key]) / unit
+    for panel, (key, heading, divisor) in zip(panels, WORKLOADS[::2], strict=True):
+        for kind in KINDS:
+            if key not in results[kind]:
+                continue
+            point = geometric_mean(results[kind]["size"]), geometric_mean(results[kind][key]) / divisor
             panel.scatter(*point, color="tab:red" if kind in OURS else "tab:gray")
             shift, side = LABEL_PLACES.get(kind, ((6, -3), "left"))
             panel.annotate(NAMES.get(kind, kind), point, xytext=shift, textcoords="offset points", ha=side)
         panel.set(title=heading, xlabel="index size / text size", yscale="log", xlim=(0, 3))
         panel.margins(y=0.2)
-        panel.yaxis.set_major_locator(LogLocator(subs=(1,) if unit == 1 else (1, 2, 5)))
+        panel.yaxis.set_major_locator(LogLocator(subs=(1,) if divisor == 1 else (1, 2, 5)))
         panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         panel.yaxis.set_minor_formatter(NullFormatter())
     chart.supylabel("time: lower is better")

@@ -1,110 +1,206 @@
-"""The command on the Linux source tree, against ripgrep, csearch and xz."""
+"""The command on the Linux source tree, against its released commit, ripgrep, csearch and xz."""
 
 import shlex
+from pathlib import Path
+from typing import NamedTuple
 
-from harness import LZINDEX, Bench, agree, figure, write_table
+import released
+from harness import LZINDEX, Bench, Cost, agree, figure, write_table
 
-BUILD = f"{LZINDEX} build -q --raw -o linux.lzi linux 2>/dev/null"
 RIPGREP = "rg --no-config -uuu -n"
 CSEARCH = "env CSEARCHINDEX=linux.csearch"
 LITERALS = ["PM_RESUME", "kmalloc_array", "copy_from_user"]
-PATTERNS = [
-    ("-i", "-F -i", "pm_resume"),
-    ("-E", "", r"[A-Z]+_RESUME\b"),
-    ("-E", "", "ERR_SYS|PME_TURN_OFF|LINK_REQ_RST|CFG_BME_EVT"),
-]
 NO_LITERALS = r"\w{5}\s+\w{5}\s+\w{5}\s+\w{5}\s+\w{5}"
-EVICT = "dd if=linux.lzi iflag=nocache count=0 status=none"
+
+
+class Search(NamedTuple):
+    flag: str
+    ripgrep_flags: str
+    pattern: str
+
+
+SEARCHES = [
+    Search("-i", "-F -i", "pm_resume"),
+    Search("-E", "", r"[A-Z]+_RESUME\b"),
+    Search("-E", "", "ERR_SYS|PME_TURN_OFF|LINK_REQ_RST|CFG_BME_EVT"),
+]
+
+
+class Version(NamedTuple):
+    """An `lzindex` command, with its own index of the tree. The methods give command lines."""
+
+    program: Path
+    index_file: str
+
+    def build(self, flags: str = "") -> str:
+        return f"{self.program} build -q --raw {flags} -o {self.index_file} linux 2>/dev/null"
+
+    def extract(self, flags: str = "") -> str:
+        return f"{self.program} extract {flags} {self.index_file}"
+
+    def query(self, flags: str, pattern: str) -> str:
+        return f"{self.program} query {flags} {self.index_file} {shlex.quote(pattern)}"
+
+    def evict(self) -> str:
+        """Drops the index from the page cache."""
+        return f"dd if={self.index_file} iflag=nocache count=0 status=none"
+
+
+def both_versions(bench: Bench) -> list[Version]:
+    """Today's, and the released one."""
+    return [Version(LZINDEX, "linux.lzi"), Version(released.build_command(bench), "linux.released.lzi")]
+
+
+def indexed_versions(bench: Bench) -> list[Version]:
+    bench.corpus("linux")
+    versions = both_versions(bench)
+    for version in versions:
+        if not (bench.work / version.index_file).exists():
+            bench.shell(version.build())
+    return versions
 
 
 def run_build(bench: Bench) -> None:
     bench.corpus("linux")
+    today, old = both_versions(bench)
     bench.shell("find linux -type f -exec cat {} + >/dev/null")
-    one, two = (bench.once(f"{BUILD} -j{threads}") for threads in (1, 2))
-    if not (bench.work / "linux.xz").exists():
-        bench.shell(f"{LZINDEX} extract linux.lzi | xz -T0 -1 >linux.xz")
-    extracts = [f"{LZINDEX} extract -j1 linux.lzi", f"{LZINDEX} extract linux.lzi", "xz -dc linux.xz"]
-    # xz must give what the files hold, and so must the index.
-    files = "rg --no-config -uuu --files --sort path -0 linux | xargs -0 cat"
-    agree("the tree's text", (bench.shell(f"{command} | cksum") for command in [files, *extracts[1:]]))
-    single, parallel, xz = bench.medians(extracts, runs=2)
-    size = (bench.work / "linux.lzi").stat().st_size / 1e6
-    rows = [
-        ["Build, one thread", figure(one.seconds), f"{one.peak_mb:,.0f} MB of memory; {size:,.0f} MB index"],
-        [
-            "Build, two threads",
-            figure(two.seconds),
-            f"{two.peak_mb:,.0f} MB of memory; {one.seconds / two.seconds:.2f} times one thread's speed",
-        ],
-        ["Extract everything, one thread", figure(single), f"{xz / single:.1f} times the speed of `xz -d`"],
-        [
-            "Extract everything, all cores",
-            figure(parallel),
-            f"{xz / parallel:.1f} times the speed of `xz -d`",
-        ],
-        ["`xz -d`", figure(xz), ""],
+    rows = build_rows(bench, today, old) + extract_rows(bench, today, old)
+    write_table("tree-build", ["", "Seconds", "Time / released", ""], rows)
+
+
+def build_rows(bench: Bench, today: Version, old: Version) -> list[list[str]]:
+    def row(name: str, cost: Cost, old_cost: Cost, remark: str) -> list[str]:
+        time_ratio = released.ratio(cost.seconds, old_cost.seconds)
+        memory_ratio = released.ratio(cost.peak_mb, old_cost.peak_mb)
+        memory = f"{cost.peak_mb:,.0f} MB of memory ({memory_ratio} times the released)"
+        return [name, figure(cost.seconds), time_ratio, f"{memory}; {remark}"]
+
+    one_thread = bench.once(today.build("-j1"))
+    old_one_thread = bench.once(old.build("-j1"))
+    two_threads = bench.once(today.build("-j2"))
+    old_two_threads = bench.once(old.build("-j2"))
+
+    size = (bench.work / today.index_file).stat().st_size
+    old_size = (bench.work / old.index_file).stat().st_size
+    if bench.same_bytes(today.index_file, old.index_file):
+        index = f"{size / 1e6:,.0f} MB index (the same bytes as the released)"
+    else:
+        index = f"{size / 1e6:,.0f} MB index ({size / old_size:.3f} times the released)"
+    speedup = f"{one_thread.seconds / two_threads.seconds:.2f} times one thread's speed"
+    return [
+        row("Build, one thread", one_thread, old_one_thread, index),
+        row("Build, two threads", two_threads, old_two_threads, speedup),
     ]
-    write_table("tree-build", ["", "Seconds", ""], rows)
 
 
-def count_lines(bench: Bench, ours: str, theirs: str) -> int:
-    """The number of lines that both commands print, in any order."""
-    outputs = [sorted(bench.shell(command).split(b"\n")) for command in (ours, theirs)]
-    agree(ours, outputs)
-    return len(outputs[0]) - 1
+def extract_rows(bench: Bench, today: Version, old: Version) -> list[list[str]]:
+    if not (bench.work / "linux.xz").exists():
+        bench.shell(f"{today.extract()} | xz -T0 -1 >linux.xz")
+    # xz must give what the files hold, and so must both indexes.
+    files = "rg --no-config -uuu --files --sort path -0 linux | xargs -0 cat"
+    unxz = "xz -dc linux.xz"
+    texts = [files, unxz, today.extract(), old.extract()]
+    agree("the tree's text", (bench.shell(f"{command} | cksum") for command in texts))
 
+    commands = [today.extract("-j1"), old.extract("-j1"), today.extract(), old.extract(), unxz]
+    single, old_single, parallel, old_parallel, xz = bench.medians(commands, runs=2)
 
-def index_tree(bench: Bench) -> None:
-    bench.corpus("linux")
-    if not (bench.work / "linux.lzi").exists():
-        bench.shell(BUILD)
+    def row(name: str, seconds: float, old_seconds: float) -> list[str]:
+        remark = f"{xz / seconds:.1f} times the speed of `xz -d`"
+        return [name, figure(seconds), released.ratio(seconds, old_seconds), remark]
+
+    return [
+        row("Extract everything, one thread", single, old_single),
+        row("Extract everything, all cores", parallel, old_parallel),
+        ["`xz -d`", figure(xz), "", ""],
+    ]
 
 
 def run_queries(bench: Bench) -> None:
-    index_tree(bench)
+    versions = indexed_versions(bench)
     if not (bench.work / "linux.csearch").exists():
         bench.shell(f"{CSEARCH} cindex linux 2>/dev/null")
-    rows = []
-    for literal in LITERALS:
-        ours, ripgrep = f"{LZINDEX} query -n linux.lzi {literal}", f"{RIPGREP} -F {literal} linux"
-        csearch = f"{CSEARCH} csearch -n {literal}"
-        lines = count_lines(bench, ours, ripgrep)
-        # csearch leaves out hidden files and those with very long lines.
-        csearch_lines = bench.shell(csearch).count(b"\n")
-        (cold,) = bench.medians([ours], runs=3, prepare=EVICT)
-        bench.shell("cat linux.lzi >/dev/null")
-        times = bench.medians([ours, ripgrep, csearch])
-        our_ms, ripgrep_ms, csearch_ms = (figure(1000 * seconds) for seconds in times)
-        csearch_ms += f" ({csearch_lines:,} lines)" if csearch_lines != lines else ""
-        faster = figure(times[1] / times[0])
-        rows.append(
-            [f"`{literal}`", f"{lines:,}", our_ms, ripgrep_ms, faster, csearch_ms, figure(1000 * cold)]
-        )
-    heading = ["lzindex (ms)", "ripgrep (ms)", "Times faster", "csearch (ms)", "lzindex, cold (ms)"]
-    write_table("tree-query", ["`query -n`", "Lines", *heading], rows)
+    heading = [
+        "`query -n`",
+        "Lines",
+        "lzindex (ms)",
+        "Time / released",
+        "ripgrep (ms)",
+        "Times faster",
+        "csearch (ms)",
+        "lzindex, cold (ms)",
+        "Cold / released",
+    ]
+    write_table("tree-query", heading, [query_row(bench, versions, literal) for literal in LITERALS])
+
+
+def query_row(bench: Bench, versions: list[Version], literal: str) -> list[str]:
+    queries = [version.query("-n", literal) for version in versions]
+    ripgrep = f"{RIPGREP} -F {literal} linux"
+    csearch = f"{CSEARCH} csearch -n {literal}"
+    lines = count_lines(bench, [*queries, ripgrep])
+    # csearch leaves out hidden files and those with very long lines.
+    csearch_lines = bench.shell(csearch).count(b"\n")
+    csearch_remark = "" if csearch_lines == lines else f" ({csearch_lines:,} lines)"
+
+    cold, old_cold = bench.medians(queries, runs=3, prepare=[version.evict() for version in versions])
+    for version in versions:
+        bench.shell(f"cat {version.index_file} >/dev/null")
+    warm, old_warm, ripgrep_seconds, csearch_seconds = bench.medians([*queries, ripgrep, csearch])
+    return [
+        f"`{literal}`",
+        f"{lines:,}",
+        milliseconds(warm),
+        released.ratio(warm, old_warm),
+        milliseconds(ripgrep_seconds),
+        figure(ripgrep_seconds / warm),
+        milliseconds(csearch_seconds) + csearch_remark,
+        milliseconds(cold),
+        released.ratio(cold, old_cold),
+    ]
 
 
 def run_patterns(bench: Bench) -> None:
-    def row(flag: str, pattern: str, lines: int, peer: str, times: list[float]) -> list[str]:
-        shown = f"`{flag} '{pattern}'`".replace("|", r"\|")
-        milliseconds = [figure(1000 * seconds) for seconds in times]
-        return [shown, f"{lines:,}", milliseconds[0], peer, milliseconds[1], figure(times[1] / times[0])]
-
-    index_tree(bench)
+    versions = indexed_versions(bench)
     rows = []
-    for flag, ripgrep_flags, pattern in PATTERNS:
-        ours = f"{LZINDEX} query -n {flag} linux.lzi '{pattern}'"
+    for flag, ripgrep_flags, pattern in SEARCHES:
+        queries = [version.query(f"-n {flag}", pattern) for version in versions]
         ripgrep = f"{RIPGREP} {ripgrep_flags} '{pattern}' linux"
-        lines = count_lines(bench, ours, ripgrep)
-        rows.append(row(flag, pattern, lines, "ripgrep", bench.medians([ours, ripgrep], runs=5)))
+        lines = count_lines(bench, [*queries, ripgrep])
+        times = bench.medians([*queries, ripgrep], runs=5)
+        rows.append(pattern_row(f"{flag} '{pattern}'", lines, "ripgrep", times))
 
     if not (bench.work / "linux.tar.zst").exists():
         bench.shell("tar -c linux/ | zstd -T0 >linux.tar.zst")
-    ours = f"{LZINDEX} query -an -E linux.lzi '{NO_LITERALS}'"
-    lines = count_lines(bench, ours, f"{RIPGREP} -a -E none '{NO_LITERALS}' linux")
+    queries = [version.query("-an -E", NO_LITERALS) for version in versions]
+    lines = count_lines(bench, [*queries, f"{RIPGREP} -a -E none '{NO_LITERALS}' linux"])
     unzipping = f"zstd -dc linux.tar.zst | rg --no-config -an '{NO_LITERALS}'"
-    times = bench.medians([ours, f"sh -c {shlex.quote(unzipping)}"], runs=3)
-    rows.append(row("-E", NO_LITERALS, lines, r"`zstd -dc \| rg`", times))
-    write_table(
-        "tree-patterns", ["`query -n`", "Lines", "lzindex (ms)", "Peer", "Peer (ms)", "Times faster"], rows
-    )
+    times = bench.medians([*queries, f"sh -c {shlex.quote(unzipping)}"], runs=3)
+    rows.append(pattern_row(f"-E '{NO_LITERALS}'", lines, r"`zstd -dc \| rg`", times))
+
+    heading = ["`query -n`", "Lines", "lzindex (ms)", "Time / released", "Peer", "Peer (ms)", "Times faster"]
+    write_table("tree-patterns", heading, rows)
+
+
+def pattern_row(arguments: str, lines: int, peer: str, times: list[float]) -> list[str]:
+    seconds, old_seconds, peer_seconds = times
+    return [
+        f"`{arguments}`".replace("|", r"\|"),
+        f"{lines:,}",
+        milliseconds(seconds),
+        released.ratio(seconds, old_seconds),
+        peer,
+        milliseconds(peer_seconds),
+        figure(peer_seconds / seconds),
+    ]
+
+
+def count_lines(bench: Bench, commands: list[str]) -> int:
+    """The number of lines that all the commands print, in any order."""
+    outputs = [sorted(bench.shell(command).split(b"\n")) for command in commands]
+    agree(commands[0], outputs)
+    return len(outputs[0]) - 1
+
+
+def milliseconds(seconds: float) -> str:
+    return figure(1000 * seconds)

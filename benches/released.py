@@ -1,0 +1,46 @@
+"""The released commit, built from this repository's history, as a peer for today's code."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+from harness import ROOT, Bench
+
+COMMIT = "cf2343cd7d93450c86a6280468ef21b5156b4809"
+
+
+def build_command(bench: Bench) -> Path:
+    """Its `lzindex` command."""
+    return cargo_build(bench, source(bench), "lzindex")
+
+
+def build_contender(bench: Bench) -> Path:
+    """Today's library contender on its crates, so that both are timed by the same code."""
+    package = source(bench) / "benches/contenders"
+    shutil.rmtree(package / "src", ignore_errors=True)
+    shutil.copytree(ROOT / "benches/contenders/src", package / "src")
+    return cargo_build(bench, package, "lzindex-contenders")
+
+
+def ratio(today: float, released: float) -> str:
+    """Today's figure over the released one, for a table."""
+    return f"{today / released:.2f}"
+
+
+def source(bench: Bench) -> Path:
+    folder = bench.work / f"released-{COMMIT[:7]}"
+    if folder.exists():
+        return folder
+    if subprocess.run(["git", "-C", ROOT, "cat-file", "-e", COMMIT]).returncode != 0:
+        raise SystemExit(f"the benchmark needs commit {COMMIT[:7]}: run it in a clone with the whole history")
+    # Renamed when whole, so that an interrupted run leaves nothing that passes for the source.
+    bench.shell("rm -rf released.part && mkdir released.part")
+    bench.shell(f"git -C {ROOT} archive {COMMIT} | tar -x -C released.part")
+    (bench.work / "released.part").rename(folder)
+    return folder
+
+
+def cargo_build(bench: Bench, package: Path, program: str) -> Path:
+    target = package / "target"
+    bench.shell(f"cargo build --release --locked --manifest-path {package}/Cargo.toml --target-dir {target}")
+    return target / "release" / program
