@@ -51,7 +51,7 @@ impl<'a> RankedBits<'a> {
         let mut ones = self.ones_before_block.peek(index / BLOCK)? as usize;
         let words = self.bits.words::<WORDS_PER_BLOCK>(index / BLOCK * WORDS_PER_BLOCK)?;
         for (place, word) in words.into_iter().enumerate() {
-            ones += cpu.below(word, (index % BLOCK).saturating_sub(64 * place)).count_ones() as usize;
+            ones += cpu.low_bits(word, (index % BLOCK).saturating_sub(64 * place)).count_ones() as usize;
         }
         Ok(ones)
     }

@@ -1,5 +1,8 @@
-//! Run-time choice between portable code and POPCNT, BMI2 and AVX2; and prefetching.
+//! Run-time choice between portable code and POPCNT, BMI2 and AVX2.
 #![allow(unsafe_code)]
+
+/// The 16-bit letters that one AVX2 vector holds.
+pub(crate) const LETTERS_PER_VECTOR: usize = 16;
 
 /// Which instructions may be used. Only this module can make one that allows more than the baseline.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +23,7 @@ impl Cpu {
 
     /// The lowest `bits` bits of `word`: all of it from 64 up. `bits` is below 256.
     #[inline(always)]
-    pub(crate) fn below(self, word: u64, bits: usize) -> u64 {
+    pub(crate) fn low_bits(self, word: u64, bits: usize) -> u64 {
         #[cfg(target_arch = "x86_64")]
         if self.extended {
             // SAFETY: `extended` is set only after BMI2 was detected.
@@ -29,10 +32,10 @@ impl Cpu {
         std::hint::select_unpredictable(bits >= 64, word, word & !(u64::MAX << (bits % 64)))
     }
 
-    /// How many of the sixteen 16-bit `letters` come before the first that is not below `letter`.
+    /// How many of the 16-bit `letters` come before the first that is not below `letter`.
     /// Letters have at most 15 bits.
     #[inline(always)]
-    pub(crate) fn leading_below(self, letters: &[u8; 32], letter: u16) -> usize {
+    pub(crate) fn leading_below(self, letters: &[u8; 2 * LETTERS_PER_VECTOR], letter: u16) -> usize {
         #[cfg(target_arch = "x86_64")]
         if self.extended {
             use std::arch::x86_64::{_mm256_cmpgt_epi16, _mm256_movemask_epi8, _mm256_set1_epi16};
@@ -43,6 +46,7 @@ impl Cpu {
                     bytemuck::cast(*letters),
                 ))
             };
+            // The mask has a bit for each byte, and so two for each letter.
             return below.trailing_ones() as usize / 2;
         }
         letters.as_chunks().0.iter().take_while(|&&bytes| u16::from_le_bytes(bytes) < letter).count()
@@ -96,24 +100,6 @@ fn extensions_usable() -> bool {
             && is_x86_feature_detected!("avx2")
     });
     *USABLE
-}
-
-/// Starts loading the cache line of `items[index]`. Any index is harmless.
-#[inline(always)]
-pub fn prefetch_at<T>(items: &[T], index: usize) {
-    prefetch(items.as_ptr().wrapping_add(index));
-}
-
-/// Starts loading the cache line at `address`. Any address is harmless.
-#[inline(always)]
-pub fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint that never faults, and SSE is part of x86-64.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
 }
 
 #[cfg(test)]

@@ -3,7 +3,8 @@
 use crate::bits::select_from;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::minus;
-use crate::ints::{ensure_rebuilt, low_mask};
+use crate::int_vec::ensure_rebuilt;
+use crate::ints::low_mask;
 use crate::{IntVec, Ints, Result, ensure};
 
 const ONES_PER_SAMPLE: usize = 64;

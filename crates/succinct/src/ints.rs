@@ -1,12 +1,20 @@
-//! Packed integers, of which every other structure is made.
+//! Packed integers, of which every other structure is made, read in place.
 
-use crate::error::damaged;
-use crate::{Result, cpu, ensure};
+use std::hint::select_unpredictable;
+use std::ops::Range;
 
+use crate::error::{Result, damaged, ensure};
+use crate::prefetch::prefetch_at;
+
+const CACHE_LINE: u64 = 64;
 /// Zero bytes after the last integer, so that word and vector loads near the end stay in bounds.
-const PADDING: usize = 32;
+const PADDING: u64 = 32;
 /// The widest integer that one unaligned 8-byte load always covers. Wider ones take all 64 bits.
-const MAX_UNALIGNED_WIDTH: u32 = 57;
+pub(crate) const MAX_UNALIGNED_WIDTH: u32 = 57;
+/// The widest integers of which one such load covers two.
+pub(crate) const MAX_PAIR_WIDTH: u32 = MAX_UNALIGNED_WIDTH / 2;
+
+const PAST_THE_END: &str = "a read runs past the end of its array";
 
 /// The number of bits in `value`: 0 for 0.
 #[inline]
@@ -21,63 +29,11 @@ pub(crate) fn low_mask(bits: u32) -> u64 {
 
 /// The bytes that `len` integers of `width` bits occupy, padding included: whole cache lines.
 pub fn stored_len(len: u64, width: u32) -> Option<u64> {
-    len.checked_mul(width.into())?.div_ceil(8).checked_add(PADDING as u64)?.checked_next_multiple_of(64)
+    let bytes = len.checked_mul(width.into())?.div_ceil(8);
+    bytes.checked_add(PADDING)?.checked_next_multiple_of(CACHE_LINE)
 }
 
-/// Integers of one width, packed from the least significant bit of each byte up.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct IntVec {
-    words: Vec<u64>,
-    len: usize,
-    width: u32,
-}
-
-impl IntVec {
-    /// `len` zeros of at least `width` bits.
-    pub fn zeroed(len: usize, width: u32) -> Self {
-        let width = if width > MAX_UNALIGNED_WIDTH { 64 } else { width };
-        let bytes = stored_len(len as u64, width).expect("an array in memory has fewer than 2^64 bits");
-        IntVec { words: vec![0; bytes as usize / 8], len, width }
-    }
-
-    /// Packs `values`, each of which fits `width` bits.
-    pub fn pack(width: u32, values: impl ExactSizeIterator<Item = u64>) -> Self {
-        let mut packed = Self::zeroed(values.len(), width);
-        for (index, value) in values.enumerate() {
-            packed.fill(index, value);
-        }
-        packed
-    }
-
-    /// Packs `values` as narrowly as the largest allows.
-    pub fn pack_tight(values: impl ExactSizeIterator<Item = u64> + Clone) -> Self {
-        Self::pack(bits_for(values.clone().max().unwrap_or(0)), values)
-    }
-
-    /// An array of 8-bit integers.
-    pub fn from_bytes(bytes: &[u8]) -> Self {
-        let mut packed = Self::zeroed(bytes.len(), 8);
-        bytemuck::cast_slice_mut(&mut packed.words)[..bytes.len()].copy_from_slice(bytes);
-        packed
-    }
-
-    /// Sets an integer that is still zero.
-    #[inline]
-    pub fn fill(&mut self, index: usize, value: u64) {
-        debug_assert!(index < self.len && value <= low_mask(self.width));
-        let bit = index * self.width as usize;
-        self.words[bit / 64] |= value << (bit % 64);
-        self.words[bit / 64 + 1] |= (value >> 1) >> (63 - bit % 64);
-    }
-
-    /// The array as it would be read from a file.
-    pub fn view(&self) -> Ints<'_> {
-        let bytes = bytemuck::cast_slice(&self.words);
-        Ints { bytes, len: self.len, width: self.width, mask: low_mask(self.width) }
-    }
-}
-
-/// A borrowed [`IntVec`]. A read costs one cache miss.
+/// A borrowed [`IntVec`](crate::IntVec). A read costs one cache miss.
 #[derive(Clone, Copy)]
 pub struct Ints<'a> {
     bytes: &'a [u8],
@@ -158,7 +114,7 @@ impl<'a> Ints<'a> {
     pub(crate) fn bits_from(&self, bit: usize) -> Result<u64> {
         match self.bytes.get(bit / 8..bit / 8 + 8).and_then(<[u8]>::first_chunk) {
             Some(&bytes) => Ok(u64::from_le_bytes(bytes) >> (bit % 8)),
-            None => Err(damaged("a read runs past the end of its array")),
+            None => Err(damaged(PAST_THE_END)),
         }
     }
 
@@ -167,51 +123,53 @@ impl<'a> Ints<'a> {
     pub(crate) fn words<const N: usize>(&self, first: usize) -> Result<[u64; N]> {
         match self.bytes.as_chunks::<8>().0.get(first..).and_then(<[_]>::first_chunk::<N>) {
             Some(words) => Ok(words.map(u64::from_le_bytes)),
-            None => Err(damaged("a read runs past the end of its array")),
+            None => Err(damaged(PAST_THE_END)),
         }
     }
 
-    /// Whether `built` holds the same integers, at whatever width.
-    pub(crate) fn equals(&self, built: &IntVec) -> bool {
-        let built = built.view();
-        let same = |index| self.get(index) == built.get(index);
-        self.len == built.len
-            && ((self.width, self.bytes) == (built.width, built.bytes) || (0..self.len).all(same))
+    /// Whether `other` holds the same integers, at whatever width.
+    pub(crate) fn equals(&self, other: &Ints) -> bool {
+        if self.len != other.len {
+            return false;
+        }
+        let same_bytes = self.width == other.width && self.bytes == other.bytes;
+        same_bytes || (0..self.len).all(|index| self.get(index) == other.get(index))
     }
 
     /// Starts loading the integer at `index`. Any index is harmless.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
-        cpu::prefetch_at(self.bytes, index.wrapping_mul(self.width as usize) / 8);
+        prefetch_at(self.bytes, index.wrapping_mul(self.width as usize) / 8);
     }
 
-    /// In a sorted stretch, the first index whose integer is not below `value`, or the stretch's end.
+    /// Starts loading bit number `bit` of the array. Any number is harmless.
     #[inline(always)]
-    pub fn lower_bound(&self, stretch: std::ops::Range<usize>, value: u64) -> Result<usize> {
-        ensure(stretch.end <= self.len, "a search runs outside its array")?;
-        let (mut first, mut len) = (stretch.start, stretch.len());
+    pub(crate) fn prefetch_bit(&self, bit: usize) {
+        prefetch_at(self.bytes, bit / 8);
+    }
+
+    /// The first of `indexes` whose integer is not below `value`, or their end. Those integers are sorted.
+    #[inline(always)]
+    pub fn lower_bound(&self, indexes: Range<usize>, value: u64) -> Result<usize> {
+        ensure(indexes.end <= self.len, "a search runs outside its array")?;
+        let mut first = indexes.start;
+        let mut len = indexes.len();
         while len > 1 {
             let half = len / 2;
-            first =
-                std::hint::select_unpredictable(self.peek(first + half - 1)? < value, first + half, first);
+            let lower_half_is_below = self.peek(first + half - 1)? < value;
+            first = select_unpredictable(lower_half_is_below, first + half, first);
             len -= half;
         }
-        Ok(first + usize::from(len == 1 && self.peek(first)? < value))
+        let last_is_below = len == 1 && self.peek(first)? < value;
+        Ok(first + usize::from(last_is_below))
     }
 
-    /// The integers at `index` and after it, in one read. They have at most 28 bits.
+    /// The integers at `index` and after it, in one read. They have at most [`MAX_PAIR_WIDTH`] bits.
     #[inline(always)]
     pub(crate) fn peek_pair(&self, index: usize) -> Result<(u32, u32)> {
         let bits = self.bits_from(index.wrapping_mul(self.width as usize))?;
-        Ok(((bits & self.mask) as u32, (bits >> (self.width % 64) & self.mask) as u32))
+        let first = bits & self.mask;
+        let second = (bits >> (self.width % 64)) & self.mask;
+        Ok((first as u32, second as u32))
     }
-}
-
-/// Fails with `problem` unless each stored part equals the one that was built again from its content.
-pub(crate) fn ensure_rebuilt<const N: usize>(
-    stored: [Ints; N],
-    built: [IntVec; N],
-    problem: &'static str,
-) -> Result<()> {
-    ensure(stored.iter().zip(&built).all(|(stored, built)| stored.equals(built)), problem)
 }

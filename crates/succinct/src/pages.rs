@@ -1,3 +1,5 @@
+//! Large arrays in huge pages.
+
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
@@ -11,7 +13,11 @@ pub struct Pages<T>(Storage<T>);
 
 enum Storage<T> {
     Heap(Vec<T>),
-    Mapped(MmapMut, usize),
+    /// The map is whole pages, of which the array takes the first `bytes`.
+    Mapped {
+        map: MmapMut,
+        bytes: usize,
+    },
 }
 
 impl<T: Pod> Pages<T> {
@@ -24,7 +30,7 @@ impl<T: Pod> Pages<T> {
             // Only a hint: small pages work too.
             #[cfg(target_os = "linux")]
             let _ = map.advise(memmap2::Advice::HugePage);
-            return Pages(Storage::Mapped(map, bytes));
+            return Pages(Storage::Mapped { map, bytes });
         }
         Pages(Storage::Heap(vec![T::zeroed(); len]))
     }
@@ -33,7 +39,7 @@ impl<T: Pod> Pages<T> {
     pub fn truncate(&mut self, len: usize) {
         match &mut self.0 {
             Storage::Heap(items) => items.truncate(len),
-            Storage::Mapped(_, bytes) => *bytes = (*bytes).min(len * size_of::<T>()),
+            Storage::Mapped { bytes, .. } => *bytes = (*bytes).min(len * size_of::<T>()),
         }
     }
 }
@@ -45,7 +51,7 @@ impl<T: Pod> Deref for Pages<T> {
     fn deref(&self) -> &[T] {
         match &self.0 {
             Storage::Heap(items) => items,
-            Storage::Mapped(map, bytes) => bytemuck::cast_slice(&map[..*bytes]),
+            Storage::Mapped { map, bytes } => bytemuck::cast_slice(&map[..*bytes]),
         }
     }
 }
@@ -55,7 +61,7 @@ impl<T: Pod> DerefMut for Pages<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         match &mut self.0 {
             Storage::Heap(items) => items,
-            Storage::Mapped(map, bytes) => bytemuck::cast_slice_mut(&mut map[..*bytes]),
+            Storage::Mapped { map, bytes } => bytemuck::cast_slice_mut(&mut map[..*bytes]),
         }
     }
 }

@@ -61,13 +61,13 @@ static UNMATCHED_COUNTS: [[u8; 2]; 256] = {
 /// closes, is zero: starting from zero at a node, these close that node and each of its later siblings.
 #[inline(always)]
 pub(crate) fn sibling_closes(cpu: Cpu, window: u64, len: usize, excess: &mut usize) -> u64 {
-    let (window, before) = (cpu.below(window, WINDOW), *excess);
+    let (window, before) = (cpu.low_bits(window, WINDOW), *excess);
     *excess = before.wrapping_add(2 * window.count_ones() as usize).wrapping_sub(WINDOW);
     #[cfg(target_arch = "x86_64")]
     if cpu.is_extended() {
         #[allow(unsafe_code)]
         // SAFETY: `is_extended` holds only after AVX2 was detected.
-        return cpu.below(unsafe { vector::returns(window, before.min(WINDOW + 1) as i8) }, len);
+        return cpu.low_bits(unsafe { vector::returns(window, before.min(WINDOW + 1) as i8) }, len);
     }
     let (mut closes, mut excess) = (0, before);
     for shift in (0..WINDOW).step_by(8) {
@@ -75,14 +75,14 @@ pub(crate) fn sibling_closes(cpu: Cpu, window: u64, len: usize, excess: &mut usi
         closes |= u64::from(RETURNS[excess.min(9)][usize::from(byte)]) << shift;
         excess = excess.wrapping_add(2 * byte.count_ones() as usize).wrapping_sub(8);
     }
-    cpu.below(closes, len)
+    cpu.low_bits(closes, len)
 }
 
 /// Reads a window downwards and returns the opens that none of the `pending` closes, nor any close
 /// in the window, matches: starting from zero at a node, these open its ancestors.
 #[inline(always)]
 pub(crate) fn ancestor_opens(cpu: Cpu, window: u64, pending: &mut usize) -> u64 {
-    let window = cpu.below(window, WINDOW);
+    let window = cpu.low_bits(window, WINDOW);
     #[cfg(target_arch = "x86_64")]
     if cpu.is_extended() {
         #[allow(unsafe_code)]

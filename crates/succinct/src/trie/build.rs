@@ -1,7 +1,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::{BLOCK, HEIGHT_BITS, MAX_CROWN_SIZE, Trie};
-use crate::ints::ensure_rebuilt;
+use crate::int_vec::ensure_rebuilt;
 use crate::{IntVec, Pages, Result, bits_for, ensure};
 
 /// One node of a trie to be stored.

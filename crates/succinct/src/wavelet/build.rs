@@ -1,7 +1,8 @@
 use super::level::LevelWriter;
 use super::{WaveletRange, depth_for};
 use crate::cpu::dispatch;
-use crate::ints::{ensure_rebuilt, low_mask};
+use crate::int_vec::ensure_rebuilt;
+use crate::ints::low_mask;
 use crate::{IntVec, Pages, Result, ensure};
 
 impl WaveletRange<'_> {

@@ -48,12 +48,12 @@ impl<'s> Scan<'s> {
             let hits =
                 unsafe { avx2::hits(bytes, self.ints.width(), len.div_ceil(8), self.lowest, self.values) };
             self.left.start = first + len;
-            return Ok(Some((first, self.cpu.below(hits, len) >> (from - first) << (from - first))));
+            return Ok(Some((first, self.cpu.low_bits(hits, len) >> (from - first) << (from - first))));
         }
         let len = self.left.len().min(64);
         self.left.start += len;
         if everything {
-            return Ok(Some((from, self.cpu.below(u64::MAX, len))));
+            return Ok(Some((from, self.cpu.low_bits(u64::MAX, len))));
         }
         let mut hits = 0;
         for place in 0..len {

@@ -95,7 +95,7 @@ impl Level<'_> {
         let (mut lows, mut highs, mut threes) = (0, 0, 0);
         for (place, (low, high)) in planes.into_iter().enumerate() {
             let digits = before.saturating_sub(64 * place);
-            let (low, high) = (cpu.below(low, digits), cpu.below(high, digits));
+            let (low, high) = (cpu.low_bits(low, digits), cpu.low_bits(high, digits));
             lows += low.count_ones();
             highs += high.count_ones();
             threes += (low & high).count_ones();
@@ -127,7 +127,7 @@ impl Line {
         let mut rank = self.counts[digit as usize % 4];
         for (place, (lows, highs)) in self.planes.into_iter().enumerate() {
             let same = (lows ^ low.wrapping_sub(1)) & (highs ^ high.wrapping_sub(1));
-            rank = rank.wrapping_add(cpu.below(same, self.before.saturating_sub(64 * place)).count_ones());
+            rank = rank.wrapping_add(cpu.low_bits(same, self.before.saturating_sub(64 * place)).count_ones());
         }
         rank
     }
@@ -161,8 +161,12 @@ impl LevelWriter {
                 let plane =
                     |shift: u32| values.iter().rev().fold(0, |bits, v| bits << 1 | u64::from(v >> shift & 1));
                 let (low, high) = (plane(shift), plane(shift + 1));
-                let digits =
-                    [Cpu::PORTABLE.below(!(low | high), values.len()), low & !high, high & !low, low & high];
+                let digits = [
+                    Cpu::PORTABLE.low_bits(!(low | high), values.len()),
+                    low & !high,
+                    high & !low,
+                    low & high,
+                ];
                 (0..4).for_each(|digit| counts[digit] += u64::from(digits[digit].count_ones()));
                 match place {
                     3 => words[7] = high << 32 | low,
