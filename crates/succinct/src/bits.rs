@@ -1,12 +1,16 @@
-//! Bit vectors: counting ones before a position, and finding the k-th one after it.
+//! Bit vectors: counting ones before a position, and finding the k-th one or zero after it.
 
 use std::hint::select_unpredictable;
 
 use crate::cpu::Cpu;
-use crate::{IntVec, Ints, Result, ensure};
+use crate::error::{Result, ensure};
+use crate::int_vec::IntVec;
+use crate::ints::Ints;
 
 const WORDS_PER_BLOCK: usize = 4;
-const BLOCK: usize = 64 * WORDS_PER_BLOCK;
+const BITS_PER_BLOCK: usize = 64 * WORDS_PER_BLOCK;
+/// Select reads so many words without a branch. They nearly always hold the answer.
+const WORDS_PER_SCAN: usize = 4;
 
 /// A bit vector with rank: one count per 256 bits, and two cache misses a query.
 #[derive(Clone, Copy)]
@@ -21,16 +25,20 @@ impl<'a> RankedBits<'a> {
         let view = bits.view();
         let mut ones = 0;
         let mut counts = Vec::new();
-        for block in view.stored().chunks(BLOCK / 8).take(view.len().div_ceil(BLOCK)) {
+        let blocks = view.len().div_ceil(BITS_PER_BLOCK);
+        for block in view.stored().chunks(BITS_PER_BLOCK / 8).take(blocks) {
             counts.push(ones);
-            ones += block.iter().map(|byte| u64::from(byte.count_ones())).sum::<u64>();
+            for byte in block {
+                ones += u64::from(byte.count_ones());
+            }
         }
         [bits, IntVec::pack_tight(counts.into_iter())]
     }
 
     /// Views the parts.
     pub fn new([bits, ones_before_block]: [Ints<'a>; 2]) -> Result<Self> {
-        ensure(bits.width() == 1 && ones_before_block.width() <= 32, "a bit vector has the wrong width")?;
+        let widths_fit = bits.width() == 1 && ones_before_block.width() <= u32::BITS;
+        ensure(widths_fit, "a bit vector has the wrong width")?;
         Ok(RankedBits { bits, ones_before_block })
     }
 
@@ -38,7 +46,7 @@ impl<'a> RankedBits<'a> {
     #[inline(always)]
     pub fn get(&self, index: usize) -> Result<bool> {
         let [word] = self.bits.words(index / 64)?;
-        Ok(word >> (index % 64) & 1 == 1)
+        Ok((word >> (index % 64)) & 1 == 1)
     }
 
     /// The number of ones before `index`, which is below the length.
@@ -48,42 +56,70 @@ impl<'a> RankedBits<'a> {
 
     #[inline(always)]
     pub(crate) fn rank_on(&self, cpu: Cpu, index: usize) -> Result<usize> {
-        let mut ones = self.ones_before_block.peek(index / BLOCK)? as usize;
-        let words = self.bits.words::<WORDS_PER_BLOCK>(index / BLOCK * WORDS_PER_BLOCK)?;
-        for (place, word) in words.into_iter().enumerate() {
-            ones += cpu.low_bits(word, (index % BLOCK).saturating_sub(64 * place)).count_ones() as usize;
+        let block = index / BITS_PER_BLOCK;
+        let mut ones = self.ones_before_block.peek(block)? as usize;
+        let words = self.bits.words::<WORDS_PER_BLOCK>(block * WORDS_PER_BLOCK)?;
+        // Every word is counted, the later ones for no bits: a loop that stopped would be mispredicted.
+        for (number, word) in words.into_iter().enumerate() {
+            let bits_before_index = (index % BITS_PER_BLOCK).saturating_sub(64 * number);
+            ones += cpu.low_bits(word, bits_before_index).count_ones() as usize;
         }
         Ok(ones)
     }
 
+    /// Starts loading what [`RankedBits::get`] reads.
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {
-        crate::prefetch_at(self.bits.stored(), index / 8);
+        self.bits.prefetch_bit(index);
     }
 
+    /// Starts loading what [`RankedBits::rank`] reads besides.
     #[inline(always)]
     pub(crate) fn prefetch_rank(&self, index: usize) {
-        self.ones_before_block.prefetch(index / BLOCK);
+        self.ones_before_block.prefetch(index / BITS_PER_BLOCK);
     }
 }
 
-/// The position of the bit equal to `ONE` that has `skip` such bits between `from` and itself.
+/// The position of the one that has `skip` ones between `from` and itself.
 #[inline(always)]
-pub(crate) fn select_from<const ONE: bool>(cpu: Cpu, bits: &Ints, from: usize, skip: usize) -> Result<usize> {
-    let (mut first, mut skip, mut mask) = (from / 64, skip, u64::MAX << (from % 64));
+pub(crate) fn select_one(cpu: Cpu, bits: &Ints, from: usize, skip: usize) -> Result<usize> {
+    select::<true>(cpu, bits, from, skip)
+}
+
+/// The position of the zero that has `skip` zeros between `from` and itself.
+#[inline(always)]
+pub(crate) fn select_zero(cpu: Cpu, bits: &Ints, from: usize, skip: usize) -> Result<usize> {
+    select::<false>(cpu, bits, from, skip)
+}
+
+/// The word of a scan that may hold the bit that is sought.
+#[derive(Clone, Copy, Default)]
+struct Candidate {
+    word: u64,
+    number: usize,
+    ones_before: usize,
+}
+
+#[inline(always)]
+fn select<const BIT: bool>(cpu: Cpu, bits: &Ints, from: usize, mut skip: usize) -> Result<usize> {
+    let mut first_word = from / 64;
+    let mut first_mask = u64::MAX << (from % 64);
     loop {
-        // Four words without a branch: they nearly always hold the answer.
-        let mut words = bits.words::<4>(first)?.map(|word| if ONE { word } else { !word });
-        words[0] &= mask;
-        let (mut seen, mut found) = (0, (0, 0, 0));
-        for (place, word) in words.into_iter().enumerate() {
-            found = select_unpredictable(seen <= skip, (word, place, seen), found);
-            seen += word.count_ones() as usize;
+        let mut words = bits.words::<WORDS_PER_SCAN>(first_word)?.map(|word| if BIT { word } else { !word });
+        words[0] &= first_mask;
+        let mut ones = 0;
+        let mut found = Candidate::default();
+        for (number, word) in words.into_iter().enumerate() {
+            let candidate = Candidate { word, number, ones_before: ones };
+            found = select_unpredictable(ones <= skip, candidate, found);
+            ones += word.count_ones() as usize;
         }
-        if skip < seen {
-            let (word, place, before) = found;
-            return Ok((first + place) * 64 + cpu.select(word, (skip - before) as u32));
+        if skip < ones {
+            let in_word = cpu.select(found.word, (skip - found.ones_before) as u32);
+            return Ok((first_word + found.number) * 64 + in_word);
         }
-        (first, skip, mask) = (first + 4, skip - seen, u64::MAX);
+        skip -= ones;
+        first_word += WORDS_PER_SCAN;
+        first_mask = u64::MAX;
     }
 }

@@ -1,9 +1,17 @@
 //! Front-coded byte strings.
 
-use crate::error::damaged;
-use crate::{IntVec, Ints, Result, ensure};
+use crate::error::{Result, damaged, ensure};
+use crate::int_vec::IntVec;
+use crate::ints::Ints;
 
 const PER_GROUP: usize = 16;
+
+/// A length is a varint (LEB128): seven bits a byte, the lowest first.
+const VARINT_BITS: usize = 7;
+/// Set in every byte of a varint but its last.
+const CONTINUES: u8 = 1 << VARINT_BITS;
+/// No stored string reaches 2 MiB.
+const MAX_VARINT_BYTES: usize = 3;
 
 /// A list of byte strings, each stored as what it adds to the one before. Every sixteenth is whole.
 #[derive(Clone, Copy)]
@@ -15,7 +23,8 @@ pub struct Strings<'a> {
 impl<'a> Strings<'a> {
     /// The parts for `strings`.
     pub fn build<'s>(strings: impl Iterator<Item = &'s [u8]>) -> [IntVec; 2] {
-        let (mut coded, mut group_starts) = (Vec::new(), Vec::new());
+        let mut coded = Vec::new();
+        let mut group_starts = Vec::new();
         let mut previous: &[u8] = &[];
         for (index, string) in strings.enumerate() {
             if index % PER_GROUP == 0 {
@@ -42,7 +51,8 @@ impl<'a> Strings<'a> {
         let mut rest = self.coded.get(start..).ok_or_else(|| damaged("a string starts outside its list"))?;
         let mut string = Vec::new();
         for _ in 0..=index % PER_GROUP {
-            let (shared, added) = (take_varint(&mut rest)?, take_varint(&mut rest)?);
+            let shared = take_varint(&mut rest)?;
+            let added = take_varint(&mut rest)?;
             ensure(shared <= string.len() && added <= rest.len(), "a string runs outside its list")?;
             string.truncate(shared);
             string.extend_from_slice(&rest[..added]);
@@ -53,20 +63,19 @@ impl<'a> Strings<'a> {
 }
 
 fn push_varint(out: &mut Vec<u8>, mut value: usize) {
-    while value >= 0x80 {
-        out.push(value as u8 | 0x80);
-        value >>= 7;
+    while value >= usize::from(CONTINUES) {
+        out.push(value as u8 | CONTINUES);
+        value >>= VARINT_BITS;
     }
     out.push(value as u8);
 }
 
-/// Reads at most three bytes: no stored string reaches 2 MiB.
 fn take_varint(rest: &mut &[u8]) -> Result<usize> {
     let mut value = 0;
-    for shift in [0, 7, 14] {
+    for number in 0..MAX_VARINT_BYTES {
         let Some(&byte) = rest.split_off_first() else { break };
-        value |= usize::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
+        value |= usize::from(byte & !CONTINUES) << (VARINT_BITS * number);
+        if byte & CONTINUES == 0 {
             return Ok(value);
         }
     }

@@ -8,7 +8,7 @@ pub use build::TrieNode;
 pub use descend::{Descent, Trail};
 pub use spell::Spelled;
 
-use crate::bits::select_from;
+use crate::bits::select_one;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::minus;
 use crate::ints::low_mask;
@@ -167,7 +167,7 @@ impl<'a> Trie<'a> {
     #[inline(always)]
     fn place(&self, cpu: Cpu, node: usize) -> Result<(BlockStart, usize, usize)> {
         let block = self.block_start(node / BLOCK)?;
-        let open = select_from::<true>(cpu, &self.parens, block.open, node % BLOCK)?;
+        let open = select_one(cpu, &self.parens, block.open, node % BLOCK)?;
         let depth = (2 * node).wrapping_sub(open);
         ensure(depth <= MAX_DEPTH, "a node has an impossible depth")?;
         Ok((block, open, depth))
