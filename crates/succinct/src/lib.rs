@@ -19,6 +19,7 @@ compile_error!("lzindex needs a 64-bit little-endian target");
 
 mod batch;
 mod bits;
+mod counting_sort;
 mod cpu;
 mod elias_fano;
 mod error;
@@ -34,6 +35,7 @@ mod wavelet;
 
 pub use batch::BATCH;
 pub use bits::RankedBits;
+pub use counting_sort::counts_to_starts;
 pub use elias_fano::EliasFano;
 pub use error::{Damaged, Result, ensure};
 pub use int_vec::IntVec;

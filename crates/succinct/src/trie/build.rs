@@ -1,8 +1,11 @@
+//! From a list of nodes to the stored parts.
+
 use bytemuck::{Pod, Zeroable};
 
-use super::{BLOCK, HEIGHT_BITS, MAX_CROWN_SIZE, Trie};
-use crate::int_vec::ensure_rebuilt;
-use crate::{IntVec, Pages, Result, bits_for, ensure};
+use super::view::{BLOCK, HEIGHT_BITS, MAX_CROWN_SIZE, Trie};
+use crate::counting_sort::counts_to_starts;
+use crate::int_vec::IntVec;
+use crate::ints::bits_for;
 
 /// One node of a trie to be stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -17,97 +20,106 @@ pub struct TrieNode {
 }
 
 impl Trie<'_> {
-    /// All the nodes, after checking that they form a trie and that every part agrees with them.
-    pub fn verified(&self) -> Result<Pages<TrieNode>> {
-        let mut decoded = Pages::<TrieNode>::zeroed(self.nodes());
-        let (nodes, mut path) = (&mut *decoded, Vec::<usize>::new());
-        self.for_each_node(|node, depth, letter| {
-            let in_order = path.get(depth).is_none_or(|&sibling| nodes[sibling].letter < letter);
-            ensure(in_order && (node > 0 || letter == 0), "a trie's letters are out of order")?;
-            path.drain(depth..).for_each(|closed| nodes[closed].size = (node - closed) as u32);
-            nodes[node] = TrieNode { size: (self.nodes() - node) as u32, depth: depth as u16, letter };
-            path.push(node);
-            Ok(())
-        })?;
-        let mut crown_size = MAX_CROWN_SIZE;
-        for member in self.crown().skip(1) {
-            crown_size = crown_size.min(nodes.get(member? as usize).map_or(1, |node| node.size));
-        }
-        let Trie {
-            parens, letters, blocks, crown_up, crown_first_child, crown_subtrees, crown_letters, ..
-        } = *self;
-        let stored = [parens, letters, blocks, crown_up, crown_first_child, crown_subtrees, crown_letters];
-        ensure_rebuilt(
-            stored,
-            Self::build(nodes, letters.width(), crown_size),
-            "a trie's crown or directory is wrong",
-        )?;
-        Ok(decoded)
-    }
-
     /// The parts for `nodes`, given in preorder with siblings in ascending order of letter.
     ///
     /// The crown takes the root and every node whose subtree has `crown_size` nodes or more: 1 to 128.
     pub fn build(nodes: &[TrieNode], letter_bits: u32, crown_size: u32) -> [IntVec; 7] {
         assert!((1..=MAX_CROWN_SIZE).contains(&crown_size));
-        let in_crown = |node: &TrieNode| node.size >= crown_size || node.depth == 0;
-
-        // Breadth-first order is preorder within each depth, so a counting sort by depth numbers the crown.
-        let mut next_at_depth =
-            vec![0; nodes.iter().map(|node| usize::from(node.depth) + 1).max().unwrap_or(1)];
-        nodes
-            .iter()
-            .filter(|node| in_crown(node))
-            .for_each(|node| next_at_depth[usize::from(node.depth)] += 1);
-        let mut crown_len = 0;
-        for next in &mut next_at_depth {
-            crown_len += std::mem::replace(next, crown_len);
-        }
-        let (crown_bits, node_bits) = (bits_for(crown_len as u64 - 1), bits_for(nodes.len() as u64));
-
+        let mut crown = CrownWriter::new(nodes, letter_bits, crown_size);
         let mut parens = IntVec::zeroed(2 * nodes.len(), 1);
         let mut blocks = Vec::with_capacity(nodes.len().div_ceil(BLOCK));
-        let mut up = IntVec::zeroed(crown_len, crown_bits + letter_bits);
-        let mut crown_letters = IntVec::zeroed(crown_len, 16);
-        let mut subtrees = IntVec::zeroed(crown_len, 2 * node_bits);
-        let mut children = vec![0; crown_len + 1];
         let mut anchor_depth = 0;
         for (preorder, node) in nodes.iter().enumerate() {
             let depth = usize::from(node.depth);
             parens.fill(2 * preorder - depth, 1);
-            if in_crown(node) {
-                let number = next_at_depth[depth];
-                next_at_depth[depth] += 1;
-                subtrees.fill(number, ((preorder + node.size as usize) << node_bits | preorder) as u64);
-                if depth > 0 {
-                    let parent = next_at_depth[depth - 1] - 1;
-                    up.fill(number, (parent << letter_bits) as u64 | u64::from(node.letter));
-                    crown_letters.fill(number, node.letter.into());
-                    children[parent] += 1;
-                }
+            if node.is_in_crown(crown_size) {
+                crown.push(preorder, node);
                 anchor_depth = depth;
             } else {
                 anchor_depth = anchor_depth.min(depth - 1);
             }
             if preorder % BLOCK == 0 {
-                let anchor = next_at_depth[anchor_depth] - 1;
-                blocks.push(((depth << HEIGHT_BITS | (depth - anchor_depth)) << crown_bits | anchor) as u64);
+                let height = depth - anchor_depth;
+                let depth_and_height = (depth << HEIGHT_BITS) | height;
+                let anchor = crown.latest_at(anchor_depth);
+                blocks.push(((depth_and_height << crown.crown_bits) | anchor) as u64);
             }
-        }
-        let mut first_child = 1;
-        for count in &mut children {
-            first_child += std::mem::replace(count, first_child);
         }
 
         let letters = IntVec::pack(letter_bits, nodes.iter().map(|node| node.letter.into()));
-        [
-            parens,
-            letters,
-            IntVec::pack_tight(blocks.into_iter()),
-            up,
-            IntVec::pack_tight(children.into_iter()),
-            subtrees,
-            crown_letters,
-        ]
+        let blocks = IntVec::pack_tight(blocks.into_iter());
+        let [crown_up, crown_first_child, crown_subtrees, crown_letters] = crown.finish();
+        [parens, letters, blocks, crown_up, crown_first_child, crown_subtrees, crown_letters]
+    }
+}
+
+impl TrieNode {
+    fn is_in_crown(&self, crown_size: u32) -> bool {
+        self.size >= crown_size || self.depth == 0
+    }
+}
+
+/// Takes the crown's nodes in preorder, and stores them in breadth-first order. That is preorder
+/// within each depth, so a counting sort by depth numbers them.
+struct CrownWriter {
+    next_at_depth: Vec<usize>,
+    up: IntVec,
+    child_counts: Vec<usize>,
+    subtrees: IntVec,
+    letters: IntVec,
+    crown_bits: u32,
+    letter_bits: u32,
+    node_bits: u32,
+}
+
+impl CrownWriter {
+    fn new(nodes: &[TrieNode], letter_bits: u32, crown_size: u32) -> Self {
+        let max_depth = nodes.iter().map(|node| node.depth).max().unwrap_or(0);
+        let mut next_at_depth = vec![0; usize::from(max_depth) + 1];
+        for node in nodes {
+            if node.is_in_crown(crown_size) {
+                next_at_depth[usize::from(node.depth)] += 1;
+            }
+        }
+        let len = counts_to_starts(&mut next_at_depth);
+        let crown_bits = bits_for(len as u64 - 1);
+        let node_bits = bits_for(nodes.len() as u64);
+        CrownWriter {
+            next_at_depth,
+            up: IntVec::zeroed(len, crown_bits + letter_bits),
+            child_counts: vec![0; len + 1],
+            subtrees: IntVec::zeroed(len, 2 * node_bits),
+            letters: IntVec::zeroed(len, u16::BITS),
+            crown_bits,
+            letter_bits,
+            node_bits,
+        }
+    }
+
+    /// The crown number of the last node that was pushed at `depth`.
+    fn latest_at(&self, depth: usize) -> usize {
+        self.next_at_depth[depth] - 1
+    }
+
+    fn push(&mut self, preorder: usize, node: &TrieNode) {
+        let depth = usize::from(node.depth);
+        let number = self.next_at_depth[depth];
+        self.next_at_depth[depth] += 1;
+        let end = preorder + node.size as usize;
+        self.subtrees.fill(number, ((end << self.node_bits) | preorder) as u64);
+        if depth > 0 {
+            let parent = self.latest_at(depth - 1);
+            let letter = u64::from(node.letter);
+            self.up.fill(number, ((parent as u64) << self.letter_bits) | letter);
+            self.letters.fill(number, letter);
+            self.child_counts[parent] += 1;
+        }
+    }
+
+    fn finish(mut self) -> [IntVec; 4] {
+        counts_to_starts(&mut self.child_counts);
+        // The root is no node's child, so the children are numbered from 1.
+        let first_children = self.child_counts.iter().map(|&before| before as u64 + 1);
+        [self.up, IntVec::pack_tight(first_children), self.subtrees, self.letters]
     }
 }

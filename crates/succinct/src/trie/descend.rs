@@ -1,28 +1,32 @@
-//! Following strings down from the root.
+//! Following strings down from the root: through the crown by its links, and below it by scanning.
 
 use std::hint::select_unpredictable;
 
-use super::{MAX_DEPTH, Subtree, Trie};
-use crate::cpu::{Cpu, dispatch};
-use crate::error::{damaged, minus};
+use super::subtree::Subtree;
+use super::view::{IMPOSSIBLE_DEPTH, MAX_DEPTH, Span, Trie};
+use crate::cpu::{Cpu, LETTERS_PER_VECTOR, dispatch};
+use crate::error::{Result, damaged, ensure, minus};
 use crate::ints::low_mask;
 use crate::parens::{WINDOW, sibling_closes};
-use crate::{Result, ensure, prefetch_at};
+use crate::prefetch::prefetch_at;
 
-const NONE: u32 = u32::MAX;
+/// Few strings get deeper into the crown. Only memory is reserved by this.
+const USUAL_CROWN_DEPTH: usize = 16;
+/// About the letters in a cache line.
+const LETTERS_PER_LINE: u32 = 64;
 
-/// Where a string's way down ended.
+/// Where a string's path down ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Descent {
     /// The deepest node that spells a prefix of the string.
     pub reached: Subtree,
     /// If the string goes on: the preorder number that the missing child would have had.
     pub missing: Option<u32>,
-    /// Where the string's way starts in the [`Trail`]. It has as many nodes as `reached` is deep.
+    /// Where the string's path starts in the [`Trail`]. It has as many nodes as `reached` is deep.
     pub first_step: u32,
 }
 
-/// The nodes on some strings' ways down, string after string. The root is left out.
+/// The nodes on some strings' paths down, string after string. The root is left out.
 #[derive(Default)]
 pub struct Trail {
     /// Their preorder numbers.
@@ -33,7 +37,7 @@ pub struct Trail {
 
 impl Trail {
     /// Stands for a node that is not in the crown.
-    pub const BELOW_CROWN: u32 = NONE;
+    pub const BELOW_CROWN: u32 = u32::MAX;
 }
 
 /// A string in the crown.
@@ -41,7 +45,8 @@ impl Trail {
 struct Walk {
     string: u32,
     crown_node: u32,
-    children: (u32, u32),
+    /// The crown numbers of that node's children in the crown.
+    children: Span,
 }
 
 /// Where a string left the crown.
@@ -49,45 +54,59 @@ struct Walk {
 struct Exit {
     walk: Walk,
     depth: u32,
-    /// If the string goes on: the crown child that its next letter would precede.
-    before: u32,
+    /// The crown child that the string's next letter would precede, or [`Exit::STRING_ENDS`].
+    next_child: u32,
+}
+
+impl Exit {
+    const STRING_ENDS: u32 = u32::MAX;
+}
+
+/// A string on its way down below the crown.
+#[derive(Clone, Copy)]
+struct Cursor {
+    reached: Subtree,
+    /// The preorder numbers of the whole subtrees among which its next node must be.
+    candidates: Span,
+}
+
+/// The outcome of looking for a letter among a node's children in the crown.
+struct CrownChild {
+    /// The first child whose letter is not smaller. If there is none, it is past the last child.
+    number: usize,
+    has_letter: bool,
 }
 
 impl Trie<'_> {
-    /// Follows `strings` down side by side. Their ways are added to `trail`, if there is one.
+    /// Follows `strings` down side by side. Their paths are added to `trail`, if there is one.
     pub fn descend(&self, strings: &[&[u16]], mut trail: Option<&mut Trail>) -> Result<Vec<Descent>> {
         dispatch(
             #[inline(always)]
             move |cpu| {
-                let mut by_depth = Vec::with_capacity(16 * strings.len());
+                let mut by_depth = Vec::with_capacity(USUAL_CROWN_DEPTH * strings.len());
                 let exits = self.descend_crown(cpu, strings, &mut by_depth)?;
-                let mut gaps = Vec::with_capacity(strings.len());
+                // A pass of its own, so that what it prefetches has time to arrive.
+                let mut cursors = Vec::with_capacity(strings.len());
                 for exit in exits {
-                    gaps.push(self.gap(exit)?);
+                    cursors.push(self.leave_crown(exit)?);
                 }
+
                 let mut descents = Vec::with_capacity(strings.len());
-                for (number, (string, (mut reached, mut gap))) in strings.iter().zip(gaps).enumerate() {
-                    let first_step = trail.as_ref().map_or(0, |trail| trail.nodes.len());
+                for (number, (string, mut cursor)) in strings.iter().zip(cursors).enumerate() {
+                    let mut first_step = 0;
                     if let Some(Trail { nodes, crown_nodes }) = &mut trail {
-                        let depths = 0..reached.depth as usize;
+                        first_step = nodes.len();
+                        let depths = 0..cursor.reached.depth as usize;
                         crown_nodes.extend(depths.map(|depth| by_depth[depth * strings.len() + number]));
                         nodes.extend_from_slice(&crown_nodes[first_step..]);
                         self.crown_preorders(&mut nodes[first_step..])?;
                     }
-                    let mut missing = None;
-                    for &letter in &string[reached.depth as usize..] {
-                        let (root, end) = self.child_among(cpu, gap, reached.depth as usize + 1, letter)?;
-                        if root == end {
-                            missing = Some(root);
-                            break;
-                        }
-                        (reached, gap) = (Subtree { root, end, depth: reached.depth + 1 }, (root + 1, end));
-                        if let Some(Trail { nodes, crown_nodes }) = &mut trail {
-                            nodes.push(root);
-                            crown_nodes.push(Trail::BELOW_CROWN);
-                        }
-                    }
-                    descents.push(Descent { reached, missing, first_step: first_step as u32 });
+                    let missing = self.descend_below_crown(cpu, string, &mut cursor, trail.as_deref_mut())?;
+                    descents.push(Descent {
+                        reached: cursor.reached,
+                        missing,
+                        first_step: first_step as u32,
+                    });
                 }
                 Ok(descents)
             },
@@ -98,103 +117,156 @@ impl Trie<'_> {
     /// with the crown node of every string that got so far.
     #[inline(always)]
     fn descend_crown(&self, cpu: Cpu, strings: &[&[u16]], by_depth: &mut Vec<u32>) -> Result<Vec<Exit>> {
-        let (letters, first_child) = (self.crown_letters.stored(), self.crown_first_child);
-        let children = first_child.peek_pair(0)?;
-        let mut walks: Vec<_> =
-            (0..strings.len() as u32).map(|string| Walk { string, crown_node: 0, children }).collect();
-        let mut exits: Vec<_> = walks.iter().map(|&walk| Exit { walk, depth: 0, before: NONE }).collect();
-        let (mut walks, mut depth) = (&mut walks[..], 0);
-        while !walks.is_empty() {
-            ensure(depth <= MAX_DEPTH, "a node has an impossible depth")?;
+        // Copies can stay in registers, whatever the loop writes.
+        let letters = self.crown_letters.stored();
+        let first_child = self.crown_first_child;
+
+        let (start, end) = first_child.peek_pair(0)?;
+        let at_root = |string| Walk { string, crown_node: 0, children: Span { start, end } };
+        let mut walks: Vec<Walk> = (0..strings.len() as u32).map(at_root).collect();
+        let mut exits: Vec<Exit> =
+            walks.iter().map(|&walk| Exit { walk, depth: 0, next_child: Exit::STRING_ENDS }).collect();
+
+        let mut active = &mut walks[..];
+        let mut depth = 0;
+        while !active.is_empty() {
+            ensure(depth <= MAX_DEPTH, IMPOSSIBLE_DEPTH)?;
             by_depth.resize((depth + 1) * strings.len(), 0);
-            let (row, mut kept) = (&mut by_depth[depth * strings.len()..], 0);
-            for index in 0..walks.len() {
-                let walk @ Walk { string, children, .. } = walks[index];
-                let Some(&letter) = strings[string as usize].get(depth) else {
-                    exits[string as usize] = Exit { walk, depth: depth as u32, before: NONE };
+            let row = &mut by_depth[depth * strings.len()..];
+            let mut kept = 0;
+            for index in 0..active.len() {
+                let walk = active[index];
+                let string = walk.string as usize;
+                let Some(&letter) = strings[string].get(depth) else {
+                    exits[string] = Exit { walk, depth: depth as u32, next_child: Exit::STRING_ENDS };
                     continue;
                 };
-                let (mut child, last) = (children.0 as usize, children.1 as usize);
-                let found = loop {
-                    let sixteen = letters.get(2 * child..2 * child + 32).and_then(<[u8]>::first_chunk);
-                    let sixteen = sixteen.ok_or_else(|| damaged("the crown points outside itself"))?;
-                    let below = cpu.leading_below(sixteen, letter);
-                    child += below;
-                    if below < 16 || child >= last {
-                        break (child < last) & (sixteen.as_chunks().0[below % 16] == letter.to_le_bytes());
-                    }
-                };
-                self.crown_subtrees.prefetch(child);
-                if !found {
-                    exits[string as usize] =
-                        Exit { walk, depth: depth as u32, before: child.min(last) as u32 };
+                let child = find_crown_child(cpu, letters, walk.children, letter)?;
+                self.crown_subtrees.prefetch(child.number);
+                if !child.has_letter {
+                    let next_child = child.number.min(walk.children.end as usize) as u32;
+                    exits[string] = Exit { walk, depth: depth as u32, next_child };
                     continue;
                 }
-                let children = first_child.peek_pair(child)?;
-                prefetch_at(letters, 2 * children.0 as usize);
-                first_child.prefetch(children.0 as usize + 2);
-                row[string as usize] = child as u32;
-                walks[kept] = Walk { string, crown_node: child as u32, children };
+
+                let (start, end) = first_child.peek_pair(child.number)?;
+                prefetch_at(letters, size_of::<u16>() * start as usize);
+                // Which child the next round takes is not known yet: aim a little past the first.
+                first_child.prefetch(start as usize + 2);
+                let crown_node = child.number as u32;
+                row[string] = crown_node;
+                active[kept] = Walk { string: walk.string, crown_node, children: Span { start, end } };
                 kept += 1;
             }
-            (walks, depth) = (&mut walks[..kept], depth + 1);
+            active = &mut active[..kept];
+            depth += 1;
         }
         Ok(exits)
     }
 
-    /// The subtree at which a string left the crown, and the preorder range of the small subtrees
-    /// between the crown children on either side of its exit.
+    /// Narrows a string's next node to the small subtrees between the crown children on either side of
+    /// its exit, and prefetches those.
     #[inline(always)]
-    fn gap(&self, Exit { walk, depth, before }: Exit) -> Result<(Subtree, (u32, u32))> {
-        let (root, end) = self.crown_subtree(walk.crown_node as usize)?;
-        let (mut from, mut to) = (root + 1, end);
-        if before != NONE {
-            let after_left = self.crown_subtree(before.saturating_sub(1) as usize)?.1;
-            from = select_unpredictable(before > walk.children.0, after_left, from);
-            to = select_unpredictable(before < walk.children.1, self.crown_subtree(before as usize)?.0, to);
-            prefetch_at(self.parens.stored(), (2 * from as usize).wrapping_sub(depth as usize) / 8);
-            self.letters.prefetch(from as usize);
-            self.letters.prefetch(to.min(from + 64) as usize);
-            self.letters.prefetch(to.min(from + 128) as usize);
+    fn leave_crown(&self, Exit { walk, depth, next_child }: Exit) -> Result<Cursor> {
+        let subtree = self.crown_subtree(walk.crown_node as usize)?;
+        let mut start = subtree.start + 1;
+        let mut end = subtree.end;
+        if next_child != Exit::STRING_ENDS {
+            // Both are read even if they are not its children, which spares two unpredictable branches.
+            let left = self.crown_subtree(next_child.saturating_sub(1) as usize)?;
+            let right = self.crown_subtree(next_child as usize)?;
+            start = select_unpredictable(next_child > walk.children.start, left.end, start);
+            end = select_unpredictable(next_child < walk.children.end, right.start, end);
+
+            self.parens.prefetch_bit((2 * start as usize).wrapping_sub(depth as usize));
+            self.letters.prefetch(start as usize);
+            self.letters.prefetch(end.min(start + LETTERS_PER_LINE) as usize);
+            self.letters.prefetch(end.min(start + 2 * LETTERS_PER_LINE) as usize);
         }
-        Ok((Subtree { root, end, depth }, (from, to)))
+        let reached = Subtree { root: subtree.start, end: subtree.end, depth };
+        Ok(Cursor { reached, candidates: Span { start, end } })
     }
 
     /// Replaces each crown node by its preorder number.
     #[inline(always)]
     fn crown_preorders(&self, nodes: &mut [u32]) -> Result<()> {
-        let (subtrees, mask) = (self.crown_subtrees, low_mask(self.node_bits));
+        let subtrees = self.crown_subtrees;
+        let mask = low_mask(self.node_bits);
         for node in nodes {
             *node = (subtrees.peek(*node as usize)? & mask) as u32;
         }
         Ok(())
     }
 
+    /// Moves `cursor` down by the rest of `string`. Returns [`Descent::missing`].
+    #[inline(always)]
+    fn descend_below_crown(
+        &self,
+        cpu: Cpu,
+        string: &[u16],
+        cursor: &mut Cursor,
+        mut trail: Option<&mut Trail>,
+    ) -> Result<Option<u32>> {
+        for &letter in &string[cursor.reached.depth as usize..] {
+            let depth = cursor.reached.depth + 1;
+            let child = self.find_sibling(cpu, cursor.candidates, depth as usize, letter)?;
+            if child.start == child.end {
+                return Ok(Some(child.start));
+            }
+            cursor.reached = Subtree { root: child.start, end: child.end, depth };
+            cursor.candidates = Span { start: child.start + 1, end: child.end };
+            if let Some(trail) = &mut trail {
+                trail.nodes.push(child.start);
+                trail.crown_nodes.push(Trail::BELOW_CROWN);
+            }
+        }
+        Ok(None)
+    }
+
     /// Scans the siblings of this `depth` in a preorder range for `letter`. Returns the subtree of the
     /// one that has it, or an empty range where it would be.
     #[inline(always)]
-    fn child_among(
-        &self,
-        cpu: Cpu,
-        (first, last): (u32, u32),
-        depth: usize,
-        letter: u16,
-    ) -> Result<(u32, u32)> {
-        let (mut from, to) = (minus(2 * first as usize, depth)?, minus(2 * last as usize, depth)?);
-        let (mut sibling, mut excess) = (first as usize, 0);
+    fn find_sibling(&self, cpu: Cpu, nodes: Span, depth: usize, letter: u16) -> Result<Span> {
+        let mut from = minus(2 * nodes.start as usize, depth)?;
+        let to = minus(2 * nodes.end as usize, depth)?;
+        let mut sibling = nodes.start as usize;
+        let mut excess = 0;
         while from < to {
             let len = WINDOW.min(to - from);
             let mut closes = sibling_closes(cpu, self.parens.bits_from(from)?, len, &mut excess);
             while closes != 0 {
-                let next = (from + closes.trailing_zeros() as usize + 1 + depth) / 2;
-                let found = self.letters.peek(sibling)?;
-                if found >= letter.into() {
-                    return Ok((sibling as u32, if found == letter.into() { next } else { sibling } as u32));
+                let next_open = from + closes.trailing_zeros() as usize + 1;
+                let next_sibling = (next_open + depth) / 2;
+                let its_letter = self.letters.peek(sibling)?;
+                if its_letter >= letter.into() {
+                    let end = if its_letter == letter.into() { next_sibling } else { sibling };
+                    return Ok(Span { start: sibling as u32, end: end as u32 });
                 }
-                (sibling, closes) = (next, closes & (closes - 1));
+                sibling = next_sibling;
+                closes &= closes - 1;
             }
             from += WINDOW;
         }
-        Ok((last, last))
+        Ok(Span { start: nodes.end, end: nodes.end })
+    }
+}
+
+/// Looks for `letter` among `children`, a vector of the crown's 16-bit `letters` at a time.
+#[inline(always)]
+fn find_crown_child(cpu: Cpu, letters: &[u8], children: Span, letter: u16) -> Result<CrownChild> {
+    let mut number = children.start as usize;
+    let end = children.end as usize;
+    loop {
+        let bytes = size_of::<u16>() * number..size_of::<u16>() * (number + LETTERS_PER_VECTOR);
+        let Some(vector) = letters.get(bytes).and_then(<[u8]>::first_chunk) else {
+            return Err(damaged("the crown points outside itself"));
+        };
+        let smaller = cpu.leading_below(vector, letter);
+        number += smaller;
+        if smaller < LETTERS_PER_VECTOR || number >= end {
+            // Compared even past the last child, which spares a branch.
+            let is_equal = vector.as_chunks().0[smaller % LETTERS_PER_VECTOR] == letter.to_le_bytes();
+            return Ok(CrownChild { number, has_letter: (number < end) & is_equal });
+        }
     }
 }
