@@ -1,70 +1,96 @@
-use super::level::LevelWriter;
-use super::{WaveletRange, depth_for};
-use crate::cpu::dispatch;
-use crate::int_vec::ensure_rebuilt;
+//! From a permutation to the stored parts.
+
+use super::level::{
+    ARITY, DIGIT_BITS, DIGITS_PER_LINE, GROUPS_PER_LINE, LINES_PER_RUN, Planes, WORDS_PER_LINE, encode_line,
+    lines_per_level,
+};
+use super::view::{WaveletRange, depth_for};
+use crate::int_vec::IntVec;
 use crate::ints::low_mask;
-use crate::{IntVec, Pages, Result, ensure};
+use crate::pages::Pages;
 
 impl WaveletRange<'_> {
-    /// The `y` of every `x`, after checking that it is a permutation and that every part agrees with it.
-    pub fn verified(&self) -> Result<Pages<u32>> {
-        const INCONSISTENT: &str = "Range is inconsistent";
-        let (points, leaf_bits) = (self.points(), self.leaves.width());
-        // From the leaves up, each level's values are a merge of those of the level below.
-        let (mut ys, mut below) = (Pages::<u32>::zeroed(points), Pages::<u32>::zeroed(points));
-        let mut seen = vec![false; points];
-        for (place, y) in ys.iter_mut().enumerate() {
-            *y = (place >> leaf_bits << leaf_bits | self.leaves.index(place)?) as u32;
-            ensure(
-                seen.get_mut(*y as usize).is_some_and(|seen| !std::mem::replace(seen, true)),
-                INCONSISTENT,
-            )?;
-        }
-        for number in (0..self.depth).rev() {
-            std::mem::swap(&mut ys, &mut below);
-            let (level, span) = (self.levels.level(number), 1 << (leaf_bits + 2 * (self.depth - number - 1)));
-            dispatch(
-                #[inline(always)]
-                |cpu| {
-                    for ((node, children), first) in
-                        ys.chunks_mut(4 * span).zip(below.chunks(4 * span)).zip((0..).step_by(4 * span))
-                    {
-                        let mut next = [0, span, 2 * span, 3 * span];
-                        for (y, place) in node.iter_mut().zip(first..) {
-                            let digit = level.digit_and_rank(cpu, place)?.0 as usize;
-                            ensure(next[digit] < children.len().min((digit + 1) * span), INCONSISTENT)?;
-                            *y = children[next[digit]];
-                            next[digit] += 1;
-                        }
-                    }
-                    Ok(())
-                },
-            )?;
-        }
-        below.copy_from_slice(&ys);
-        let [lines, run_counts] = self.levels.parts();
-        ensure_rebuilt([lines, run_counts, self.leaves], Self::build(below, leaf_bits), INCONSISTENT)?;
-        Ok(ys)
-    }
-
     /// The parts for the permutation `ys`, with its low `leaf_bits` bits (at most 24) left to the leaves.
     pub fn build(mut ys: Pages<u32>, leaf_bits: u32) -> [IntVec; 3] {
         let depth = depth_for(ys.len(), leaf_bits);
         let mut levels = LevelWriter::new(ys.len(), depth);
-        let mut partitioned = Pages::zeroed(ys.len());
-        for shift in (0..depth).rev().map(|below| leaf_bits + 2 * below) {
+        let mut below = Pages::zeroed(ys.len());
+        for levels_below in (0..depth).rev() {
+            let shift = leaf_bits + DIGIT_BITS * levels_below;
             levels.push(&ys, shift);
-            for (node, children) in ys.chunks(4 << shift).zip(partitioned.chunks_mut(4 << shift)) {
-                let mut next = [0, 1, 2, 3].map(|digit: usize| digit << shift);
-                for &y in node {
-                    let next = &mut next[(y >> shift) as usize % 4];
-                    children[*next] = y;
-                    *next += 1;
-                }
-            }
-            std::mem::swap(&mut ys, &mut partitioned);
+            partition(&ys, shift, &mut below);
+            std::mem::swap(&mut ys, &mut below);
         }
         let [lines, run_counts] = levels.finish();
-        [lines, run_counts, IntVec::pack(leaf_bits, ys.iter().map(|&y| u64::from(y) & low_mask(leaf_bits)))]
+        let leaves = IntVec::pack(leaf_bits, ys.iter().map(|&y| u64::from(y) & low_mask(leaf_bits)));
+        [lines, run_counts, leaves]
     }
+}
+
+/// Deals the `ys` of each node out to its children, by the digit at `shift`, and keeps their order.
+fn partition(ys: &[u32], shift: u32, below: &mut [u32]) {
+    let span = 1 << shift;
+    for (node, children) in ys.chunks(ARITY * span).zip(below.chunks_mut(ARITY * span)) {
+        let mut next: [usize; ARITY] = std::array::from_fn(|digit| digit * span);
+        for &y in node {
+            let digit = (y >> shift) as usize % ARITY;
+            children[next[digit]] = y;
+            next[digit] += 1;
+        }
+    }
+}
+
+/// Writes levels one after another.
+struct LevelWriter {
+    lines: IntVec,
+    words_written: usize,
+    run_counts: Vec<u64>,
+}
+
+impl LevelWriter {
+    fn new(digits: usize, levels: u32) -> Self {
+        let words = WORDS_PER_LINE * lines_per_level(digits) * levels as usize;
+        LevelWriter { lines: IntVec::zeroed(words, u64::BITS), words_written: 0, run_counts: Vec::new() }
+    }
+
+    /// Adds the level whose digits are bits `shift` and `shift + 1` of `ys`.
+    fn push(&mut self, ys: &[u32], shift: u32) {
+        let mut counts = [0; ARITY];
+        let mut counts_at_run = counts;
+        for line in 0..lines_per_level(ys.len()) {
+            if line % LINES_PER_RUN == 0 {
+                counts_at_run = counts;
+                self.run_counts.extend(counts);
+            }
+            let counts_in_run = std::array::from_fn(|digit| (counts[digit] - counts_at_run[digit]) as u16);
+
+            let start = line * DIGITS_PER_LINE;
+            let end = ys.len().min(start + DIGITS_PER_LINE);
+            let mut groups = [Planes::default(); GROUPS_PER_LINE];
+            for (planes, ys) in groups.iter_mut().zip(ys[start..end].chunks(64)) {
+                *planes = Planes { low: bit_plane(ys, shift), high: bit_plane(ys, shift + 1) };
+                for (digit, count) in counts.iter_mut().enumerate() {
+                    let occurrences = planes.equal_to(digit as u32) & low_mask(ys.len() as u32);
+                    *count += u64::from(occurrences.count_ones());
+                }
+            }
+            for word in encode_line(counts_in_run, groups) {
+                self.lines.fill(self.words_written, word);
+                self.words_written += 1;
+            }
+        }
+    }
+
+    fn finish(self) -> [IntVec; 2] {
+        [self.lines, IntVec::pack(u32::BITS, self.run_counts.into_iter())]
+    }
+}
+
+/// Bit number `bit` of each of up to 64 `ys`, the first lowest.
+fn bit_plane(ys: &[u32], bit: u32) -> u64 {
+    let mut plane = 0;
+    for &y in ys.iter().rev() {
+        plane = (plane << 1) | u64::from((y >> bit) & 1);
+    }
+    plane
 }
