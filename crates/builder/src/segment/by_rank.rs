@@ -1,14 +1,14 @@
 //! One pass over the phrases in rank order, for Range's points and RevTrie's totals.
 
+use bytemuck::{Pod, Zeroable};
 use lzindex_format::limits::{MAX_PHRASES, MAX_REACH};
-use lzindex_succinct::{IntVec, Pages, TrieNode, bits_for, prefetch_at};
+use lzindex_succinct::{IntVec, PREFETCH_DISTANCE, Pages, TrieNode, bits_for, prefetch_at};
 
-use super::AHEAD;
 use super::rev_trie::RevTrie;
 
-const FIELD_BITS: u32 = MAX_PHRASES.ilog2();
-/// The longest length that fits beside two such fields. It stands for that or more.
-const LONG: u64 = u64::MAX >> (2 * FIELD_BITS);
+const NODE_BITS: u32 = MAX_PHRASES.ilog2();
+/// The longest length that fits beside two node numbers. It stands for that or more.
+const CAPPED_LEN: u64 = u64::MAX >> (2 * NODE_BITS);
 
 pub(super) struct ByRank {
     /// For each rank, the preorder of the next phrase.
@@ -19,38 +19,87 @@ pub(super) struct ByRank {
     pub(super) reaches: IntVec,
 }
 
-pub(super) fn gather(mut lz_trie: Pages<TrieNode>, node_map: &[u32], rev_trie: RevTrie) -> ByRank {
-    // By preorder: length, descendants and the next phrase's preorder. One miss then fetches all three.
-    let facts: &mut [[u32; 2]] = bytemuck::cast_slice_mut(&mut lz_trie);
-    for (phrase, &preorder) in node_map.iter().enumerate() {
-        prefetch_at(facts, node_map.get(phrase + AHEAD).map_or(0, |&later| later as usize));
-        let TrieNode { size, depth, .. } = bytemuck::cast(facts[preorder as usize]);
-        let next = node_map.get(phrase + 1).copied().unwrap_or(0);
-        let packed =
-            (LONG.min(depth.into()) << FIELD_BITS | u64::from(size - 1)) << FIELD_BITS | u64::from(next);
-        facts[preorder as usize] = bytemuck::cast(packed);
+/// What the pass needs of a phrase, packed into the room of its [`TrieNode`], so that one cache miss
+/// fetches it all: `(len << NODE_BITS | descendants) << NODE_BITS | next phrase's preorder`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct PackedPhrase([u32; 2]);
+
+impl PackedPhrase {
+    fn new(node: TrieNode, next: u32) -> Self {
+        let len = CAPPED_LEN.min(node.depth.into());
+        let descendants = u64::from(node.size - 1);
+        bytemuck::cast((len << (2 * NODE_BITS)) | (descendants << NODE_BITS) | u64::from(next))
     }
 
-    let RevTrie { nodes, paren_ranks, paren_owners, by_rank: mut points } = rev_trie;
-    let (mut sums, mut longest) = (vec![0; nodes.len() + 1], vec![0; nodes.len()]);
-    let (ranked, mut rank) = (&mut *points, 0);
-    for (&end, &owner) in paren_ranks.iter().zip(&paren_owners) {
-        let (mut sum, mut len) = (0, 0);
-        while rank < end as usize {
-            prefetch_at(facts, ranked.get(rank + AHEAD).map_or(0, |&later| later as usize));
-            let packed: u64 = bytemuck::cast(facts[ranked[rank] as usize]);
-            ranked[rank] = packed as u32 % (1 << FIELD_BITS);
-            sum += (packed >> FIELD_BITS) as u32 % (1 << FIELD_BITS) + 1;
-            len = len.max(packed >> (2 * FIELD_BITS));
+    fn bits(self) -> u64 {
+        bytemuck::cast(self)
+    }
+
+    fn next(self) -> u32 {
+        self.bits() as u32 % (1 << NODE_BITS)
+    }
+
+    fn subtree_size(self) -> u32 {
+        let descendants = (self.bits() >> NODE_BITS) as u32 % (1 << NODE_BITS);
+        descendants + 1
+    }
+
+    fn len(self) -> u64 {
+        self.bits() >> (2 * NODE_BITS)
+    }
+}
+
+pub(super) fn gather(mut lz_trie: Pages<TrieNode>, node_map: &[u32], rev_trie: RevTrie) -> ByRank {
+    let phrases = pack_in_place(&mut lz_trie, node_map);
+    let RevTrie { nodes, paren_ranks, paren_owners, mut by_rank } = rev_trie;
+    let mut sums = vec![0; nodes.len() + 1];
+    let mut longest = vec![0; nodes.len()];
+
+    // Each rank's own preorder is overwritten by its point.
+    let preorders = &mut *by_rank;
+    let mut rank = 0;
+    for (&bucket_end, &owner) in paren_ranks.iter().zip(&paren_owners) {
+        let mut bucket_sum = 0;
+        let mut bucket_longest = 0;
+        while rank < bucket_end as usize {
+            if let Some(&later) = preorders.get(rank + PREFETCH_DISTANCE) {
+                prefetch_at(phrases, later as usize);
+            }
+            let phrase = phrases[preorders[rank] as usize];
+            preorders[rank] = phrase.next();
+            bucket_sum += phrase.subtree_size();
+            bucket_longest = bucket_longest.max(phrase.len());
             rank += 1;
         }
-        sums[owner as usize + 1] += sum;
-        longest[owner as usize] = len.max(longest[owner as usize]);
+        let owner = owner as usize;
+        sums[owner + 1] += bucket_sum;
+        longest[owner] = longest[owner].max(bucket_longest);
     }
-    (1..sums.len()).for_each(|node| sums[node] += sums[node - 1]);
-    let reach = |(node, len): (&TrieNode, u64)| match len {
-        LONG => MAX_REACH,
-        len => len.saturating_sub(node.depth.into()).min(MAX_REACH),
-    };
-    ByRank { points, sums, reaches: IntVec::pack(bits_for(MAX_REACH), nodes.iter().zip(longest).map(reach)) }
+
+    for node in 1..sums.len() {
+        sums[node] += sums[node - 1];
+    }
+    let reaches = nodes.iter().zip(longest).map(|(node, longest)| reach(node, longest));
+    ByRank { points: by_rank, sums, reaches: IntVec::pack(bits_for(MAX_REACH), reaches) }
+}
+
+/// Turns each node into its [`PackedPhrase`]. The root follows the last phrase.
+fn pack_in_place<'a>(lz_trie: &'a mut [TrieNode], node_map: &[u32]) -> &'a [PackedPhrase] {
+    for (phrase, &preorder) in node_map.iter().enumerate() {
+        if let Some(&later) = node_map.get(phrase + PREFETCH_DISTANCE) {
+            prefetch_at(lz_trie, later as usize);
+        }
+        let next = node_map.get(phrase + 1).copied().unwrap_or(0);
+        let node = &mut lz_trie[preorder as usize];
+        *node = bytemuck::cast(PackedPhrase::new(*node, next));
+    }
+    bytemuck::cast_slice(lz_trie)
+}
+
+fn reach(node: &TrieNode, longest: u64) -> u64 {
+    if longest == CAPPED_LEN {
+        return MAX_REACH;
+    }
+    longest.saturating_sub(node.depth.into()).min(MAX_REACH)
 }

@@ -1,11 +1,21 @@
 //! LZTrie in preorder, from the phrases' parents alone.
+//!
+//! A node's preorder number is one more than its parent's, plus the nodes under its smaller siblings. A
+//! parent is always an earlier phrase than its children, so each of these takes one pass over the phrases.
 
 use bytemuck::{Pod, Zeroable};
-use lzindex_succinct::{Pages, TrieNode, prefetch_at};
+use lzindex_succinct::{PREFETCH_DISTANCE, Pages, TrieNode, counts_to_starts, prefetch_at};
 
-use super::AHEAD;
-use super::parse::Parse;
+use super::parse::{LETTERS, Parse};
 
+pub(super) struct LzTrie {
+    /// In preorder.
+    pub(super) nodes: Pages<TrieNode>,
+    /// Node: each phrase's preorder number.
+    pub(super) node_map: Pages<u32>,
+}
+
+/// What the passes learn about a phrase, together so that one cache miss fetches it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Placement {
@@ -17,59 +27,84 @@ struct Placement {
     before: u32,
 }
 
-/// Returns the trie's nodes in preorder, and Node: each phrase's preorder number.
-pub(super) fn arrange(Parse { parents, letters, ends }: Parse) -> (Pages<TrieNode>, Pages<u32>) {
-    let phrases = parents.len();
-    let mut table = Pages::<Placement>::zeroed(phrases);
-    let table = &mut *table;
-    // A parent always comes before its children.
-    let parent_of = &*parents;
-    for phrase in (1..phrases).rev() {
-        prefetch_at(table, parent_of[phrase.saturating_sub(AHEAD)] as usize);
-        table[phrase].parent = parent_of[phrase];
-        table[parent_of[phrase] as usize].descendants += table[phrase].descendants + 1;
-    }
+pub(super) fn build(Parse { parents, letters, ends }: Parse) -> LzTrie {
+    let mut placements = count_descendants(&parents);
 
-    let mut scratch = parents;
-    let by_letter = &mut scratch[1..];
-    sort_by_letter(&letters, by_letter);
-    for (index, &phrase) in by_letter.iter().enumerate() {
-        if let Some(&later) = by_letter.get(index + 2 * AHEAD) {
-            prefetch_at(table, later as usize);
-            prefetch_at(table, table[by_letter[index + AHEAD] as usize].parent as usize);
-        }
-        let Placement { parent, descendants, .. } = table[phrase as usize];
-        table[phrase as usize].before = table[parent as usize].placed;
-        table[parent as usize].placed += descendants + 1;
-    }
+    // One array serves for the parents, the phrases by letter, and Node. Its first entry is 0 in each.
+    let mut by_letter = parents;
+    sort_by_letter(&letters, &mut by_letter[1..]);
+    place_siblings(&by_letter[1..], &mut placements);
 
-    let preorders = &mut *scratch;
-    for phrase in 1..phrases {
-        prefetch_at(preorders, table.get(phrase + AHEAD).map_or(0, |later| later.parent as usize));
-        preorders[phrase] = preorders[table[phrase].parent as usize] + 1 + table[phrase].before;
-    }
+    let mut node_map = by_letter;
+    number_in_preorder(&placements, &mut node_map);
+    let nodes = list_nodes(&placements, &node_map, &letters, &ends);
+    LzTrie { nodes, node_map }
+}
 
-    let mut trie = Pages::<TrieNode>::zeroed(phrases);
-    let (nodes, letters, ends) = (&mut *trie, &*letters, &*ends);
-    for phrase in 0..phrases {
-        prefetch_at(nodes, preorders.get(phrase + AHEAD).map_or(0, |&later| later as usize));
-        let depth = (ends[phrase] - ends[phrase.saturating_sub(1)]) as u16;
-        let size = table[phrase].descendants + 1;
-        nodes[preorders[phrase] as usize] = TrieNode { size, depth, letter: letters[phrase] };
+fn count_descendants(parents: &[u32]) -> Pages<Placement> {
+    let mut pages = Pages::<Placement>::zeroed(parents.len());
+    let placements = &mut *pages;
+    for phrase in (1..parents.len()).rev() {
+        prefetch_at(placements, parents[phrase.saturating_sub(PREFETCH_DISTANCE)] as usize);
+        let parent = parents[phrase];
+        placements[phrase].parent = parent;
+        placements[parent as usize].descendants += placements[phrase].descendants + 1;
     }
-    (trie, scratch)
+    pages
 }
 
 /// Lists every phrase but the empty one in order of last letter.
 fn sort_by_letter(letters: &[u16], sorted: &mut [u32]) {
-    let mut next = [0; 258];
-    letters[1..].iter().for_each(|&letter| next[usize::from(letter)] += 1);
-    let mut total = 0;
-    for count in &mut next {
-        total += std::mem::replace(count, total);
+    let mut next = [0; LETTERS];
+    for &letter in &letters[1..] {
+        next[usize::from(letter)] += 1;
     }
+    counts_to_starts(&mut next);
     for (phrase, &letter) in letters.iter().enumerate().skip(1) {
         sorted[next[usize::from(letter)]] = phrase as u32;
         next[usize::from(letter)] += 1;
     }
+}
+
+/// Places each phrase after those of its siblings that come before it in `by_letter`.
+fn place_siblings(by_letter: &[u32], placements: &mut [Placement]) {
+    for (index, &phrase) in by_letter.iter().enumerate() {
+        // A phrase is fetched twice as far ahead as its parent, which only it can name.
+        if let Some(&much_later) = by_letter.get(index + 2 * PREFETCH_DISTANCE) {
+            prefetch_at(placements, much_later as usize);
+            let later = by_letter[index + PREFETCH_DISTANCE];
+            prefetch_at(placements, placements[later as usize].parent as usize);
+        }
+        let Placement { parent, descendants, .. } = placements[phrase as usize];
+        placements[phrase as usize].before = placements[parent as usize].placed;
+        placements[parent as usize].placed += descendants + 1;
+    }
+}
+
+fn number_in_preorder(placements: &[Placement], node_map: &mut [u32]) {
+    for phrase in 1..placements.len() {
+        if let Some(later) = placements.get(phrase + PREFETCH_DISTANCE) {
+            prefetch_at(node_map, later.parent as usize);
+        }
+        let Placement { parent, before, .. } = placements[phrase];
+        node_map[phrase] = node_map[parent as usize] + 1 + before;
+    }
+}
+
+fn list_nodes(placements: &[Placement], node_map: &[u32], letters: &[u16], ends: &[u32]) -> Pages<TrieNode> {
+    let mut pages = Pages::<TrieNode>::zeroed(placements.len());
+    let nodes = &mut *pages;
+    let mut start = 0;
+    for (phrase, &preorder) in node_map.iter().enumerate() {
+        if let Some(&later) = node_map.get(phrase + PREFETCH_DISTANCE) {
+            prefetch_at(nodes, later as usize);
+        }
+        nodes[preorder as usize] = TrieNode {
+            size: placements[phrase].descendants + 1,
+            depth: (ends[phrase] - start) as u16,
+            letter: letters[phrase],
+        };
+        start = ends[phrase];
+    }
+    pages
 }
