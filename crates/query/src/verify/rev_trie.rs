@@ -1,22 +1,35 @@
 //! RevTrie against the phrases that Range ranks.
 
+use bytemuck::{Pod, Zeroable};
 use lzindex_format::limits::{MAX_BUCKET, MAX_REACH};
 use lzindex_format::{Alphabet, Structure};
-use lzindex_succinct::{MAX_DEPTH, Pages, TrieNode, ensure, prefetch_at};
+use lzindex_succinct::{MAX_DEPTH, PREFETCH_DISTANCE, Pages, TrieNode, ensure, prefetch_at};
 
 use super::examination::Examination;
 use crate::Result;
 use crate::segment::RevTrie;
 
+/// Enough for every byte, the separator and the end letter.
 const LETTER_BITS: usize = 9;
-const LETTERS_PER_TAIL: usize = 7;
+const LETTERS_PER_WORD: usize = u64::BITS as usize / LETTER_BITS;
 
-/// By preorder: a phrase's last letters, the last lowest, as two halves; the ancestor before those;
-/// and its subtree's size. One miss then fetches all that most phrases need.
-type Tail = [u32; 4];
+/// The end of a phrase. One cache miss fetches all that most phrases need.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Tail {
+    /// A word of its last letters, the last lowest. Past the phrase's start they are [`Alphabet::END`].
+    letters: u64,
+    /// The LZTrie node that spells what comes before those.
+    ancestor: u32,
+    subtree_size: u32,
+}
 
-fn letters(tail: Tail) -> u64 {
-    u64::from(tail[1]) << 32 | u64::from(tail[0])
+/// What the buckets of each RevTrie node hold.
+struct Totals {
+    /// For each node and for the end: the subtree sizes in the buckets of all earlier nodes.
+    sums: Vec<u32>,
+    /// For each node: the length of the longest phrase.
+    longest: Vec<u16>,
 }
 
 /// `by_rank` gives the node of `lz_trie` at each rank.
@@ -30,81 +43,120 @@ pub(super) fn check(
     let nodes = rev_trie.trie.verified()?;
     let is_letter = |node: &TrieNode| node.letter != Alphabet::END && node.letter < 1 << LETTER_BITS;
     ensure(nodes[1..].iter().all(is_letter), "RevTrie holds what is no letter")?;
+
     examination.turn_to(Structure::RevRanks)?;
     let ranks = rev_trie.ranks.verified()?;
-    let spans_all =
-        ranks.len() == 2 * nodes.len() && (ranks[0], ranks[ranks.len() - 1] as usize) == (0, by_rank.len());
-    ensure(
-        spans_all && ranks.windows(2).all(|pair| pair[1] - pair[0] <= MAX_BUCKET),
-        "RevTrie's ranks are inconsistent",
-    )?;
+    let spans_all_ranks =
+        ranks.len() == 2 * nodes.len() && ranks[0] == 0 && ranks[ranks.len() - 1] as usize == by_rank.len();
+    let buckets_fit = ranks.windows(2).all(|bucket| bucket[1] - bucket[0] <= MAX_BUCKET);
+    ensure(spans_all_ranks && buckets_fit, "RevTrie's ranks are inconsistent")?;
 
-    let tails = tails(lz_trie);
-    let (mut sums, mut longest) = (vec![0u32; nodes.len() + 1], vec![0; nodes.len()]);
-    // The open nodes; their letters, packed as tails are; and the letter of the child that closed last.
-    let (mut path, mut string, mut closed, mut next) =
-        (vec![0], vec![0u64; MAX_DEPTH / LETTERS_PER_TAIL + 1], None, 1);
-    for bucket in ranks.windows(2) {
-        examination.turn_to(Structure::RevTrie)?;
-        let (owner, depth) = (path[path.len() - 1], path.len() - 1);
-        let (whole, shift) = (depth / LETTERS_PER_TAIL, depth % LETTERS_PER_TAIL * LETTER_BITS);
-        let child =
-            nodes.get(next).filter(|node| usize::from(node.depth) > depth).map(|node| u64::from(node.letter));
-        string[whole] &= (1 << shift) - 1;
-        for rank in bucket[0] as usize..bucket[1] as usize {
-            let later = by_rank.get(rank + 16).map_or(0, |&node| node as usize);
-            prefetch_at(&tails, later);
-            prefetch_at(lz_trie, later);
-            let (own, mut fits) = (tails[by_rank[rank] as usize], true);
-            let rest = string[..whole].iter().fold(own, |tail, &wanted| {
-                fits &= letters(tail) == wanted;
-                tails[tail[2] as usize]
-            });
-            let letter = letters(rest) >> shift & ((1 << LETTER_BITS) - 1);
-            fits &= letters(rest) & ((1 << shift) - 1) == string[whole];
-            ensure(
-                fits && closed < Some(letter) && child.is_none_or(|child| letter < child),
-                "a phrase is in the wrong bucket",
-            )?;
-            sums[owner + 1] += own[3];
-            longest[owner] = lz_trie[by_rank[rank] as usize].depth.max(longest[owner]);
-        }
-        if let Some(letter) = child {
-            string[whole] |= letter << shift;
-            path.push(next);
-            (closed, next) = (None, next + 1);
-        } else {
-            closed = path.pop().map(|node| nodes[node].letter.into());
-        }
-    }
+    let totals = check_buckets(&nodes, &ranks, lz_trie, by_rank, examination)?;
 
     examination.turn_to(Structure::RevSums)?;
-    (1..sums.len()).for_each(|node| sums[node] += sums[node - 1]);
-    ensure(rev_trie.sums.verified()? == sums, "RevTrie's sums are wrong")?;
+    ensure(rev_trie.sums.verified()? == totals.sums, "RevTrie's sums are wrong")?;
+
     examination.turn_to(Structure::RevReach)?;
-    for (number, (node, longest)) in nodes.iter().zip(longest).enumerate() {
-        let reach = rev_trie.reaches.get(number)?;
-        ensure(
-            reach == MAX_REACH || reach == longest.saturating_sub(node.depth).into(),
-            "RevTrie's reach is wrong",
-        )?;
+    for (number, (node, longest)) in nodes.iter().zip(totals.longest).enumerate() {
+        let stored = rev_trie.reaches.get(number)?;
+        let actual = u64::from(longest.saturating_sub(node.depth));
+        ensure(stored == actual || stored == MAX_REACH, "RevTrie's reach is wrong")?;
     }
     Ok(())
 }
 
+/// Goes through RevTrie's parentheses. Each phrase between two of them must end with the string of the
+/// innermost open node, and before that have a letter between those of the children on either side.
+fn check_buckets(
+    nodes: &[TrieNode],
+    ranks: &[u32],
+    lz_trie: &[TrieNode],
+    by_rank: &[u32],
+    examination: &mut Examination,
+) -> Result<Totals> {
+    let tails = tails(lz_trie);
+    let tails = &*tails;
+    let mut sums = vec![0; nodes.len() + 1];
+    let mut longest = vec![0; nodes.len()];
+
+    let mut open_nodes = vec![0];
+    // Their letters, packed as those of a tail are.
+    let mut string = vec![0u64; MAX_DEPTH / LETTERS_PER_WORD + 1];
+    let mut next_node = 1;
+    let mut left_letter = None;
+    for bucket in ranks.windows(2) {
+        examination.turn_to(Structure::RevTrie)?;
+        let depth = open_nodes.len() - 1;
+        let owner = open_nodes[depth];
+        let right_child = nodes.get(next_node).filter(|node| usize::from(node.depth) > depth);
+        let right_letter = right_child.map(|node| u64::from(node.letter));
+
+        // The string is some whole words, and the part of one more that is below `shift`.
+        let whole_words = depth / LETTERS_PER_WORD;
+        let shift = depth % LETTERS_PER_WORD * LETTER_BITS;
+        string[whole_words] = low_bits(string[whole_words], shift);
+
+        for rank in bucket[0] as usize..bucket[1] as usize {
+            if let Some(&later) = by_rank.get(rank + PREFETCH_DISTANCE) {
+                prefetch_at(tails, later as usize);
+                prefetch_at(lz_trie, later as usize);
+            }
+            let phrase_node = by_rank[rank] as usize;
+            let mut tail = tails[phrase_node];
+            sums[owner + 1] += tail.subtree_size;
+            longest[owner] = lz_trie[phrase_node].depth.max(longest[owner]);
+
+            let mut ends_with_string = true;
+            for &word in &string[..whole_words] {
+                ends_with_string &= tail.letters == word;
+                tail = tails[tail.ancestor as usize];
+            }
+            ends_with_string &= low_bits(tail.letters, shift) == string[whole_words];
+            let letter = low_bits(tail.letters >> shift, LETTER_BITS);
+            let is_between_children = left_letter.is_none_or(|left| left < letter)
+                && right_letter.is_none_or(|right| letter < right);
+            ensure(ends_with_string && is_between_children, "a phrase is in the wrong bucket")?;
+        }
+
+        // The next parenthesis opens that child, or else closes the owner.
+        if let Some(letter) = right_letter {
+            string[whole_words] |= letter << shift;
+            open_nodes.push(next_node);
+            next_node += 1;
+            left_letter = None;
+        } else {
+            open_nodes.pop();
+            left_letter = Some(u64::from(nodes[owner].letter));
+        }
+    }
+
+    for node in 1..sums.len() {
+        sums[node] += sums[node - 1];
+    }
+    Ok(Totals { sums, longest })
+}
+
+/// The tail of each node of `lz_trie`.
 fn tails(lz_trie: &[TrieNode]) -> Pages<Tail> {
-    let (mut tails, mut path) = (Pages::<Tail>::zeroed(lz_trie.len()), vec![(0, 0u64); MAX_DEPTH + 1]);
-    for ((node, tail), number) in lz_trie.iter().zip(tails.iter_mut()).zip(0..) {
+    #[derive(Clone, Copy, Default)]
+    struct Ancestor {
+        node: u32,
+        letters: u64,
+    }
+    let mut tails = Pages::zeroed(lz_trie.len());
+    let mut by_depth = vec![Ancestor::default(); MAX_DEPTH + 1];
+    for (number, (node, tail)) in lz_trie.iter().zip(tails.iter_mut()).enumerate() {
         let depth = usize::from(node.depth);
-        let letters = (path[depth.saturating_sub(1)].1 << LETTER_BITS | u64::from(node.letter))
-            % (1 << (LETTER_BITS * LETTERS_PER_TAIL));
-        path[depth] = (number, letters);
-        *tail = [
-            letters as u32,
-            (letters >> 32) as u32,
-            path[depth.saturating_sub(LETTERS_PER_TAIL)].0,
-            node.size,
-        ];
+        let parent = by_depth[depth.saturating_sub(1)];
+        let letters = (parent.letters << LETTER_BITS) | u64::from(node.letter);
+        let letters = low_bits(letters, LETTER_BITS * LETTERS_PER_WORD);
+        by_depth[depth] = Ancestor { node: number as u32, letters };
+        let ancestor = by_depth[depth.saturating_sub(LETTERS_PER_WORD)].node;
+        *tail = Tail { letters, ancestor, subtree_size: node.size };
     }
     tails
+}
+
+fn low_bits(word: u64, bits: usize) -> u64 {
+    word & ((1 << bits) - 1)
 }
