@@ -85,13 +85,11 @@ impl<'a> EliasFano<'a> {
 
     fn build_with(values: &[u32], low_width: u32) -> [IntVec; 4] {
         let low_part = |&value: &u32| u64::from(value) & low_mask(low_width);
-        let lows = IntVec::pack(low_width, values.iter().map(low_part));
+        let lows = IntVec::pack_long(low_width, values.iter().map(low_part));
 
         let zeros = zeros_for(values, low_width);
-        let mut highs = IntVec::zeroed(values.len() + zeros, 1);
-        for (index, &value) in values.iter().enumerate() {
-            highs.fill(high_part(value, low_width) + index, 1);
-        }
+        let ones = values.iter().enumerate().map(|(index, &value)| high_part(value, low_width) + index);
+        let highs = IntVec::with_ones(values.len() + zeros, ones);
 
         let sampled_ones = (0..values.len()).step_by(ONES_PER_SAMPLE);
         let one_samples = sampled_ones.map(|first| OneSample::new(values, first, low_width).0);

@@ -11,7 +11,7 @@ fn lengths() -> impl Iterator<Item = usize> {
 }
 
 #[test]
-fn packed_integers_match_sucds_at_every_width() {
+fn packed_integers_read_as_in_sucds_at_every_width() {
     let mut rng = SmallRng::seed_from_u64(1);
     for width in 1..=64 {
         let values: Vec<u64> = (0..131).map(|_| rng.random::<u64>() >> (64 - width)).collect();

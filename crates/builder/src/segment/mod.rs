@@ -11,6 +11,7 @@ use std::collections::HashMap;
 
 use lzindex_format::{Alphabet, BlockWriter, Profile, Structure};
 use lzindex_succinct::{EliasFano, IntVec, Permutation, Trie, WaveletRange};
+use sucds::bit_vectors::BitVector;
 
 use crate::progress::Progress;
 use crate::settings::Settings;
@@ -142,13 +143,13 @@ fn crown_preorders(trie: &[IntVec; 7]) -> lzindex_succinct::Result<Vec<u32>> {
 /// The phrase at each of a few `preorders`.
 fn phrases_at(preorders: &[u32], node_map: &[u32]) -> IntVec {
     // A bit for each node stays in the cache, where the whole inverse of Node would not.
-    let mut wanted = vec![0u64; node_map.len().div_ceil(64)];
+    let mut wanted = BitVector::from_bit(false, node_map.len());
     for &preorder in preorders {
-        wanted[preorder as usize / 64] |= 1 << (preorder % 64);
+        wanted.set_bit(preorder as usize, true).expect("each preorder is that of a phrase");
     }
     let mut phrases = HashMap::with_capacity(preorders.len());
     for (phrase, &preorder) in node_map.iter().enumerate() {
-        if (wanted[preorder as usize / 64] >> (preorder % 64)) & 1 == 1 {
+        if wanted.get_bit(preorder as usize) == Some(true) {
             phrases.insert(preorder, phrase as u64);
         }
     }

@@ -3,6 +3,8 @@
 mod follow;
 mod mark;
 
+use sucds::bit_vectors::BitVector;
+
 use crate::batch::BATCH;
 use crate::bits::RankedBits;
 use crate::cpu::dispatch;
@@ -33,7 +35,7 @@ enum Inverse<'a> {
 impl<'a> Permutation<'a> {
     /// The part for the permutation itself.
     pub fn build(forward: &[u32]) -> IntVec {
-        IntVec::pack(width(forward), forward.iter().map(|&value| value.into()))
+        IntVec::pack_long(width(forward), forward.iter().map(|&value| value.into()))
     }
 
     /// The part for the whole inverse.
@@ -50,11 +52,11 @@ impl<'a> Permutation<'a> {
     pub fn build_shortcuts(forward: &mut [u32], stride: u32) -> [IntVec; 3] {
         assert!((1..=MAX_STRIDE).contains(&stride));
         let shortcuts = mark::mark_cycles(forward, stride);
-        let mut marks = IntVec::zeroed(forward.len(), 1);
+        let mut marks = BitVector::from_bit(false, forward.len());
         for shortcut in &shortcuts {
-            marks.fill(shortcut.from as usize, 1);
+            marks.set_bit(shortcut.from as usize, true).expect("each mark is an index");
         }
-        let [bits, ranks] = RankedBits::build(marks);
+        let [bits, ranks] = RankedBits::build(IntVec::from_bits(marks));
         let targets = IntVec::pack(width(forward), shortcuts.iter().map(|shortcut| shortcut.to.into()));
         [bits, ranks, targets]
     }

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use super::view::{BLOCK, HEIGHT_BITS, MAX_CROWN_SIZE, Trie};
 use crate::counting_sort::counts_to_starts;
 use crate::int_vec::IntVec;
-use crate::ints::bits_for;
+use crate::ints::{bits_for, low_mask};
 
 /// One node of a trie to be stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -26,12 +26,10 @@ impl Trie<'_> {
     pub fn build(nodes: &[TrieNode], letter_bits: u32, crown_size: u32) -> [IntVec; 7] {
         assert!((1..=MAX_CROWN_SIZE).contains(&crown_size));
         let mut crown = CrownWriter::new(nodes, letter_bits, crown_size);
-        let mut parens = IntVec::zeroed(2 * nodes.len(), 1);
         let mut blocks = Vec::with_capacity(nodes.len().div_ceil(BLOCK));
         let mut anchor_depth = 0;
         for (preorder, node) in nodes.iter().enumerate() {
             let depth = usize::from(node.depth);
-            parens.fill(2 * preorder - depth, 1);
             if node.is_in_crown(crown_size) {
                 crown.push(preorder, node);
                 anchor_depth = depth;
@@ -46,7 +44,9 @@ impl Trie<'_> {
             }
         }
 
-        let letters = IntVec::pack(letter_bits, nodes.iter().map(|node| node.letter.into()));
+        let opens = nodes.iter().enumerate().map(|(preorder, node)| 2 * preorder - usize::from(node.depth));
+        let parens = IntVec::with_ones(2 * nodes.len(), opens);
+        let letters = IntVec::pack_long(letter_bits, nodes.iter().map(|node| node.letter.into()));
         let blocks = IntVec::pack_tight(blocks.into_iter());
         let [crown_up, crown_first_child, crown_subtrees, crown_letters] = crown.finish();
         [parens, letters, blocks, crown_up, crown_first_child, crown_subtrees, crown_letters]
@@ -63,10 +63,9 @@ impl TrieNode {
 /// within each depth, so a counting sort by depth numbers them.
 struct CrownWriter {
     next_at_depth: Vec<usize>,
-    up: IntVec,
+    up: Vec<u64>,
     child_counts: Vec<usize>,
-    subtrees: IntVec,
-    letters: IntVec,
+    subtrees: Vec<u64>,
     crown_bits: u32,
     letter_bits: u32,
     node_bits: u32,
@@ -86,10 +85,9 @@ impl CrownWriter {
         let node_bits = bits_for(nodes.len() as u64);
         CrownWriter {
             next_at_depth,
-            up: IntVec::zeroed(len, crown_bits + letter_bits),
+            up: vec![0; len],
             child_counts: vec![0; len + 1],
-            subtrees: IntVec::zeroed(len, 2 * node_bits),
-            letters: IntVec::zeroed(len, u16::BITS),
+            subtrees: vec![0; len],
             crown_bits,
             letter_bits,
             node_bits,
@@ -106,12 +104,10 @@ impl CrownWriter {
         let number = self.next_at_depth[depth];
         self.next_at_depth[depth] += 1;
         let end = preorder + node.size as usize;
-        self.subtrees.fill(number, ((end << self.node_bits) | preorder) as u64);
+        self.subtrees[number] = ((end << self.node_bits) | preorder) as u64;
         if depth > 0 {
             let parent = self.latest_at(depth - 1);
-            let letter = u64::from(node.letter);
-            self.up.fill(number, ((parent as u64) << self.letter_bits) | letter);
-            self.letters.fill(number, letter);
+            self.up[number] = ((parent as u64) << self.letter_bits) | u64::from(node.letter);
             self.child_counts[parent] += 1;
         }
     }
@@ -120,6 +116,12 @@ impl CrownWriter {
         counts_to_starts(&mut self.child_counts);
         // The root is no node's child, so the children are numbered from 1.
         let first_children = self.child_counts.iter().map(|&before| before as u64 + 1);
-        [self.up, IntVec::pack_tight(first_children), self.subtrees, self.letters]
+        let letters = self.up.iter().map(|up| up & low_mask(self.letter_bits));
+        [
+            IntVec::pack(self.crown_bits + self.letter_bits, self.up.iter().copied()),
+            IntVec::pack_tight(first_children),
+            IntVec::pack(2 * self.node_bits, self.subtrees.into_iter()),
+            IntVec::pack(u16::BITS, letters),
+        ]
     }
 }

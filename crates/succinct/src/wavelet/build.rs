@@ -22,7 +22,7 @@ impl WaveletRange<'_> {
             std::mem::swap(&mut ys, &mut below);
         }
         let [lines, run_counts] = levels.finish();
-        let leaves = IntVec::pack(leaf_bits, ys.iter().map(|&y| u64::from(y) & low_mask(leaf_bits)));
+        let leaves = IntVec::pack_long(leaf_bits, ys.iter().map(|&y| u64::from(y) & low_mask(leaf_bits)));
         [lines, run_counts, leaves]
     }
 }
@@ -42,15 +42,14 @@ fn partition(ys: &[u32], shift: u32, below: &mut [u32]) {
 
 /// Writes levels one after another.
 struct LevelWriter {
-    lines: IntVec,
-    words_written: usize,
+    words: Vec<u64>,
     run_counts: Vec<u64>,
 }
 
 impl LevelWriter {
     fn new(digits: usize, levels: u32) -> Self {
         let words = WORDS_PER_LINE * lines_per_level(digits) * levels as usize;
-        LevelWriter { lines: IntVec::zeroed(words, u64::BITS), words_written: 0, run_counts: Vec::new() }
+        LevelWriter { words: Vec::with_capacity(words), run_counts: Vec::new() }
     }
 
     /// Adds the level whose digits are bits `shift` and `shift + 1` of `ys`.
@@ -74,15 +73,13 @@ impl LevelWriter {
                     *count += u64::from(occurrences.count_ones());
                 }
             }
-            for word in encode_line(counts_in_run, groups) {
-                self.lines.fill(self.words_written, word);
-                self.words_written += 1;
-            }
+            self.words.extend(encode_line(counts_in_run, groups));
         }
     }
 
     fn finish(self) -> [IntVec; 2] {
-        [self.lines, IntVec::pack(u32::BITS, self.run_counts.into_iter())]
+        let len = self.words.len();
+        [IntVec::from_words(self.words, len, u64::BITS), IntVec::pack(u32::BITS, self.run_counts.into_iter())]
     }
 }
 
