@@ -1,3 +1,5 @@
+//! The one error: damage.
+
 use std::fmt;
 
 /// Stored data contradicts itself. The text says what was wrong.

@@ -4,6 +4,9 @@
 //! [`IntVec`]s, and `new` views them as borrowed [`Ints`] without reading any of their content.
 //! The bytes may be damaged: every read is checked, every loop ends, and failure is a [`Damaged`].
 //!
+//! The innermost loops take a batch of look-ups at once, and avoid branches on what they read. A cache
+//! miss or a mispredicted branch costs more than all the arithmetic round it.
+//!
 //! ```
 //! use lzindex_succinct::{EliasFano, IntVec};
 //!
