@@ -109,12 +109,16 @@ fn permutations_invert_whatever_their_cycles() {
     let mut rng = SmallRng::seed_from_u64(5);
     for (len, cycle) in lengths().flat_map(|len| [1, 2, 8, 9, 64, 65, len].map(|cycle| (len, cycle))) {
         let indexes: Vec<u32> = (0..len as u32).collect();
-        let (mut order, mut forward) = (indexes.clone(), indexes.clone());
+        let mut forward = indexes.clone();
+        let mut order = indexes.clone();
         order.shuffle(&mut rng);
         for members in order.chunks(cycle) {
-            (0..members.len()).for_each(|i| forward[members[i] as usize] = members[(i + 1) % members.len()]);
+            for (i, &member) in members.iter().enumerate() {
+                forward[member as usize] = members[(i + 1) % members.len()];
+            }
         }
-        let (packed, inverse) = (Permutation::build(&forward), Permutation::build_inverse(&forward));
+        let packed = Permutation::build(&forward);
+        let inverse = Permutation::build_inverse(&forward);
         let shortcuts = [1, 8, 64].map(|stride| Permutation::build_shortcuts(&mut forward.clone(), stride));
         let sampled = shortcuts
             .iter()

@@ -7,7 +7,8 @@ use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 /// A prefix-closed set of strings. Sorted, it is the trie's preorder.
 fn random_strings(rng: &mut SmallRng, len: usize, letters: u16, deepening: f64) -> Vec<Vec<u16>> {
-    let (mut list, mut set) = (vec![Vec::new()], BTreeSet::from([Vec::new()]));
+    let mut list = vec![Vec::new()];
+    let mut set = BTreeSet::from([Vec::new()]);
     while list.len() < len {
         let parent =
             if rng.random_bool(deepening) { list.len() - 1 } else { rng.random_range(0..list.len()) };
@@ -50,7 +51,9 @@ fn check(rng: &mut SmallRng, strings: &[Vec<u16>], letters: u16, crown_size: u32
         assert_eq!(spelled.string(node), &string[string.len().checked_sub(len).unwrap_or(string.len())..]);
     }
     trie.spell(&nodes, &[], &mut spelled).unwrap();
-    (0..strings.len()).for_each(|node| assert_eq!(spelled.string(node), strings[node]));
+    for (node, string) in strings.iter().enumerate() {
+        assert_eq!(spelled.string(node), string);
+    }
 
     let mut listed = Vec::new();
     trie.for_each_node(|_, depth, letter| {
@@ -62,7 +65,8 @@ fn check(rng: &mut SmallRng, strings: &[Vec<u16>], letters: u16, crown_size: u32
 
     let mut sought = strings.to_vec();
     sought.extend(strings.iter().map(|string| [&string[..], &[rng.random_range(0..=letters), 0]].concat()));
-    let (sought, mut trail) = (sought.iter().map(Vec::as_slice).collect::<Vec<_>>(), Trail::default());
+    let sought: Vec<_> = sought.iter().map(Vec::as_slice).collect();
+    let mut trail = Trail::default();
     let descents = trie.descend(&sought, Some(&mut trail)).unwrap();
     let crown: Vec<_> = trie.crown().map(Result::unwrap).collect();
     assert_eq!(trail.nodes.len(), trail.crown_nodes.len());
@@ -75,8 +79,8 @@ fn check(rng: &mut SmallRng, strings: &[Vec<u16>], letters: u16, crown_size: u32
         let expected: Vec<_> =
             (0..=string.len()).map_while(|len| find(len).ok()).map(|n| subtrees[n]).collect();
         let missing = (expected.len() <= string.len()).then(|| find(expected.len()).unwrap_err() as u32);
-        let way = &trail.nodes[descent.first_step as usize..][..expected.len() - 1];
-        assert!(way.iter().eq(expected[1..].iter().map(|node| &node.root)));
+        let path = &trail.nodes[descent.first_step as usize..][..expected.len() - 1];
+        assert!(path.iter().eq(expected[1..].iter().map(|node| &node.root)));
         assert_eq!(descent, Descent { reached: expected[expected.len() - 1], missing, ..descent });
     }
 }
@@ -101,11 +105,13 @@ fn malformed_tries_give_errors_or_answers_but_no_panic() {
     let strings = random_strings(&mut rng, 600, 3, 0.5);
     let nodes: Vec<u32> = (0..600).collect();
     let sought: Vec<_> = strings.iter().map(Vec::as_slice).collect();
-    let (intact, mut errors) = (build(&strings, 8), 0);
+    let intact = build(&strings, 8);
+    let mut errors = 0;
     for _ in 0..600 {
         let mut parts = intact.clone();
         let part = &mut parts[rng.random_range(0..7)];
-        let (view, victim) = (part.view(), rng.random_range(0..part.view().len()));
+        let view = part.view();
+        let victim = rng.random_range(0..view.len());
         let flip = rng.random::<u64>() >> (64 - view.width());
         *part = IntVec::pack(
             view.width(),

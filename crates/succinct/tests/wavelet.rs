@@ -13,7 +13,9 @@ fn check(rng: &mut SmallRng, len: u32, leaf_bits: u32) {
     let parts = WaveletRange::build(pages, leaf_bits);
     let range = WaveletRange::new(parts.each_ref().map(IntVec::view)).unwrap();
 
-    let (mut rectangles, mut counts, mut points) = (Vec::new(), Vec::new(), Vec::new());
+    let mut rectangles = Vec::new();
+    let mut counts = Vec::new();
+    let mut points = Vec::new();
     for number in 0..30 {
         let mut side = || {
             let from = rng.random_range(0..=len);
@@ -46,7 +48,9 @@ fn check(rng: &mut SmallRng, len: u32, leaf_bits: u32) {
 fn counts_and_reports_match_a_filter() {
     let mut rng = SmallRng::seed_from_u64(8);
     for len in (1..70).chain([223, 224, 225, 256, 448, 1000, 4097]) {
-        [0, 1, 2, 5, 12].into_iter().for_each(|leaf_bits| check(&mut rng, len, leaf_bits));
+        for leaf_bits in [0, 1, 2, 5, 12] {
+            check(&mut rng, len, leaf_bits);
+        }
     }
 }
 
