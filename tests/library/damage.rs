@@ -32,8 +32,8 @@ fn errors_say_whether_a_file_is_cut_newer_or_foreign() {
     }
     assert_eq!(open_error(&built, b""), FormatError::NotAnIndex);
     assert_eq!(open_error(&built, b"just some notes\n"), FormatError::NotAnIndex);
-    file[8] = 2;
-    assert_eq!(open_error(&built, &file), FormatError::NewerVersion { found: 2, supported: 1 });
+    file[8] = 3;
+    assert_eq!(open_error(&built, &file), FormatError::NewerVersion { found: 3, supported: 2 });
 }
 
 /// An index of several segments with a removed document, and the text that it holds.

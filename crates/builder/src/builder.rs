@@ -1,13 +1,15 @@
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lzindex_atomic::{Output, lock};
-use lzindex_format::{DocumentRecord, Header, Layout, Origin};
+use lzindex_format::{DocumentRecord, Header, Origin, VERSION};
 use lzindex_names::Selection;
 use xxhash_rust::xxh3::Xxh3Default;
 
+use crate::assembly::assemble;
+use crate::copies::OldIndex;
 use crate::documents::{Documents, Slot, Source, check_name};
 use crate::identity::is_piped_record;
 use crate::settings::Settings;
@@ -28,6 +30,8 @@ pub struct Builder {
     pub(crate) settings: Settings,
     pub(crate) text: TextWriter,
     stored: Vec<StoredIndex>,
+    /// Where the text of the first of those ends, if the new text continues it.
+    continued_to: Option<u64>,
     pub(crate) documents: Documents,
     pub(crate) summary: Summary,
     /// False while the file at the path already is what would be written.
@@ -42,13 +46,14 @@ pub struct Builder {
 
 impl Builder {
     pub(crate) fn new(path: &Path, lock: Option<File>, settings: Settings) -> Result<Self> {
-        let text = Output::create(path).and_then(|output| TextWriter::new(settings.clone(), output));
+        let text = Output::create(path).and_then(|output| TextWriter::new(settings.clone(), output, path));
         Ok(Builder {
             path: path.into(),
             lock,
             settings,
             text: text.map_err(|error| Error::write(path, error))?,
             stored: Vec::new(),
+            continued_to: None,
             documents: Documents::default(),
             summary: Summary::default(),
             changed: true,
@@ -120,7 +125,7 @@ impl Builder {
     }
 
     /// Removes the document called `name`, and says whether there was one. Its text stays in the file,
-    /// out of every answer, until its whole segment is removed or the index is compacted.
+    /// out of every answer, until no other document needs its segment or the index is compacted.
     pub fn remove(&mut self, name: impl AsRef<[u8]>) -> bool {
         let slot = self.documents.get(name.as_ref()).map(|(slot, _)| slot);
         self.remove_slots(slot) > 0
@@ -147,8 +152,8 @@ impl Builder {
     /// Makes the text of an existing index available to documents from the source that is returned.
     pub(crate) fn take_in(&mut self, mut stored: StoredIndex) -> Source {
         if self.stored.is_empty() && self.text.position() == 0 {
-            self.settings.inherit(&stored.manifest);
-            self.text.settings = self.settings.clone();
+            self.settings.inherit(stored.manifest.options);
+            self.text.set_settings(self.settings.clone());
         }
         if self.stored.len() >= MAX_KEPT_MAPPED {
             stored.unmap();
@@ -158,10 +163,35 @@ impl Builder {
         Source::Index(self.stored.len() as u32 - 1)
     }
 
+    /// [`Builder::take_in`] for the index that is being updated, which has these `records`.
+    pub(crate) fn continue_from(&mut self, mut stored: StoredIndex, records: &[DocumentRecord]) -> Source {
+        let old_index = OldIndex {
+            path: stored.path.clone(),
+            catalog_checksum: stored.header.catalog_checksum,
+            documents: records.iter().map(|record| record.positions.clone()).collect(),
+        };
+        let segments = stored.segments.clone();
+        let copies = std::mem::take(&mut stored.copies);
+        let source = self.take_in(stored);
+        self.continued_to = Some(copies.end().start);
+        self.text.continue_from(old_index, segments, copies);
+        source
+    }
+
     /// Writes the rest of the file, syncs it, and renames it into place.
     pub fn finish(self) -> Result<Summary> {
         let Builder {
-            path, lock: held, settings, text, stored, documents, summary, changed, refusal, ..
+            path,
+            lock: held,
+            settings,
+            text,
+            stored,
+            continued_to,
+            documents,
+            summary,
+            changed,
+            refusal,
+            ..
         } = self;
         if let Some(refusal) = refusal {
             return Err(refusal);
@@ -176,35 +206,19 @@ impl Builder {
         }
 
         let failed = |error: io::Error| Error::write(&path, error);
-        let (mut output, new_segments) = text.finish().map_err(failed)?;
-        let mut entries = documents.into_entries().into_iter().peekable();
-        let mut layout = Layout::default();
-        for (mut stored, number) in stored.into_iter().zip(0..) {
-            let blocks = stored.blocks()?;
-            let own = std::iter::from_fn(|| entries.next_if(|entry| entry.source == Source::Index(number)));
-            layout.append(&stored.segments, own.map(|entry| entry.record), |segment, needed| {
-                if !needed {
-                    return Ok(None);
-                }
-                let offset = output.position();
-                output.write_all(blocks.checked(segment)?).map_err(failed)?;
-                Ok::<_, Error>(Some(offset))
-            })?;
-        }
-        layout.append(&new_segments, entries.map(|entry| entry.record), |segment, _| {
-            Ok::<_, Error>(Some(segment.offset))
-        })?;
-
+        let written = text.finish().map_err(failed)?;
+        let (mut output, layout) = assemble(&path, written, stored, continued_to, documents.into_entries())?;
         let catalog_offset = output.position();
-        let catalog = layout.catalog(settings.profile(), settings.segment_size() as u64);
+        let catalog = layout.catalog(settings.stored_options());
         let catalog_checksum = catalog.write_to(&mut output).map_err(failed)?;
-        let header = Header { file_len: output.position(), catalog_offset, catalog_checksum };
+        let header =
+            Header { version: VERSION, file_len: output.position(), catalog_offset, catalog_checksum };
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.
         let _lock = if held.is_some() { held } else { lock(&path).map_err(failed)? };
         let caveats =
             settings.check_wanted().and_then(|()| output.commit(&header.encode())).map_err(failed)?;
         Ok(Summary {
-            documents: layout.documents(),
+            documents: layout.documents().len() as u64,
             text_bytes: layout.text_bytes(),
             index_bytes: header.file_len,
             caveats,

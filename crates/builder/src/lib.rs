@@ -16,13 +16,16 @@
 //! [`Builder::add_paths`] takes files and folders. [`BuildOptions::update`] starts from an existing
 //! index, to which documents can be added, [removed](Builder::remove) or [merged](Builder::merge).
 //!
-//! Input is streamed, so memory depends on the segment size and the threads but not on the amount of
-//! text. The same documents and options give the same bytes at any number of threads. Nothing appears
+//! Input is streamed, so memory depends on the segment size and the threads and on the number of documents
+//! and copies, but not on the amount of text. The same documents and options give the same bytes at any number of threads. Nothing appears
 //! at the path until [`Builder::finish`] has synced the whole file and renamed it into place.
 #![forbid(unsafe_code)]
 
+mod assembly;
 mod builder;
 mod compact;
+mod copies;
+mod copy_tuning;
 mod documents;
 mod error;
 mod files;
@@ -34,13 +37,16 @@ mod prune;
 mod segment;
 mod settings;
 mod stored;
+mod stored_text;
 mod summary;
 mod text;
 
 pub use builder::Builder;
+#[doc(hidden)]
+pub use copy_tuning::CopyTuning;
 pub use error::Error;
 pub use lzindex_atomic::abandon_builds;
-pub use lzindex_format::{Compression, Profile};
+pub use lzindex_format::{Compression, Copies, Profile};
 pub use lzindex_input::{InputError, InputOptions, Note};
 pub use lzindex_names::{Selection, SelectionError};
 pub use merge::OnConflict;

@@ -6,18 +6,20 @@ use std::sync::atomic::AtomicBool;
 use lzindex_atomic::{is_foreign, lock};
 use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Catalog, MAGIC, Map, Profile};
+use lzindex_format::{Catalog, Copies, MAGIC, Map, Profile};
 
 use crate::settings::Settings;
 use crate::stored::StoredIndex;
-use crate::{Builder, Error, Progress, Result, Summary};
+use crate::{Builder, CopyTuning, Error, Progress, Result, Summary};
 
-/// How to build an index. A profile or segment size that is not set is that of the index being
-/// updated, compacted or first merged; for a new index, the default profile and 128 MiB.
+/// How to build an index. A profile, segment size or choice of copies that is not set is that of the index
+/// being updated, compacted or first merged; for a new index, the default profile, 128 MiB and [`Copies::Auto`].
 #[derive(Clone, Debug, Default)]
 pub struct BuildOptions {
     profile: Option<Profile>,
     segment_size: Option<u64>,
+    copies: Option<Copies>,
+    copy_tuning: CopyTuning,
     threads: usize,
     overwrite: bool,
     progress: Option<Arc<Progress>>,
@@ -41,6 +43,20 @@ impl BuildOptions {
     #[must_use]
     pub fn segment_size(self, bytes: u64) -> Self {
         Self { segment_size: Some(bytes), ..self }
+    }
+
+    /// Chooses where repeated text is stored as a copy of its earlier occurrence. Unless that is
+    /// [`Copies::Never`], the text is also kept in a temporary file beside the index, to be compared with.
+    #[must_use]
+    pub fn copies(self, copies: Copies) -> Self {
+        Self { copies: Some(copies), ..self }
+    }
+
+    /// **Internal:** for tests.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn copy_tuning(self, copy_tuning: CopyTuning) -> Self {
+        Self { copy_tuning, ..self }
     }
 
     /// Sets how many segments are built at once. 0 means one for each core.
@@ -86,14 +102,15 @@ impl BuildOptions {
         Ok(builder)
     }
 
-    /// Starts from the documents of the index at `path`. Their segments are copied, not built again.
+    /// Starts from the documents of the index at `path`. Their segments are taken over, not built
+    /// again, and new text can be a copy of theirs.
     pub fn update(&self, path: impl AsRef<Path>) -> Result<Builder> {
         let path = path.as_ref();
         let settings = self.settings()?;
         let lock = lock_existing(path)?;
         let (stored, records) = StoredIndex::open(path)?;
         let mut builder = Builder::new(path, Some(lock), settings)?;
-        let source = builder.take_in(stored);
+        let source = builder.continue_from(stored, &records);
         for record in records {
             builder.documents.insert(record, source)?;
         }
@@ -107,7 +124,7 @@ impl BuildOptions {
         let mut settings = self.settings()?;
         let lock = lock_existing(path)?;
         let (stored, records) = StoredIndex::open(path)?;
-        settings.inherit(&stored.manifest);
+        settings.inherit(stored.manifest.options);
         let mut builder = Builder::new(path, Some(lock), settings)?;
         builder.add_own_text(records)?;
         builder.finish()
@@ -120,6 +137,8 @@ impl BuildOptions {
         Ok(Settings {
             profile: self.profile,
             segment_size: self.segment_size,
+            copies: self.copies,
+            copy_tuning: self.copy_tuning,
             threads: thread_count(self.threads),
             progress: self.progress.clone().unwrap_or_default(),
             overwrite: self.overwrite,

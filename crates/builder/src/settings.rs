@@ -1,8 +1,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use lzindex_format::{Manifest, Profile};
+use lzindex_format::{Copies, Profile, StoredOptions};
 
+use crate::copy_tuning::CopyTuning;
 use crate::{Error, Progress};
 
 const DEFAULT_SEGMENT_SIZE: u64 = 128 << 20;
@@ -12,6 +13,8 @@ const DEFAULT_SEGMENT_SIZE: u64 = 128 << 20;
 pub(crate) struct Settings {
     pub(crate) profile: Option<Profile>,
     pub(crate) segment_size: Option<u64>,
+    pub(crate) copies: Option<Copies>,
+    pub(crate) copy_tuning: CopyTuning,
     pub(crate) threads: usize,
     pub(crate) progress: Arc<Progress>,
     pub(crate) overwrite: bool,
@@ -27,6 +30,18 @@ impl Settings {
         self.segment_size.unwrap_or(DEFAULT_SEGMENT_SIZE) as usize
     }
 
+    pub(crate) fn copies(&self) -> Copies {
+        self.copies.unwrap_or_default()
+    }
+
+    pub(crate) fn stored_options(&self) -> StoredOptions {
+        StoredOptions {
+            profile: self.profile(),
+            segment_size: self.segment_size() as u64,
+            copies: self.copies(),
+        }
+    }
+
     /// Fails once the build is cancelled. [`Error::write`] knows the error again.
     pub(crate) fn check_wanted(&self) -> std::io::Result<()> {
         if self.cancel_flag.load(Ordering::Relaxed) {
@@ -37,8 +52,9 @@ impl Settings {
     }
 
     /// Fills in what was not set from an existing index.
-    pub(crate) fn inherit(&mut self, manifest: &Manifest) {
-        self.profile.get_or_insert(manifest.profile);
-        self.segment_size.get_or_insert(manifest.segment_size);
+    pub(crate) fn inherit(&mut self, options: StoredOptions) {
+        self.profile.get_or_insert(options.profile);
+        self.copies.get_or_insert(options.copies);
+        self.segment_size.get_or_insert(options.segment_size);
     }
 }

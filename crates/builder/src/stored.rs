@@ -4,17 +4,20 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use lzindex_format::{Block, Catalog, DocumentRecord, FormatError, Header, Manifest, Map, SegmentEntry};
+use lzindex_format::{
+    Block, Catalog, CopyList, DocumentRecord, FormatError, Header, Manifest, Map, SegmentEntry,
+};
 use lzindex_succinct::ensure;
 
 use crate::{Error, Result};
 
 pub(crate) struct StoredIndex {
-    path: PathBuf,
+    pub(crate) path: PathBuf,
     map: Option<Map>,
-    header: Header,
+    pub(crate) header: Header,
     pub(crate) manifest: Manifest,
     pub(crate) segments: Vec<SegmentEntry>,
+    pub(crate) copies: CopyList,
 }
 
 /// The bytes of a stored index's segments.
@@ -28,11 +31,13 @@ impl StoredIndex {
         let damaged = |error: FormatError| Error::index(path, error);
         let map = map_file(path)?;
         let header = Header::decode(&map).map_err(damaged)?;
-        let Catalog { block, manifest, segments, documents } = Catalog::open(&map).map_err(damaged)?;
+        let catalog = Catalog::open(&map).map_err(damaged)?;
         // Whatever is copied gets new checksums, which would hide its damage.
-        check_sections(&block).map_err(damaged)?;
-        let records = documents.records().map_err(|error| Error::index(path, error))?;
-        Ok((StoredIndex { path: path.into(), map: Some(map), header, manifest, segments }, records))
+        check_sections(&catalog.block).map_err(damaged)?;
+        let copies = catalog.copy_list().map_err(|error| Error::index(path, error))?;
+        let records = catalog.documents.records().map_err(|error| Error::index(path, error))?;
+        let Catalog { manifest, segments, .. } = catalog;
+        Ok((StoredIndex { path: path.into(), map: Some(map), header, manifest, segments, copies }, records))
     }
 
     pub(crate) fn file_len(&self) -> u64 {

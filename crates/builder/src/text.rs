@@ -1,15 +1,17 @@
-//! Cuts the stream of documents into chunks, indexes them on threads, and writes them in order.
+//! The stream of documents. It is gathered a window at a time, and each goes on as copies and stored text.
 
-use std::collections::VecDeque;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
+use std::ops::Range;
+use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
-use std::thread::JoinHandle;
 
 use lzindex_atomic::Output;
-use lzindex_format::{HEADER_LEN, SegmentEntry};
+use lzindex_format::{Copies, CopyList, SegmentEntry};
 
-use crate::segment::{self, Chunk, Segment};
+use crate::copies::{Decided, Finder, History, Match, OldIndex, shallow_pieces};
+use crate::progress::Progress;
 use crate::settings::Settings;
+use crate::stored_text::SegmentWriter;
 
 /// Text is read, and checksummed while it is still in the cache, in steps of this size.
 const READ_STEP: usize = 256 << 10;
@@ -22,33 +24,55 @@ pub(crate) enum Failure {
 
 /// The new text of an index, on its way to the file.
 pub(crate) struct TextWriter {
-    pub(crate) settings: Settings,
-    output: Output,
-    chunk: Chunk,
-    running: VecDeque<JoinHandle<Vec<Segment>>>,
-    written: Vec<SegmentEntry>,
-    position: u64,
-    /// Once a chunk is lost, the file must never be finished.
+    stored: SegmentWriter,
+    history: History,
+    /// Made when the first window is full, since its tables depend on how much text there is.
+    finder: Option<Finder>,
+    /// The index that is being updated, until its text has been read into the history.
+    old_index: Option<OldIndex>,
+    /// Whether the text so far ends in a stored stretch whose last grams are not stored whole yet.
+    lacks_margin: bool,
+    /// Whether a later window may be compared with this one.
+    keeps_history: bool,
+    /// Once some text is lost, the file must never be finished.
     broken: bool,
 }
 
+/// The whole text, the one that was continued included. The file has the blocks of its new segments.
+pub(crate) struct WrittenText {
+    pub(crate) output: Output,
+    pub(crate) segments: Vec<SegmentEntry>,
+    pub(crate) copies: CopyList,
+}
+
 impl TextWriter {
-    pub(crate) fn new(settings: Settings, mut output: Output) -> io::Result<Self> {
-        output.write_all(&[0; HEADER_LEN])?;
+    /// `output` is for the index at `path`, beside which the history is kept.
+    pub(crate) fn new(settings: Settings, output: Output, path: &Path) -> io::Result<Self> {
         Ok(TextWriter {
-            settings,
-            output,
-            chunk: Chunk::default(),
-            running: VecDeque::new(),
-            written: Vec::new(),
-            position: 0,
+            stored: SegmentWriter::new(settings, output)?,
+            history: History::new(path),
+            finder: None,
+            old_index: None,
+            lacks_margin: false,
+            keeps_history: false,
             broken: false,
         })
     }
 
+    pub(crate) fn set_settings(&mut self, settings: Settings) {
+        self.stored.settings = settings;
+    }
+
+    /// Makes the new text follow that of an existing index, so that it can copy from it.
+    pub(crate) fn continue_from(&mut self, index: OldIndex, segments: Vec<SegmentEntry>, copies: CopyList) {
+        self.stored.continue_from(segments);
+        self.history.continue_from(copies, self.stored.end());
+        self.old_index = Some(index);
+    }
+
     /// The position of the next byte.
     pub(crate) fn position(&self) -> u64 {
-        self.position
+        self.history.window.positions().end
     }
 
     /// Appends all of `reader`, showing each stretch to `inspect`. If reading fails, what was read
@@ -59,12 +83,14 @@ impl TextWriter {
         inspect: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Failure> {
         loop {
-            self.settings.check_wanted().map_err(Failure::Write)?;
-            let before = self.chunk.text.len();
-            let step = (self.settings.segment_size() - before).min(READ_STEP);
-            let outcome = reader.take(step as u64).read_to_end(&mut self.chunk.text);
-            inspect(&self.chunk.text[before..]);
-            self.advance(self.chunk.text.len() - before).map_err(Failure::Write)?;
+            self.stored.settings.check_wanted().map_err(Failure::Write)?;
+            let text = &mut self.history.window.text;
+            let before = text.len();
+            let step = self.stored.settings.copy_tuning.window_len.saturating_sub(before).clamp(1, READ_STEP);
+            let outcome = reader.take(step as u64).read_to_end(text);
+            inspect(&text[before..]);
+            let len = text.len() - before;
+            self.advance(len).map_err(Failure::Write)?;
             if outcome.map_err(Failure::Read)? < step {
                 return Ok(());
             }
@@ -73,71 +99,107 @@ impl TextWriter {
 
     /// Ends a document.
     pub(crate) fn separate(&mut self) -> io::Result<()> {
-        self.chunk.push_separator();
+        self.history.push_separator();
         self.advance(1)
     }
 
-    /// Writes what is left, and returns the file and its segments.
-    pub(crate) fn finish(mut self) -> io::Result<(Output, Vec<SegmentEntry>)> {
+    /// Writes what is left.
+    pub(crate) fn finish(mut self) -> io::Result<WrittenText> {
         if self.broken {
             return Err(io::Error::other("an earlier write failed"));
         }
-        // This thread has nothing else to do, so it takes the last chunk.
-        if self.running.len() == self.settings.threads {
-            let oldest = self.wait_for_oldest();
-            self.write(oldest)?;
+        if !self.history.window.text.is_empty() {
+            self.write_window(true)?;
         }
-        let last = segment::build(std::mem::take(&mut self.chunk), &self.settings);
-        while !self.running.is_empty() {
-            let oldest = self.wait_for_oldest();
-            self.write(oldest)?;
-        }
-        self.write(last)?;
-        Ok((self.output, self.written))
+        // Frees the tables and the window before the last segment takes its memory.
+        self.finder = None;
+        let copies = self.history.into_list();
+        let (output, segments) = self.stored.finish()?;
+        Ok(WrittenText { output, segments, copies })
     }
 
-    /// Counts `len` more bytes of text, and hands the chunk on if they fill it.
+    /// Counts `len` more bytes of text, and hands the window on if they fill it.
     fn advance(&mut self, len: usize) -> io::Result<()> {
-        self.position += len as u64;
-        self.settings.progress.text_read.fetch_add(len as u64, Relaxed);
-        if self.chunk.text.len() < self.settings.segment_size() {
+        self.stored.settings.progress.text_read.fetch_add(len as u64, Relaxed);
+        if self.history.window.text.len() < self.stored.settings.copy_tuning.window_len {
             return Ok(());
         }
-        let outcome = self.submit();
-        self.broken |= outcome.is_err();
+        if self.broken {
+            return Err(io::Error::other("an earlier write failed"));
+        }
+        let outcome = self.write_window(false);
+        self.broken = outcome.is_err();
         outcome
     }
 
-    fn submit(&mut self) -> io::Result<()> {
-        let chunk = std::mem::take(&mut self.chunk);
-        let settings = self.settings.clone();
-        if settings.threads == 1 {
-            return self.write(segment::build(chunk, &settings));
+    fn write_window(&mut self, is_last: bool) -> io::Result<()> {
+        let settings = self.stored.settings.clone();
+        let window = self.history.window.positions();
+        self.keeps_history = settings.copies() != Copies::Never && !is_last;
+        self.history.window.count_newlines();
+        let mut written_to = window.start;
+        let Decided { matches, end } = self.find_copies(&settings, is_last)?;
+        for found in matches {
+            self.store(written_to..found.start)?;
+            written_to = if self.copy(&found, &settings)? { found.start + found.len } else { found.start };
         }
-        let finished =
-            if self.running.len() == settings.threads { self.wait_for_oldest() } else { Vec::new() };
-        self.running.push_back(std::thread::Builder::new().spawn(move || segment::build(chunk, &settings))?);
-        self.write(finished)
-    }
-
-    fn wait_for_oldest(&mut self) -> Vec<Segment> {
-        let join =
-            |thread: JoinHandle<_>| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        self.running.pop_front().map(join).unwrap_or_default()
-    }
-
-    fn write(&mut self, segments: Vec<Segment>) -> io::Result<()> {
-        for Segment { block, text_len } in segments {
-            let offset = self.output.position();
-            let start = self.written.last().map_or(0, |last| last.positions.end);
-            let checksum = block.write_to(&mut self.output)?;
-            self.written.push(SegmentEntry {
-                offset,
-                checksum,
-                positions: start..start + text_len,
-                removed: 0,
-            });
-        }
+        self.store(written_to..end)?;
+        self.history.window.forget_before(end);
         Ok(())
+    }
+
+    fn find_copies(&mut self, settings: &Settings, is_last: bool) -> io::Result<Decided> {
+        if settings.copies() == Copies::Never {
+            return Ok(Decided { matches: Vec::new(), end: self.history.window.positions().end });
+        }
+        let finder = match &mut self.finder {
+            Some(finder) => finder,
+            empty => empty.insert(Finder::new(settings, &mut self.history, self.old_index.take(), is_last)?),
+        };
+        finder.find(&mut self.history, is_last)
+    }
+
+    /// Appends a stored stretch.
+    fn store(&mut self, positions: Range<u64>) -> io::Result<()> {
+        let start = self.stored.end();
+        let mut position = positions.start;
+        while position < positions.end {
+            let separator = self.history.separator_from(position);
+            self.write_stored(position..separator.min(positions.end), separator < positions.end)?;
+            self.lacks_margin = separator + 1 != positions.end;
+            position = separator + 1;
+        }
+        let newlines = self.stored.end().newlines - start.newlines;
+        self.history.list.push_stored(start, positions.end - positions.start, newlines);
+        Ok(())
+    }
+
+    /// Appends a copy, unless it would be too deep and is not worth cutting up. Says whether it did.
+    fn copy(&mut self, found: &Match, settings: &Settings) -> io::Result<bool> {
+        let tuning = &settings.copy_tuning;
+        let source = self.history.source_of(found)?;
+        let Some(pieces) = shallow_pieces(&self.history.list, source, tuning) else { return Ok(false) };
+        if std::mem::take(&mut self.lacks_margin) {
+            // The separator keeps a string from being found across the gap.
+            let end = self.history.separator_from(found.start).min(found.start + tuning.margin);
+            self.write_stored(found.start..end, true)?;
+        }
+        let list = &mut self.history.list;
+        list.limit_margin(Some(tuning.margin));
+        for (number, Range { start, end }) in pieces.iter().enumerate() {
+            let ends_document = found.ends_document && number + 1 == pieces.len();
+            list.push_copy(*start, end.start - start.start, end.newlines - start.newlines, ends_document);
+        }
+        settings.progress.advance(found.len as usize, Progress::STAGES);
+        Ok(true)
+    }
+
+    /// Adds text of the window to the stored text, and perhaps a separator after it.
+    fn write_stored(&mut self, positions: Range<u64>, separated: bool) -> io::Result<()> {
+        self.stored.append(self.history.window.slice(positions.clone()))?;
+        if separated {
+            self.stored.separate()?;
+        }
+        if self.keeps_history { self.history.keep_stored(positions, separated) } else { Ok(()) }
     }
 }

@@ -1,8 +1,9 @@
 //! A block: a table of sections, then the sections, end to end.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
-use lzindex_succinct::{Damaged, IntVec, Ints, ensure, stored_len};
+use lzindex_succinct::{Damaged, IntVec, Ints, LongSequence, ensure, stored_len};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::wire::Fields;
@@ -25,11 +26,14 @@ pub struct BlockWriter {
     entries: Vec<u8>,
     sections: Vec<IntVec>,
     sections_len: u64,
+    /// Each structure with the numbers of its sections.
+    structures: Vec<(Structure, Range<usize>)>,
 }
 
 impl BlockWriter {
     /// Adds the parts of `structure`.
-    pub fn push<const N: usize>(&mut self, structure: Structure, parts: [IntVec; N]) {
+    pub fn push(&mut self, structure: Structure, parts: impl IntoIterator<Item = IntVec>) {
+        let first = self.sections.len();
         for (part, number) in parts.into_iter().zip(0..) {
             let ints = part.view();
             for field in [structure as u16, number, REQUIRED, ints.width() as u16] {
@@ -41,6 +45,17 @@ impl BlockWriter {
             self.sections_len += ints.stored().len() as u64;
             self.sections.push(part);
         }
+        self.structures.push((structure, first..self.sections.len()));
+    }
+
+    /// Whether `stored` has the same sections, for each structure that this block has.
+    pub fn agrees_with(&self, stored: &Block) -> Result<(), Structure> {
+        for (structure, parts) in &self.structures {
+            if !are_same(&self.sections[parts.clone()], stored.sections_of(*structure)) {
+                return Err(*structure);
+            }
+        }
+        Ok(())
     }
 
     /// Writes the block, and returns the checksum of its table.
@@ -54,6 +69,13 @@ impl BlockWriter {
         }
         Ok(xxh3_64(&table))
     }
+}
+
+fn are_same<'a>(built: &'a [IntVec], stored: impl Iterator<Item = Ints<'a>>) -> bool {
+    fn content(ints: Ints<'_>) -> (usize, u32, &[u8]) {
+        (ints.len(), ints.width(), ints.stored())
+    }
+    built.iter().map(|part| content(part.view())).eq(stored.map(content))
 }
 
 /// A stored block whose table is sound. Its sections have not been read.
@@ -149,17 +171,45 @@ impl<'a> Block<'a> {
 
     /// The first `N` parts of `structure`.
     pub fn parts<const N: usize>(&self, structure: Structure) -> Result<[Ints<'a>; N], Damaged> {
-        let find = |part: usize| {
-            for section in &self.sections {
-                if section.structure == structure && usize::from(section.part) == part {
-                    return Ok(section.ints);
-                }
+        self.reader(structure).take()
+    }
+
+    /// Gives the parts of `structure` one after another.
+    pub(crate) fn reader(&self, structure: Structure) -> PartReader<'_, 'a> {
+        PartReader { block: self, structure, next: 0 }
+    }
+
+    /// The sections of `structure`, in stored order.
+    pub fn sections_of(&self, structure: Structure) -> impl Iterator<Item = Ints<'a>> {
+        self.sections.iter().filter(move |section| section.structure == structure).map(|section| section.ints)
+    }
+}
+
+pub(crate) struct PartReader<'b, 'a> {
+    block: &'b Block<'a>,
+    structure: Structure,
+    next: u16,
+}
+
+impl<'a> PartReader<'_, 'a> {
+    pub(crate) fn ints(&mut self) -> Result<Ints<'a>, Damaged> {
+        for section in &self.block.sections {
+            if section.structure == self.structure && section.part == self.next {
+                self.next += 1;
+                return Ok(section.ints);
             }
-            Err(Damaged("a section is missing"))
-        };
-        let mut parts = [find(0)?; N];
-        for (number, part) in parts.iter_mut().enumerate().skip(1) {
-            *part = find(number)?;
+        }
+        Err(Damaged("a section is missing"))
+    }
+
+    pub(crate) fn sequence(&mut self) -> Result<LongSequence<'a>, Damaged> {
+        LongSequence::new(self.take()?)
+    }
+
+    pub(crate) fn take<const N: usize>(&mut self) -> Result<[Ints<'a>; N], Damaged> {
+        let mut parts = [self.ints()?; N];
+        for part in &mut parts[1..] {
+            *part = self.ints()?;
         }
         Ok(parts)
     }

@@ -50,7 +50,9 @@ pub struct DocumentTable<'a> {
 }
 
 impl<'a> DocumentTable<'a> {
-    pub(crate) fn build(block: &mut BlockWriter, documents: &[DocumentRecord], by_name: &[u32]) {
+    pub(crate) fn build(block: &mut BlockWriter, documents: &[DocumentRecord]) {
+        let mut by_name: Vec<u32> = (0..documents.len() as u32).collect();
+        by_name.sort_by_key(|&number| &documents[number as usize].name);
         let mut origins = Vec::new();
         let mut origin_numbers = Vec::with_capacity(documents.len());
         for run in documents.chunk_by(|a, b| a.origin == b.origin) {

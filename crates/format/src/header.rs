@@ -7,7 +7,7 @@ use crate::wire::Fields;
 /// The first bytes of every index file.
 pub const MAGIC: [u8; 8] = *b"\x89LZINDEX";
 /// The format version that this release writes, and the newest that it reads.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 /// The bytes before the first block.
 pub const HEADER_LEN: usize = 64;
 const CHECKSUM_AT: usize = HEADER_LEN - 8;
@@ -15,6 +15,8 @@ const CHECKSUM_AT: usize = HEADER_LEN - 8;
 /// The start of a file, which says where the rest is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
+    /// The version of the format.
+    pub version: u32,
     /// The length of the whole file.
     pub file_len: u64,
     /// Where the catalog's block starts.
@@ -26,7 +28,7 @@ pub struct Header {
 impl Header {
     /// The stored bytes.
     pub fn encode(&self) -> Vec<u8> {
-        let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes(), &[0; 4]].concat();
+        let mut bytes = [&MAGIC[..], &self.version.to_le_bytes(), &[0; 4]].concat();
         for field in [self.file_len, self.catalog_offset, self.catalog_checksum, 0, 0] {
             bytes.extend(field.to_le_bytes());
         }
@@ -50,6 +52,7 @@ impl Header {
         }
         let _reserved = fields.bytes(4)?;
         let header = Header {
+            version,
             file_len: fields.u64()?,
             catalog_offset: fields.u64()?,
             catalog_checksum: fields.u64()?,

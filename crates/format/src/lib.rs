@@ -2,28 +2,41 @@
 //!
 //! A file is a [`Header`], one [`Block`] for each segment, and a last block, the [`Catalog`]. A block
 //! is a table of sections, and each section is an array of packed integers with a checksum.
-//! `formats/index-v1.md` in the repository specifies every byte.
+//! `formats/index-v1.md` and `index-v2.md` in the repository specify every byte.
 
 mod alphabet;
 mod block;
 mod catalog;
+mod copies;
 mod documents;
 mod error;
 mod header;
 mod layout;
 pub mod limits;
+mod manifest;
 mod map;
 mod origin;
+mod plain;
+mod segment_entry;
+mod stored_position;
 mod structure;
 mod wire;
 
 pub use alphabet::Alphabet;
 pub use block::{Block, BlockWriter, Section};
-pub use catalog::{Catalog, Manifest, Profile, SegmentEntry};
+pub use catalog::Catalog;
+pub use copies::{
+    CopyEntry, CopyList, CopyTable, Covering, Source, StoredNewline, StoredPlace, StoredStart,
+    WeightedStretch, Weights,
+};
 pub use documents::{DocumentRecord, DocumentTable};
 pub use error::FormatError;
 pub use header::{HEADER_LEN, Header, MAGIC, VERSION};
-pub use layout::Layout;
+pub use layout::{Layout, OldText, live_stretches, removed_by_segment};
+pub use manifest::{Copies, Manifest, Profile, StoredOptions};
 pub use map::{Map, map};
 pub use origin::{Compression, Origin, RecordFormat, Transcoding};
+pub use plain::{PlainStretch, PlainStretches};
+pub use segment_entry::SegmentEntry;
+pub use stored_position::StoredPosition;
 pub use structure::Structure;

@@ -16,6 +16,12 @@ pub enum Structure {
     Names = 4,
     /// What the documents were read from.
     Origins = 5,
+    /// Which stretches of the text are copies, and where the others are stored.
+    Copies = 6,
+    /// Which copies have each position in their source.
+    CopySources = 7,
+    /// How many positions in copies each stored position stands for.
+    CopyWeights = 8,
     /// The bytes that occur in a segment.
     Alphabet = 16,
     /// The trie of the phrases.
@@ -40,6 +46,8 @@ pub enum Structure {
     Newlines = 26,
     /// How much longer than each RevTrie node the phrases that are left at it are.
     RevReach = 27,
+    /// Text that is kept as it is, outside the LZ-index.
+    Plain = 28,
 }
 
 /// A structure that sections can belong to.
@@ -56,10 +64,13 @@ const fn known(structure: Structure, name: &'static str, parts: u16) -> Known {
 const KNOWN: &[Known] = &[
     known(Structure::Headers, "headers", 0),
     known(Structure::Manifest, "manifest", 1),
-    known(Structure::Segments, "segments", 4),
+    known(Structure::Segments, "segments", 5),
     known(Structure::Documents, "documents", 6),
     known(Structure::Names, "names", 2),
     known(Structure::Origins, "origins", 2),
+    known(Structure::Copies, "copies", 25),
+    known(Structure::CopySources, "copy-sources", 11),
+    known(Structure::CopyWeights, "copy-weights", 7),
     known(Structure::Alphabet, "alphabet", 1),
     known(Structure::LzTrie, "lztrie", 7),
     known(Structure::Node, "node", 1),
@@ -72,6 +83,7 @@ const KNOWN: &[Known] = &[
     known(Structure::PhraseEnds, "phrase-ends", 4),
     known(Structure::Newlines, "newlines", 4),
     known(Structure::RevReach, "revtrie-reach", 1),
+    known(Structure::Plain, "plain", 8),
 ];
 
 impl Structure {

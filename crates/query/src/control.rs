@@ -6,6 +6,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use crate::decoded::DecodedSegments;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
 use crate::{Error, Result};
 
@@ -29,6 +30,8 @@ pub(crate) struct Control {
     pub(crate) plan: Plan,
     pub(crate) deadline: Option<Instant>,
     pub(crate) cancel_flags: Vec<Arc<AtomicBool>>,
+    /// Set for the length of one call, in an index with copies.
+    pub(crate) decoded: Option<Arc<DecodedSegments>>,
 }
 
 impl Control {

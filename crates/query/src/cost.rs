@@ -4,7 +4,7 @@
 //! factor of two only moves the point at which one way gives place to the other. Each names the figure
 //! that it was rounded from: a row of docs/benchmarks.md, or one of `cargo bench` in benches/contenders.
 
-use crate::segment::LzIndex;
+use crate::segment::{LzIndex, Segment};
 
 /// Searching one segment for one short string: "A rare 20-byte pattern", on the fastest corpus.
 pub(crate) const LOOKUP: u64 = 25_000;
@@ -27,6 +27,20 @@ pub(crate) const LINE: u64 = SHORT_READ + 20 * SPELLED_BYTE;
 pub(crate) const SORTED_HIT: u64 = 20;
 /// A byte of text through an automaton that is too large for the caches: "automaton".
 pub(crate) const AUTOMATON_BYTE: u64 = 20;
+
+/// Passing a hit on to one copy, and sorting it: "Locate, 10 bytes" on the repetitive corpora.
+pub(crate) const PASSED_HIT: u64 = 80;
+/// Looking for the hits in one copy's source, by a binary search.
+pub(crate) const SWEPT_COPY: u64 = 20;
+/// Finding a hit's weight and position: "Count, 20 bytes" on those corpora, less the listing.
+pub(crate) const WEIGHED_HIT: u64 = 100;
+/// Following one copy to its stored text: the same two look-ups in a sequence as for a weight.
+pub(crate) const FOLLOWED_COPY: u64 = WEIGHED_HIT;
+/// A line in a copy takes four walks to the stored text, and may have several pieces.
+pub(crate) const COPIED_LINE: u64 = 2 * LINE;
+/// In a nanosecond, so many bytes that need no decoding are searched, or copied and searched.
+pub(crate) const PLAIN_BYTES_PER_NANO: u64 = 8;
+pub(crate) const COPIED_BYTES_PER_NANO: u64 = 2;
 
 /// Listing one occurrence: "Locate, 5 bytes", with each profile.
 const LISTED_HIT: u64 = 200;
@@ -51,9 +65,9 @@ pub(crate) fn listing(index: &LzIndex) -> u64 {
     if index.node_map.is_fast() { LISTED_HIT_WHEN_FAST } else { LISTED_HIT }
 }
 
-/// Decoding and scanning all the text of `index`.
-pub(crate) fn decoding(index: &LzIndex) -> u64 {
-    UNPACKING + DECODED_PHRASE * index.phrases() as u64 + DECODED_BYTE * index.text_len() as u64
+/// Decoding and scanning all the text of `segment`.
+pub(crate) fn decoding(segment: &Segment) -> u64 {
+    UNPACKING + DECODED_PHRASE * segment.lz.phrases() as u64 + DECODED_BYTE * segment.text_len() as u64
 }
 
 /// Reading `len` bytes at some place and comparing them.
@@ -64,4 +78,9 @@ pub(crate) fn comparing(len: usize) -> u64 {
 /// Whether reading `len` bytes of `index` is quicker if its dictionary is unpacked first.
 pub(crate) fn unpacking_pays(index: &LzIndex, len: usize) -> bool {
     len > MIN_UNPACKING_BYTES + index.text_len() / UNPACKING_SHARE
+}
+
+/// Whether copies read the text of `segment` so often that decoding all of it beats its dictionary.
+pub(crate) fn decoding_pays(segment: &Segment) -> bool {
+    segment.weight >= 2 * segment.text_len() as u64
 }

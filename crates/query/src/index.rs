@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -143,6 +144,14 @@ impl Index {
         index
     }
 
+    /// The control for one call that may read much text on several threads.
+    pub(crate) fn call_control(&self) -> Cow<'_, Control> {
+        if !self.store().has_copies {
+            return Cow::Borrowed(&self.control);
+        }
+        Cow::Owned(Control { decoded: Some(Arc::default()), ..self.control.clone() })
+    }
+
     pub(crate) fn store(&self) -> &Store<'_> {
         self.mapped.borrow_dependent()
     }
@@ -151,7 +160,7 @@ impl Index {
 impl MappedFile {
     fn add_to<'a>(&'a self, store: &mut Store<'a>) -> Result<()> {
         let catalog = match &self.catalog {
-            Some(catalog) => Catalog::read(Block::open_unchecked(catalog, 0)?, self.map.len())?,
+            Some(catalog) => Catalog::read(Block::open_unchecked(catalog, 0)?, &self.map)?,
             None => Catalog::open(&self.map)?,
         };
         store.push(&self.map, catalog)

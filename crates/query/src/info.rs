@@ -1,9 +1,10 @@
-use lzindex_format::{Block, HEADER_LEN, Structure, VERSION};
+use lzindex_format::{Block, HEADER_LEN, Structure};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::{Index, Profile};
+use crate::shards::Shard;
+use crate::{Copies, Index, Profile};
 
-/// The totals of an index. Of several shards, the first gives the profile and the segment size.
+/// The totals of an index. Of several shards, the first gives the version and the options.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Info {
@@ -25,6 +26,14 @@ pub struct Info {
     pub text_bytes: u64,
     /// Text of removed documents that the file still holds, with a byte for each one's end.
     pub removed_bytes: u64,
+    /// Where an update stores repeated text as copies.
+    pub copies: Copies,
+    /// The number of copies.
+    pub copy_count: u64,
+    /// How much less text the segments hold because of them.
+    pub saved_bytes: u64,
+    /// Text that was compressed already, and is stored as it is.
+    pub plain_bytes: u64,
     /// The length of the files.
     pub index_bytes: u64,
     /// The bytes that each structure takes, by its name in the format. They add up to `index_bytes`.
@@ -55,16 +64,26 @@ impl Index {
             add_sizes(&mut sizes, &shard.catalog.block);
             text_bytes = text_bytes.saturating_add(shard.catalog.manifest.text_bytes);
         }
+        let tables = store.shards.iter().flat_map(|shard| &shard.catalog.copies);
         Info {
-            format_version: VERSION,
-            profile: manifest.profile,
-            segment_size: manifest.segment_size,
+            format_version: store.shards[0].version,
+            profile: manifest.options.profile,
+            segment_size: manifest.options.segment_size,
             shards: store.shards.len() as u64,
             segments: store.segments.len() as u64,
             documents: store.documents().len() as u64,
             phrases: store.segments.iter().map(|segment| segment.lz.phrases() as u64 - 1).sum(),
             text_bytes,
-            removed_bytes: store.segments.iter().map(|segment| segment.removed).sum(),
+            removed_bytes: store.shards.iter().map(removed_bytes).sum(),
+            copies: manifest.options.copies,
+            copy_count: tables.fold(0, |sum, table| table.copies().saturating_add(sum)),
+            saved_bytes: store.text_end().saturating_sub(store.stored_end().0),
+            plain_bytes: store
+                .segments
+                .iter()
+                .flat_map(|segment| &segment.plain)
+                .map(|plain| plain.bytes().len() as u64)
+                .sum(),
             index_bytes: store.shards.iter().map(|shard| shard.file_len).sum(),
             structures: sizes,
         }
@@ -83,4 +102,14 @@ fn add_sizes(sizes: &mut Vec<(&'static str, u64)>, block: &Block) {
         }
     }
     sizes[0].1 += table_len;
+}
+
+fn removed_bytes(Shard { catalog, .. }: &Shard) -> u64 {
+    if catalog.copies.is_none() {
+        return catalog.segments.iter().map(|segment| segment.removed).sum();
+    }
+    catalog
+        .text_end()
+        .saturating_sub(catalog.manifest.text_bytes)
+        .saturating_sub(catalog.documents.len() as u64)
 }

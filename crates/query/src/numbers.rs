@@ -12,6 +12,6 @@ pub(crate) struct Preorder(pub(crate) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Rank(pub(crate) u32);
 
-/// A place in a segment's text.
+/// A place in the text of a segment's LZ-index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Offset(pub(crate) u32);

@@ -3,16 +3,33 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use lzindex_format::{Catalog, DocumentTable};
+use lzindex_format::{Catalog, DocumentTable, StoredPosition};
 
 use crate::{Error, Result};
 
 /// One file's part of a collection. A single index is a collection of one.
 pub(crate) struct Shard<'a> {
+    pub(crate) version: u32,
     pub(crate) file_len: u64,
     pub(crate) catalog: Catalog<'a>,
     pub(crate) first_position: u64,
+    pub(crate) first_stored: StoredPosition,
+    /// The line feeds before it, in the text and in the stored text.
+    pub(crate) first_newline: u64,
+    pub(crate) first_stored_newline: u64,
     pub(crate) first_document: usize,
+    pub(crate) segments: Range<usize>,
+    pub(crate) regions: Range<usize>,
+}
+
+impl Shard<'_> {
+    pub(crate) fn positions(&self) -> Range<u64> {
+        self.first_position..self.first_position + self.catalog.text_end()
+    }
+
+    pub(crate) fn stored_end(&self) -> StoredPosition {
+        self.first_stored + self.catalog.stored_end().0
+    }
 }
 
 /// The documents of all shards, by their numbers and positions in the collection.

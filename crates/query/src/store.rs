@@ -1,38 +1,91 @@
 //! The views of a mapped file, or of several.
 //!
 //! All documents lie end to end in one text, each followed by a separator. A *position* is a place in
-//! that text. Segments cut it into stretches without regard to documents.
+//! that text. What is not a copy makes up the *stored text*, which segments cut up without regard to
+//! documents.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use lzindex_format::{Block, Catalog};
+use lzindex_format::{Block, Catalog, Header, StoredNewline, StoredPlace, StoredPosition, VERSION};
+use lzindex_succinct::ensure;
 
-use crate::flow::{Flow, GO_ON, or_stop};
+use crate::Result;
+use crate::region::{Region, RegionKind, push_regions};
 use crate::segment::Segment;
 use crate::shards::{Documents, Shard};
-use crate::{DocumentId, Occurrence, Result};
+
+const OUTSIDE: &str = "a read lies outside the text";
 
 #[derive(Default)]
 pub(crate) struct Store<'a> {
     pub(crate) shards: Vec<Shard<'a>>,
     pub(crate) segments: Vec<Segment<'a>>,
+    pub(crate) regions: Vec<Region>,
+    pub(crate) units: Vec<Unit>,
+    pub(crate) has_copies: bool,
+    newlines: u64,
     catalogs_are_intact: OnceLock<bool>,
+}
+
+/// What can be searched by itself.
+#[derive(Clone, Copy)]
+pub(crate) enum Unit {
+    /// A segment of a file without copies.
+    Segment { segment: usize, first_position: u64 },
+    /// A file with copies, whose regions depend on each other's segments.
+    Shard(usize),
 }
 
 impl<'a> Store<'a> {
     /// Adds a file's text and documents after those that are there.
     pub(crate) fn push(&mut self, file: &'a [u8], catalog: Catalog<'a>) -> Result<()> {
         let first_position = self.text_end();
-        for entry in &catalog.segments {
-            let newlines = self.segments.last().map_or(0, |last| last.newline_numbers().end);
-            let mut segment =
-                Segment::new(Block::open(file, entry.offset, entry.checksum)?, entry, newlines)?;
-            segment.positions = first_position + entry.positions.start..first_position + entry.positions.end;
+        let first_stored = self.stored_end();
+        let first_stored_newline = self.stored_newlines();
+        let first_segment = self.segments.len();
+        for (number, entry) in catalog.segments.iter().enumerate() {
+            let block = Block::open(file, entry.offset, entry.checksum)?;
+            let mut segment = Segment::new(block, entry, first_stored, self.stored_newlines())?;
+            if let Some(table) = &catalog.copies {
+                segment.weight = table.weights.of_segment(number)?.min(table.text_end());
+            }
             self.segments.push(segment);
         }
-        let first_document = self.documents().len();
-        self.shards.push(Shard { file_len: file.len() as u64, catalog, first_position, first_document });
+
+        let first_region = self.regions.len();
+        push_regions(&mut self.regions, &catalog, first_position, first_segment)?;
+        let regions = first_region..self.regions.len();
+        for region in &self.regions[regions.clone()] {
+            if let RegionKind::Direct { segment } = region.kind {
+                self.segments[segment].is_direct = true;
+            }
+        }
+
+        let first_newline = self.newlines;
+        if let Some(table) = &catalog.copies {
+            self.units.push(Unit::Shard(self.shards.len()));
+            self.has_copies = true;
+            self.newlines += table.newlines()?.min(table.text_end());
+        } else {
+            for (region, segment) in self.regions[regions.clone()].iter().zip(first_segment..) {
+                self.units.push(Unit::Segment { segment, first_position: region.positions.start });
+            }
+            self.newlines += catalog.stored_newlines();
+        }
+        self.shards.push(Shard {
+            // A salvaged file may have no header.
+            version: Header::decode(file).map_or(VERSION, |header| header.version),
+            file_len: file.len() as u64,
+            catalog,
+            first_position,
+            first_stored,
+            first_newline,
+            first_stored_newline,
+            first_document: self.documents().len(),
+            segments: first_segment..self.segments.len(),
+            regions,
+        });
         Ok(())
     }
 
@@ -44,81 +97,114 @@ impl<'a> Store<'a> {
     pub(crate) fn check_catalog(&self) -> Result<()> {
         let is_intact = |shard: &Shard| shard.catalog.block.damaged_structures().is_empty();
         let are_intact = self.catalogs_are_intact.get_or_init(|| self.shards.iter().all(is_intact));
-        Ok(lzindex_succinct::ensure(*are_intact, "the catalog fails a checksum")?)
+        Ok(ensure(*are_intact, "the catalog fails a checksum")?)
     }
 
     /// The position after the last.
     pub(crate) fn text_end(&self) -> u64 {
-        self.segments.last().map_or(0, |last| last.positions.end)
+        self.regions.last().map_or(0, |last| last.positions.end)
+    }
+
+    pub(crate) fn stored_end(&self) -> StoredPosition {
+        self.segments.last().map_or(StoredPosition(0), |last| last.stored.end)
+    }
+
+    /// The line feeds in the stored text.
+    pub(crate) fn stored_newlines(&self) -> u64 {
+        self.segments.last().map_or(0, |last| last.newline_numbers.end)
     }
 
     /// The number of the segment that holds `position`, or the number of segments if none does.
-    pub(crate) fn segment_at(&self, position: u64) -> usize {
-        self.segments.partition_point(|segment| segment.positions.end <= position)
+    pub(crate) fn segment_at(&self, position: StoredPosition) -> usize {
+        self.segments.partition_point(|segment| segment.stored.end <= position)
+    }
+
+    /// The number of the region that holds `position`, or the number of regions if none does.
+    pub(crate) fn region_at(&self, position: u64) -> usize {
+        self.regions.partition_point(|region| region.positions.end <= position)
+    }
+
+    /// The last shard that `has_begun`. The first always has.
+    #[inline]
+    fn last_shard(&self, has_begun: impl Fn(&Shard) -> bool) -> &Shard<'a> {
+        &self.shards[self.shards[1..].partition_point(has_begun)]
+    }
+
+    /// Calls `visit` with the stretches of stored text that make up `positions`, in order.
+    #[inline]
+    pub(crate) fn for_each_piece(
+        &self,
+        mut positions: Range<u64>,
+        mut visit: impl FnMut(Range<StoredPosition>) -> Result<()>,
+    ) -> Result<()> {
+        if !self.has_copies {
+            return visit(StoredPosition(positions.start)..StoredPosition(positions.end));
+        }
+        while !positions.is_empty() {
+            let shard = self.last_shard(|shard| shard.first_position <= positions.start);
+            let end = positions.end.min(shard.positions().end);
+            ensure(positions.start < end, OUTSIDE)?;
+            let own = positions.start - shard.first_position..end - shard.first_position;
+            let mut visit_own = |stored: Range<StoredPosition>| {
+                ensure(stored.end <= shard.catalog.stored_end(), OUTSIDE)?;
+                visit(shard.first_stored + stored.start.0..shard.first_stored + stored.end.0)
+            };
+            match &shard.catalog.copies {
+                Some(table) => table.for_each_piece(own, &mut visit_own)?,
+                None => visit_own(StoredPosition(own.start)..StoredPosition(own.end))?,
+            }
+            positions.start = end;
+        }
+        Ok(())
+    }
+
+    /// Whether any text at `positions` is stored in a segment whose number `is_marked`.
+    pub(crate) fn touches(&self, positions: Range<u64>, is_marked: impl Fn(usize) -> bool) -> Result<bool> {
+        let mut touches = false;
+        self.for_each_piece(positions, |stored| {
+            let last = self.segments.partition_point(|segment| segment.stored.start < stored.end);
+            touches |= (self.segment_at(stored.start)..last).any(&is_marked);
+            Ok(())
+        })?;
+        Ok(touches)
+    }
+
+    /// Where the text at `position` is stored.
+    pub(crate) fn stored_place(&self, position: u64) -> Result<StoredPlace> {
+        let shard = self.last_shard(|shard| shard.first_position <= position);
+        let own = position - shard.first_position;
+        let place = match &shard.catalog.copies {
+            Some(table) => table.stored_place(own)?,
+            None => StoredPlace { position: StoredPosition(own), extra_newlines: 0 },
+        };
+        let in_earlier_shards = shard.first_newline.wrapping_sub(shard.first_stored_newline);
+        Ok(StoredPlace {
+            position: shard.first_stored + place.position.0,
+            extra_newlines: place.extra_newlines.wrapping_add(in_earlier_shards),
+        })
+    }
+
+    /// Where the line feed that has `number` others before it is stored, if there is one.
+    pub(crate) fn stored_newline(&self, number: u64) -> Result<Option<StoredNewline>> {
+        if number >= self.newlines {
+            return Ok(None);
+        }
+        let shard = self.last_shard(|shard| shard.first_newline <= number);
+        let own = number - shard.first_newline;
+        let newline = match &shard.catalog.copies {
+            Some(table) => table.stored_newline(own)?,
+            None => StoredNewline { number: own, distance: 0 },
+        };
+        let in_earlier_shards = shard.first_position.wrapping_sub(shard.first_stored.0);
+        Ok(Some(StoredNewline {
+            number: shard.first_stored_newline + newline.number,
+            distance: newline.distance.wrapping_add(in_earlier_shards),
+        }))
     }
 
     /// The numbers of the documents that may have text or their separator within `positions`.
     pub(crate) fn documents_within(&self, positions: &Range<u64>) -> Result<Range<usize>> {
         let first = self.documents().count_started(positions.start)?.saturating_sub(1);
         Ok(first..self.documents().count_started(positions.end.saturating_sub(1))?)
-    }
-}
-
-/// Turns positions into documents and offsets, quickly when neighbours share a document.
-pub(crate) struct DocumentFinder<'s> {
-    documents: Documents<'s>,
-    document: usize,
-    positions: Range<u64>,
-}
-
-impl<'s> DocumentFinder<'s> {
-    pub(crate) fn new(store: &'s Store) -> Self {
-        DocumentFinder { documents: store.documents(), document: 0, positions: 0..0 }
-    }
-
-    /// Where the `len` bytes at `position` are, unless they are not all in one document.
-    #[inline]
-    pub(crate) fn find(&mut self, position: u64, len: usize) -> Result<Option<Occurrence>> {
-        if !self.positions.contains(&position) {
-            let Some(document) = self.documents.count_started(position)?.checked_sub(1) else {
-                return Ok(None);
-            };
-            self.positions = self.documents.positions(document)?;
-            self.document = document;
-        }
-        let within = self.positions.start <= position && position + len as u64 <= self.positions.end;
-        Ok(within.then(|| Occurrence {
-            document: DocumentId::new(self.document),
-            offset: position - self.positions.start,
-        }))
-    }
-
-    /// Calls `visit` with each of `positions` at which `len` bytes lie within one document.
-    #[inline]
-    pub(crate) fn visit_each(
-        &mut self,
-        positions: &[u64],
-        len: usize,
-        mut visit: impl FnMut(Occurrence) -> Flow,
-    ) -> Result<Flow> {
-        // The document last found, where it starts, and at how many of its offsets `len` bytes fit.
-        let mut document = DocumentId::new(0);
-        let mut start = 0;
-        let mut fitting_offsets = 0;
-        for &position in positions {
-            if position.wrapping_sub(start) >= fitting_offsets {
-                let Some(found) = self.find(position, len)? else { continue };
-                document = found.document;
-                start = self.positions.start;
-                fitting_offsets = self.positions.end - start - len as u64 + 1;
-            }
-            or_stop!(visit(Occurrence { document, offset: position - start }));
-        }
-        Ok(GO_ON)
-    }
-
-    /// The positions of the document that was last found.
-    pub(crate) fn positions(&self) -> Range<u64> {
-        self.positions.clone()
     }
 }

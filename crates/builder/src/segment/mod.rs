@@ -4,12 +4,13 @@ mod by_rank;
 mod chunk;
 mod lz_trie;
 mod parse;
+mod plain;
 mod rev_trie;
 mod tuning;
 
 use std::collections::HashMap;
 
-use lzindex_format::{Alphabet, BlockWriter, Profile, Structure};
+use lzindex_format::{Alphabet, BlockWriter, PlainStretches, Profile, Structure};
 use lzindex_succinct::{EliasFano, IntVec, Permutation, Trie, WaveletRange};
 use sucds::bit_vectors::BitVector;
 
@@ -35,6 +36,7 @@ const MIN_PHRASE_CAP: usize = 1 << 24;
 pub(crate) struct Segment {
     pub(crate) block: BlockWriter,
     pub(crate) text_len: u64,
+    pub(crate) newlines: u64,
 }
 
 /// Indexes `chunk` as one segment, or as several if it compresses badly: memory follows the number of
@@ -42,20 +44,36 @@ pub(crate) struct Segment {
 pub(crate) fn build(mut chunk: Chunk, settings: &Settings) -> Vec<Segment> {
     let max_phrases = (settings.segment_size() / MIN_MEAN_PHRASE_LEN).max(MIN_PHRASE_CAP);
     let report_parsed = |len| settings.progress.advance(len, PARSING_STAGES);
+    let all_stretches = plain::find(&chunk);
+    let mut stretches = &all_stretches[..];
+    let mut without_plain = (!stretches.is_empty()).then(|| plain::indexed_text(&chunk, stretches));
+
     let mut segments = Vec::new();
     let mut start = 0;
+    let mut indexed_start = 0;
     while start < chunk.text.len() {
-        let parse = parse::parse(&chunk, start, max_phrases, &report_parsed);
-        let text_len = parse.text_len();
-        let newlines = newline_phrases(&chunk.text[start..start + text_len], &parse.ends);
+        let indexed = without_plain.as_ref().unwrap_or(&chunk);
+        let parse = parse::parse(indexed, indexed_start, max_phrases, &report_parsed);
+        let indexed_len = parse.text_len();
+        let newline_phrases = newline_phrases(&indexed.text[indexed_start..][..indexed_len], &parse.ends);
+        let (own_stretches, text_len) = plain::take_within(&mut stretches, start, indexed_len);
+        let text = &chunk.text[start..start + text_len];
+        let newlines = memchr::memchr_iter(b'\n', text).count() as u64;
+        let plain_parts = (!own_stretches.is_empty()).then(|| PlainStretches::build(text, &own_stretches));
+        settings.progress.advance(text_len - indexed_len, Progress::STAGES);
         start += text_len;
+        indexed_start += indexed_len;
         if start == chunk.text.len() {
             // Frees the text before the structures take their memory.
             chunk = Chunk::default();
+            without_plain = None;
         }
         let mut block = index_phrases(parse, settings);
-        block.push(Structure::Newlines, newlines);
-        segments.push(Segment { block, text_len: text_len as u64 });
+        block.push(Structure::Newlines, newline_phrases);
+        if let Some(parts) = plain_parts {
+            block.push(Structure::Plain, parts);
+        }
+        segments.push(Segment { block, text_len: text_len as u64, newlines });
     }
     segments
 }

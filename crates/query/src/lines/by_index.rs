@@ -5,25 +5,45 @@ use std::ops::Range;
 use lzindex_succinct::ensure;
 
 use super::collector::Collector;
-use super::newlines::{before_line, newlines_before, past_newline};
 use super::plan::may_meet;
 use crate::Result;
+use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::pattern::line_around;
-use crate::search::{Literals, Scope, list_sorted};
-use crate::store::DocumentFinder;
+use crate::search::{Literals, Lookup, Scope, list_sorted};
 use crate::text::READ_SIZE;
+use crate::text::newlines::{before_line, newlines_before, past_newline};
 
 /// Collects the matching lines that start within `starts`, which end where the segment does.
 pub(super) fn find(
     collector: &mut Collector,
     scope: Scope,
-    literals: &Literals,
+    literals: &Literals<Lookup>,
     starts: Range<u64>,
 ) -> Result<Flow> {
     let mut tester = LineTester::new(collector, starts.start);
-    or_stop!(list_sorted(scope, &literals.lookups, &mut |hits| tester.test_lines_at(hits))?);
+    or_stop!(list_sorted(scope, literals.lookups(), &mut |hits| tester.test_lines_at(hits))?);
     if tester.tested_to < starts.end && last_line_may_match(tester.collector, scope)? {
+        return tester.test_lines_at(&[starts.end - 1]);
+    }
+    Ok(GO_ON)
+}
+
+/// The same in a copied region. `hits` are those of all such regions, which go on up to `area_end`.
+pub(super) fn find_copied(
+    collector: &mut Collector,
+    hits: &[u64],
+    starts: Range<u64>,
+    area_end: u64,
+) -> Result<Flow> {
+    let hits = &hits[hits.partition_point(|&hit| hit < starts.start)..];
+    let (own, later) = hits.split_at(hits.partition_point(|&hit| hit < starts.end));
+    let mut tester = LineTester::new(collector, starts.start);
+    or_stop!(tester.test_lines_at(own)?);
+    if tester.tested_to < starts.end
+        && let Some(line) = around_crossing_line(tester.collector, starts.end)?
+        && (line.end > area_end || later.first().is_some_and(|&hit| hit < line.end))
+    {
         return tester.test_lines_at(&[starts.end - 1]);
     }
     Ok(GO_ON)
@@ -80,19 +100,24 @@ impl<'c, 'a> LineTester<'c, 'a> {
 }
 
 /// Whether a line runs out of the segment, and may match by what it holds beyond.
-fn last_line_may_match(collector: &Collector, scope: Scope) -> Result<bool> {
-    let seam = scope.segment.positions.end;
-    let mut finder = DocumentFinder::new(scope.store);
-    if finder.find(seam - 1, 2)?.is_none() {
-        return Ok(false);
-    }
-    let document = finder.positions();
-    let newlines = scope.segment.newline_numbers().end;
-    let start = before_line(scope.store, newlines)?.clamp(document.start, seam - 1);
-    let end = past_newline(scope.store, newlines)?.clamp(seam, document.end);
+fn last_line_may_match(collector: &mut Collector, scope: Scope) -> Result<bool> {
+    let Some(line) = around_crossing_line(collector, scope.positions().end)? else { return Ok(false) };
     // A short line is cheaper to read than to search for.
-    if end - start < READ_SIZE as u64 {
+    if line.end - line.start < READ_SIZE as u64 {
         return Ok(true);
     }
-    may_meet(scope, &collector.search.pattern.requirement, &(start..end))
+    may_meet(scope.call, &collector.search.pattern.requirement, &line)
+}
+
+/// Positions that hold the line with text on both sides of `border`, if its document has such text.
+fn around_crossing_line(collector: &mut Collector, border: u64) -> Result<Option<Range<u64>>> {
+    let store = collector.store;
+    let mut finder = DocumentFinder::new(store);
+    if finder.find(border - 1, 2)?.is_none() {
+        return Ok(None);
+    }
+    let document = finder.positions();
+    let newlines = newlines_before(store, &mut collector.reader.text, border)?;
+    let start = before_line(store, newlines)?.clamp(document.start, border - 1);
+    Ok(Some(start..past_newline(store, newlines)?.clamp(border, document.end)))
 }

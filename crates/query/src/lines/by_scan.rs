@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::collector::Collector;
-use super::newlines::{count_newlines, newlines_before};
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::pattern::line_around;
 use crate::text::READ_SIZE;
+use crate::text::newlines::{count_newlines, newlines_before};
 use crate::{DocumentId, Result};
 
 /// A matching line of the current document.

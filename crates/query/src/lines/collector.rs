@@ -7,11 +7,12 @@ use lzindex_succinct::ensure;
 
 use super::batch::{Batch, Entry};
 use super::line_reader::LineReader;
-use super::newlines::{after_newline, newlines_before};
 use super::request::LineSearch;
 use crate::control::Control;
+use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
-use crate::store::{DocumentFinder, Store};
+use crate::store::Store;
+use crate::text::newlines::{after_newline, newlines_before};
 use crate::{DocumentId, Result};
 
 const MAX_BATCH_BYTES: usize = 64 << 10;

@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::batch::Batch;
 use super::line_reader::LineReader;
-use super::newlines::{after_newline, newlines_before, past_newline};
 use super::request::{Line, LineSearch};
+use crate::control::Control;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::store::Store;
+use crate::text::newlines::{after_newline, newlines_before, past_newline};
 use crate::{DocumentId, Result};
 
 /// How far the lines of one document have been given.
@@ -51,11 +52,16 @@ pub(super) struct Sequencer<'a, F> {
 }
 
 impl<'a, F: FnMut(Line) -> Flow> Sequencer<'a, F> {
-    pub(super) fn new(search: &'a LineSearch<'a>, first_unfinished: &'a AtomicUsize, visit: F) -> Self {
+    pub(super) fn new(
+        search: &'a LineSearch<'a>,
+        control: &'a Control,
+        first_unfinished: &'a AtomicUsize,
+        visit: F,
+    ) -> Self {
         let store = search.index.store();
         let no_document = DocumentId::new(usize::MAX);
         let progress = Progress::new(no_document, 0..0);
-        let reader = LineReader::new(store, &search.index.control);
+        let reader = LineReader::new(store, control);
         Sequencer { search, store, first_unfinished, reader, progress, visit }
     }
 

@@ -1,6 +1,6 @@
 //! Matching lines, with their numbers and context.
 //!
-//! The matching lines that start in one segment are found [`by_index`] or [`by_scan`], on any thread.
+//! The matching lines that start in one region are found [`by_index`] or [`by_scan`], on any thread.
 //! [`context`] takes them in order on the calling thread, and adds the lines around them.
 
 mod batch;
@@ -9,7 +9,6 @@ mod by_scan;
 mod collector;
 mod context;
 mod line_reader;
-mod newlines;
 mod plan;
 mod request;
 mod run;

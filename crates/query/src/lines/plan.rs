@@ -1,11 +1,15 @@
-//! Whether a segment's matching lines are found through the index or by a scan.
+//! Whether matching lines are found through the index or by a scan.
 
 use std::ops::Range;
 
 use super::request::LineSearch;
 use crate::control::Control;
-use crate::flow::{Flow, GO_ON, STOP};
-use crate::search::{Literals, Order, Planner, Requirement, Scope, Step};
+use crate::flow::{Flow, GO_ON, STOP, or_stop};
+use crate::region::RegionKind;
+use crate::search::{
+    Call, CopiedText, GramLookup, Literals, Lookup, Order, Planner, Requirement, Scope, Step, Target,
+    hits_of_literals,
+};
 use crate::{Result, cost};
 
 /// The most literals that an explanation names for one segment.
@@ -13,9 +17,9 @@ const NAMED_LITERALS: usize = 8;
 
 pub(super) enum SegmentPlan<'a> {
     /// Test the lines that these hit.
-    Index(Literals<'a>),
+    Index(Literals<Lookup<'a>>),
     /// Test every line. The best literals, if there were any, hit too many.
-    Scan(Option<Literals<'a>>),
+    Scan(Option<Literals<Lookup<'a>>>),
 }
 
 impl<'a> SegmentPlan<'a> {
@@ -25,46 +29,80 @@ impl<'a> SegmentPlan<'a> {
             literals => SegmentPlan::Scan(literals),
         })
     }
+}
 
-    fn describe(&self) -> String {
-        let (way, literals) = match self {
-            SegmentPlan::Index(literals) => ("index", literals),
-            SegmentPlan::Scan(Some(literals)) => ("scan, as the literals are too common", literals),
-            SegmentPlan::Scan(None) => return "scan, as there are no literals worth looking up".into(),
-        };
-        let mut text = format!("{way}: {} hits", literals.hits);
-        for (lookup, hits) in literals.lookups.iter().zip(&literals.counts).take(NAMED_LITERALS) {
-            text += &format!(", {hits} of \"{}\"", lookup.bytes().escape_ascii());
-        }
-        if literals.lookups.len() > NAMED_LITERALS {
-            text += &format!(" and those of {} more literals", literals.lookups.len() - NAMED_LITERALS);
-        }
-        text
+/// The plan for all the copied regions of a file.
+pub(super) struct CopiedPlan {
+    literals: Option<Literals<GramLookup>>,
+    /// Their hits in order, unless every line is to be tested.
+    pub(super) hits: Option<Vec<u64>>,
+}
+
+pub(super) fn plan_copied(text: CopiedText, requirement: &Requirement) -> Result<CopiedPlan> {
+    let literals = Planner::new(text).choose(&requirement.cut_to(text.gram_len()))?;
+    let hits = match &literals {
+        Some(literals) => hits_of_literals(text, literals, cost::COPIED_LINE)?,
+        None => None,
+    };
+    Ok(CopiedPlan { literals, hits })
+}
+
+fn describe<L>(literals: Option<&Literals<L>>, uses_index: bool) -> String {
+    let Some(literals) = literals else { return "scan, as there are no literals worth looking up".into() };
+    let way = if uses_index { "index" } else { "scan, as the literals are too common" };
+    let mut text = format!("{way}: {} hits", literals.hits);
+    for literal in literals.members.iter().take(NAMED_LITERALS) {
+        text += &format!(", {} of \"{}\"", literal.hits, literal.bytes.escape_ascii());
     }
+    if literals.members.len() > NAMED_LITERALS {
+        text += &format!(" and those of {} more literals", literals.members.len() - NAMED_LITERALS);
+    }
+    text
 }
 
 impl LineSearch<'_> {
-    /// A line for each segment that says how it would be searched, with the literals and their counts.
-    /// It is for people to read, and its wording may change.
+    /// A line for each segment that says how it would be searched, with the literals and their counts. The
+    /// segments that hold copies share one line. It is for people to read, and its wording may change.
     pub fn explain(&self) -> Result<Vec<String>> {
         let store = self.index.store();
-        let describe = |control: &Control, segment, emit: &mut dyn FnMut(String) -> Flow| {
-            let plan = SegmentPlan::new(Scope::new(store, control, segment), &self.pattern.requirement)?;
-            Ok(emit(format!("segment {segment}: {}", plan.describe())))
+        let explain_unit = |control: &Control, unit, emit: &mut dyn FnMut(String) -> Flow| {
+            let text = match Target::new(Call { store, control }, unit) {
+                Target::Segment(scope) => return Ok(emit(self.explain_segment(scope)?)),
+                Target::Copied(text) => text,
+            };
+            for region in text.regions() {
+                if let RegionKind::Direct { segment } = region.kind {
+                    or_stop!(emit(self.explain_segment(Scope::new(
+                        text.call,
+                        segment,
+                        region.positions.start
+                    ))?));
+                }
+            }
+            let plan = plan_copied(text, &self.pattern.requirement)?;
+            Ok(emit(format!("copies, estimated: {}", describe(plan.literals.as_ref(), plan.hits.is_some()))))
         };
-        self.index.control.collect(store.segments.len(), 1, describe)
+        self.index.call_control().collect(store.units.len(), 1, explain_unit)
+    }
+
+    fn explain_segment(&self, scope: Scope) -> Result<String> {
+        let description = match SegmentPlan::new(scope, &self.pattern.requirement)? {
+            SegmentPlan::Index(literals) => describe(Some(&literals), true),
+            SegmentPlan::Scan(literals) => describe(literals.as_ref(), false),
+        };
+        Ok(format!("segment {}: {description}", scope.call.store.segment_at(scope.segment.stored.start)))
     }
 }
 
 /// Whether the text at `positions`, which spans segments, may meet `requirement`. The parts of it
 /// may be met in different segments, so no one segment's plan can tell.
-pub(super) fn may_meet(scope: Scope, requirement: &Requirement, positions: &Range<u64>) -> Result<bool> {
+pub(super) fn may_meet(call: Call, requirement: &Requirement, positions: &Range<u64>) -> Result<bool> {
     match requirement {
         Requirement::Nothing => Ok(true),
-        Requirement::Run(steps) => may_start_within(scope, steps, positions),
+        Requirement::Run(steps) => may_start_within(call, steps, positions),
         Requirement::AllOf(parts) => {
             for part in parts {
-                if !may_meet(scope, part, positions)? {
+                if !may_meet(call, part, positions)? {
                     return Ok(false);
                 }
             }
@@ -72,7 +110,7 @@ pub(super) fn may_meet(scope: Scope, requirement: &Requirement, positions: &Rang
         }
         Requirement::OneOf(parts) => {
             for part in parts {
-                if may_meet(scope, part, positions)? {
+                if may_meet(call, part, positions)? {
                     return Ok(true);
                 }
             }
@@ -81,19 +119,17 @@ pub(super) fn may_meet(scope: Scope, requirement: &Requirement, positions: &Rang
     }
 }
 
-fn may_start_within(
-    Scope { store, control, .. }: Scope,
-    steps: &[Step],
-    positions: &Range<u64>,
-) -> Result<bool> {
+fn may_start_within(call: Call, steps: &[Step], positions: &Range<u64>) -> Result<bool> {
     let mut stop_within =
         |hits: &[u64]| Ok(if hits.iter().any(|hit| positions.contains(hit)) { STOP } else { GO_ON });
-    for segment in store.segment_at(positions.start)..=store.segment_at(positions.end - 1) {
-        let followed = Planner::new(Scope::new(store, control, segment)).follow(steps, 0)?;
+    let store = call.store;
+    for region in &store.regions[store.region_at(positions.start)..=store.region_at(positions.end - 1)] {
+        let RegionKind::Direct { segment } = region.kind else { return Ok(true) };
+        let followed = Planner::new(Scope::new(call, segment, region.positions.start)).follow(steps, 0)?;
         if followed.steps.is_empty() {
             return Ok(true);
         }
-        for lookup in &followed.variants.lookups {
+        for lookup in followed.variants.lookups() {
             if lookup.list(Order::Any, &mut stop_within)?.is_break() {
                 return Ok(true);
             }

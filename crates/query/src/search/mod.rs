@@ -1,12 +1,15 @@
-//! Finding a string of bytes, in three layers. Each imports only those before it.
+//! Finding a string of bytes, in four layers. Each imports only those before it.
 //!
 //! - [`paper`]: the paper's algorithm in one LZ-index.
 //! - [`planning`]: choosing between that and a scan, and what the paper lacks: seams, removed text, holes.
+//! - [`copies`]: passing hits in the stored text on to the copies of it.
 //! - [`calls`]: the public calls, over all segments.
 
 mod calls;
+mod copies;
 mod paper;
 mod planning;
 
 pub use calls::{AsNeedle, Needle};
-pub(crate) use planning::{Literals, Order, Planner, Requirement, Scope, Step, list_sorted};
+pub(crate) use copies::{CopiedText, GramLookup, Lazy, Target, hits_of_literals};
+pub(crate) use planning::{Call, Literals, Lookup, Order, Planner, Requirement, Scope, Step, list_sorted};

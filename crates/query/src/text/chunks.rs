@@ -5,9 +5,11 @@ use std::ops::{ControlFlow, Range};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::document_reader::check;
-use super::reader::{READ_SIZE, TextReader};
+use super::reader::TextReader;
+use super::stored_reader::READ_SIZE;
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, or_stop};
+use crate::region::RegionKind;
 use crate::{DocumentId, Index, Result};
 
 /// How much a thread may decode ahead of the caller: a whole segment of the default size.
@@ -39,7 +41,7 @@ impl Index {
         let stretches = self.stretches(&documents)?;
         let store = self.store();
         let units: Vec<_> =
-            stretches.chunk_by(|a, b| store.segment_at(a.start) == store.segment_at(b.start)).collect();
+            stretches.chunk_by(|a, b| store.region_at(a.start) == store.region_at(b.start)).collect();
         let decode = |control: &Control, unit: usize, emit: &mut dyn FnMut(Vec<u8>) -> Flow| {
             let mut reader = TextReader::new(store, control);
             for stretch in units[unit] {
@@ -55,20 +57,27 @@ impl Index {
 
         let mut cutter = Cutter { index: self, documents: &documents, offset: 0, hasher: Xxh3Default::new() };
         let backlog = BACKLOG_BYTES / READ_SIZE;
-        let _ = self.control.in_order(units.len(), backlog, decode, |text| cutter.cut(&text, &mut visit))?;
+        let _ = self
+            .call_control()
+            .in_order(units.len(), backlog, decode, |text| cutter.cut(&text, &mut visit))?;
         Ok(())
     }
 
-    /// The positions of `documents` with their separators, joined where they touch and cut at seams.
+    /// The positions of `documents` with their separators, joined where they touch and cut between regions.
     fn stretches(&self, documents: &[DocumentId]) -> Result<Vec<Range<u64>>> {
         let store = self.store();
+        let has_suspects = store.segments.iter().any(|segment| segment.is_suspect);
         let mut stretches: Vec<Range<u64>> = Vec::new();
         for &document in documents {
             let Range { mut start, end: separator } = self.document(document)?.positions;
             while start <= separator {
-                let segment = &store.segments[store.segment_at(start)];
-                let end = segment.positions.end.min(separator + 1);
-                let may_join = start != segment.positions.start && !segment.is_suspect;
+                let region = &store.regions[store.region_at(start)];
+                let end = region.positions.end.min(separator + 1);
+                let is_suspect = match region.kind {
+                    RegionKind::Direct { segment } => store.segments[segment].is_suspect,
+                    RegionKind::Copied { .. } => has_suspects,
+                };
+                let may_join = start != region.positions.start && !is_suspect;
                 match stretches.last_mut() {
                     Some(last) if may_join && last.end == start => last.end = end,
                     _ => stretches.push(start..end),

@@ -3,7 +3,8 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use lzindex_succinct::ensure;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::reader::{READ_SIZE, TextReader};
+use super::reader::TextReader;
+use super::stored_reader::READ_SIZE;
 use crate::{Document, DocumentId, Index, Result};
 
 /// The first read is this small, and each one after it twice as large: a short look costs little.

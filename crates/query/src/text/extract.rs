@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::document_reader::check;
+use super::newlines::newlines_before;
 use super::reader::TextReader;
 use crate::{DocumentId, Error, Index, Occurrence, Result};
 
@@ -34,6 +35,14 @@ impl Index {
             check(&document, xxhash_rust::xxh3::xxh3_64(&text))?;
         }
         Ok(text)
+    }
+
+    /// How many line feeds the stored form of the index counts before a document. **Internal:** the builder
+    /// needs this to copy from an existing index, and it may change in any release.
+    #[doc(hidden)]
+    pub fn newlines_before_document(&self, document: DocumentId) -> Result<u64> {
+        let mut reader = TextReader::new(self.store(), &self.control);
+        newlines_before(self.store(), &mut reader, self.document(document)?.positions.start)
     }
 
     /// The `len` bytes of an occurrence, with up to `around` bytes of its document on each side.

@@ -1,6 +1,6 @@
 //! The catalog against itself, the file and the segments.
 
-use lzindex_format::{HEADER_LEN, Structure};
+use lzindex_format::{HEADER_LEN, StoredPosition, Structure};
 use lzindex_succinct::ensure;
 
 use super::examination::Examination;
@@ -52,22 +52,23 @@ pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> 
     Ok(())
 }
 
-/// Checks that each document ends in one of the segment's `separators`, and holds no other.
+/// Checks that each document ends in one of the segment's `separators`, and holds no other. The file
+/// has no copies, so stored positions are positions.
 pub(super) fn check_separators(
     store: &Store,
     segment: &Segment,
-    separators: &[u64],
+    separators: &[StoredPosition],
     examination: &mut Examination,
 ) -> Result<()> {
     examination.turn_to(Structure::Documents)?;
-    let within = &segment.positions;
+    let within = &(segment.stored.start.0..segment.stored.end.0);
     let mut live = 0;
     for document in store.documents_within(within)? {
         let positions = store.documents().positions(document)?;
         if positions.end >= within.start {
-            let next = separators.get(separators.partition_point(|&separator| separator < positions.start));
+            let next = separators.get(separators.partition_point(|separator| separator.0 < positions.start));
             ensure(
-                next.copied() == Some(positions.end).filter(|end| within.contains(end)),
+                next.map(|next| next.0) == Some(positions.end).filter(|end| within.contains(end)),
                 "a document does not end at its separator",
             )?;
             live += (positions.end + 1).min(within.end) - positions.start.max(within.start);

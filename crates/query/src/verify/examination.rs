@@ -41,6 +41,15 @@ pub(super) fn examine(
     if !damaged.is_empty() {
         return Ok(damaged.into_iter().map(|structure| Fault::new(segment, structure, CHECKSUM)).collect());
     }
+    faults_of(control, segment, check)
+}
+
+/// The first fault that `check` finds, if any.
+pub(super) fn faults_of(
+    control: &Control,
+    segment: Option<usize>,
+    check: impl FnOnce(&mut Examination) -> Result<()>,
+) -> Result<Vec<Fault>> {
     let mut examination = Examination::new(control);
     match damage_in(check(&mut examination))? {
         Ok(()) => Ok(Vec::new()),

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use lzindex_format::Structure;
+use lzindex_format::{StoredPosition, Structure};
 use lzindex_succinct::ensure;
 
-use super::examination::{CHECKSUM, Digest, WRONG_TEXT, damage_in, digest, examine};
+use super::examination::{CHECKSUM, Digest, WRONG_TEXT, damage_in, digest, examine, faults_of};
 use super::report::{Fault, Report};
-use super::{catalog, segment};
+use super::{catalog, copies, segment};
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::text::TextReader;
@@ -15,6 +15,12 @@ use crate::{DocumentId, Index, Result};
 
 /// The documents with wrong text that a thread may be ahead of the caller.
 const BACKLOG: usize = 1024;
+
+struct Examined {
+    faults: Vec<Fault>,
+    /// Only in a file with copies, whose documents cannot be checked a segment at a time.
+    separators: Vec<StoredPosition>,
+}
 
 impl Index {
     /// Reads the whole file. It checks every checksum, then the structures against each other and the
@@ -49,24 +55,47 @@ impl Index {
 
     fn verify_file(&self) -> Result<Report> {
         let store = self.store();
-        let catalog_block = &store.shards[0].catalog.block;
-        let mut faults =
-            examine(&self.control, None, catalog_block, |examination| catalog::check(store, examination))?;
-        let catalog_is_sound = faults.is_empty();
-        let faults_by_segment = self.examine_segments(catalog_is_sound)?;
-
-        let mut in_doubt = vec![!catalog_is_sound; store.documents().len()];
-        for (segment, own_faults) in store.segments.iter().zip(faults_by_segment) {
-            if catalog_is_sound && !own_faults.is_empty() {
-                for document in store.documents_within(&segment.positions)? {
-                    in_doubt[document] |=
-                        store.documents().positions(document)?.end >= segment.positions.start;
-                }
+        let control = &*self.call_control();
+        let mut copy_list = None;
+        let mut faults = examine(control, None, &store.shards[0].catalog.block, |examination| {
+            catalog::check(store, examination)?;
+            if store.has_copies {
+                copy_list = Some(copies::check_table(store, examination)?);
             }
-            faults.extend(own_faults);
+            Ok(())
+        })?;
+        let mut catalog_is_sound = faults.is_empty();
+
+        let mut is_faulty = Vec::new();
+        let mut separators = Vec::new();
+        for examined in self.examine_segments(catalog_is_sound)? {
+            is_faulty.push(!examined.faults.is_empty());
+            faults.extend(examined.faults);
+            separators.extend(examined.separators);
+        }
+        if let Some(list) = copy_list.filter(|_| faults.is_empty()) {
+            faults = faults_of(control, None, |examination| {
+                examination.turn_to(Structure::Copies)?;
+                copies::check_borders(store, &list, &separators, control)?;
+                examination.turn_to(Structure::Documents)?;
+                copies::check_documents(store, &separators, control)
+            })?;
+            catalog_is_sound = faults.is_empty();
+        }
+        if !catalog_is_sound {
+            return Ok(Report { faults, documents: self.documents().collect() });
         }
 
-        let wrong = if catalog_is_sound { self.documents_with_wrong_text(&in_doubt)? } else { Vec::new() };
+        let mut in_doubt = vec![false; store.documents().len()];
+        if !faults.is_empty() {
+            for (document, in_doubt) in in_doubt.iter_mut().enumerate() {
+                control.check()?;
+                let positions = store.documents().positions(document)?;
+                *in_doubt =
+                    store.touches(positions.start..positions.end + 1, |segment| is_faulty[segment])?;
+            }
+        }
+        let wrong = self.documents_with_wrong_text(control, &in_doubt)?;
         if !wrong.is_empty() {
             faults.push(Fault::new(None, Structure::Documents, WRONG_TEXT));
         }
@@ -77,29 +106,31 @@ impl Index {
         Ok(Report { faults, documents })
     }
 
-    /// The faults of each segment.
-    fn examine_segments(&self, catalog_is_sound: bool) -> Result<Vec<Vec<Fault>>> {
+    fn examine_segments(&self, catalog_is_sound: bool) -> Result<Vec<Examined>> {
         let store = self.store();
         let examine_one = |control: &Control, number: usize, emit: &mut dyn FnMut(_) -> Flow| {
             let segment = &store.segments[number];
+            let mut kept_separators = Vec::new();
             let faults = examine(control, Some(number), &segment.block, |examination| {
                 let separators = segment::check(segment, examination)?;
-                if catalog_is_sound {
+                if store.has_copies {
+                    kept_separators = separators;
+                } else if catalog_is_sound {
                     catalog::check_separators(store, segment, &separators, examination)?;
                 }
                 Ok(())
             })?;
-            Ok(emit(faults))
+            Ok(emit(Examined { faults, separators: kept_separators }))
         };
         self.control.collect(store.segments.len(), 1, examine_one)
     }
 
     /// Of the documents that are not `skipped`, those whose text is not as the catalog says.
-    fn documents_with_wrong_text(&self, skipped: &[bool]) -> Result<Vec<usize>> {
+    fn documents_with_wrong_text(&self, control: &Control, skipped: &[bool]) -> Result<Vec<usize>> {
         let store = self.store();
         let table = &store.shards[0].catalog.documents;
-        let check_documents = |control: &Control, segment: usize, emit: &mut dyn FnMut(usize) -> Flow| {
-            let within = &store.segments[segment].positions;
+        let check_documents = |control: &Control, region: usize, emit: &mut dyn FnMut(usize) -> Flow| {
+            let within = &store.regions[region].positions;
             let mut reader = TextReader::new(store, control);
             reader.expect(within.clone());
             for document in store.documents_within(within)? {
@@ -115,6 +146,6 @@ impl Index {
             }
             Ok(GO_ON)
         };
-        self.control.collect(store.segments.len(), BACKLOG, check_documents)
+        control.collect(store.regions.len(), BACKLOG, check_documents)
     }
 }

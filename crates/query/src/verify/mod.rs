@@ -1,8 +1,10 @@
 //! Finding damage, and getting past it.
 
 mod catalog;
+mod copies;
 mod examination;
 mod file;
+mod plain;
 mod remains;
 mod report;
 mod rev_trie;

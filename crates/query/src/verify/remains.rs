@@ -4,7 +4,10 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Block, Catalog, DocumentRecord, FormatError, HEADER_LEN, SegmentEntry, Structure};
+use lzindex_format::{
+    Block, Catalog, CopyList, DocumentRecord, FormatError, HEADER_LEN, PlainStretches, SegmentEntry,
+    StoredPosition, Structure,
+};
 use lzindex_succinct::{Damaged, EliasFano};
 
 use super::examination::{CHECKSUM, Examination, damage_in};
@@ -14,16 +17,19 @@ use crate::control::Control;
 use crate::segment::Segment;
 
 /// What reading a segment's text needs. The other structures only serve searches.
-const TEXT_STRUCTURES: [Structure; 4] =
-    [Structure::Alphabet, Structure::LzTrie, Structure::Node, Structure::PhraseEnds];
+const TEXT_STRUCTURES: [Structure; 5] =
+    [Structure::Alphabet, Structure::LzTrie, Structure::Node, Structure::PhraseEnds, Structure::Plain];
 
 /// The parts of a file that seem usable, and the damage that was met.
 #[derive(Default)]
 pub(super) struct Remains {
     pub(super) segments: Vec<SegmentEntry>,
+    pub(super) copies: CopyList,
     pub(super) documents: Vec<DocumentRecord>,
     /// The file offsets of segments whose text is damaged, though some of it may still come out right.
     pub(super) suspects: Vec<u64>,
+    /// Those of segments that cannot be opened.
+    pub(super) unreadable: Vec<u64>,
     /// False if the catalog is gone.
     pub(super) has_names: bool,
     pub(super) lost: Vec<Vec<u8>>,
@@ -33,7 +39,7 @@ pub(super) struct Remains {
 /// The state of a segment's text.
 enum Text {
     /// With the positions of its separators.
-    Sound(Vec<u64>),
+    Sound(Vec<StoredPosition>),
     Suspect,
     Unreadable,
 }
@@ -45,6 +51,10 @@ impl Remains {
             Some(catalog) => {
                 remains.has_names = true;
                 remains.read_documents(&catalog);
+                remains.copies = match &catalog.copies {
+                    Some(table) => table.salvaged_list(catalog.stored_end()),
+                    None => CopyList::without_copies(catalog.text_end(), catalog.stored_newlines()),
+                };
                 remains.segments = catalog.segments;
                 remains.examine_segments(file);
             }
@@ -66,7 +76,7 @@ impl Remains {
         }
         self.faults.push(Fault::new(None, Structure::Headers, problem_of(&error)));
         let found = blocks.into_iter().find(|(_, block)| block.has(Structure::Manifest));
-        Ok(found.and_then(|(_, block)| Catalog::read(block, file.len()).ok()))
+        Ok(found.and_then(|(_, block)| Catalog::read(block, file).ok()))
     }
 
     /// Takes the documents of a catalog whose sections may be damaged.
@@ -100,25 +110,19 @@ impl Remains {
         }
     }
 
-    /// Gives up the documents in unreadable segments. Those in suspect ones have checksums to be tried by.
+    /// Documents in suspect segments have checksums to be tried by.
     fn examine_segments(&mut self, file: &[u8]) {
-        let mut unreadable = Vec::new();
         for (number, entry) in self.segments.iter().enumerate() {
             match read_segment(file, number, entry, &mut self.faults) {
                 Text::Sound(_) => {}
                 Text::Suspect => self.suspects.push(entry.offset),
-                Text::Unreadable => unreadable.push(&entry.positions),
+                Text::Unreadable => self.unreadable.push(entry.offset),
             }
         }
-        let is_lost = |document: &mut DocumentRecord| {
-            let next = unreadable.partition_point(|segment| segment.end <= document.positions.start);
-            unreadable.get(next).is_some_and(|segment| segment.start <= document.positions.end)
-        };
-        self.lost.extend(self.documents.extract_if(.., is_lost).map(|document| document.name));
     }
 
     /// Without a catalog: takes the segments that can be read, in the file's order, and makes a
-    /// document of the text before each separator.
+    /// document of the text before each separator. Copies are lost, and cut their documents into pieces.
     fn cut_at_separators(&mut self, file: &[u8]) {
         let mut text_end: u64 = 0;
         let mut ends = Vec::new();
@@ -126,11 +130,13 @@ impl Remains {
             if !block.has(Structure::LzTrie) {
                 continue;
             }
-            let positions = text_end..text_end + text_len_of(&block).unwrap_or(0).clamp(1, MAX_SEGMENT_SIZE);
-            let entry = SegmentEntry { offset, checksum: block.checksum(), positions, removed: 0 };
+            let len = text_len_of(&block).unwrap_or(0).clamp(1, MAX_SEGMENT_SIZE);
+            let stored = StoredPosition(text_end)..StoredPosition(text_end + len);
+            let newlines = SegmentEntry::count_newlines(&block).unwrap_or(0).min(len);
+            let entry = SegmentEntry { offset, checksum: block.checksum(), stored, removed: 0, newlines };
             if let Text::Sound(separators) = read_segment(file, number, &entry, &mut self.faults) {
-                ends.extend(separators);
-                text_end = entry.positions.end;
+                ends.extend(separators.iter().map(|separator| separator.0));
+                text_end = entry.stored.end.0;
                 self.segments.push(entry);
             } else if text_end > 0 {
                 // Text that breaks off is a document too, at the price of its last byte.
@@ -141,6 +147,8 @@ impl Remains {
             ends.push(text_end - 1);
         }
         ends.dedup();
+        self.copies =
+            CopyList::without_copies(text_end, self.segments.iter().map(|segment| segment.newlines).sum());
         let mut start = 0;
         for (number, end) in ends.into_iter().enumerate() {
             self.documents.push(DocumentRecord {
@@ -185,14 +193,15 @@ fn walk(file: &[u8]) -> Vec<(u64, Block<'_>)> {
 fn text_len_of(block: &Block) -> Result<u64, Damaged> {
     let ends = EliasFano::new(block.parts(Structure::PhraseEnds)?)?;
     let with_end_letter = ends.get(ends.len().saturating_sub(1))?;
-    Ok(u64::from(with_end_letter).saturating_sub(1))
+    let saved_len = PlainStretches::new(block)?.map_or(0, |plain| plain.saved_len());
+    Ok(u64::from(with_end_letter).saturating_sub(1) + saved_len as u64)
 }
 
 /// Adds the segment's damage to `faults`.
 fn read_segment(file: &[u8], number: usize, entry: &SegmentEntry, faults: &mut Vec<Fault>) -> Text {
     let mut note = |structure, problem| faults.push(Fault::new(Some(number), structure, problem));
     let block = Block::open(file, entry.offset, entry.checksum).map_err(|error| Damaged(problem_of(&error)));
-    let segment = match block.and_then(|block| Segment::new(block, entry, 0)) {
+    let segment = match block.and_then(|block| Segment::new(block, entry, StoredPosition(0), 0)) {
         Ok(segment) => segment,
         Err(Damaged(problem)) => {
             note(Structure::Headers, problem);

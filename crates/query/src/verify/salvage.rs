@@ -1,12 +1,13 @@
 //! Opening what is left of a damaged index, under a catalog made in memory.
 
+use std::collections::HashSet;
 use std::convert::Infallible;
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{DocumentRecord, Layout, Profile, Structure};
+use lzindex_format::{Copies, DocumentRecord, Layout, OldText, Profile, StoredOptions, Structure};
 
 use super::examination::{WRONG_TEXT, digest};
 use super::remains::Remains;
@@ -25,6 +26,7 @@ pub struct Salvage {
     pub lost: Vec<Vec<u8>>,
     /// False if the catalog is gone. The text is then cut at its separators and called `unnamed-1`,
     /// `unnamed-2` and so on; it has no checksums to pass, and includes removed text that was still stored.
+    /// A document with copies comes back as the pieces between them.
     pub has_names: bool,
     /// The damage that was met.
     pub faults: Vec<Fault>,
@@ -35,7 +37,7 @@ impl Index {
     pub fn salvage(path: impl AsRef<Path>) -> Result<Salvage> {
         let file = File::open(path)?;
         let mut remains = Remains::of(&lzindex_format::map(&file)?)?;
-        let trial = open_remains(&file, &remains)?;
+        let trial = open_remains(&file, &mut remains)?;
         let mut reader = TextReader::new(trial.store(), &trial.control);
         for (id, mut record) in trial.documents().zip(std::mem::take(&mut remains.documents)) {
             if try_document(&trial, &mut reader, id, &mut record, remains.has_names) {
@@ -44,7 +46,7 @@ impl Index {
                 remains.lost.push(record.name);
             }
         }
-        let index = open_remains(&file, &remains)?;
+        let index = open_remains(&file, &mut remains)?;
         let Remains { lost, has_names, mut faults, .. } = remains;
         if faults.is_empty() && !lost.is_empty() {
             faults.push(Fault::new(None, Structure::Documents, WRONG_TEXT));
@@ -63,8 +65,8 @@ fn try_document(
 ) -> bool {
     let store = index.store();
     let Ok(Document { positions, .. }) = index.document(id) else { return false };
-    let segments = &store.segments[store.segment_at(positions.start)..=store.segment_at(positions.end)];
-    if segments.iter().any(|segment| segment.is_suspect) {
+    let is_suspect = |segment: usize| store.segments[segment].is_suspect;
+    if store.touches(positions.start..positions.end + 1, is_suspect).unwrap_or(true) {
         if index.for_each_chunk([id], |_| GO_ON).is_err() {
             return false;
         }
@@ -82,13 +84,21 @@ fn try_document(
     true
 }
 
-/// An index of the remaining documents alone, over the segments that they need.
-fn open_remains(file: &File, remains: &Remains) -> Result<Index> {
+/// An index of the remaining documents alone. Gives up those that need an unreadable segment.
+fn open_remains(file: &File, remains: &mut Remains) -> Result<Index> {
     let mut layout = Layout::default();
-    let Ok(()) = layout.append(&remains.segments, remains.documents.iter().cloned(), |segment, needed| {
-        Ok::<_, Infallible>(needed.then_some(segment.offset))
+    let text = OldText::new(remains.segments.clone(), remains.copies.clone(), remains.documents.clone());
+    let Ok(()) = layout.append(text, |segment, needed| {
+        let is_kept = needed && !remains.unreadable.contains(&segment.offset);
+        Ok::<_, Infallible>(is_kept.then_some(segment.offset))
     });
+    let lost_starts: HashSet<u64> = layout.lost.iter().map(|document| document.positions.start).collect();
+    let lost = remains.documents.extract_if(.., |document| lost_starts.contains(&document.positions.start));
+    remains.lost.extend(lost.map(|document| document.name));
+
+    let options =
+        StoredOptions { profile: Profile::Default, segment_size: MAX_SEGMENT_SIZE, copies: Copies::Auto };
     let mut catalog = Vec::new();
-    layout.catalog(Profile::Default, MAX_SEGMENT_SIZE).write_to(&mut catalog)?;
+    layout.catalog(options).write_to(&mut catalog)?;
     Index::from_map(lzindex_format::map(file)?, Some(catalog), &remains.suspects)
 }

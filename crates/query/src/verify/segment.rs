@@ -1,20 +1,21 @@
 //! A segment's structures against each other. LZTrie and Node define the text, and all else must follow.
 
-use lzindex_format::{Alphabet, Structure};
+use lzindex_format::{Alphabet, StoredPosition, Structure};
 use lzindex_succinct::{Pages, TrieNode, ensure};
 
 use super::examination::Examination;
-use super::rev_trie;
+use super::{plain, rev_trie};
 use crate::Result;
+use crate::numbers::Offset;
 use crate::segment::Segment;
 
 /// Ranks are turned into nodes so many at a time, which stay in the cache between the two look-ups.
 const RANKS_AT_ONCE: usize = 1024;
 
 /// Returns the positions of the segment's separators, in order.
-pub(super) fn check(segment: &Segment, examination: &mut Examination) -> Result<Vec<u64>> {
+pub(super) fn check(segment: &Segment, examination: &mut Examination) -> Result<Vec<StoredPosition>> {
     let phrases = Phrases::verified(segment, examination)?;
-    let separators = phrases.separators(segment);
+    let separators = phrases.separators(segment, examination)?;
     let Phrases { nodes, ids, ends } = phrases;
     // The arrays are large, so each is freed as soon as it can be.
     drop(ends);
@@ -34,8 +35,8 @@ pub(super) fn check(segment: &Segment, examination: &mut Examination) -> Result<
 }
 
 /// Checks only what reading the segment's text needs. Returns the positions of its separators.
-pub(super) fn check_text(segment: &Segment, examination: &mut Examination) -> Result<Vec<u64>> {
-    Ok(Phrases::verified(segment, examination)?.separators(segment))
+pub(super) fn check_text(segment: &Segment, examination: &mut Examination) -> Result<Vec<StoredPosition>> {
+    Phrases::verified(segment, examination)?.separators(segment, examination)
 }
 
 /// Checks the stored ways from a preorder to its phrase.
@@ -102,7 +103,7 @@ impl Phrases {
         examination.turn_to(Structure::PhraseEnds)?;
         let ends = segment.lz.ends.0.verified()?;
         let last = ends.len() - 1;
-        let spans_segment = ends[0] == 0 && ends[last] as usize == segment.text_len() + 1;
+        let spans_segment = ends[0] == 0 && ends[last] as usize == segment.lz.text_len() + 1;
         ensure(spans_segment, "the phrases do not span the segment")?;
         for (node, &phrase) in nodes.iter().zip(ids.iter()).skip(1) {
             let phrase = phrase as usize;
@@ -116,17 +117,30 @@ impl Phrases {
         Ok(Phrases { nodes, ids, ends })
     }
 
-    fn separators(&self, segment: &Segment) -> Vec<u64> {
-        let mut separators = Vec::new();
-        for_each_phrase_with(&self.nodes, Alphabet::SEPARATOR, |node, offsets| {
-            let phrase = self.ids[node] as usize;
-            let start = segment.positions.start + u64::from(self.ends[phrase - 1]);
-            for &offset in offsets {
-                separators.push(start + u64::from(offset));
-            }
+    /// Those that do not stand for a plain stretch. Checks the stretches on the way.
+    fn separators(&self, segment: &Segment, examination: &mut Examination) -> Result<Vec<StoredPosition>> {
+        let mut separators = self.offsets_of(Alphabet::SEPARATOR);
+        if let Some(stretches) = &segment.plain {
+            examination.turn_to(Structure::Plain)?;
+            let newlines = segment.lz.alphabet.letter(b'\n').map(|letter| self.offsets_of(letter));
+            plain::check(stretches, &mut separators, &newlines.unwrap_or_default())?;
+        }
+        let mut positions = Vec::with_capacity(separators.len());
+        for offset in separators {
+            positions.push(segment.stored.start + segment.distance_to(offset)?);
+        }
+        Ok(positions)
+    }
+
+    /// Where `letter` is in the indexed text, in order.
+    fn offsets_of(&self, letter: u16) -> Vec<Offset> {
+        let mut found = Vec::new();
+        for_each_phrase_with(&self.nodes, letter, |node, offsets| {
+            let start = self.ends[self.ids[node] as usize - 1];
+            found.extend(offsets.iter().map(|&offset| Offset(start + u32::from(offset))));
         });
-        separators.sort_unstable();
-        separators
+        found.sort_unstable();
+        found
     }
 }
 

@@ -7,9 +7,10 @@ use aho_corasick::AhoCorasick;
 use super::needle::{AsNeedle, Needle};
 use super::spread::BACKLOG;
 use crate::control::Control;
+use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
-use crate::search::planning::{MAX_HELD_HITS, Order, Scope, for_each_window};
-use crate::store::DocumentFinder;
+use crate::search::copies::Target;
+use crate::search::planning::{Call, MAX_HELD_HITS, Order, for_each_window};
 use crate::{Index, Occurrence, Plan, Result, cost};
 
 /// The most occurrences that a thread hands to the caller at once.
@@ -27,11 +28,11 @@ impl Index {
             })?;
             return Ok(counts);
         }
-        let count = |needle: usize, scope: Scope, emit: &mut dyn FnMut(_) -> Flow| {
-            Ok(emit((needle, needles[needle].count(scope)?)))
+        let count = |needle: usize, target: Target, emit: &mut dyn FnMut(_) -> Flow| {
+            needles[needle].count(target, &mut |count| emit((needle, count)))
         };
         self.for_each_pair(needles.len(), count, |(needle, count): (usize, u64)| {
-            counts[needle] += count;
+            counts[needle] = count.saturating_add(counts[needle]);
             Ok(GO_ON)
         })?;
         Ok(counts)
@@ -76,10 +77,10 @@ impl Index {
         if needles.is_empty() || needles.iter().any(|needle| needle.hole.is_some()) {
             return None;
         }
-        let mut pass_nanos = 0;
+        let mut pass_nanos = cost::AUTOMATON_BYTE.saturating_mul(self.store().text_end());
         let mut lookup_nanos = 0;
         for segment in &self.store().segments {
-            pass_nanos += cost::decoding(&segment.lz) + cost::AUTOMATON_BYTE * segment.text_len() as u64;
+            pass_nanos += cost::decoding(segment);
             lookup_nanos += cost::LOOKUP * needles.len() as u64;
         }
         let is_cheaper = match self.control.plan {
@@ -100,28 +101,29 @@ impl Index {
         mut visit: impl FnMut(usize, Occurrence) -> Flow,
     ) -> Result<Flow> {
         let store = self.store();
-        let find = |control: &Control, segment, emit: &mut dyn FnMut(Vec<(usize, Occurrence)>) -> Flow| {
-            let scope = Scope::new(store, control, segment);
-            let mut finder = DocumentFinder::new(store);
-            for_each_window(scope, scope.segment.positions.clone(), automaton.max_pattern_len(), |window| {
-                let mut found = Vec::new();
-                for hit in automaton.find_overlapping_iter(window.text) {
-                    if hit.start() < window.starts
-                        && let Some(occurrence) =
-                            finder.find(window.position + hit.start() as u64, hit.len())?
-                    {
-                        found.push((hit.pattern().as_usize(), occurrence));
+        let find =
+            |control: &Control, region: usize, emit: &mut dyn FnMut(Vec<(usize, Occurrence)>) -> Flow| {
+                let starts = store.regions[region].positions.clone();
+                let mut finder = DocumentFinder::new(store);
+                for_each_window(Call { store, control }, starts, automaton.max_pattern_len(), |window| {
+                    let mut found = Vec::new();
+                    for hit in automaton.find_overlapping_iter(window.text) {
+                        if hit.start() < window.starts
+                            && let Some(occurrence) =
+                                finder.find(window.position + hit.start() as u64, hit.len())?
+                        {
+                            found.push((hit.pattern().as_usize(), occurrence));
+                        }
+                        if found.len() == OCCURRENCES_PER_BATCH {
+                            control.check()?;
+                            or_stop!(emit(std::mem::take(&mut found)));
+                        }
                     }
-                    if found.len() == OCCURRENCES_PER_BATCH {
-                        control.check()?;
-                        or_stop!(emit(std::mem::take(&mut found)));
-                    }
-                }
-                Ok(emit(found))
-            })
-        };
+                    Ok(emit(found))
+                })
+            };
         let consume = |found: Vec<_>| Ok(found.into_iter().try_for_each(|(needle, at)| visit(needle, at)));
-        self.control.in_order(store.segments.len(), BACKLOG, find, consume)
+        self.call_control().in_order(store.regions.len(), BACKLOG, find, consume)
     }
 }
 

@@ -1,5 +1,6 @@
-use crate::flow::Flow;
-use crate::search::planning::{Holes, Lookup, Order, Scope, Sink};
+use crate::flow::{Flow, GO_ON};
+use crate::search::copies::{CopiedSearch, Target};
+use crate::search::planning::{Holes, Order, Sink, Sought};
 use crate::{Error, MAX_PATTERN_LEN, Result};
 
 /// Bytes to count or locate, of which some may be holes. Wherever one is taken, so are plain bytes
@@ -44,18 +45,40 @@ impl<'a> Needle<'a> {
         }
     }
 
-    pub(super) fn count(self, scope: Scope) -> Result<u64> {
+    fn sought(self) -> Sought<'a> {
         match self.hole {
-            Some(hole) => Holes::new(self.bytes, hole).count(scope),
-            None => Lookup::new(scope, self.bytes)?.count(),
+            Some(hole) => Sought::WithHoles(Holes::new(self.bytes, hole)),
+            None => Sought::Exact(self.bytes),
         }
     }
 
-    /// Lists positions, which a [`DocumentFinder`](crate::store::DocumentFinder) has yet to check.
-    pub(super) fn list(self, scope: Scope, order: Order, sink: &mut Sink) -> Result<Flow> {
-        match self.hole {
-            Some(hole) => Holes::new(self.bytes, hole).list(scope, sink),
-            None => Lookup::new(scope, self.bytes)?.list(order, sink),
+    /// Gives `emit` counts that add up to the number of occurrences.
+    pub(super) fn count(self, target: Target, emit: &mut dyn FnMut(u64) -> Flow) -> Result<Flow> {
+        match target {
+            Target::Segment(scope) => Ok(emit(self.sought().count(scope)?)),
+            Target::Copied(text) => CopiedSearch::new(text, self.sought()).count(emit),
+        }
+    }
+
+    /// Lists positions, which a [`DocumentFinder`](crate::finder::DocumentFinder) has yet to check.
+    pub(super) fn list(self, target: Target, order: Order, sink: &mut Sink) -> Result<Flow> {
+        match target {
+            Target::Segment(scope) => self.sought().list(scope, order, sink),
+            Target::Copied(text) => CopiedSearch::new(text, self.sought()).list(order, sink),
+        }
+    }
+
+    /// Lists positions in order, of which only so many from `from` on are likely to be `wanted`.
+    /// Earlier ones may be listed too.
+    pub(super) fn list_some(self, target: Target, from: u64, wanted: usize, sink: &mut Sink) -> Result<Flow> {
+        match target {
+            Target::Segment(scope) if from < scope.positions().end => {
+                self.sought().list_some(scope, from, wanted, sink)
+            }
+            Target::Copied(text) if from < text.shard.positions().end => {
+                CopiedSearch::new(text, self.sought()).list_some(from, wanted, sink)
+            }
+            _ => Ok(GO_ON),
         }
     }
 }

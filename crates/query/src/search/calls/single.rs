@@ -10,10 +10,13 @@ use crate::{Index, Occurrence, Result};
 impl Index {
     /// The number of occurrences of `needle`, overlapping ones included. They are not listed, so the
     /// cost hardly depends on their number, except for a needle with holes and in segments with removed text.
+    ///
+    /// Where the index has copies, the occurrences in the text that they repeat are listed, but not those
+    /// in the copies. For a needle of more than 20 bytes, those are listed too.
     pub fn count(&self, needle: impl AsNeedle) -> Result<u64> {
-        let mut total = 0;
+        let mut total: u64 = 0;
         self.for_each_count(needle.as_needle(), |count| {
-            total += count;
+            total = total.saturating_add(count);
             GO_ON
         })?;
         Ok(total)
@@ -60,6 +63,6 @@ impl Index {
 
     fn for_each_count(&self, needle: Needle, mut visit: impl FnMut(u64) -> Flow) -> Result<()> {
         let needle = needle.checked()?;
-        self.for_each_pair(1, |_, scope, emit| Ok(emit(needle.count(scope)?)), |count| Ok(visit(count)))
+        self.for_each_pair(1, |_, target, emit| needle.count(target, emit), |count| Ok(visit(count)))
     }
 }

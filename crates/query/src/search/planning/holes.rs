@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
+use super::call::{Call, Sink};
 use super::lookup::{Lookup, list_sorted};
 use super::planner::{Literals, Planner};
 use super::requirement::Step;
 use super::scan::{Overlapping, for_each_window, send};
-use super::scope::{Scope, Sink};
+use super::scope::Scope;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::text::TextReader;
 use crate::{Result, cost};
@@ -21,15 +22,16 @@ const VECTOR_BYTES: usize = 32;
 /// A scan looks at the deadline after comparing so many bytes.
 const BYTES_BETWEEN_CHECKS: usize = 4 << 20;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Holes<'p> {
-    bytes: &'p [u8],
-    hole: u8,
+    pub(super) bytes: &'p [u8],
+    pub(super) hole: u8,
 }
 
 /// A stretch of the string, and each of its variants that occurs.
 struct Anchor<'a> {
     stretch: Range<usize>,
-    variants: Literals<'a>,
+    variants: Literals<Lookup<'a>>,
 }
 
 impl<'p> Holes<'p> {
@@ -43,11 +45,11 @@ impl<'p> Holes<'p> {
         if let Some(whole) = &anchor
             && whole.stretch.len() == len
             && scope.segment.removed == 0
+            && let Some(indexed) = whole.variants.lookups().map(Lookup::exact_count).sum::<Option<u64>>()
         {
-            let indexed: u64 = whole.variants.lookups.iter().filter_map(Lookup::indexed_count).sum();
-            return Ok(indexed + scope.tally(len, |sink| self.scan(scope, scope.seam(len)?, sink))?);
+            return Ok(indexed + scope.call.tally(len, |sink| self.scan(scope.call, scope.seam(len)?, sink))?);
         }
-        scope.tally(len, |sink| self.list_from(scope, anchor, sink))
+        scope.call.tally(len, |sink| self.list_from(scope, anchor, sink))
     }
 
     /// Lists positions in order.
@@ -64,14 +66,21 @@ impl<'p> Holes<'p> {
         })
     }
 
+    /// Each run of bytes between holes.
+    pub(super) fn solid_pieces(&self) -> impl Iterator<Item = Range<usize>> {
+        self.pieces().filter(|piece| !self.is_hole(piece))
+    }
+
     fn is_hole(&self, piece: &Range<usize>) -> bool {
         self.bytes[piece.start] == self.hole
     }
 
     fn anchor<'a>(&self, scope: Scope<'a>) -> Result<Option<Anchor<'a>>> {
         let alphabet = &scope.segment.lz.alphabet;
-        let any_byte: Step =
-            (0..=u8::MAX).filter(|&byte| alphabet.letter(byte).is_some()).map(|byte| vec![byte]).collect();
+        let any_byte: Step = (0..=u8::MAX)
+            .filter(|&byte| scope.segment.plain.is_some() || alphabet.letter(byte).is_some())
+            .map(|byte| vec![byte])
+            .collect();
         let pieces: Vec<_> = self.pieces().skip_while(|piece| self.is_hole(piece)).take(MAX_STEPS).collect();
         let mut steps = Vec::new();
         for piece in &pieces {
@@ -88,16 +97,16 @@ impl<'p> Holes<'p> {
 
     fn list_from(&self, scope: Scope, anchor: Option<Anchor>, sink: &mut Sink) -> Result<Flow> {
         let len = self.bytes.len();
-        let positions = scope.segment.positions.clone();
-        let Some(anchor) = anchor else { return self.scan(scope, positions, sink) };
+        let positions = scope.positions();
+        let Some(anchor) = anchor else { return self.scan(scope.call, positions, sink) };
         let is_whole = anchor.stretch.len() == len;
         let nanos_each = if is_whole { cost::SORTED_HIT } else { cost::comparing(len) };
         if !scope.is_selective(anchor.variants.hits, nanos_each) {
-            return self.scan(scope, positions, sink);
+            return self.scan(scope.call, positions, sink);
         }
-        let mut reader = TextReader::new(scope.store, scope.control);
+        let mut reader = TextReader::new(scope.call.store, scope.call.control);
         let mut text = Vec::new();
-        or_stop!(list_sorted(scope, &anchor.variants.lookups, &mut |hits| {
+        or_stop!(list_sorted(scope, anchor.variants.lookups(), &mut |hits| {
             let mut found = Vec::new();
             for hit in hits {
                 let Some(start) = hit.checked_sub(anchor.stretch.start as u64) else { continue };
@@ -115,10 +124,10 @@ impl<'p> Holes<'p> {
             }
             sink(&found)
         })?);
-        self.scan(scope, scope.seam(len)?, sink)
+        self.scan(scope.call, scope.seam(len)?, sink)
     }
 
-    fn matches(&self, text: &[u8]) -> bool {
+    pub(super) fn matches(&self, text: &[u8]) -> bool {
         if text.len() < self.bytes.len() {
             return false;
         }
@@ -135,18 +144,17 @@ impl<'p> Holes<'p> {
     }
 
     /// Finds the longest piece, and compares around it.
-    fn scan(&self, scope: Scope, starts: Range<u64>, sink: &mut Sink) -> Result<Flow> {
+    pub(super) fn scan(&self, call: Call, starts: Range<u64>, sink: &mut Sink) -> Result<Flow> {
         if starts.is_empty() {
             return Ok(GO_ON);
         }
-        let longest =
-            self.pieces().filter(|piece| !self.is_hole(piece)).max_by_key(Range::len).unwrap_or_default();
+        let longest = self.solid_pieces().max_by_key(Range::len).unwrap_or_default();
         let searcher = Overlapping::new(&self.bytes[longest.clone()]);
-        for_each_window(scope, starts, self.bytes.len(), |window| {
+        for_each_window(call, starts, self.bytes.len(), |window| {
             let shifted = window.text.get(longest.start..).unwrap_or_default();
             let mut candidates = searcher.find(shifted).take_while(|&start| start < window.starts).peekable();
             while candidates.peek().is_some() {
-                scope.control.check()?;
+                call.control.check()?;
                 let some = candidates.by_ref().take(1 + BYTES_BETWEEN_CHECKS / self.bytes.len());
                 let found = some.filter(|&start| self.matches(&window.text[start..]));
                 or_stop!(send(found.map(|start| window.position + start as u64), sink)?);

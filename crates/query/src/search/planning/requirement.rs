@@ -1,5 +1,8 @@
 //! What a match must contain.
 
+/// The most pieces of a run that are kept when it is cut. Any one will do, and each costs a look-up.
+const MAX_PIECES: usize = 8;
+
 /// One of these strings comes next.
 pub(crate) type Step = Vec<Vec<u8>>;
 
@@ -51,6 +54,17 @@ impl Requirement {
         if parts.len() == 1 { parts.swap_remove(0) } else { Requirement::OneOf(parts) }
     }
 
+    /// A weaker requirement in which no run spells more than `longest` bytes.
+    pub(crate) fn cut_to(&self, longest: usize) -> Self {
+        let cut_each = |parts: &[Requirement]| parts.iter().map(|part| part.cut_to(longest)).collect();
+        match self {
+            Requirement::Nothing => Requirement::Nothing,
+            Requirement::Run(steps) => cut_run(steps, longest),
+            Requirement::AllOf(parts) => Self::all_of(cut_each(parts)),
+            Requirement::OneOf(parts) => Self::one_of(cut_each(parts)),
+        }
+    }
+
     fn shortest_len(&self) -> usize {
         match self {
             Requirement::Nothing => 0,
@@ -59,4 +73,35 @@ impl Requirement {
             Requirement::OneOf(parts) => parts.iter().map(Self::shortest_len).min().unwrap_or(usize::MAX),
         }
     }
+}
+
+fn cut_run(steps: &[Step], longest: usize) -> Requirement {
+    let mut pieces = Vec::new();
+    let mut piece = Vec::new();
+    let mut room = longest;
+    for step in steps {
+        let widest = step.iter().map(Vec::len).max().unwrap_or(0);
+        if widest <= room {
+            piece.push(step.clone());
+            room -= widest;
+            continue;
+        }
+        if let [string] = &step[..] {
+            // A single string can be cut anywhere. Its last piece reaches back, to be as long as any.
+            piece.push(vec![string[..room].to_vec()]);
+            pieces.extend(string[room..].chunks_exact(longest).take(MAX_PIECES).map(Requirement::literal));
+        } else if widest > longest {
+            let start_of = |string: &Vec<u8>| Requirement::literal(&string[..string.len().min(longest)]);
+            pieces.push(Requirement::one_of(step.iter().map(start_of).collect()));
+        }
+        pieces.push(Requirement::run(std::mem::take(&mut piece)));
+        piece.push(
+            step.iter().map(|string| string[string.len().saturating_sub(longest)..].to_vec()).collect(),
+        );
+        room = longest.saturating_sub(widest);
+    }
+    pieces.push(Requirement::run(piece));
+    pieces.sort_by_cached_key(|piece| std::cmp::Reverse(piece.shortest_len()));
+    pieces.truncate(MAX_PIECES);
+    Requirement::all_of(pieces)
 }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use lzindex_format::StoredPosition;
 use memchr::memmem::Finder;
 
-use super::scope::{POSITIONS_PER_BATCH, Scope, Sink};
+use super::call::{Call, POSITIONS_PER_BATCH, Sink};
 use crate::Result;
 use crate::flow::{Flow, GO_ON, or_stop};
-use crate::text::{READ_SIZE, TextReader};
+use crate::text::{READ_SIZE, StoredReader, TextReader};
 
 /// Windows overlap by a pattern's length. At so many lengths each, little text is read twice.
 const PATTERNS_PER_WINDOW: usize = 4;
@@ -20,12 +21,12 @@ pub(crate) struct Window<'t> {
 }
 
 /// Lists, in order and in linear time, the occurrences of `pattern` that start within `starts`.
-pub(crate) fn scan(scope: Scope, pattern: &[u8], starts: Range<u64>, sink: &mut Sink) -> Result<Flow> {
+pub(crate) fn scan(call: Call, pattern: &[u8], starts: Range<u64>, sink: &mut Sink) -> Result<Flow> {
     if starts.is_empty() {
         return Ok(GO_ON);
     }
     let overlapping = Overlapping::new(pattern);
-    for_each_window(scope, starts, pattern.len(), |window| {
+    for_each_window(call, starts, pattern.len(), |window| {
         send(overlapping.find(window.text).map(|start| window.position + start as u64), sink)
     })
 }
@@ -33,7 +34,7 @@ pub(crate) fn scan(scope: Scope, pattern: &[u8], starts: Range<u64>, sink: &mut 
 /// Decodes the text in windows, such that whatever has at most `len` bytes and starts within `starts`
 /// is whole in one of them.
 pub(crate) fn for_each_window(
-    Scope { store, control, .. }: Scope,
+    Call { store, control }: Call,
     starts: Range<u64>,
     len: usize,
     mut visit: impl FnMut(Window) -> Result<Flow>,
@@ -52,6 +53,43 @@ pub(crate) fn for_each_window(
     Ok(GO_ON)
 }
 
+/// Scans stretches of the stored text for one string.
+pub(crate) struct StoredScanner<'a> {
+    pattern: Overlapping<'a>,
+    pub(crate) reader: StoredReader<'a>,
+    /// No occurrence reaches beyond this.
+    end: StoredPosition,
+    text: Vec<u8>,
+}
+
+impl<'a> StoredScanner<'a> {
+    pub(crate) fn new(call: Call<'a>, pattern: &'a [u8], end: StoredPosition) -> Self {
+        let reader = StoredReader::new(call.store, call.control);
+        StoredScanner { pattern: Overlapping::new(pattern), reader, end, text: Vec::new() }
+    }
+
+    /// Calls `visit` in order with each occurrence that starts within `starts`.
+    pub(crate) fn scan(
+        &mut self,
+        starts: Range<StoredPosition>,
+        mut visit: impl FnMut(StoredPosition) -> Result<Flow>,
+    ) -> Result<Flow> {
+        let len = self.pattern.finder.needle().len();
+        let stride = READ_SIZE.max(PATTERNS_PER_WINDOW * len) as u64;
+        let mut position = starts.start;
+        while position < starts.end {
+            let end = starts.end.min(position + stride);
+            self.text.clear();
+            self.reader.read(position..self.end.min(end + (len as u64 - 1)), &mut self.text)?;
+            for start in self.pattern.find(&self.text) {
+                or_stop!(visit(position + start as u64)?);
+            }
+            position = end;
+        }
+        Ok(GO_ON)
+    }
+}
+
 /// Gives `positions` to `sink` in batches.
 pub(super) fn send(mut positions: impl Iterator<Item = u64>, sink: &mut Sink) -> Result<Flow> {
     loop {
@@ -64,14 +102,14 @@ pub(super) fn send(mut positions: impl Iterator<Item = u64>, sink: &mut Sink) ->
 }
 
 /// A searcher for all occurrences of a string.
-pub(super) struct Overlapping<'p> {
+pub(crate) struct Overlapping<'p> {
     finder: Finder<'p>,
     /// The smallest shift under which the string agrees with itself.
     period: usize,
 }
 
 impl<'p> Overlapping<'p> {
-    pub(super) fn new(pattern: &'p [u8]) -> Self {
+    pub(crate) fn new(pattern: &'p [u8]) -> Self {
         let longest_border = lzindex_common::borders(pattern)[pattern.len()] as usize;
         Overlapping { finder: Finder::new(pattern), period: pattern.len() - longest_border }
     }

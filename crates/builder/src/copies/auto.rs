@@ -1,0 +1,99 @@
+//! Where copies pay. A count has to list what they repeat, so ordinary text is left without them.
+//!
+//! A window gets its copies if it has a long stretch of which they remove two thirds, or if they have
+//! removed two thirds of all the text before it.
+
+use std::ops::Range;
+
+use lzindex_format::CopyList;
+
+use super::window::Match;
+
+/// Input is judged in blocks of this length.
+pub(super) const BLOCK_LEN: u64 = 64 << 10;
+/// A stretch is long if it saves one part in this many of a window, or of an input that is shorter.
+const MIN_SHARE_OF_WINDOW: u64 = 3;
+/// The table of copies takes a few kilobytes before it has any.
+const MIN_FIRST_SAVING: u64 = 16 << 10;
+
+/// Whether saving so much of `len` bytes is worth copies: two thirds.
+pub(super) fn pays(saved: u64, len: u64) -> bool {
+    surplus(saved, len) >= 0
+}
+
+fn surplus(saved: u64, len: u64) -> i64 {
+    3 * saved as i64 - 2 * len as i64
+}
+
+/// Whether copies have paid over all the text of `list`.
+pub(super) fn have_paid(list: &CopyList) -> bool {
+    let end = list.end();
+    end.start > 0 && pays(end.start.saturating_sub(end.stored.start.0), end.start)
+}
+
+pub(super) enum Verdict {
+    WithCopies,
+    WithoutCopies,
+    /// Without them up to this position. What follows may be the start of a long stretch.
+    UndecidedFrom(u64),
+}
+
+#[derive(Default)]
+pub(super) struct Judge {
+    /// A short last window is held to the length of the others.
+    longest_window: u64,
+    /// Whether the last window ended within a long stretch.
+    is_in_long_stretch: bool,
+}
+
+/// Blocks from a paying one on, over which copies still pay as a whole.
+struct Stretch {
+    start: u64,
+    saved: u64,
+    surplus: i64,
+    is_long: bool,
+}
+
+impl Judge {
+    /// `saved` has what the window's matches save in each of its blocks.
+    pub(super) fn judge(&mut self, window: Range<u64>, saved: &[u64], has_copies: bool) -> Verdict {
+        self.longest_window = self.longest_window.max(window.end - window.start);
+        let min_saving =
+            (self.longest_window / MIN_SHARE_OF_WINDOW).max(if has_copies { 0 } else { MIN_FIRST_SAVING });
+        let mut has_long_stretch = false;
+        let mut open: Option<Stretch> = None;
+        for (&saved, start) in saved.iter().zip(window.clone().step_by(BLOCK_LEN as usize)) {
+            let is_long = start == window.start && self.is_in_long_stretch;
+            let stretch = open.get_or_insert(Stretch { start, saved: 0, surplus: 0, is_long });
+            stretch.saved += saved;
+            stretch.surplus += surplus(saved, BLOCK_LEN.min(window.end - start));
+            if stretch.surplus < 0 {
+                open = None;
+            } else {
+                stretch.is_long |= stretch.saved >= min_saving;
+                has_long_stretch |= stretch.is_long;
+            }
+        }
+        self.is_in_long_stretch = open.as_ref().is_some_and(|stretch| stretch.is_long);
+        match open {
+            _ if has_long_stretch => Verdict::WithCopies,
+            Some(stretch) if stretch.start > window.start => Verdict::UndecidedFrom(stretch.start),
+            _ => Verdict::WithoutCopies,
+        }
+    }
+}
+
+/// How much less text `matches` leave to be stored, in each block of `window`.
+pub(super) fn saved_by_block(matches: &[Match], window: &Range<u64>, margin: u64) -> Vec<u64> {
+    let mut saved = vec![0; (window.end - window.start).div_ceil(BLOCK_LEN) as usize];
+    for found in matches {
+        let mut position = found.start + margin;
+        while position < found.end() {
+            let block = (position - window.start) / BLOCK_LEN;
+            let end = found.end().min(window.start + (block + 1) * BLOCK_LEN);
+            saved[block as usize] += end - position;
+            position = end;
+        }
+    }
+    saved
+}

@@ -1,0 +1,277 @@
+//! Going through a window, and choosing its copies greedily.
+
+use std::io;
+use std::ops::Range;
+
+use lzindex_format::Copies;
+use lzindex_succinct::PREFETCH_DISTANCE;
+
+use super::anchors::{AnchorTable, Key, Sampler};
+use super::auto::{BLOCK_LEN, Judge, Verdict, have_paid, pays, saved_by_block};
+use super::history::History;
+use super::matching::{Comparer, Repeat};
+use super::old_index::OldIndex;
+use super::window::Match;
+use crate::copy_tuning::CopyTuning;
+use crate::settings::Settings;
+
+/// For so many bytes after a copy, the text is also tried against what follows its source.
+const RESUME_WITHIN: u64 = 1024;
+/// After a copy of this length, so much of what follows its source has its anchors entered. Text inside a
+/// copy has none, and the version with all the earlier edits is the best source to go on with.
+const LONG_COPY: u64 = 1024;
+const ENTERED_AFTER_LONG_COPY: u64 = 512;
+
+/// The window up to `end`, which can now be written.
+pub(crate) struct Decided {
+    /// In order.
+    pub(crate) matches: Vec<Match>,
+    pub(crate) end: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effort {
+    CompareAll,
+    /// Comparing ordinary text would take a fifth of the build, so only its anchors are entered.
+    SkimFirst,
+}
+
+pub(crate) struct Finder {
+    tuning: CopyTuning,
+    sampler: Sampler,
+    table: AnchorTable,
+    wants_every_copy: bool,
+    judge: Judge,
+    /// Whether the last block was so repetitive that the next is compared without being skimmed first.
+    is_repetitive: bool,
+    /// How far before the last copy its source was.
+    last_distance: u64,
+    searched_to: u64,
+    /// Those in the window, up to there.
+    matches: Vec<Match>,
+    /// Room to work in.
+    offsets: Vec<u32>,
+    keys: Vec<Key>,
+    places: Vec<u64>,
+}
+
+impl Finder {
+    /// Takes in the text of the `old_index`. `history` has the first window, which may be the last.
+    pub(crate) fn new(
+        settings: &Settings,
+        history: &mut History,
+        old_index: Option<OldIndex>,
+        is_last_window: bool,
+    ) -> io::Result<Self> {
+        let tuning = settings.copy_tuning;
+        let mut text_len = history.window.text.len() as u64;
+        let mut chosen = Vec::new();
+        if let Some(old) = &old_index {
+            chosen = old.choose(&history.list, text_len);
+            text_len += chosen
+                .iter()
+                .map(|&number| old.documents[number].end - old.documents[number].start)
+                .sum::<u64>();
+        }
+        let mut finder = Finder {
+            tuning,
+            sampler: Sampler::new(&tuning),
+            table: AnchorTable::new(&tuning, is_last_window.then_some(text_len)),
+            wants_every_copy: settings.copies() == Copies::Always,
+            judge: Judge::default(),
+            is_repetitive: false,
+            last_distance: 0,
+            searched_to: 0,
+            matches: Vec::new(),
+            offsets: Vec::new(),
+            keys: Vec::new(),
+            places: Vec::new(),
+        };
+        if let Some(old) = &old_index {
+            old.read(&chosen, settings, history, |position, text| {
+                finder.skim(position, text);
+            })?;
+        }
+        Ok(finder)
+    }
+
+    /// The copies of the window. Unless it `is_last`, its end may be left to be decided with the next.
+    pub(crate) fn find(&mut self, history: &mut History, is_last: bool) -> io::Result<Decided> {
+        let window = history.window.positions();
+        let unsearched = window.start.max(self.searched_to)..window.end;
+        // A copy at the start of the next window may take over the grams that reach beyond this one.
+        self.searched_to = if is_last { window.end } else { window.end - self.tuning.margin };
+        if self.wants_every_copy || have_paid(&history.list) {
+            self.search(history, unsearched, Effort::CompareAll)?;
+            return Ok(self.take_matches(history));
+        }
+
+        self.search(history, unsearched, Effort::SkimFirst)?;
+        let saved = saved_by_block(&self.matches, &window, self.tuning.margin);
+        let has_copies = history.list.margin.is_some();
+        match self.judge.judge(window.clone(), &saved, has_copies) {
+            Verdict::WithCopies => {
+                // Its count will list anyway, so the blocks that were only skimmed get their copies too.
+                if !pays(saved.iter().sum(), window.end - window.start) {
+                    self.matches.clear();
+                    self.search(history, window, Effort::CompareAll)?;
+                }
+            }
+            Verdict::UndecidedFrom(start) if !is_last => {
+                self.matches.retain(|found| found.start >= start);
+                return Ok(Decided { matches: Vec::new(), end: start.min(self.searched_to) });
+            }
+            _ => self.matches.clear(),
+        }
+        Ok(self.take_matches(history))
+    }
+
+    fn take_matches(&mut self, history: &History) -> Decided {
+        let end = self.searched_to.max(self.covered_to(history));
+        Decided { matches: std::mem::take(&mut self.matches), end }
+    }
+
+    fn search(&mut self, history: &mut History, positions: Range<u64>, effort: Effort) -> io::Result<()> {
+        let mut comparer = Comparer::new(history, self.tuning.margin);
+        for start in positions.clone().step_by(BLOCK_LEN as usize) {
+            let block = start..positions.end.min(start + BLOCK_LEN);
+            let is_promising = effort == Effort::CompareAll
+                || self.is_repetitive
+                || self.skim(start, comparer.history.window.slice(block.clone()));
+            if is_promising {
+                self.compare_block(&mut comparer, block.clone())?;
+                self.is_repetitive = 2 * self.covered(&block) >= block.end - block.start;
+            }
+        }
+        Ok(())
+    }
+
+    /// Enters the anchors of `text`, which is at `position`. Says whether so many were known that copies may pay.
+    fn skim(&mut self, position: u64, text: &[u8]) -> bool {
+        self.sampler.all_anchors(text, &mut self.offsets);
+        if self.offsets.is_empty() && text.len() >= self.sampler.reach() {
+            // A run of one byte or a short period may have no anchor.
+            self.offsets.push(0);
+        }
+        self.keys.clear();
+        self.keys.extend(self.offsets.iter().map(|&offset| self.sampler.key(&text[offset as usize..])));
+        // Old text has kept only its lasting anchors, so those are counted apart.
+        let mut known = 0;
+        let mut lasting = 0;
+        let mut lasting_known = 0;
+        for (number, (&key, &offset)) in self.keys.iter().zip(&self.offsets).enumerate() {
+            if let Some(&later) = self.keys.get(number + PREFETCH_DISTANCE) {
+                self.table.prefetch(later);
+            }
+            let is_known = self.table.insert(key, position + u64::from(offset));
+            known += u64::from(is_known);
+            lasting += u64::from(key.is_lasting());
+            lasting_known += u64::from(key.is_lasting() & is_known);
+        }
+        pays(known, self.keys.len() as u64) || (lasting > 0 && pays(lasting_known, lasting))
+    }
+
+    /// How much of `block` the matches so far cover.
+    fn covered(&self, block: &Range<u64>) -> u64 {
+        let overlapping = self.matches.iter().rev().take_while(|found| found.end() > block.start);
+        overlapping.map(|found| found.end().min(block.end).saturating_sub(found.start.max(block.start))).sum()
+    }
+
+    /// The position after the last match, or the start of the window.
+    fn covered_to(&self, history: &History) -> u64 {
+        self.matches.last().map_or(history.window.positions().start, Match::end)
+    }
+
+    fn compare_block(&mut self, comparer: &mut Comparer, block: Range<u64>) -> io::Result<()> {
+        let mut position = block.start.max(self.covered_to(comparer.history));
+        while position < block.end
+            && let Some(document) = comparer.history.document_around(position)
+        {
+            self.compare_document(comparer, &document, position..block.end)?;
+            position = document.end + 1;
+        }
+        Ok(())
+    }
+
+    /// Tries the anchors among `probes` that are in `document`. The first of them and the position after
+    /// each copy count as anchors too: a later version with the same edit will try just that place.
+    fn compare_document(
+        &mut self,
+        comparer: &mut Comparer,
+        document: &Range<u64>,
+        probes: Range<u64>,
+    ) -> io::Result<()> {
+        let reach = self.sampler.reach() as u64;
+        let searched_end = document.end.min(probes.end + reach - 1);
+        let mut position = probes.start;
+        while position + reach <= searched_end {
+            if let Some(repeat) = self.longest_repeat(comparer, position, document)? {
+                self.take(comparer, repeat, document)?;
+                let end = self.covered_to(comparer.history);
+                if end > position {
+                    position = end;
+                    continue;
+                }
+            }
+            let rest = comparer.history.window.slice(position + 1..searched_end);
+            let Some(offset) = self.sampler.first_anchor(rest) else { break };
+            position += 1 + offset as u64;
+        }
+        Ok(())
+    }
+
+    /// Of the repeats around `position` that are long enough, the one that reaches furthest.
+    fn longest_repeat(
+        &mut self,
+        comparer: &mut Comparer,
+        position: u64,
+        document: &Range<u64>,
+    ) -> io::Result<Option<Repeat>> {
+        let key = self.sampler.key(comparer.history.window.slice(position..document.end));
+        let floor = document.start.max(self.covered_to(comparer.history));
+        self.places.clear();
+        self.table.places(key, &mut self.places);
+        self.table.insert(key, position);
+        if position - floor < RESUME_WITHIN
+            && !self.places.contains(&position.wrapping_sub(self.last_distance))
+        {
+            self.places.extend(position.checked_sub(self.last_distance));
+        }
+
+        let mut best: Option<Repeat> = None;
+        for &source in self.places.iter().filter(|&&source| source < position) {
+            let to_beat = best.as_ref().map_or(position, |best| best.positions.end);
+            if let Some(mut repeat) = comparer.forwards(position, source, document.end, to_beat)? {
+                comparer.backwards(&mut repeat, floor)?;
+                if repeat.len() >= self.tuning.min_len {
+                    best = Some(repeat);
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// Adds `repeat` to the matches, in place of any earlier ones that it also covers.
+    fn take(&mut self, comparer: &mut Comparer, mut repeat: Repeat, document: &Range<u64>) -> io::Result<()> {
+        comparer.backwards(&mut repeat, document.start.max(comparer.history.window.positions().start))?;
+        while self.matches.last().is_some_and(|last| last.start >= repeat.positions.start) {
+            self.matches.pop();
+        }
+        repeat.positions.start = repeat.positions.start.max(self.covered_to(comparer.history));
+        self.matches.push(repeat.as_match(self.tuning.margin));
+        self.last_distance = repeat.distance;
+
+        let source_end = repeat.positions.end - repeat.distance;
+        if repeat.len() >= LONG_COPY
+            && repeat.positions.end < document.end
+            && let Some(source_document) = comparer.history.document_around(source_end)
+        {
+            let following = source_end..source_document.end.min(source_end + ENTERED_AFTER_LONG_COPY);
+            let mut text = Vec::new();
+            if comparer.history.read(following, &mut text)? {
+                self.skim(source_end, &text);
+            }
+        }
+        Ok(())
+    }
+}

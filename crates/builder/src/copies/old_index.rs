@@ -1,0 +1,92 @@
+//! The text of an index that is being updated, as something to copy from.
+
+use std::io;
+use std::ops::{ControlFlow, Range};
+use std::path::PathBuf;
+
+use lzindex_format::CopyList;
+use lzindex_query::{Chunk, DocumentId, Index};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::history::History;
+use crate::settings::Settings;
+
+/// Reading old text takes about a twentieth of the time of indexing new text, and is held to so many
+/// times the first window of that, but not to less than the minimum.
+const OLD_BYTES_PER_NEW_BYTE: u64 = 256;
+const MIN_BUDGET: u64 = 64 << 20;
+/// The newest documents are read even if they are copies: up to so many times the stored text.
+const RECENT_BYTES_PER_STORED_BYTE: u64 = 4;
+/// An older document is read only if one part in this many of it is stored.
+const ORIGINAL_SHARE: u64 = 8;
+
+pub(crate) struct OldIndex {
+    pub(crate) path: PathBuf,
+    pub(crate) catalog_checksum: u64,
+    /// The positions of each document.
+    pub(crate) documents: Vec<Range<u64>>,
+}
+
+impl OldIndex {
+    /// The numbers of the documents that are worth reading for the sake of `new_len` bytes, in order.
+    pub(super) fn choose(&self, list: &CopyList, new_len: u64) -> Vec<usize> {
+        let mut budget = MIN_BUDGET.max(OLD_BYTES_PER_NEW_BYTE * new_len);
+        let mut recent_budget = MIN_BUDGET.max(RECENT_BYTES_PER_STORED_BYTE * list.end().stored.start.0);
+        let mut chosen = Vec::new();
+        for (number, positions) in self.documents.iter().enumerate().rev() {
+            let len = positions.end - positions.start;
+            let is_recent = recent_budget > 0;
+            recent_budget = recent_budget.saturating_sub(len);
+            if 0 < len && len <= budget && (is_recent || ORIGINAL_SHARE * stored_len(list, positions) >= len)
+            {
+                budget -= len;
+                chosen.push(number);
+            }
+        }
+        chosen.reverse();
+        chosen
+    }
+
+    /// Reads the `chosen` documents into `history`, and shows each stretch with its position to `inspect`.
+    /// Damage only ends the reading: the update reports it if it needs that segment.
+    pub(super) fn read(
+        &self,
+        chosen: &[usize],
+        settings: &Settings,
+        history: &mut History,
+        mut inspect: impl FnMut(u64, &[u8]),
+    ) -> io::Result<()> {
+        let Ok(index) = Index::open(&self.path) else { return Ok(()) };
+        if index.fingerprint() != xxh3_64(&self.catalog_checksum.to_le_bytes()) {
+            return Err(io::Error::other("another program replaced it during the update"));
+        }
+        let mut keep = |chunk: Chunk| {
+            settings.check_wanted()?;
+            let positions = &self.documents[chunk.document.number()];
+            inspect(positions.start + chunk.offset, chunk.text);
+            history.keep_old(chunk.text)?;
+            if chunk.is_last
+                && let Ok(newlines) = index.newlines_before_document(chunk.document)
+            {
+                history.finish_old(positions.clone(), newlines)?;
+            }
+            Ok(())
+        };
+        let mut outcome = Ok(());
+        let documents = chosen.iter().copied().map(DocumentId::new);
+        let _ = index.with_threads(settings.threads).for_each_chunk(documents, |chunk| {
+            outcome = keep(chunk);
+            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        outcome
+    }
+}
+
+/// How many of `positions` lie in no copy.
+fn stored_len(list: &CopyList, positions: &Range<u64>) -> u64 {
+    let mut len = positions.end - positions.start;
+    for entry in &list.entries()[list.entries_over(positions)] {
+        len -= entry.copy_end().min(positions.end).saturating_sub(entry.start.max(positions.start));
+    }
+    len
+}

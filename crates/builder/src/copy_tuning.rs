@@ -1,0 +1,41 @@
+use lzindex_format::limits::{MAX_COPY_DEPTH, MAX_MARGIN};
+
+/// The sizes that shape copies. **Internal:** tests make them tiny, and this may change in any release.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct CopyTuning {
+    /// The shortest repeat that becomes a copy. One takes about as much room as 40 bytes of text.
+    pub(crate) min_len: u64,
+    /// Strings of up to one byte more are counted without going through the copies.
+    pub(crate) margin: u64,
+    /// Each level costs a read two look-ups. Readers allow twice as many.
+    pub(crate) max_depth: u8,
+    /// Text is gathered up to this length before it is decided where copies pay.
+    pub(crate) window_len: usize,
+}
+
+impl Default for CopyTuning {
+    fn default() -> Self {
+        CopyTuning { min_len: 64, margin: 19, max_depth: 32, window_len: 32 << 20 }
+    }
+}
+
+impl CopyTuning {
+    /// Moves each value as far as it must to be possible.
+    pub fn new(min_len: u64, margin: u64, max_depth: u8, window_len: usize) -> Self {
+        let margin = margin.min(MAX_MARGIN);
+        let min_len = min_len.max(margin + 2);
+        let window_len = window_len.max(2 * min_len as usize);
+        CopyTuning { min_len, margin, max_depth: max_depth.clamp(1, MAX_COPY_DEPTH), window_len }
+    }
+
+    /// The bytes from an anchor on by which it is looked up.
+    pub(crate) fn key_len(&self) -> usize {
+        self.min_len as usize / 2
+    }
+
+    /// The mean distance between anchors. A shortest repeat has two on average, and 87% have one.
+    pub(crate) fn anchor_spacing(&self) -> u64 {
+        (self.min_len / 4).max(1)
+    }
+}

@@ -1,0 +1,120 @@
+//! Cuts the stored text into chunks, indexes them on threads, and writes them in order.
+
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use std::thread::JoinHandle;
+
+use lzindex_atomic::Output;
+use lzindex_format::{HEADER_LEN, SegmentEntry, StoredStart};
+
+use crate::segment::{self, Chunk, Segment};
+use crate::settings::Settings;
+
+/// The new stored text of an index, on its way to the file.
+pub(crate) struct SegmentWriter {
+    pub(crate) settings: Settings,
+    output: Output,
+    chunk: Chunk,
+    running: VecDeque<JoinHandle<Vec<Segment>>>,
+    /// Those of the text that this one continues, and then those that have been written.
+    segments: Vec<SegmentEntry>,
+    end: StoredStart,
+}
+
+impl SegmentWriter {
+    pub(crate) fn new(settings: Settings, mut output: Output) -> io::Result<Self> {
+        output.write_all(&[0; HEADER_LEN])?;
+        Ok(SegmentWriter {
+            settings,
+            output,
+            chunk: Chunk::default(),
+            running: VecDeque::new(),
+            segments: Vec::new(),
+            end: StoredStart::default(),
+        })
+    }
+
+    /// Makes the new text follow that of `segments`, which are not written.
+    pub(crate) fn continue_from(&mut self, segments: Vec<SegmentEntry>) {
+        self.end.start = SegmentEntry::end_of(&segments);
+        self.end.newlines = segments.iter().map(|segment| segment.newlines).sum();
+        self.segments = segments;
+    }
+
+    /// Where the next byte will be.
+    pub(crate) fn end(&self) -> StoredStart {
+        self.end
+    }
+
+    pub(crate) fn append(&mut self, mut text: &[u8]) -> io::Result<()> {
+        self.end.start += text.len() as u64;
+        self.end.newlines += memchr::memchr_iter(b'\n', text).count() as u64;
+        while !text.is_empty() {
+            let room = self.settings.segment_size() - self.chunk.text.len();
+            let (fitting, rest) = text.split_at(room.min(text.len()));
+            self.chunk.text.extend_from_slice(fitting);
+            self.submit_if_full()?;
+            text = rest;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn separate(&mut self) -> io::Result<()> {
+        self.end.start += 1;
+        self.chunk.push_separator();
+        self.submit_if_full()
+    }
+
+    /// Writes what is left, and returns the file and all the segments.
+    pub(crate) fn finish(mut self) -> io::Result<(Output, Vec<SegmentEntry>)> {
+        // This thread has nothing else to do, so it takes the last chunk.
+        if self.running.len() == self.settings.threads {
+            let oldest = self.wait_for_oldest();
+            self.write(oldest)?;
+        }
+        let last = segment::build(std::mem::take(&mut self.chunk), &self.settings);
+        while !self.running.is_empty() {
+            let oldest = self.wait_for_oldest();
+            self.write(oldest)?;
+        }
+        self.write(last)?;
+        Ok((self.output, self.segments))
+    }
+
+    fn submit_if_full(&mut self) -> io::Result<()> {
+        if self.chunk.text.len() < self.settings.segment_size() {
+            return Ok(());
+        }
+        self.settings.check_wanted()?;
+        let chunk = std::mem::take(&mut self.chunk);
+        let settings = self.settings.clone();
+        if settings.threads == 1 {
+            return self.write(segment::build(chunk, &settings));
+        }
+        let finished =
+            if self.running.len() == settings.threads { self.wait_for_oldest() } else { Vec::new() };
+        self.running.push_back(std::thread::Builder::new().spawn(move || segment::build(chunk, &settings))?);
+        self.write(finished)
+    }
+
+    fn wait_for_oldest(&mut self) -> Vec<Segment> {
+        let Some(oldest) = self.running.pop_front() else { return Vec::new() };
+        oldest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+
+    fn write(&mut self, segments: Vec<Segment>) -> io::Result<()> {
+        for Segment { block, text_len, newlines } in segments {
+            let offset = self.output.position();
+            let start = SegmentEntry::end_of(&self.segments);
+            let checksum = block.write_to(&mut self.output)?;
+            self.segments.push(SegmentEntry {
+                offset,
+                checksum,
+                stored: start..start + text_len,
+                removed: 0,
+                newlines,
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,20 @@
+//! Searching a file that has copies.
+//!
+//! Its direct regions are searched as in any file. For the copied regions, a *gram* of the string is looked
+//! up in the stored text: a piece so short that none of its occurrences is lost at the end of a copy. Each
+//! hit there is a *seed*, which is passed on to the copies whose sources hold it, and from those to theirs.
+
+mod estimate;
+mod lazy;
+mod passing;
+mod search;
+mod seeds;
+mod sweep;
+mod target;
+mod text;
+
+pub(crate) use lazy::Lazy;
+pub(crate) use passing::hits_of_literals;
+pub(super) use search::CopiedSearch;
+pub(crate) use target::Target;
+pub(crate) use text::{CopiedText, GramLookup};

@@ -1,0 +1,221 @@
+//! Counting and listing one string in a file that has copies.
+
+use std::ops::Range;
+
+use super::estimate::estimate_hits;
+use super::lazy::Lazy;
+use super::passing::{Surroundings, gather};
+use super::seeds::{self, Detail};
+use super::text::{CopiedText, GramLookup};
+use crate::control::Control;
+use crate::finder::DocumentFinder;
+use crate::flow::{Flow, GO_ON, or_stop};
+use crate::region::{Region, RegionKind};
+use crate::search::planning::{Call, Estimate, Haystack, Order, POSITIONS_PER_BATCH, Scope, Sink, Sought};
+use crate::{Result, cost};
+
+/// The most grams of one string that are looked up.
+const MAX_GRAMS: usize = 32;
+/// Batches of positions that a thread may be ahead of the caller.
+const BACKLOG: usize = 1024;
+
+/// The gram by which a string is found.
+struct Anchor {
+    /// Where it is in the string.
+    offset: usize,
+    lookup: GramLookup,
+}
+
+pub(crate) struct CopiedSearch<'a> {
+    text: CopiedText<'a>,
+    sought: Sought<'a>,
+    /// `None` if the string is all holes.
+    anchor: Lazy<Option<Anchor>>,
+    /// Where the string starts in the copied regions, in order. `None` if they are to be scanned.
+    starts: Lazy<Option<Vec<u64>>>,
+}
+
+impl<'a> CopiedSearch<'a> {
+    pub(crate) fn new(text: CopiedText<'a>, sought: Sought<'a>) -> Self {
+        CopiedSearch { text, sought, anchor: Lazy::new(), starts: Lazy::new() }
+    }
+
+    /// Gives `emit` counts that add up to the number of occurrences.
+    pub(crate) fn count(&self, emit: &mut dyn FnMut(u64) -> Flow) -> Result<Flow> {
+        let is_weighed =
+            self.is_one_gram() && self.anchor()?.as_ref().is_some_and(|anchor| anchor.lookup.is_exact());
+        let mut regions: Vec<&Region> = self.text.regions().iter().collect();
+        if is_weighed {
+            regions.retain(|region| matches!(region.kind, RegionKind::Direct { .. }));
+        }
+        let count_region = |control: &Control, region: usize, emit: &mut dyn FnMut(u64) -> Flow| {
+            let call = Call { control, ..self.text.call };
+            let positions = regions[region].positions.clone();
+            Ok(emit(match regions[region].kind {
+                RegionKind::Direct { segment } => {
+                    self.sought.count(Scope::new(call, segment, positions.start))?
+                }
+                RegionKind::Copied { area_end } => call.tally(self.sought.bytes().len(), |sink| {
+                    self.list_copied(call, positions, area_end, sink)
+                })?,
+            }))
+        };
+        or_stop!(self.text.call.control.in_order(regions.len(), 1, count_region, |count| Ok(emit(count)))?);
+        if is_weighed { self.count_by_weights(emit) } else { Ok(GO_ON) }
+    }
+
+    /// Counts the occurrences in the copied regions without passing any on.
+    fn count_by_weights(&self, emit: &mut dyn FnMut(u64) -> Flow) -> Result<Flow> {
+        let Some(anchor) = self.anchor()? else { return Ok(GO_ON) };
+        let shard = self.text.shard;
+        let has_removed_text = shard.catalog.segments.iter().any(|segment| segment.removed > 0);
+        let mut finder = DocumentFinder::new(self.text.call.store);
+        let detail = if has_removed_text { Detail::Position } else { Detail::WeightOnly };
+        seeds::for_each_batch(self.text, &anchor.lookup, detail, |seeds| {
+            let mut count: u64 = 0;
+            for seed in seeds {
+                let counts_itself = seed.is_in_copied_region
+                    && (!has_removed_text || finder.find(shard.first_position + seed.position, 1)?.is_some());
+                count = count.saturating_add(seed.weight).saturating_add(counts_itself.into());
+            }
+            Ok(emit(count))
+        })
+    }
+
+    /// Lists positions, which a [`DocumentFinder`] has yet to check.
+    pub(crate) fn list(&self, order: Order, sink: &mut Sink) -> Result<Flow> {
+        self.list_from(0, |scope, sink| self.sought.list(scope, order, sink), sink)
+    }
+
+    /// Lists positions in order, of which only so many from `from` on are likely to be `wanted`.
+    pub(crate) fn list_some(&self, from: u64, wanted: usize, sink: &mut Sink) -> Result<Flow> {
+        let positions = self.text.shard.positions();
+        let mut starts = from.max(positions.start)..positions.end;
+        if let Some(anchor) = self.anchor()?
+            && let Some(hits) = estimate_hits(self.text, &anchor.lookup)?
+            && let Some(nanos) = self.listing_nanos(&anchor.lookup)?
+        {
+            let nanos = nanos.min(self.text.budget_nanos());
+            let listing = Estimate { hits, text_len: self.text.copied_len(), nanos };
+            or_stop!(self.sought.scan_while_cheaper(self.text.call, &mut starts, listing, wanted, sink)?);
+        }
+        let from = starts.start;
+        self.list_from(
+            from,
+            |scope, sink| self.sought.list_some(scope, from, wanted, sink),
+            &mut |positions| sink(&positions[positions.partition_point(|&position| position < from)..]),
+        )
+    }
+
+    /// Lists the regions that end after `from`.
+    fn list_from(
+        &self,
+        from: u64,
+        list_direct: impl Fn(Scope, &mut Sink) -> Result<Flow> + Sync,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let regions = self.text.regions();
+        let regions = &regions[regions.partition_point(|region| region.positions.end <= from)..];
+        let list_region = |control: &Control, region: usize, emit: &mut dyn FnMut(Vec<u64>) -> Flow| {
+            let call = Call { control, ..self.text.call };
+            let Range { start, end } = regions[region].positions;
+            let sink = &mut |positions: &[u64]| {
+                Ok(if positions.is_empty() { GO_ON } else { emit(positions.to_vec()) })
+            };
+            match regions[region].kind {
+                RegionKind::Direct { segment } => list_direct(Scope::new(call, segment, start), sink),
+                RegionKind::Copied { area_end } => {
+                    self.list_copied(call, start.max(from)..end, area_end, sink)
+                }
+            }
+        };
+        self.text.call.control.in_order(regions.len(), BACKLOG, list_region, |positions| sink(&positions))
+    }
+
+    /// Lists in order the occurrences that start within `starts`, which are in one copied region.
+    fn list_copied(
+        &self,
+        call: Call,
+        mut starts: Range<u64>,
+        area_end: u64,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        if let Some(anchor) = self.anchor()?
+            && let Some(all) = self.starts.get_or_try(|| self.gather(anchor))?
+        {
+            // The gram of an occurrence that starts later lies in a direct region, where it is no seed.
+            let end = starts.end.min(area_end.saturating_sub(anchor.offset as u64)).max(starts.start);
+            let own =
+                all.partition_point(|&start| start < starts.start)..all.partition_point(|&start| start < end);
+            for positions in all[own].chunks(POSITIONS_PER_BATCH) {
+                call.control.check()?;
+                or_stop!(sink(positions)?);
+            }
+            if area_end == self.text.shard.positions().end {
+                return Ok(GO_ON);
+            }
+            starts.start = end;
+        }
+        self.sought.scan(call, starts, sink)
+    }
+
+    fn gather(&self, anchor: &Anchor) -> Result<Option<Vec<u64>>> {
+        let surroundings = Surroundings { sought: self.sought, offset: anchor.offset };
+        gather(self.text, [&anchor.lookup].into_iter(), (!self.is_one_gram()).then_some(surroundings), 0)
+    }
+
+    fn is_one_gram(&self) -> bool {
+        matches!(self.sought, Sought::Exact(bytes) if bytes.len() <= self.text.gram_len())
+    }
+
+    fn anchor(&self) -> Result<&Option<Anchor>> {
+        self.anchor.get_or_try(|| self.rarest_gram())
+    }
+
+    /// Looks up one gram after another, until that has cost as much as the best of them will.
+    fn rarest_gram(&self) -> Result<Option<Anchor>> {
+        let mut best: Option<Anchor> = None;
+        let mut best_nanos = u64::MAX;
+        let mut spent = 0;
+        for gram in self.grams() {
+            let bytes = self.sought.bytes()[gram.clone()].to_vec();
+            let lookup = self.text.look_up_gram(bytes, &mut self.text.call.budget_nanos(u64::MAX))?;
+            let nanos = if self.is_one_gram() { None } else { self.listing_nanos(&lookup)? };
+            let Some(nanos) = nanos else { return Ok(best.or(Some(Anchor { offset: gram.start, lookup }))) };
+            if best.is_none() || nanos < best_nanos {
+                best_nanos = nanos;
+                best = Some(Anchor { offset: gram.start, lookup });
+            }
+            spent += cost::LOOKUP * self.text.segments();
+            if best_nanos <= spent {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// An estimate of what it takes to list and check the hits of a gram, if the index counted them.
+    fn listing_nanos(&self, lookup: &GramLookup) -> Result<Option<u64>> {
+        let Some(hits) = estimate_hits(self.text, lookup)? else { return Ok(None) };
+        let checking = if self.is_one_gram() { 0 } else { cost::comparing(self.text.gram_len()) };
+        let listing = lookup.stored_hits().unwrap_or(0) * (cost::RANGE_POINT + checking);
+        Ok(Some(listing.saturating_add(hits.saturating_mul(cost::PASSED_HIT))))
+    }
+
+    /// Some grams from all over the string, the longest first.
+    fn grams(&self) -> Vec<Range<usize>> {
+        let gram_len = self.text.gram_len();
+        let stride = gram_len.max(self.sought.bytes().len() / MAX_GRAMS);
+        let mut grams = Vec::new();
+        for piece in self.sought.solid_pieces() {
+            for start in piece.clone().step_by(stride) {
+                // The last one reaches back, to be as long as any.
+                let end = piece.end.min(start + gram_len);
+                grams.push(end.saturating_sub(gram_len).max(piece.start)..end);
+            }
+        }
+        grams.sort_by_key(|gram| std::cmp::Reverse(gram.len()));
+        grams.truncate(MAX_GRAMS);
+        grams
+    }
+}

@@ -1,0 +1,35 @@
+//! A segment's plain stretches against its indexed text.
+
+use lzindex_format::PlainStretches;
+use lzindex_succinct::{Result, ensure};
+
+use crate::numbers::Offset;
+use crate::text::newlines::count_newlines;
+
+const MISPLACED: &str = "a plain stretch is out of place";
+const WRONG_NEWLINES: &str = "the line feeds are not those of the text";
+
+/// Takes the separator that stands for each stretch out of `separators`. They and the `newlines` of the
+/// indexed text are in order.
+pub(super) fn check(plain: &PlainStretches, separators: &mut Vec<Offset>, newlines: &[Offset]) -> Result<()> {
+    let mut stand_ins = Vec::with_capacity(plain.count());
+    let mut previous_end = 0;
+    let mut plain_len = 0;
+    let mut plain_newlines = 0;
+    for number in 0..plain.count() {
+        let stretch = plain.get(number)?;
+        let stand_in = Offset(u32::try_from(stretch.indexed_offset).unwrap_or(u32::MAX));
+        ensure(previous_end <= stretch.offset && separators.binary_search(&stand_in).is_ok(), MISPLACED)?;
+        let indexed_newlines = newlines.partition_point(|&newline| newline < stand_in) as u64;
+        ensure(stretch.newlines_before == indexed_newlines + plain_newlines, WRONG_NEWLINES)?;
+        stand_ins.push(stand_in);
+        previous_end = stretch.end();
+        plain_len += stretch.bytes.len();
+        plain_newlines += count_newlines(stretch.bytes);
+    }
+    ensure(plain_len == plain.bytes().len(), MISPLACED)?;
+    let expected = memchr::memchr_iter(b'\n', plain.bytes()).map(|offset| offset as u32);
+    ensure(plain.newlines.verified()?.into_iter().eq(expected), WRONG_NEWLINES)?;
+    separators.retain(|separator| stand_ins.binary_search(separator).is_err());
+    Ok(())
+}
