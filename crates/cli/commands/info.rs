@@ -1,7 +1,7 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use lzindex_query::{Info, Profile};
+use lzindex_query::{Copies, Info, Profile};
 use serde_json::json;
 
 use crate::common::IndexArgs;
@@ -39,6 +39,14 @@ fn profile_name(info: &Info) -> &'static str {
     if info.profile == Profile::Fast { "fast" } else { "default" }
 }
 
+fn copies_name(info: &Info) -> &'static str {
+    match info.copies {
+        Copies::Always => "always",
+        Copies::Never => "never",
+        _ => "auto",
+    }
+}
+
 fn ratio(info: &Info) -> Option<f64> {
     if info.text_bytes == 0 {
         return None;
@@ -46,7 +54,7 @@ fn ratio(info: &Info) -> Option<f64> {
     Some(info.index_bytes as f64 / info.text_bytes as f64)
 }
 
-fn totals(info: &Info) -> [(&'static str, u64); 9] {
+fn totals(info: &Info) -> [(&'static str, u64); 12] {
     [
         ("format_version", info.format_version.into()),
         ("segment_size", info.segment_size),
@@ -56,12 +64,15 @@ fn totals(info: &Info) -> [(&'static str, u64); 9] {
         ("phrases", info.phrases),
         ("text_bytes", info.text_bytes),
         ("removed_bytes", info.removed_bytes),
+        ("copy_count", info.copy_count),
+        ("saved_bytes", info.saved_bytes),
+        ("plain_bytes", info.plain_bytes),
         ("index_bytes", info.index_bytes),
     ]
 }
 
 fn to_json(info: &Info) -> serde_json::Value {
-    let mut object = json!({ "profile": profile_name(info) });
+    let mut object = json!({ "profile": profile_name(info), "copies": copies_name(info) });
     for (name, total) in totals(info) {
         object[name] = total.into();
     }
@@ -72,6 +83,7 @@ fn to_json(info: &Info) -> serde_json::Value {
 
 fn write_table(info: &Info, out: &mut Stdout) -> io::Result<()> {
     writeln!(out, "{:<15}{:>14}", "profile", profile_name(info))?;
+    writeln!(out, "{:<15}{:>14}", "copies", copies_name(info))?;
     for (name, total) in totals(info) {
         writeln!(out, "{:<15}{total:>14}", name.replace('_', " "))?;
     }

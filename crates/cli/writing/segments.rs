@@ -1,6 +1,16 @@
-use lzindex_builder::{BuildOptions, Profile};
+use lzindex_builder::{BuildOptions, Copies, Profile};
 
 use crate::common::parse_size;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum WhereCopies {
+    /// In stretches of the input that are mostly repeats
+    Auto,
+    /// Wherever a repeat is found; counting is then slower on ordinary text too
+    Always,
+    /// Nowhere
+    Never,
+}
 
 /// The shape of new segments.
 #[derive(clap::Args)]
@@ -14,6 +24,9 @@ pub struct SegmentArgs {
     /// The most text in one segment, up to 1G [default: the index's own, or 128M]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     segment_size: Option<u64>,
+    /// Where to store repeated text as a reference to its earlier occurrence [default: the index's own, or auto]
+    #[arg(long, value_name = "WHERE")]
+    copies: Option<WhereCopies>,
     /// Use at most N threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     threads: Option<usize>,
@@ -30,6 +43,11 @@ impl SegmentArgs {
         if let Some(size) = self.segment_size {
             options = options.segment_size(size);
         }
-        options
+        match self.copies {
+            Some(WhereCopies::Auto) => options.copies(Copies::Auto),
+            Some(WhereCopies::Always) => options.copies(Copies::Always),
+            Some(WhereCopies::Never) => options.copies(Copies::Never),
+            None => options,
+        }
     }
 }
