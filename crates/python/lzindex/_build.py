@@ -12,6 +12,8 @@ from ._types import Path, Summary, check_not_negative
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+Copies = Literal["auto", "always", "never"]
+
 
 class InputOptions(TypedDict, total=False):
     """Which files are taken, and how they become documents: the flags of `lzindex build`."""
@@ -32,6 +34,7 @@ def build(
     *,
     fast: bool = False,
     segment_size: int | None = None,
+    copies: Copies = "auto",
     threads: int = 0,
     overwrite: bool = False,
     **options: Unpack[InputOptions],
@@ -39,12 +42,13 @@ def build(
     """Indexes files and folders into `output`, which appears whole or not at all.
 
     `fast` makes an index a quarter larger that locates several times faster. `threads=0` uses every core.
+    `copies` says where repeated text is stored as a reference to its earlier occurrence.
     An index at `output` is replaced; any other file only with `overwrite`.
     """
     check_not_negative(segment_size=segment_size, threads=threads)
     files = native_input(options)
     built = _native.build(
-        path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite
+        path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite, copies
     )
     return Summary(**built)
 

@@ -34,6 +34,7 @@ def build(
     segment_size: int | None,
     threads: int,
     overwrite: bool,
+    copies: str = "auto",
 ) -> _Summary: ...
 
 @final

@@ -38,6 +38,7 @@ def build(
     shard_size: int = 1 << 30,
     fast: bool = False,
     segment_size: int | None = None,
+    copies: _build.Copies = "auto",
     **options: Unpack[_build.InputOptions],
 ) -> Summary:
     """Builds the folder `output`, with a shard for about every `shard_size` bytes of whole files.
@@ -55,7 +56,9 @@ def build(
         raise ValueError("there are no files to index")
     # Shards that may lack bad files get other names, so that a strict build does not resume from them.
     leniency = ("skip_bad",) if options.get("skip_bad") else ()
-    shards = _shards.plan(files, shard_size, (fast, segment_size, arguments, *leniency))
+    # The default leaves the names as they were before there was a choice.
+    chosen_copies = () if copies == "auto" else (copies,)
+    shards = _shards.plan(files, shard_size, (fast, segment_size, arguments, *leniency, *chosen_copies))
 
     is_published = os.path.isdir(output) and _shards.names_in(output) == [shard.name for shard in shards]
     if not is_published:
@@ -65,7 +68,9 @@ def build(
             )
         _shards.claim(staging)
     folder = output if is_published else staging
-    write = partial(_build.build, fast=fast, segment_size=segment_size, threads=1, overwrite=True, **options)
+    write = partial(
+        _build.build, fast=fast, segment_size=segment_size, copies=copies, threads=1, overwrite=True, **options
+    )
     task = partial(_build_shard, folder=folder, write=write)
     built: list[Summary] = client.gather(client.map(task, shards, key="lzindex-build", pure=False))
     if not is_published:

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use lzindex_builder::{BuildOptions, Error, InputOptions, Note, Profile};
+use lzindex_builder::{BuildOptions, Copies, Error, InputOptions, Note, Profile};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -78,6 +78,7 @@ pub struct Summary {
 }
 
 #[pyfunction]
+#[pyo3(signature = (paths, output, input, fast, segment_size, threads, overwrite, copies = "auto"))]
 #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
 pub fn build(
     py: Python,
@@ -88,9 +89,17 @@ pub fn build(
     segment_size: Option<u64>,
     threads: usize,
     overwrite: bool,
+    copies: &str,
 ) -> PyResult<Summary> {
     let profile = if fast { Profile::Fast } else { Profile::Default };
-    let mut options = BuildOptions::new().profile(profile).threads(threads).overwrite(overwrite);
+    let copies = match copies {
+        "auto" => Copies::Auto,
+        "always" => Copies::Always,
+        "never" => Copies::Never,
+        _ => return Err(PyValueError::new_err("expected copies='auto', 'always' or 'never'")),
+    };
+    let mut options =
+        BuildOptions::new().profile(profile).copies(copies).threads(threads).overwrite(overwrite);
     if let Some(size) = segment_size {
         options = options.segment_size(size);
     }
