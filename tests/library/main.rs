@@ -1,10 +1,12 @@
 //! The builder and query crates together, held to naive scans.
 
 mod cases;
+mod copies;
 mod damage;
 mod fixtures;
 mod lines;
 mod patterns;
+mod plain;
 mod search;
 mod second_reader;
 mod shards;

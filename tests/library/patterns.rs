@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 use lzindex_builder::BuildOptions;
-use lzindex_query::{Case, Error, Needle, Pattern};
+use lzindex_query::{Case, Error, Index, Needle, Pattern};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 use regex::bytes::RegexBuilder;
 
@@ -12,7 +12,7 @@ use crate::support::*;
 const PIECES: [&str; 16] =
     ["a", "b", "ab", "c", "k", "K", "\u{212a}", "s", "ſ", "é", "É", "1", "_", " ", "-", "abc"];
 
-fn random_lines(rng: &mut SmallRng, pieces: usize) -> Vec<u8> {
+pub fn random_lines(rng: &mut SmallRng, pieces: usize) -> Vec<u8> {
     let rare: [&[u8]; 4] = [b"\n", b"\n", b"\r\n", b"\xff"];
     let mut piece = || {
         if rng.random_ratio(1, 7) {
@@ -58,6 +58,63 @@ fn random_regex(rng: &mut SmallRng, depth: u32) -> String {
     }
 }
 
+/// Returns how many of the patterns matched anything.
+pub fn check_generated(rng: &mut SmallRng, index: &Index, documents: &[Vec<u8>], count: usize) -> usize {
+    let mut with_lines = 0;
+    for _ in 0..count {
+        let [regex, fold, words, lines, invert, crlf] =
+            [0.5, 0.4, 0.25, 0.1, 0.15, 0.2].map(|p| rng.random_bool(p));
+        let sources: Vec<_> = (0..rng.random_range(1..4usize).pow(2).div_ceil(4))
+            .map(|_| if regex { random_regex(rng, 2) } else { random_literal(rng) })
+            .collect();
+        let builder =
+            Pattern::builder().regex(regex).case(if fold { Case::Insensitive } else { Case::Sensitive });
+        // A literal that cannot occur makes the list a long one, which has a matcher of its own.
+        let padding = (!regex && rng.random()).then(|| "z".repeat(5000));
+        let pattern = builder
+            .whole_words(words)
+            .whole_lines(lines)
+            .invert(invert)
+            .crlf(crlf)
+            .build_many(sources.iter().chain(&padding))
+            .unwrap();
+
+        let sources: Vec<_> =
+            sources.iter().map(|s| if regex { format!("(?:{s})") } else { regex::escape(s) }).collect();
+        let (before, after) = [("^", "$"), (r"\b{start-half}", r"\b{end-half}"), ("", "")]
+            [[lines, words, true].iter().position(|&set| set).unwrap()];
+        let source = format!("{before}(?:{}){after}", sources.join("|"));
+        let oracle = RegexBuilder::new(&source).case_insensitive(fold).build().unwrap();
+        let content = |line: &'_ [u8]| -> Vec<u8> {
+            line.strip_suffix(b"\r\n").filter(|_| crlf).or(line.strip_suffix(b"\n")).unwrap_or(line).into()
+        };
+        // A lone CR, which cutting the text into documents can leave, is in no class with CR LF.
+        if crlf && documents.iter().any(|document| document.ends_with(b"\r")) {
+            continue;
+        }
+
+        let shape = Shape::random(rng);
+        let expected = shape.naive(documents, |line| oracle.is_match(&content(line)) != invert);
+        with_lines += usize::from(!expected.is_empty());
+        for plan in PLANS {
+            let index = index.with_plan(plan).with_threads(rng.random_range(1..=2));
+            assert!(
+                collect(shape.search(&index, &pattern)) == expected,
+                "{plan:?} {builder:?} {crlf} {invert} {source}"
+            );
+        }
+        for (.., line, _) in expected.iter().take(20) {
+            let content = content(line);
+            assert!(
+                pattern.find_iter(line).eq(oracle.find_iter(&content).map(|m| m.range())),
+                "{source} {:?}",
+                line.as_bstr()
+            );
+        }
+    }
+    with_lines
+}
+
 #[test]
 fn generated_patterns_agree_with_the_regex_crate() {
     let (mut rng, mut with_lines) = (SmallRng::seed_from_u64(14), 0);
@@ -65,61 +122,7 @@ fn generated_patterns_agree_with_the_regex_crate() {
         let text = random_lines(&mut rng, pieces);
         let documents = cut(&mut rng, &text, documents);
         let built = build(&documents, BuildOptions::new().segment_size(segment_size));
-        for _ in 0..200 {
-            let [regex, fold, words, lines, invert, crlf] =
-                [0.5, 0.4, 0.25, 0.1, 0.15, 0.2].map(|p| rng.random_bool(p));
-            let sources: Vec<_> = (0..rng.random_range(1..4usize).pow(2).div_ceil(4))
-                .map(|_| if regex { random_regex(&mut rng, 2) } else { random_literal(&mut rng) })
-                .collect();
-            let builder =
-                Pattern::builder().regex(regex).case(if fold { Case::Insensitive } else { Case::Sensitive });
-            // A literal that cannot occur makes the list a long one, which has a matcher of its own.
-            let padding = (!regex && rng.random()).then(|| "z".repeat(5000));
-            let pattern = builder
-                .whole_words(words)
-                .whole_lines(lines)
-                .invert(invert)
-                .crlf(crlf)
-                .build_many(sources.iter().chain(&padding))
-                .unwrap();
-
-            let sources: Vec<_> =
-                sources.iter().map(|s| if regex { format!("(?:{s})") } else { regex::escape(s) }).collect();
-            let (before, after) = [("^", "$"), (r"\b{start-half}", r"\b{end-half}"), ("", "")]
-                [[lines, words, true].iter().position(|&set| set).unwrap()];
-            let source = format!("{before}(?:{}){after}", sources.join("|"));
-            let oracle = RegexBuilder::new(&source).case_insensitive(fold).build().unwrap();
-            let content = |line: &'_ [u8]| -> Vec<u8> {
-                line.strip_suffix(b"\r\n")
-                    .filter(|_| crlf)
-                    .or(line.strip_suffix(b"\n"))
-                    .unwrap_or(line)
-                    .into()
-            };
-            // A lone CR, which cutting the text into documents can leave, is in no class with CR LF.
-            if crlf && documents.iter().any(|document| document.ends_with(b"\r")) {
-                continue;
-            }
-
-            let shape = Shape::random(&mut rng);
-            let expected = shape.naive(&documents, |line| oracle.is_match(&content(line)) != invert);
-            with_lines += usize::from(!expected.is_empty());
-            for plan in PLANS {
-                let index = built.index.with_plan(plan).with_threads(rng.random_range(1..=2));
-                assert!(
-                    collect(shape.search(&index, &pattern)) == expected,
-                    "{plan:?} {builder:?} {crlf} {invert} {source}"
-                );
-            }
-            for (.., line, _) in expected.iter().take(20) {
-                let content = content(line);
-                assert!(
-                    pattern.find_iter(line).eq(oracle.find_iter(&content).map(|m| m.range())),
-                    "{source} {:?}",
-                    line.as_bstr()
-                );
-            }
-        }
+        with_lines += check_generated(&mut rng, &built.index, &documents, 200);
     }
     assert!(with_lines > 200, "only {with_lines} patterns matched anything");
 }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use lzindex_builder::{BuildOptions, Profile};
+use lzindex_builder::{BuildOptions, Copies, CopyTuning, Profile};
 use lzindex_query::{DocumentId, Index, Occurrence, Plan};
 use rand::{Rng, rngs::SmallRng};
 use tempfile::TempDir;
@@ -87,4 +87,40 @@ pub fn sample(rng: &mut SmallRng, text: &[u8], longest: usize) -> Vec<u8> {
         pattern[rng.random_range(0..len)] = text[rng.random_range(0..text.len())];
     }
     pattern
+}
+
+/// Makes copies, their margins, their depth and the builder's window so small that short texts cross every border.
+pub fn with_tiny_copies(rng: &mut SmallRng, options: BuildOptions) -> BuildOptions {
+    let margin = rng.random_range(0..6);
+    let min_len = margin + rng.random_range(2..12);
+    let max_depth = [1, 2, 3, 64][rng.random_range(0..4)];
+    let window_len = [30, 200, 1500, 100_000][rng.random_range(0..4)];
+    options.copies(Copies::Always).copy_tuning(CopyTuning::new(min_len, margin, max_depth, window_len))
+}
+
+/// `text` after a few substitutions, insertions, deletions and repeats, with bytes of its own.
+pub fn edited(rng: &mut SmallRng, text: &[u8]) -> Vec<u8> {
+    let mut edited = text.to_vec();
+    for _ in 0..rng.random_range(0..4) {
+        let start = rng.random_range(0..=edited.len());
+        let end = edited.len().min(start + [0, 1, 1, 30][rng.random_range(0..4)]);
+        let inserted = match rng.random_range(0..4) {
+            _ if text.is_empty() => Vec::new(),
+            0 => Vec::new(),
+            1 => sample(rng, text, 60),
+            _ => random_text(rng, text, end - start + 1),
+        };
+        edited.splice(start..end, inserted);
+    }
+    edited
+}
+
+/// Versions of `first`. Most are edits of the one before, and some of an earlier one.
+pub fn history(rng: &mut SmallRng, first: Vec<u8>, versions: usize) -> Vec<Vec<u8>> {
+    let mut history = vec![first];
+    for version in 1..versions {
+        let parent = if rng.random_ratio(1, 5) { rng.random_range(0..version) } else { version - 1 };
+        history.push(edited(rng, &history[parent]));
+    }
+    history
 }

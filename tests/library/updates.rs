@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use bstr::ByteSlice;
-use lzindex_builder::{BuildOptions, Error, OnConflict};
+use lzindex_builder::{BuildOptions, Copies, Error, OnConflict};
 use lzindex_query::Index;
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 
 use crate::lines::check_literal;
 use crate::search::{check_pattern, check_text};
@@ -19,11 +19,16 @@ fn put(model: &mut Model, name: String, text: Vec<u8>) {
     model.push((name, text));
 }
 
-fn random_documents(rng: &mut SmallRng) -> Model {
+/// Most are versions of `known` ones.
+fn random_documents(rng: &mut SmallRng, known: &Model) -> Model {
     let mut documents = Model::new();
     for _ in 0..rng.random_range(0..5) {
         let len = [0, 3, 40, 900][rng.random_range(0..4)];
-        put(&mut documents, rng.random_range(0..12).to_string(), random_text(rng, b"aaab\n\0", len));
+        let text = match known.choose(rng).filter(|_| rng.random_ratio(2, 3)) {
+            Some((_, older)) => edited(rng, older),
+            None => random_text(rng, b"aaab\n\0", len),
+        };
+        put(&mut documents, rng.random_range(0..12).to_string(), text);
     }
     documents
 }
@@ -31,7 +36,8 @@ fn random_documents(rng: &mut SmallRng) -> Model {
 fn random_options(rng: &mut SmallRng) -> BuildOptions {
     let options =
         BuildOptions::new().profile(PROFILES[rng.random_range(0..2)]).threads(rng.random_range(1..3));
-    options.segment_size([37, 300, 10_000][rng.random_range(0..3)])
+    let options = options.segment_size([37, 300, 10_000][rng.random_range(0..3)]);
+    if rng.random_ratio(1, 4) { options.copies(Copies::Auto) } else { with_tiny_copies(rng, options) }
 }
 
 fn write(rng: &mut SmallRng, path: &Path, documents: &Model) {
@@ -44,7 +50,7 @@ fn step(rng: &mut SmallRng, path: &Path, model: &mut Model) {
     match rng.random_range(0..7) {
         0..3 => {
             let mut builder = random_options(rng).update(path).unwrap();
-            for (name, text) in random_documents(rng) {
+            for (name, text) in random_documents(rng, model) {
                 builder.add_document(&name, &text[..]).unwrap();
                 put(model, name, text);
             }
@@ -59,7 +65,7 @@ fn step(rng: &mut SmallRng, path: &Path, model: &mut Model) {
             builder.finish().unwrap();
         }
         5 => {
-            let (other, documents) = (path.with_extension("other"), random_documents(rng));
+            let (other, documents) = (path.with_extension("other"), random_documents(rng, model));
             write(rng, &other, &documents);
             let mut builder = BuildOptions::new().create(path).unwrap();
             builder.merge(path, OnConflict::Fail).unwrap();
@@ -90,12 +96,15 @@ fn step(rng: &mut SmallRng, path: &Path, model: &mut Model) {
     }
 }
 
+/// `LZINDEX_STEPS` sets the number of updates.
 #[test]
 fn random_updates_agree_with_a_model() {
     let (folder, mut rng) = (tempfile::tempdir().unwrap(), SmallRng::seed_from_u64(13));
     let (path, mut model) = (folder.path().join("test.lzi"), Model::new());
     write(&mut rng, &path, &model);
-    for _ in 0..120 {
+    let steps = std::env::var("LZINDEX_STEPS").map_or(120, |steps| steps.parse().unwrap());
+    let mut with_copies = 0;
+    for _ in 0..steps {
         step(&mut rng, &path, &mut model);
         let index = Index::open(&path).unwrap();
         let texts: Vec<_> = model.iter().map(|(_, text)| text.clone()).collect();
@@ -105,10 +114,12 @@ fn random_updates_agree_with_a_model() {
         }
         assert_eq!(index.verify().unwrap().faults, []);
         check_text(&mut rng, &index, &texts);
-        for len in [1, 2, 3, 6] {
+        with_copies += usize::from(index.info().copy_count > 0);
+        for len in [1, 2, 3, 6, 11] {
             let pattern = random_text(&mut rng, b"aaaaaab\n\0", len);
             check_pattern(&index, &texts, &pattern);
             check_literal(&mut rng, &index, &texts, &pattern.replace("\n", ""));
         }
     }
+    assert!(2 * with_copies > steps, "only {with_copies} indexes had copies");
 }
