@@ -9,7 +9,7 @@ use lzindex_succinct::Damaged;
 
 use crate::documents::{Entry, Source};
 use crate::stored::{Blocks, StoredIndex};
-use crate::text::WrittenText;
+use crate::windows::WrittenText;
 use crate::{Error, Result};
 
 /// Copies the segments of `indexes` that `entries` need into the file for `path`. If the new text continues

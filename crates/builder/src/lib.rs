@@ -40,6 +40,7 @@ mod stored;
 mod stored_text;
 mod summary;
 mod text;
+mod windows;
 
 pub use builder::Builder;
 #[doc(hidden)]

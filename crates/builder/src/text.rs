@@ -1,20 +1,23 @@
-//! The stream of documents. It is gathered a window at a time, and each goes on as copies and stored text.
+//! Reads the stream of documents. Given more than one thread, another looks for its copies meanwhile.
 
 use std::io::{self, Read};
-use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread::JoinHandle;
 
 use lzindex_atomic::Output;
-use lzindex_format::{Copies, CopyList, SegmentEntry};
+use lzindex_format::{CopyList, SegmentEntry};
 
-use crate::copies::{Decided, Finder, History, Match, OldIndex, shallow_pieces};
-use crate::progress::Progress;
+use crate::copies::OldIndex;
+use crate::segment::Chunk;
 use crate::settings::Settings;
-use crate::stored_text::SegmentWriter;
+use crate::windows::{WindowWriter, WrittenText};
 
-/// Text is read, and checksummed while it is still in the cache, in steps of this size.
-const READ_STEP: usize = 256 << 10;
+/// Text is read, checksummed while it is still in the cache, and handed on in chunks of this size.
+const CHUNK_LEN: usize = 256 << 10;
+/// Reading may be a whole window ahead, since the other thread works on one at a time.
+const WAITING_CHUNKS: usize = 128;
 
 /// Which side of a copy failed.
 pub(crate) enum Failure {
@@ -24,55 +27,48 @@ pub(crate) enum Failure {
 
 /// The new text of an index, on its way to the file.
 pub(crate) struct TextWriter {
-    stored: SegmentWriter,
-    history: History,
-    /// Made when the first window is full, since its tables depend on how much text there is.
-    finder: Option<Finder>,
-    /// The index that is being updated, until its text has been read into the history.
-    old_index: Option<OldIndex>,
-    /// Whether the text so far ends in a stored stretch whose last grams are not stored whole yet.
-    lacks_margin: bool,
-    /// Whether a later window may be compared with this one.
-    keeps_history: bool,
-    /// Once some text is lost, the file must never be finished.
-    broken: bool,
+    settings: Settings,
+    chunk: Chunk,
+    position: u64,
+    /// `None` once some text is lost. The file must then never be finished.
+    destination: Option<Destination>,
 }
 
-/// The whole text, the one that was continued included. The file has the blocks of its new segments.
-pub(crate) struct WrittenText {
-    pub(crate) output: Output,
-    pub(crate) segments: Vec<SegmentEntry>,
-    pub(crate) copies: CopyList,
+enum Destination {
+    Here(Box<WindowWriter>),
+    Thread(Worker),
 }
 
 impl TextWriter {
-    /// `output` is for the index at `path`, beside which the history is kept.
+    /// `output` is for the index at `path`.
     pub(crate) fn new(settings: Settings, output: Output, path: &Path) -> io::Result<Self> {
+        let writer = WindowWriter::new(settings.clone(), output, path)?;
         Ok(TextWriter {
-            stored: SegmentWriter::new(settings, output)?,
-            history: History::new(path),
-            finder: None,
-            old_index: None,
-            lacks_margin: false,
-            keeps_history: false,
-            broken: false,
+            settings,
+            chunk: Chunk::default(),
+            position: 0,
+            destination: Some(Destination::Here(writer.into())),
         })
     }
 
+    /// Only before there is any text.
     pub(crate) fn set_settings(&mut self, settings: Settings) {
-        self.stored.settings = settings;
+        if let Some(Destination::Here(writer)) = &mut self.destination {
+            writer.set_settings(settings);
+        }
     }
 
     /// Makes the new text follow that of an existing index, so that it can copy from it.
     pub(crate) fn continue_from(&mut self, index: OldIndex, segments: Vec<SegmentEntry>, copies: CopyList) {
-        self.stored.continue_from(segments);
-        self.history.continue_from(copies, self.stored.end());
-        self.old_index = Some(index);
+        if let Some(Destination::Here(writer)) = &mut self.destination {
+            self.position = copies.end().start;
+            writer.continue_from(index, segments, copies);
+        }
     }
 
     /// The position of the next byte.
     pub(crate) fn position(&self) -> u64 {
-        self.history.window.positions().end
+        self.position
     }
 
     /// Appends all of `reader`, showing each stretch to `inspect`. If reading fails, what was read
@@ -83,15 +79,14 @@ impl TextWriter {
         inspect: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Failure> {
         loop {
-            self.stored.settings.check_wanted().map_err(Failure::Write)?;
-            let text = &mut self.history.window.text;
-            let before = text.len();
-            let step = self.stored.settings.copy_tuning.window_len.saturating_sub(before).clamp(1, READ_STEP);
-            let outcome = reader.take(step as u64).read_to_end(text);
-            inspect(&text[before..]);
-            let len = text.len() - before;
-            self.advance(len).map_err(Failure::Write)?;
-            if outcome.map_err(Failure::Read)? < step {
+            self.settings.check_wanted().map_err(Failure::Write)?;
+            let before = self.chunk.text.len();
+            let room = CHUNK_LEN - before;
+            self.chunk.text.reserve_exact(room);
+            let outcome = reader.take(room as u64).read_to_end(&mut self.chunk.text);
+            inspect(&self.chunk.text[before..]);
+            self.advance(self.chunk.text.len() - before).map_err(Failure::Write)?;
+            if outcome.map_err(Failure::Read)? < room {
                 return Ok(());
             }
         }
@@ -99,107 +94,84 @@ impl TextWriter {
 
     /// Ends a document.
     pub(crate) fn separate(&mut self) -> io::Result<()> {
-        self.history.push_separator();
+        self.chunk.push_separator();
         self.advance(1)
     }
 
     /// Writes what is left.
-    pub(crate) fn finish(mut self) -> io::Result<WrittenText> {
-        if self.broken {
-            return Err(io::Error::other("an earlier write failed"));
-        }
-        if !self.history.window.text.is_empty() {
-            self.write_window(true)?;
-        }
-        // Frees the tables and the window before the last segment takes its memory.
-        self.finder = None;
-        let copies = self.history.into_list();
-        let (output, segments) = self.stored.finish()?;
-        Ok(WrittenText { output, segments, copies })
+    pub(crate) fn finish(self) -> io::Result<WrittenText> {
+        let mut writer = match self.destination.ok_or_else(lost_text)? {
+            Destination::Here(writer) => writer,
+            Destination::Thread(worker) => worker.stop()?,
+        };
+        writer.append(&self.chunk)?;
+        writer.finish()
     }
 
-    /// Counts `len` more bytes of text, and hands the window on if they fill it.
+    /// Counts `len` more bytes of text, and hands the chunk on if they fill it.
     fn advance(&mut self, len: usize) -> io::Result<()> {
-        self.stored.settings.progress.text_read.fetch_add(len as u64, Relaxed);
-        if self.history.window.text.len() < self.stored.settings.copy_tuning.window_len {
+        self.position += len as u64;
+        self.settings.progress.text_read.fetch_add(len as u64, Relaxed);
+        if self.chunk.text.len() < CHUNK_LEN {
             return Ok(());
         }
-        if self.broken {
-            return Err(io::Error::other("an earlier write failed"));
-        }
-        let outcome = self.write_window(false);
-        self.broken = outcome.is_err();
-        outcome
-    }
-
-    fn write_window(&mut self, is_last: bool) -> io::Result<()> {
-        let settings = self.stored.settings.clone();
-        let window = self.history.window.positions();
-        self.keeps_history = settings.copies() != Copies::Never && !is_last;
-        self.history.window.count_newlines();
-        let mut written_to = window.start;
-        let Decided { matches, end } = self.find_copies(&settings, is_last)?;
-        for found in matches {
-            self.store(written_to..found.start)?;
-            written_to = if self.copy(&found, &settings)? { found.start + found.len } else { found.start };
-        }
-        self.store(written_to..end)?;
-        self.history.window.forget_before(end);
+        let chunk = std::mem::take(&mut self.chunk);
+        self.destination = Some(match self.destination.take().ok_or_else(lost_text)? {
+            Destination::Here(mut writer) if self.settings.threads == 1 => {
+                writer.append(&chunk)?;
+                Destination::Here(writer)
+            }
+            Destination::Here(writer) => Destination::Thread(Worker::start(writer)?.send(chunk)?),
+            Destination::Thread(worker) => Destination::Thread(worker.send(chunk)?),
+        });
         Ok(())
     }
+}
 
-    fn find_copies(&mut self, settings: &Settings, is_last: bool) -> io::Result<Decided> {
-        if settings.copies() == Copies::Never {
-            return Ok(Decided { matches: Vec::new(), end: self.history.window.positions().end });
-        }
-        let finder = match &mut self.finder {
-            Some(finder) => finder,
-            empty => empty.insert(Finder::new(settings, &mut self.history, self.old_index.take(), is_last)?),
-        };
-        finder.find(&mut self.history, is_last)
+fn lost_text() -> io::Error {
+    io::Error::other("an earlier write failed")
+}
+
+/// A thread that appends chunks to a writer. Its fields are `None` only while it is being stopped.
+struct Worker {
+    chunks: Option<SyncSender<Chunk>>,
+    thread: Option<JoinHandle<io::Result<Box<WindowWriter>>>>,
+}
+
+impl Worker {
+    fn start(mut writer: Box<WindowWriter>) -> io::Result<Self> {
+        let (sender, receiver): (_, Receiver<Chunk>) = sync_channel(WAITING_CHUNKS);
+        let thread = std::thread::Builder::new().spawn(move || {
+            for chunk in receiver {
+                writer.append(&chunk)?;
+            }
+            Ok(writer)
+        })?;
+        Ok(Worker { chunks: Some(sender), thread: Some(thread) })
     }
 
-    /// Appends a stored stretch.
-    fn store(&mut self, positions: Range<u64>) -> io::Result<()> {
-        let start = self.stored.end();
-        let mut position = positions.start;
-        while position < positions.end {
-            let separator = self.history.separator_from(position);
-            self.write_stored(position..separator.min(positions.end), separator < positions.end)?;
-            self.lacks_margin = separator + 1 != positions.end;
-            position = separator + 1;
+    /// Fails with the thread's own error, if that has ended it.
+    fn send(self, chunk: Chunk) -> io::Result<Self> {
+        if self.chunks.as_ref().is_some_and(|chunks| chunks.send(chunk).is_ok()) {
+            return Ok(self);
         }
-        let newlines = self.stored.end().newlines - start.newlines;
-        self.history.list.push_stored(start, positions.end - positions.start, newlines);
-        Ok(())
+        Err(self.stop().err().unwrap_or_else(lost_text))
     }
 
-    /// Appends a copy, unless it would be too deep and is not worth cutting up. Says whether it did.
-    fn copy(&mut self, found: &Match, settings: &Settings) -> io::Result<bool> {
-        let tuning = &settings.copy_tuning;
-        let source = self.history.source_of(found)?;
-        let Some(pieces) = shallow_pieces(&self.history.list, source, tuning) else { return Ok(false) };
-        if std::mem::take(&mut self.lacks_margin) {
-            // The separator keeps a string from being found across the gap.
-            let end = self.history.separator_from(found.start).min(found.start + tuning.margin);
-            self.write_stored(found.start..end, true)?;
-        }
-        let list = &mut self.history.list;
-        list.limit_margin(Some(tuning.margin));
-        for (number, Range { start, end }) in pieces.iter().enumerate() {
-            let ends_document = found.ends_document && number + 1 == pieces.len();
-            list.push_copy(*start, end.start - start.start, end.newlines - start.newlines, ends_document);
-        }
-        settings.progress.advance(found.len as usize, Progress::STAGES);
-        Ok(true)
+    /// Waits until all chunks are appended.
+    fn stop(mut self) -> io::Result<Box<WindowWriter>> {
+        self.chunks = None;
+        let thread = self.thread.take().ok_or_else(lost_text)?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
+}
 
-    /// Adds text of the window to the stored text, and perhaps a separator after it.
-    fn write_stored(&mut self, positions: Range<u64>, separated: bool) -> io::Result<()> {
-        self.stored.append(self.history.window.slice(positions.clone()))?;
-        if separated {
-            self.stored.separate()?;
+/// The thread owns the unfinished file, which must be gone when the builder is.
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.chunks = None;
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
         }
-        if self.keeps_history { self.history.keep_stored(positions, separated) } else { Ok(()) }
     }
 }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use lzindex_format::CopyList;
 
 use super::window::Match;
+use crate::copy_tuning::CopyTuning;
 
 /// Input is judged in blocks of this length.
 pub(super) const BLOCK_LEN: u64 = 64 << 10;
@@ -34,7 +35,7 @@ pub(super) fn have_paid(list: &CopyList) -> bool {
 pub(super) enum Verdict {
     WithCopies,
     WithoutCopies,
-    /// Without them up to this position. What follows may be the start of a long stretch.
+    /// What follows this position may be the start of a long stretch.
     UndecidedFrom(u64),
 }
 
@@ -56,8 +57,15 @@ struct Stretch {
 
 impl Judge {
     /// `saved` has what the window's matches save in each of its blocks.
-    pub(super) fn judge(&mut self, window: Range<u64>, saved: &[u64], has_copies: bool) -> Verdict {
-        self.longest_window = self.longest_window.max(window.end - window.start);
+    pub(super) fn judge(
+        &mut self,
+        window: Range<u64>,
+        saved: &[u64],
+        tuning: &CopyTuning,
+        has_copies: bool,
+    ) -> Verdict {
+        self.longest_window =
+            self.longest_window.max(window.end - window.start).min(tuning.window_len as u64);
         let min_saving =
             (self.longest_window / MIN_SHARE_OF_WINDOW).max(if has_copies { 0 } else { MIN_FIRST_SAVING });
         let mut has_long_stretch = false;

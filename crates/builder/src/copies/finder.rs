@@ -109,13 +109,19 @@ impl Finder {
         self.search(history, unsearched, Effort::SkimFirst)?;
         let saved = saved_by_block(&self.matches, &window, self.tuning.margin);
         let has_copies = history.list.margin.is_some();
-        match self.judge.judge(window.clone(), &saved, has_copies) {
+        match self.judge.judge(window.clone(), &saved, &self.tuning, has_copies) {
             Verdict::WithCopies => {
                 // Its count will list anyway, so the blocks that were only skimmed get their copies too.
                 if !pays(saved.iter().sum(), window.end - window.start) {
                     self.matches.clear();
                     self.search(history, window, Effort::CompareAll)?;
                 }
+            }
+            Verdict::UndecidedFrom(_)
+                if !is_last && window.end - window.start <= self.tuning.window_len as u64 =>
+            {
+                // The window grows, once, so that the first version of a text gets copies along with the second.
+                return Ok(Decided { matches: Vec::new(), end: window.start });
             }
             Verdict::UndecidedFrom(start) if !is_last => {
                 self.matches.retain(|found| found.start >= start);

@@ -1,4 +1,4 @@
-//! The text that one thread indexes.
+//! Text with its separators, as it passes between threads.
 
 /// A stretch of the text.
 #[derive(Default)]
@@ -6,7 +6,7 @@ pub(crate) struct Chunk {
     /// A separator takes one byte here, a zero.
     pub(crate) text: Vec<u8>,
     /// The offsets of those zeros, in order.
-    pub(super) separators: Vec<u32>,
+    pub(crate) separators: Vec<u32>,
 }
 
 impl Chunk {
