@@ -8,6 +8,7 @@ import archives
 import cluster
 import growth
 import library
+import repetitive
 import service
 import tree
 from harness import ROOT, Bench
@@ -18,6 +19,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "tree-build": tree.run_build,
     "tree-query": tree.run_queries,
     "tree-patterns": tree.run_patterns,
+    "repetitive": repetitive.run,
     "archives": archives.run,
     "service": service.run,
     "cluster": cluster.run,
