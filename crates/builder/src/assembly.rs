@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use lzindex_atomic::Output;
+use lzindex_format::limits::MAX_COPY_ENTRIES;
 use lzindex_format::{DocumentRecord, Layout, OldText, SegmentEntry};
 use lzindex_succinct::Damaged;
 
@@ -47,6 +48,9 @@ pub(crate) fn assemble(
     layout.append(own_text, |segment, _| Ok::<_, Error>(Some(segment.offset)))?;
     if !layout.lost.is_empty() {
         return Err(Error::index(path, Damaged("a document has no text")));
+    }
+    if layout.copy_entries() > MAX_COPY_ENTRIES {
+        return Err(Error::TooManyCopies);
     }
     Ok((output, layout))
 }

@@ -2,7 +2,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use lzindex_format::Origin;
-use lzindex_format::limits::{MAX_DOCUMENTS, MAX_NAME_LEN, MAX_SEGMENT_SIZE};
+use lzindex_format::limits::{MAX_COPY_ENTRIES, MAX_DOCUMENTS, MAX_NAME_LEN, MAX_SEGMENT_SIZE};
 use lzindex_input::InputError;
 use lzindex_names::SelectionError;
 
@@ -89,6 +89,9 @@ pub enum Error {
     /// There are more documents than one file can hold.
     #[error("an index holds at most {MAX_DOCUMENTS} documents")]
     TooManyDocuments,
+    /// There are more copies than one file can hold.
+    #[error("an index holds fewer than {MAX_COPY_ENTRIES} copies: build several shards")]
+    TooManyCopies,
     /// The build's cancel flag was set.
     #[error("the build was cancelled")]
     Cancelled,

@@ -14,6 +14,8 @@ pub const MAX_DOCUMENTS: usize = u32::MAX as usize;
 pub const MAX_NAME_LEN: usize = u16::MAX as usize;
 /// The longest copy. It ties the length of the text, and so the work of any call, to the size of the file.
 pub const MAX_COPY_LEN: u64 = 1 << 20;
+/// The most entries in a table of copies.
+pub const MAX_COPY_ENTRIES: usize = u32::MAX as usize;
 /// The most copies that lie between a position and its stored text.
 pub const MAX_COPY_DEPTH: u8 = 64;
 /// The most bytes that are stored at each end of a copy.

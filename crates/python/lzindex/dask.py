@@ -69,7 +69,13 @@ def build(
         _shards.claim(staging)
     folder = output if is_published else staging
     write = partial(
-        _build.build, fast=fast, segment_size=segment_size, copies=copies, threads=1, overwrite=True, **options
+        _build.build,
+        fast=fast,
+        segment_size=segment_size,
+        copies=copies,
+        threads=1,
+        overwrite=True,
+        **options,
     )
     task = partial(_build_shard, folder=folder, write=write)
     built: list[Summary] = client.gather(client.map(task, shards, key="lzindex-build", pure=False))

@@ -24,7 +24,8 @@ pub struct Info {
     pub phrases: u64,
     /// The sum of the documents' lengths.
     pub text_bytes: u64,
-    /// Text of removed documents that the file still holds, with a byte for each one's end.
+    /// Text of removed documents that the file still holds, with a byte for each one's end. A copy counts
+    /// at its full length.
     pub removed_bytes: u64,
     /// Where an update stores repeated text as copies.
     pub copies: Copies,

@@ -15,6 +15,8 @@ use crate::settings::Settings;
 /// times the first window of that, but not to less than the minimum.
 const OLD_BYTES_PER_NEW_BYTE: u64 = 256;
 const MIN_BUDGET: u64 = 64 << 20;
+/// Documents are read whole, so an index of one large document may take so many times that budget.
+const LONE_DOCUMENT_BUDGETS: u64 = 8;
 /// The newest documents are read even if they are copies: up to so many times the stored text.
 const RECENT_BYTES_PER_STORED_BYTE: u64 = 4;
 /// An older document is read only if one part in this many of it is stored.
@@ -37,9 +39,9 @@ impl OldIndex {
             let len = positions.end - positions.start;
             let is_recent = recent_budget > 0;
             recent_budget = recent_budget.saturating_sub(len);
-            if 0 < len && len <= budget && (is_recent || ORIGINAL_SHARE * stored_len(list, positions) >= len)
-            {
-                budget -= len;
+            let fits = len <= budget || (chosen.is_empty() && len <= LONE_DOCUMENT_BUDGETS * budget);
+            if len > 0 && fits && (is_recent || ORIGINAL_SHARE * stored_len(list, positions) >= len) {
+                budget = budget.saturating_sub(len);
                 chosen.push(number);
             }
         }

@@ -7,7 +7,7 @@ use lzindex_succinct::{Damaged, IntVec, Ints, LongSequence, Result, ensure};
 use super::list::{CopyEntry, CopyList};
 use super::sources::{Covering, Windows};
 use super::weights::Weights;
-use crate::limits::{MAX_COPY_DEPTH, MAX_COPY_LEN, MAX_MARGIN};
+use crate::limits::{MAX_COPY_DEPTH, MAX_COPY_ENTRIES, MAX_COPY_LEN, MAX_MARGIN};
 use crate::{Block, BlockWriter, SegmentEntry, StoredPosition, Structure};
 
 pub(super) const ENDS_DOCUMENT: u64 = 1;
@@ -103,7 +103,7 @@ impl<'a> CopyTable<'a> {
         };
         let is_narrow =
             [table.lens, table.sources, table.source_newlines].iter().all(|ints| ints.width() <= MAX_WIDTH);
-        let is_sized = table.margin <= MAX_MARGIN && u32::try_from(starts.len()).is_ok();
+        let is_sized = table.margin <= MAX_MARGIN && starts.len() <= MAX_COPY_ENTRIES;
         ensure(is_narrow && is_sized, "the table of copies has the wrong shape")?;
         let longest_text = stored_end.0 + MAX_COPY_LEN * starts.len() as u64;
         ensure(table.text_end <= longest_text, "the text is longer than its copies can make it")?;

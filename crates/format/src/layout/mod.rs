@@ -71,6 +71,11 @@ impl Layout {
         Ok(())
     }
 
+    /// The entries of the table of copies.
+    pub fn copy_entries(&self) -> usize {
+        self.copies.entries().len()
+    }
+
     /// The documents, at their new positions.
     pub fn documents(&self) -> &[DocumentRecord] {
         &self.documents

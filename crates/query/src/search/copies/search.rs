@@ -20,7 +20,7 @@ const MAX_GRAMS: usize = 32;
 const BACKLOG: usize = 1024;
 
 /// The gram by which a string is found.
-struct Anchor {
+struct ChosenGram {
     /// Where it is in the string.
     offset: usize,
     lookup: GramLookup,
@@ -30,20 +30,20 @@ pub(crate) struct CopiedSearch<'a> {
     text: CopiedText<'a>,
     sought: Sought<'a>,
     /// `None` if the string is all holes.
-    anchor: Lazy<Option<Anchor>>,
+    gram: Lazy<Option<ChosenGram>>,
     /// Where the string starts in the copied regions, in order. `None` if they are to be scanned.
     starts: Lazy<Option<Vec<u64>>>,
 }
 
 impl<'a> CopiedSearch<'a> {
     pub(crate) fn new(text: CopiedText<'a>, sought: Sought<'a>) -> Self {
-        CopiedSearch { text, sought, anchor: Lazy::new(), starts: Lazy::new() }
+        CopiedSearch { text, sought, gram: Lazy::new(), starts: Lazy::new() }
     }
 
     /// Gives `emit` counts that add up to the number of occurrences.
     pub(crate) fn count(&self, emit: &mut dyn FnMut(u64) -> Flow) -> Result<Flow> {
         let is_weighed =
-            self.is_one_gram() && self.anchor()?.as_ref().is_some_and(|anchor| anchor.lookup.is_exact());
+            self.is_one_gram() && self.chosen_gram()?.as_ref().is_some_and(|gram| gram.lookup.is_exact());
         let mut regions: Vec<&Region> = self.text.regions().iter().collect();
         if is_weighed {
             regions.retain(|region| matches!(region.kind, RegionKind::Direct { .. }));
@@ -66,12 +66,12 @@ impl<'a> CopiedSearch<'a> {
 
     /// Counts the occurrences in the copied regions without passing any on.
     fn count_by_weights(&self, emit: &mut dyn FnMut(u64) -> Flow) -> Result<Flow> {
-        let Some(anchor) = self.anchor()? else { return Ok(GO_ON) };
+        let Some(gram) = self.chosen_gram()? else { return Ok(GO_ON) };
         let shard = self.text.shard;
         let has_removed_text = shard.catalog.segments.iter().any(|segment| segment.removed > 0);
         let mut finder = DocumentFinder::new(self.text.call.store);
         let detail = if has_removed_text { Detail::Position } else { Detail::WeightOnly };
-        seeds::for_each_batch(self.text, &anchor.lookup, detail, |seeds| {
+        seeds::for_each_batch(self.text, &gram.lookup, detail, |seeds| {
             let mut count: u64 = 0;
             for seed in seeds {
                 let counts_itself = seed.is_in_copied_region
@@ -91,9 +91,9 @@ impl<'a> CopiedSearch<'a> {
     pub(crate) fn list_some(&self, from: u64, wanted: usize, sink: &mut Sink) -> Result<Flow> {
         let positions = self.text.shard.positions();
         let mut starts = from.max(positions.start)..positions.end;
-        if let Some(anchor) = self.anchor()?
-            && let Some(hits) = estimate_hits(self.text, &anchor.lookup)?
-            && let Some(nanos) = self.listing_nanos(&anchor.lookup)?
+        if let Some(gram) = self.chosen_gram()?
+            && let Some(hits) = estimate_hits(self.text, &gram.lookup)?
+            && let Some(nanos) = self.listing_nanos(&gram.lookup)?
         {
             let nanos = nanos.min(self.text.budget_nanos());
             let listing = Estimate { hits, text_len: self.text.copied_len(), nanos };
@@ -140,11 +140,11 @@ impl<'a> CopiedSearch<'a> {
         area_end: u64,
         sink: &mut Sink,
     ) -> Result<Flow> {
-        if let Some(anchor) = self.anchor()?
-            && let Some(all) = self.starts.get_or_try(|| self.gather(anchor))?
+        if let Some(gram) = self.chosen_gram()?
+            && let Some(all) = self.starts.get_or_try(|| self.gather(gram))?
         {
             // The gram of an occurrence that starts later lies in a direct region, where it is no seed.
-            let end = starts.end.min(area_end.saturating_sub(anchor.offset as u64)).max(starts.start);
+            let end = starts.end.min(area_end.saturating_sub(gram.offset as u64)).max(starts.start);
             let own =
                 all.partition_point(|&start| start < starts.start)..all.partition_point(|&start| start < end);
             for positions in all[own].chunks(POSITIONS_PER_BATCH) {
@@ -159,32 +159,34 @@ impl<'a> CopiedSearch<'a> {
         self.sought.scan(call, starts, sink)
     }
 
-    fn gather(&self, anchor: &Anchor) -> Result<Option<Vec<u64>>> {
-        let surroundings = Surroundings { sought: self.sought, offset: anchor.offset };
-        gather(self.text, [&anchor.lookup].into_iter(), (!self.is_one_gram()).then_some(surroundings), 0)
+    fn gather(&self, gram: &ChosenGram) -> Result<Option<Vec<u64>>> {
+        let surroundings = Surroundings { sought: self.sought, offset: gram.offset };
+        gather(self.text, [&gram.lookup].into_iter(), (!self.is_one_gram()).then_some(surroundings), 0)
     }
 
     fn is_one_gram(&self) -> bool {
         matches!(self.sought, Sought::Exact(bytes) if bytes.len() <= self.text.gram_len())
     }
 
-    fn anchor(&self) -> Result<&Option<Anchor>> {
-        self.anchor.get_or_try(|| self.rarest_gram())
+    fn chosen_gram(&self) -> Result<&Option<ChosenGram>> {
+        self.gram.get_or_try(|| self.rarest_gram())
     }
 
     /// Looks up one gram after another, until that has cost as much as the best of them will.
-    fn rarest_gram(&self) -> Result<Option<Anchor>> {
-        let mut best: Option<Anchor> = None;
+    fn rarest_gram(&self) -> Result<Option<ChosenGram>> {
+        let mut best: Option<ChosenGram> = None;
         let mut best_nanos = u64::MAX;
         let mut spent = 0;
         for gram in self.grams() {
             let bytes = self.sought.bytes()[gram.clone()].to_vec();
             let lookup = self.text.look_up_gram(bytes, &mut self.text.call.budget_nanos(u64::MAX))?;
             let nanos = if self.is_one_gram() { None } else { self.listing_nanos(&lookup)? };
-            let Some(nanos) = nanos else { return Ok(best.or(Some(Anchor { offset: gram.start, lookup }))) };
+            let Some(nanos) = nanos else {
+                return Ok(best.or(Some(ChosenGram { offset: gram.start, lookup })));
+            };
             if best.is_none() || nanos < best_nanos {
                 best_nanos = nanos;
-                best = Some(Anchor { offset: gram.start, lookup });
+                best = Some(ChosenGram { offset: gram.start, lookup });
             }
             spent += cost::LOOKUP * self.text.segments();
             if best_nanos <= spent {

@@ -29,7 +29,7 @@ pub(crate) struct Holes<'p> {
 }
 
 /// A stretch of the string, and each of its variants that occurs.
-struct Anchor<'a> {
+struct RarestStretch<'a> {
     stretch: Range<usize>,
     variants: Literals<Lookup<'a>>,
 }
@@ -41,20 +41,20 @@ impl<'p> Holes<'p> {
 
     pub(crate) fn count(&self, scope: Scope) -> Result<u64> {
         let len = self.bytes.len();
-        let anchor = self.anchor(scope)?;
-        if let Some(whole) = &anchor
+        let rarest = self.rarest_stretch(scope)?;
+        if let Some(whole) = &rarest
             && whole.stretch.len() == len
             && scope.segment.removed == 0
             && let Some(indexed) = whole.variants.lookups().map(Lookup::exact_count).sum::<Option<u64>>()
         {
             return Ok(indexed + scope.call.tally(len, |sink| self.scan(scope.call, scope.seam(len)?, sink))?);
         }
-        scope.call.tally(len, |sink| self.list_from(scope, anchor, sink))
+        scope.call.tally(len, |sink| self.list_from(scope, rarest, sink))
     }
 
     /// Lists positions in order.
     pub(crate) fn list(&self, scope: Scope, sink: &mut Sink) -> Result<Flow> {
-        self.list_from(scope, self.anchor(scope)?, sink)
+        self.list_from(scope, self.rarest_stretch(scope)?, sink)
     }
 
     /// Each run of bytes between holes, and each hole.
@@ -75,7 +75,7 @@ impl<'p> Holes<'p> {
         self.bytes[piece.start] == self.hole
     }
 
-    fn anchor<'a>(&self, scope: Scope<'a>) -> Result<Option<Anchor<'a>>> {
+    fn rarest_stretch<'a>(&self, scope: Scope<'a>) -> Result<Option<RarestStretch<'a>>> {
         let alphabet = &scope.segment.lz.alphabet;
         let any_byte: Step = (0..=u8::MAX)
             .filter(|&byte| scope.segment.plain.is_some() || alphabet.letter(byte).is_some())
@@ -92,24 +92,24 @@ impl<'p> Holes<'p> {
         }
         let Some(rarest) = Planner::new(scope).rarest_steps(&steps)? else { return Ok(None) };
         let stretch = pieces[rarest.steps.start].start..pieces[rarest.steps.end - 1].end;
-        Ok(Some(Anchor { stretch, variants: rarest.variants }))
+        Ok(Some(RarestStretch { stretch, variants: rarest.variants }))
     }
 
-    fn list_from(&self, scope: Scope, anchor: Option<Anchor>, sink: &mut Sink) -> Result<Flow> {
+    fn list_from(&self, scope: Scope, rarest: Option<RarestStretch>, sink: &mut Sink) -> Result<Flow> {
         let len = self.bytes.len();
         let positions = scope.positions();
-        let Some(anchor) = anchor else { return self.scan(scope.call, positions, sink) };
-        let is_whole = anchor.stretch.len() == len;
+        let Some(rarest) = rarest else { return self.scan(scope.call, positions, sink) };
+        let is_whole = rarest.stretch.len() == len;
         let nanos_each = if is_whole { cost::SORTED_HIT } else { cost::comparing(len) };
-        if !scope.is_selective(anchor.variants.hits, nanos_each) {
+        if !scope.is_selective(rarest.variants.hits, nanos_each) {
             return self.scan(scope.call, positions, sink);
         }
         let mut reader = TextReader::new(scope.call.store, scope.call.control);
         let mut text = Vec::new();
-        or_stop!(list_sorted(scope, anchor.variants.lookups(), &mut |hits| {
+        or_stop!(list_sorted(scope, rarest.variants.lookups(), &mut |hits| {
             let mut found = Vec::new();
             for hit in hits {
-                let Some(start) = hit.checked_sub(anchor.stretch.start as u64) else { continue };
+                let Some(start) = hit.checked_sub(rarest.stretch.start as u64) else { continue };
                 let end = start + len as u64;
                 if start < positions.start || end > positions.end {
                     continue;
