@@ -44,6 +44,20 @@ impl<'a> Catalog<'a> {
 
     /// Reads the catalog in `block`, which describes `file`.
     pub fn read(block: Block<'a>, file: &[u8]) -> Result<Self, FormatError> {
+        Self::read_with(block, file, CopyTable::new)
+    }
+
+    /// Reads the catalog in `block`, which describes a damaged `file`. Its table of copies serves only
+    /// for [`CopyTable::salvaged_list`].
+    pub fn salvaged(block: Block<'a>, file: &[u8]) -> Result<Self, FormatError> {
+        Self::read_with(block, file, CopyTable::salvaged)
+    }
+
+    fn read_with(
+        block: Block<'a>,
+        file: &[u8],
+        view_copies: fn(&Block<'a>, StoredPosition) -> Result<CopyTable<'a>, Damaged>,
+    ) -> Result<Self, FormatError> {
         for section in block.sections() {
             match section.structure() {
                 Structure::Manifest => ensure(section.is_intact(), "the manifest fails its checksum")?,
@@ -57,8 +71,7 @@ impl<'a> Catalog<'a> {
         let manifest = Manifest::decode(manifest.as_bytes()?)?;
         let segments = read_segments(&block, file)?;
         let stored_end = SegmentEntry::end_of(&segments);
-        let copies =
-            if block.has(Structure::Copies) { Some(CopyTable::new(&block, stored_end)?) } else { None };
+        let copies = if block.has(Structure::Copies) { Some(view_copies(&block, stored_end)?) } else { None };
         let text_end = copies.as_ref().map_or(stored_end.0, CopyTable::text_end);
         let documents = DocumentTable::new(&block, text_end)?;
         Ok(Catalog { block, manifest, segments, copies, documents })

@@ -15,6 +15,7 @@ const IS_REPEATED: u64 = 2;
 /// No number of the table is wider, so sums of a few cannot overflow.
 const MAX_WIDTH: u32 = 55;
 
+const WRONG_SHAPE: &str = "the table of copies has the wrong shape";
 pub(super) const DISORDER: &str = "the copies are out of order";
 pub(super) const TOO_DEEP: &str = "copies are nested too deeply";
 
@@ -83,13 +84,26 @@ impl<'a> CopyTable<'a> {
 
     /// Views the table of a catalog's `block`, whose stored text ends at `stored_end`.
     pub fn new(block: &Block<'a>, stored_end: StoredPosition) -> Result<Self> {
+        let mut table = Self::salvaged(block, stored_end)?;
+        let longest_text = table.text_end;
+        table.margin = block.reader(Structure::Copies).ints()?.get(0)?;
+        table.text_end = table.starts.get(table.starts.len().saturating_sub(1))?;
+        ensure(table.margin <= MAX_MARGIN, WRONG_SHAPE)?;
+        ensure(table.text_end <= longest_text, "the text is longer than its copies can make it")?;
+        Ok(table)
+    }
+
+    /// Views a table whose numbers may be damaged, for [`CopyTable::salvaged_list`]. It takes the margin
+    /// and the end of the text to be the greatest that are possible, so that they rule no text out.
+    pub(crate) fn salvaged(block: &Block<'a>, stored_end: StoredPosition) -> Result<Self> {
         let mut parts = block.reader(Structure::Copies);
         let totals = parts.ints()?;
         let starts = parts.sequence()?;
+        let entries = u32::try_from(starts.len()).map_err(|_| Damaged(WRONG_SHAPE))?;
         let table = CopyTable {
-            margin: totals.get(0)?,
+            margin: MAX_MARGIN,
             copies: totals.get(1)?,
-            text_end: starts.get(starts.len().saturating_sub(1))?,
+            text_end: stored_end.0 + MAX_COPY_LEN * u64::from(entries),
             starts,
             lens: parts.ints()?,
             sources: parts.ints()?,

@@ -76,7 +76,7 @@ impl Remains {
         }
         self.faults.push(Fault::new(None, Structure::Headers, problem_of(&error)));
         let found = blocks.into_iter().find(|(_, block)| block.has(Structure::Manifest));
-        Ok(found.and_then(|(_, block)| Catalog::read(block, file).ok()))
+        Ok(found.and_then(|(_, block)| Catalog::salvaged(block, file).ok()))
     }
 
     /// Takes the documents of a catalog whose sections may be damaged.
