@@ -9,6 +9,7 @@ mod patterns;
 mod plain;
 mod search;
 mod second_reader;
+mod second_reader_v2;
 mod shards;
 mod support;
 mod tamper;

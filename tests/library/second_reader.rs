@@ -1,20 +1,20 @@
 //! A reader written from formats/index-v1.md alone. It uses none of the crates, so it fails if they
 //! and the specification part ways.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::fixtures::{FIXTURES, bytes, expected, fixture};
 
 /// A block's arrays, by structure and part, each with its width.
-type Block = HashMap<(u64, u64), (Vec<u64>, u64)>;
+pub type Block = BTreeMap<(u64, u64), (Vec<u64>, u64)>;
 
-fn integer(bytes: &[u8], at: usize, size: usize) -> u64 {
+pub fn integer(bytes: &[u8], at: usize, size: usize) -> u64 {
     bytes[at..at + size].iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
-fn read_block(file: &[u8], offset: u64, checksum: u64) -> Block {
+pub fn read_block(file: &[u8], offset: u64, checksum: u64) -> Block {
     let block = &file[offset as usize..];
     let sections = integer(block, 0, 8) as usize;
     let (table, rest) = block.split_at((32 + 32 * sections).next_multiple_of(64));
@@ -32,7 +32,13 @@ fn read_block(file: &[u8], offset: u64, checksum: u64) -> Block {
     table[32..].chunks(32).take(sections).map(read_section).collect()
 }
 
-fn strings(block: &Block, structure: u64) -> Vec<Vec<u8>> {
+pub fn read_catalog(file: &[u8]) -> Block {
+    assert_eq!((&file[..8], integer(file, 16, 8)), (&b"\x89LZINDEX"[..], file.len() as u64));
+    assert_eq!(xxh3_64(&file[..56]), integer(file, 56, 8));
+    read_block(file, integer(file, 24, 8), integer(file, 32, 8))
+}
+
+pub fn strings(block: &Block, structure: u64) -> Vec<Vec<u8>> {
     let (mut coded, mut strings) =
         (block[&(structure, 0)].0.iter().map(|&byte| byte as u8).peekable(), vec![Vec::new()]);
     while coded.peek().is_some() {
@@ -47,9 +53,14 @@ fn strings(block: &Block, structure: u64) -> Vec<Vec<u8>> {
     strings.split_off(1)
 }
 
-fn sequence(block: &Block, structure: u64) -> Vec<u64> {
-    let (lows, width) = &block[&(structure, 0)];
-    let ones = block[&(structure, 1)].0.iter().zip(0..).filter(|(bit, _)| **bit == 1).map(|(_, place)| place);
+pub fn sequence(block: &Block, structure: u64, first_part: u64) -> Vec<u64> {
+    let (lows, width) = &block[&(structure, first_part)];
+    let ones = block[&(structure, first_part + 1)]
+        .0
+        .iter()
+        .zip(0..)
+        .filter(|(bit, _)| **bit == 1)
+        .map(|(_, place)| place);
     ones.zip(lows)
         .zip(0..)
         .map(|((place, low), index): ((u64, _), u64)| (place - index) << width | low)
@@ -57,7 +68,7 @@ fn sequence(block: &Block, structure: u64) -> Vec<u64> {
 }
 
 /// A segment's text, with `None` for a separator.
-fn segment_text(block: &Block) -> Vec<Option<u8>> {
+pub fn segment_text(block: &Block) -> Vec<Option<u8>> {
     let (mut strings, mut path, mut letters) = (Vec::new(), Vec::new(), block[&(17, 1)].0.iter());
     for &parenthesis in &block[&(17, 0)].0 {
         if parenthesis == 1 {
@@ -72,7 +83,7 @@ fn segment_text(block: &Block) -> Vec<Option<u8>> {
         text.extend(&strings[node as usize]);
         ends.push(text.len() as u64);
     }
-    assert_eq!((sequence(block, 25), text.pop()), (ends, Some(0)));
+    assert_eq!((sequence(block, 25, 0), text.pop()), (ends, Some(0)));
     text.into_iter()
         .map(|letter: u64| letter.checked_sub(2).map(|index| block[&(16, 0)].0[index as usize] as u8))
         .collect()
@@ -95,12 +106,8 @@ fn original(text: &[u8], origin: &[u8]) -> Vec<u8> {
 fn the_specification_is_enough_to_extract_the_fixtures() {
     for name in FIXTURES {
         let file = std::fs::read(fixture(name)).unwrap();
-        assert_eq!(
-            (&file[..8], integer(&file, 8, 4), integer(&file, 16, 8)),
-            (&b"\x89LZINDEX"[..], 1, file.len() as u64)
-        );
-        assert_eq!(xxh3_64(&file[..56]), integer(&file, 56, 8));
-        let catalog = read_block(&file, integer(&file, 24, 8), integer(&file, 32, 8));
+        assert_eq!(integer(&file, 8, 4), 1);
+        let catalog = read_catalog(&file);
         let column = |structure, part| &catalog[&(structure, part)].0;
         assert_eq!(column(1, 0)[..4], [(name == "fast.lzi").into(), 0, 0, 0]);
 

@@ -55,6 +55,11 @@ pub fn random_text(rng: &mut SmallRng, alphabet: &[u8], len: usize) -> Vec<u8> {
     (0..len).map(|_| alphabet[rng.random_range(0..alphabet.len())]).collect()
 }
 
+/// From 1,024 bytes up, these are stored as a plain stretch.
+pub fn random_bytes(rng: &mut SmallRng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| rng.random()).collect()
+}
+
 pub fn fibonacci(len: usize) -> Vec<u8> {
     let (mut shorter, mut longer) = (b"a".to_vec(), b"ab".to_vec());
     while longer.len() < len {
