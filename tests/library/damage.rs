@@ -2,13 +2,14 @@
 
 use std::fs;
 use std::io::Read;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::os::unix::fs::FileExt;
 
-use lzindex_builder::{BuildOptions, Profile};
+use lzindex_builder::{BuildOptions, Copies, CopyTuning, Profile};
 use lzindex_query::{DocumentId, Error, Fault, FormatError, Index, Salvage};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 
+use crate::second_reader_v2::Decoded;
 use crate::support::*;
 use crate::tamper::*;
 
@@ -36,68 +37,146 @@ fn errors_say_whether_a_file_is_cut_newer_or_foreign() {
     assert_eq!(open_error(&built, &file), FormatError::NewerVersion { found: 3, supported: 2 });
 }
 
-/// An index of several segments with a removed document, and the text that it holds.
-fn victim(rng: &mut SmallRng, len: usize, profile: Profile) -> (Built, Vec<u8>, Vec<u8>) {
-    let text = wordy_text(rng, b"abcdef \n", len);
-    let built =
-        build(&cut(rng, &text, 5), BuildOptions::new().segment_size(len as u64 * 2 / 3).profile(profile));
-    let mut builder = BuildOptions::new().update(&built.path).unwrap();
-    assert!(builder.remove("1"));
-    builder.finish().unwrap();
-    let file = fs::read(&built.path).unwrap();
-    (built, file, text)
+/// An index to be damaged. Its second document is removed.
+struct Victim {
+    built: Built,
+    intact: Vec<u8>,
+    /// The text of all documents, end to end.
+    text: Vec<u8>,
+    /// The structures that the index was made to have, which get most of the mutations.
+    aimed_at: &'static [u16],
+}
+
+impl Victim {
+    fn new(documents: &[Vec<u8>], options: BuildOptions, aimed_at: &'static [u16]) -> Self {
+        let built = build(documents, options);
+        let mut builder = BuildOptions::new().update(&built.path).unwrap();
+        assert!(builder.remove("1"));
+        builder.finish().unwrap();
+        let intact = fs::read(&built.path).unwrap();
+        Victim { built, intact, text: documents.concat(), aimed_at }
+    }
+
+    fn of_several_segments(rng: &mut SmallRng, len: usize, profile: Profile) -> Self {
+        let text = wordy_text(rng, b"abcdef \n", len);
+        let options = BuildOptions::new().segment_size(len as u64 * 2 / 3).profile(profile);
+        Victim::new(&cut(rng, &text, 5), options, &[])
+    }
+
+    /// With copies of copies, and copies of the removed document.
+    fn with_copies(rng: &mut SmallRng, len: usize, margin: u64) -> Self {
+        let first = random_text(rng, b"abcdef \n", len);
+        let mut documents = history(rng, first, 7);
+        documents.insert(0, wordy_text(rng, b"abc\n", 40));
+        let tuning = CopyTuning::new(8, margin, 64, 100_000);
+        let options = BuildOptions::new().segment_size(len as u64).copies(Copies::Always).copy_tuning(tuning);
+        let victim = Victim::new(&documents, options, &[2, 3, 6, 7, 8]);
+        let decoded = Decoded::new(&victim.intact);
+        assert!(decoded.depth() > 1 && decoded.has_removed_source());
+        victim
+    }
+
+    fn with_plain_stretches(rng: &mut SmallRng, copies: Copies) -> Self {
+        let words = wordy_text(rng, b"abcdef \n", 200);
+        let noise = random_bytes(rng, 1100);
+        let documents = [words, noise.clone(), random_bytes(rng, 1100), noise[300..600].to_vec()];
+        let victim = Victim::new(&documents, BuildOptions::new().copies(copies), &[28]);
+        let info = victim.built.index.info();
+        assert!(info.plain_bytes == 2200 && (info.copy_count > 0) == (copies == Copies::Always), "{info:?}");
+        victim
+    }
+
+    /// The tables and sections, each as often as it is to be chosen.
+    fn targets(&self) -> Vec<Range<usize>> {
+        let mut targets = Vec::new();
+        for offset in blocks(&self.intact).unwrap() {
+            let (table, sections) = block(&self.intact, offset).unwrap();
+            targets.extend(vec![table; 4]);
+            for section in sections.into_iter().filter(|section| !section.content.is_empty()) {
+                let times = if self.aimed_at.contains(&section.kind.0) { 8 } else { 1 };
+                targets.extend(vec![section.content; times]);
+            }
+        }
+        targets
+    }
 }
 
 #[test]
 fn verification_catches_a_change_to_any_byte() {
     let mut rng = SmallRng::seed_from_u64(12);
-    let (built, intact, _) = victim(&mut rng, 100, Profile::Default);
-    let path = built.path.with_extension("damaged");
-    fs::write(&path, &intact).unwrap();
-    let file = fs::File::options().write(true).open(&path).unwrap();
-    for (&byte, at) in intact.iter().zip(0..) {
-        file.write_all_at(&[byte ^ rng.random_range(1..=255)], at).unwrap();
-        assert!(matches!(Index::open_verified(&path), Err(Error::Format(_))), "byte {at}");
-        file.write_all_at(&[byte], at).unwrap();
+    for Victim { built, intact, .. } in [
+        Victim::of_several_segments(&mut rng, 100, Profile::Default),
+        // This one also has a copy, of the removed document.
+        Victim::with_plain_stretches(&mut rng, Copies::Always),
+    ] {
+        let path = built.path.with_extension("damaged");
+        fs::write(&path, &intact).unwrap();
+        let file = fs::File::options().write(true).open(&path).unwrap();
+        for (&byte, at) in intact.iter().zip(0..) {
+            file.write_all_at(&[byte ^ rng.random_range(1..=255)], at).unwrap();
+            assert!(matches!(Index::open_verified(&path), Err(Error::Format(_))), "byte {at}");
+            file.write_all_at(&[byte], at).unwrap();
+        }
+        Index::open_verified(&path).unwrap();
     }
-    Index::open_verified(&path).unwrap();
 }
 
-/// `LZINDEX_MUTATIONS` sets the number for each of the four indexes.
-#[test]
-fn mutations_with_repaired_checksums_never_panic_and_never_pass_with_wrong_answers() {
-    let mutations = std::env::var("LZINDEX_MUTATIONS").map_or(400, |number| number.parse().unwrap());
-    let (mut rng, mut passed) = (SmallRng::seed_from_u64(18), 0);
-    for (len, profile) in [300, 9000].into_iter().flat_map(|len| PROFILES.map(|profile| (len, profile))) {
-        let (built, intact, text) = victim(&mut rng, len, profile);
-        let (path, mut targets) = (built.path.with_extension("damaged"), Vec::new());
-        for (table, sections) in
-            blocks(&intact).unwrap().into_iter().map(|offset| block(&intact, offset).unwrap())
-        {
-            targets.extend(vec![table; 4]);
-            targets.extend(
-                sections.into_iter().map(|section| section.content).filter(|bytes| !bytes.is_empty()),
-            );
-        }
-        for _ in 0..mutations {
-            let mut file = intact.clone();
-            for _ in 0..rng.random_range(1..=2) {
-                let bytes = targets.choose(&mut rng).unwrap().clone();
-                let (at, other) = (rng.random_range(bytes.clone()), rng.random_range(bytes));
-                match rng.random_range(0..4) {
-                    0 => file[at] = rng.random(),
-                    1 => file.swap(at, other),
-                    _ => file[at] ^= 1 << rng.random_range(0..8),
-                }
+/// Mutates `victim` and repairs its checksums. `LZINDEX_MUTATIONS` overrides how many times.
+fn check_mutations(rng: &mut SmallRng, victim: &Victim, usual: usize) {
+    let mutations = std::env::var("LZINDEX_MUTATIONS").map_or(usual, |number| number.parse().unwrap());
+    let path = victim.built.path.with_extension("damaged");
+    let targets = victim.targets();
+    let mut passed = 0;
+    for mutation in 0..mutations {
+        let mut file = victim.intact.clone();
+        for _ in 0..rng.random_range(1..=2) {
+            let bytes = targets.choose(rng).unwrap().clone();
+            let (at, other) = (rng.random_range(bytes.clone()), rng.random_range(bytes));
+            match rng.random_range(0..4) {
+                0 => file[at] = rng.random(),
+                1 => file.swap(at, other),
+                _ => file[at] ^= 1 << rng.random_range(0..8),
             }
-            repair_checksums(&mut file);
-            fs::write(&path, file).unwrap();
-            let needles = [2, 8, 40].map(|longest| sample(&mut rng, &text, longest));
-            passed += usize::from(exercise(&path, &needles.each_ref().map(Vec::as_slice)));
         }
+        repair_checksums(&mut file);
+        fs::write(&path, file).unwrap();
+        let needles = [2, 8, 40].map(|longest| sample(rng, &victim.text, longest));
+        let is_sound = exercise(&path, &needles.each_ref().map(Vec::as_slice));
+        // An update waits for the disk, so only some files get one.
+        if mutation % 4 == 0 {
+            exercise_update(&path, &sample(rng, &victim.text, 300), is_sound);
+        }
+        passed += usize::from(is_sound);
     }
     // Some changes are harmless, such as one to a name. That any pass shows that the repair works.
-    assert!((1..mutations).contains(&passed), "{passed} passed");
+    assert!((1..mutations / 2).contains(&passed), "{passed} passed");
+}
+
+#[test]
+fn mutations_with_repaired_checksums_never_panic_and_never_pass_with_wrong_answers() {
+    let mut rng = SmallRng::seed_from_u64(18);
+    for (len, profile) in [300, 9000].into_iter().flat_map(|len| PROFILES.map(|profile| (len, profile))) {
+        let victim = Victim::of_several_segments(&mut rng, len, profile);
+        check_mutations(&mut rng, &victim, 400);
+    }
+}
+
+#[test]
+fn mutations_of_copies_never_panic_and_never_pass_with_wrong_answers() {
+    let mut rng = SmallRng::seed_from_u64(75);
+    for (len, margin) in [(100, 0), (150, 2), (400, 5)] {
+        let victim = Victim::with_copies(&mut rng, len, margin);
+        check_mutations(&mut rng, &victim, 200);
+    }
+}
+
+#[test]
+fn mutations_of_plain_stretches_never_panic_and_never_pass_with_wrong_answers() {
+    let mut rng = SmallRng::seed_from_u64(76);
+    for copies in [Copies::Never, Copies::Always] {
+        let victim = Victim::with_plain_stretches(&mut rng, copies);
+        check_mutations(&mut rng, &victim, 200);
+    }
 }
 
 /// Four documents: one in each of segments 0 and 2, one over segments 0 and 1, and one in segment 1.

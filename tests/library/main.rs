@@ -3,6 +3,7 @@
 mod cases;
 mod copies;
 mod damage;
+mod damaged_copies;
 mod fixtures;
 mod lines;
 mod patterns;

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
+use lzindex_builder::{BuildOptions, Copies, CopyTuning};
 use lzindex_query::{Index, Needle, Occurrence, Pattern, Plan};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -130,4 +131,38 @@ pub fn exercise(path: &Path, needles: &[&[u8]]) -> bool {
         }
     }
     is_sound
+}
+
+/// The name and text of each document of a sound index.
+pub fn named_texts(index: &Index) -> Vec<(Vec<u8>, Vec<u8>)> {
+    let named_text = |id| {
+        let document = index.document(id).unwrap();
+        (document.name().unwrap().to_vec(), index.extract(id, 0..document.len()).unwrap())
+    };
+    index.documents().map(named_text).collect()
+}
+
+/// Removes the first document and adds `text`, as copies where it can. That must work on a file that
+/// `is_sound`, and give a sound one with the right documents. On any other it may fail.
+pub fn exercise_update(path: &Path, text: &[u8], is_sound: bool) {
+    const ADDED: &[u8] = b"added";
+    let Ok(old) = Index::open(path) else { return };
+    let first = old.documents().next().and_then(|id| Some(old.document(id).ok()?.name().ok()?.to_vec()));
+    let removed = first.unwrap_or_default();
+    let tuning = CopyTuning::new(8, 3, 64, 1000);
+    let options = BuildOptions::new().threads(1).copies(Copies::Always).copy_tuning(tuning);
+    let updated = options.update(path).and_then(|mut builder| {
+        builder.remove(&removed);
+        builder.remove(ADDED);
+        builder.add_document(ADDED, text)?;
+        builder.finish()
+    });
+    let new = Index::open_verified(path);
+    if is_sound {
+        updated.unwrap();
+        let mut expected = named_texts(&old);
+        expected.retain(|(name, _)| *name != removed && name != ADDED);
+        expected.push((ADDED.into(), text.into()));
+        assert!(named_texts(&new.unwrap()) == expected);
+    }
 }

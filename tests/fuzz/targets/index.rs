@@ -1,4 +1,5 @@
 //! Opens any bytes as an index, with their checksums repaired, and makes every kind of call.
+//! `../seed-index` makes files with copies and plain stretches to start from.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -9,9 +10,21 @@ mod tamper;
 
 static FILE: LazyLock<tempfile::NamedTempFile> = LazyLock::new(|| tempfile::NamedTempFile::new().unwrap());
 
+/// The seeds hold these. Their margin is 19, so the first two are counted by weights and the others by
+/// following copies. The last crosses the end of a copy.
+const NEEDLES: [&[u8]; 4] = [
+    b"an",
+    b"banana band",
+    b"abababababababababababababababababababab",
+    b"ababababababababababab\n2.1 banana",
+];
+/// The start of the seeds' text, which an update can copy.
+const ADDED: &[u8] = b"1.1 banana band\n1.2 banana band\n1.3 banana band\n1.4 banana band\n1.5 banana band\n";
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut file = bytes.to_vec();
     tamper::repair_checksums(&mut file);
     std::fs::write(FILE.path(), file).unwrap();
-    tamper::exercise(FILE.path(), &[b"an", b"banana band", b"abababababababababababababababababababab"]);
+    let is_sound = tamper::exercise(FILE.path(), &NEEDLES);
+    tamper::exercise_update(FILE.path(), ADDED, is_sound);
 });
