@@ -134,13 +134,18 @@ fn building_from_no_files_does_not_wipe_an_index() {
 
 #[test]
 fn a_large_changed_file_is_replaced() {
-    let mut content = vec![b'a'; 9 << 20];
-    let folder = Folder::indexed(&[("big", &content)]);
-    content.push(b'Z');
-    folder.write("big", &content);
-    folder.line("add i.lzi big").ok();
-    assert_eq!(folder.line("locate i.lzi Z").ok(), format!("big:{}\n", 9 << 20));
-    assert_eq!(json(&folder, "info --json i.lzi")["segments"], 1);
+    // The old segment goes, unless the new text copies from it.
+    for (copies, segments) in [("never", 1), ("auto", 2)] {
+        let mut content = vec![b'a'; 9 << 20];
+        let folder = Folder::new();
+        folder.write("big", &content);
+        folder.line(&format!("build --copies {copies} -o i.lzi big")).ok();
+        content.push(b'Z');
+        folder.write("big", &content);
+        folder.line("add i.lzi big").ok();
+        assert_eq!(folder.line("locate i.lzi Z").ok(), format!("big:{}\n", 9 << 20));
+        assert_eq!([folder.total("documents"), folder.total("segments")], [1, segments]);
+    }
 }
 
 #[test]

@@ -136,6 +136,16 @@ impl Folder {
         documents.join(" ")
     }
 
+    /// What `info --json` says of `i.lzi`.
+    pub fn info(&self) -> serde_json::Value {
+        serde_json::from_slice(&self.line("info --json i.lzi").ok()).unwrap()
+    }
+
+    /// One number of [`Folder::info`].
+    pub fn total(&self, name: &str) -> u64 {
+        self.info()[name].as_u64().unwrap()
+    }
+
     pub fn chmod(&self, name: impl AsRef<Path>, mode: u32) {
         fs::set_permissions(self.path(name), fs::Permissions::from_mode(mode)).unwrap();
     }

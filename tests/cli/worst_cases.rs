@@ -19,12 +19,20 @@ fn timed(folder: &Folder, megabytes: usize, command: &str) -> BString {
     out
 }
 
+/// By default repeats become copies, and the LZ-index sees little of them.
+const COPIES: [&str; 2] = ["auto", "never"];
+
+/// Each of `lens` with each of [`COPIES`].
+fn with_and_without_copies(lens: [usize; 2]) -> impl Iterator<Item = (usize, &'static str)> {
+    COPIES.into_iter().flat_map(move |copies| lens.map(|len| (len, copies)))
+}
+
 fn at_two_sizes(name: &str, make: impl Fn(usize) -> Vec<u8>) {
-    for len in [20_000_000, 200_000_000] {
+    for (len, copies) in with_and_without_copies([20_000_000, 200_000_000]) {
         let (folder, text) = (Folder::new(), make(len));
-        print!("\n{name}, {len}:");
+        print!("\n{name}, {len}, copies {copies}:");
         folder.write("text", &text);
-        timed(&folder, 1000, "build -j1 --raw -o i.lzi text");
+        timed(&folder, 1000, &format!("build -j1 --raw --copies {copies} -o i.lzi text"));
         for pattern in [&text[len / 2..][..20], &text[len / 2..][..100_000]] {
             folder.write("pattern", pattern);
             let count = timed(&folder, 500, "count -j1 i.lzi --pattern-file pattern");
@@ -58,6 +66,11 @@ fn random_bytes(len: usize) -> Vec<u8> {
     bytes
 }
 
+/// Random bytes are stored plain. These compress nearly as badly, and are indexed.
+fn random_ascii(len: usize) -> Vec<u8> {
+    random_bytes(len).into_iter().map(|byte| byte & 0x7f).collect()
+}
+
 #[test]
 #[ignore = "large"]
 fn repetitive_texts() {
@@ -75,6 +88,7 @@ fn repetitive_texts() {
 #[ignore = "large"]
 fn texts_that_strain_the_dictionary() {
     at_two_sizes("random bytes", random_bytes);
+    at_two_sizes("random ASCII", random_ascii);
     // The parser's hash is seeded afresh each time, so no fixed text collides. These two blocks do
     // under every polynomial hash modulo 2^64, and so does any sequence of them.
     let block: Vec<u8> = (0..1024u32).map(|n| n.count_ones() as u8 % 2).collect();
@@ -90,11 +104,11 @@ fn texts_that_strain_the_dictionary() {
 #[test]
 #[ignore = "large"]
 fn one_long_line() {
-    for len in [100_000_000, 1_000_000_000] {
+    for (len, copies) in with_and_without_copies([100_000_000, 1_000_000_000]) {
         let folder = Folder::new();
-        print!("\none line, {len}:");
+        print!("\none line, {len}, copies {copies}:");
         folder.write("line", [&b"ab".repeat(len / 2)[..], b"needle\nshort needle\n"].concat());
-        timed(&folder, 1000, "build -j1 -o i.lzi line");
+        timed(&folder, 1000, &format!("build -j1 --copies {copies} -o i.lzi line"));
         assert_eq!(timed(&folder, 300, "query -j1 -n i.lzi short"), "2:short needle\n");
         assert_eq!(
             timed(&folder, 300 + len / 450_000, "query -j1 -ob i.lzi needle"),
@@ -125,25 +139,28 @@ fn many_tiny_documents() {
 fn text_over_four_gibibytes() {
     let folder = Folder::new();
     File::create(folder.path("big")).unwrap().write_all_at(b"Z", 1 << 32).unwrap();
-    timed(&folder, 2000, "build -j2 -o i.lzi big");
-    assert_eq!(folder.line("locate i.lzi Z").ok(), "big:4294967296\n");
-    assert_eq!(folder.line("extract i.lzi --range 4294967295..").ok(), "\0Z");
+    for copies in COPIES {
+        timed(&folder, 2000, &format!("build -j2 --copies {copies} -o i.lzi big"));
+        assert_eq!(folder.total("copy_count") > 0, copies == "auto");
+        assert_eq!(folder.line("locate i.lzi Z").ok(), "big:4294967296\n");
+        assert_eq!(folder.line("extract i.lzi --range 4294967295..").ok(), "\0Z");
+    }
 }
 
 #[test]
 #[ignore = "large"]
 fn an_index_over_four_gibibytes() {
-    // Random bytes in small segments make the most index in the least time.
-    let (folder, text) = (Folder::new(), random_bytes(30_000_000));
+    // Random ASCII in small segments make the most index in the least time.
+    let (folder, text) = (Folder::new(), random_ascii(30_000_000));
     folder.write("all/00", &text);
-    (1..45).for_each(|copy| {
+    (1..50).for_each(|copy| {
         std::fs::hard_link(folder.path("all/00"), folder.path(format!("all/{copy:02}"))).unwrap()
     });
-    timed(&folder, 2000, "build -j2 --raw --fast --segment-size 256K -o i.lzi all");
+    timed(&folder, 2000, "build -j2 --raw --fast --copies never --segment-size 256K -o i.lzi all");
     assert!(std::fs::metadata(folder.path("i.lzi")).unwrap().len() > 1 << 32);
 
     folder.write("pattern", &text[29_000_000..][..16]);
-    let expected: String = (0..45).map(|copy| format!("all/{copy:02}:29000000\n")).collect();
+    let expected: String = (0..50).map(|copy| format!("all/{copy:02}:29000000\n")).collect();
     assert_eq!(folder.line("locate i.lzi --pattern-file pattern").ok(), expected);
-    assert!(folder.line("extract i.lzi all/44").ok() == text);
+    assert!(folder.line("extract i.lzi all/49").ok() == text);
 }
