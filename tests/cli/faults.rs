@@ -29,17 +29,50 @@ fn two_indexes() -> Folder {
     folder
 }
 
-/// `LZINDEX_KILLS` sets the number for each command.
+/// As [`two_indexes`], but each file is a version of the one before, and is stored as copies.
+fn two_indexes_with_copies() -> Folder {
+    let mut rng = SmallRng::seed_from_u64(22);
+    let folder = Folder::new();
+    let mut text: Vec<_> = (0..75_000).map(|_| rng.random_range(b'a'..b'k')).collect();
+    text.extend_from_within(..);
+    for name in ["a", "b", "c"] {
+        for _ in 0..20 {
+            text[rng.random_range(0..150_000)] = b'\n';
+        }
+        folder.write(name, &text);
+    }
+    folder.line("build --copies always -o i.lzi a b").ok();
+    folder.line("build --copies always -o j.lzi c").ok();
+    assert!(folder.total("copy_count") > 0);
+    folder
+}
+
+/// [`WRITES`] for [`two_indexes_with_copies`]. All but the first take the choice from the index.
+const WRITES_WITH_COPIES: [&str; 5] =
+    ["build --copies always -o i.lzi b c", WRITES[1], WRITES[2], WRITES[3], WRITES[4]];
+
 #[test]
 fn a_kill_at_any_moment_leaves_the_old_index_or_the_new() {
+    check_kills(&two_indexes(), WRITES);
+}
+
+#[test]
+fn a_kill_leaves_the_old_copies_or_the_new() {
+    check_kills(&two_indexes_with_copies(), WRITES_WITH_COPIES);
+}
+
+/// `LZINDEX_KILLS` sets the number for each command.
+fn check_kills(folder: &Folder, commands: [&str; 5]) {
     let kills = std::env::var("LZINDEX_KILLS").map_or(15, |number| number.parse().unwrap());
-    let (folder, mut killed) = (two_indexes(), 0);
+    let mut killed = 0;
     let old = folder.read("i.lzi");
-    for command in WRITES {
+    let has_copies = folder.total("copy_count") > 0;
+    for command in commands {
         let start = Instant::now();
         folder.line(command).ok();
         let (duration, new) = (start.elapsed(), folder.read("i.lzi"));
         assert_ne!(old, new);
+        assert_eq!(folder.total("copy_count") > 0, has_copies, "{command}");
         for kill in 0..kills {
             folder.write("i.lzi", &old);
             let mut child = folder.command(command.split(' ')).spawn().unwrap();
@@ -51,14 +84,22 @@ fn a_kill_at_any_moment_leaves_the_old_index_or_the_new() {
         folder.write("i.lzi", &old);
     }
     println!("{killed} were killed before they ended");
-    assert!(killed >= WRITES.len());
+    assert!(killed >= commands.len());
 }
 
 #[test]
 fn a_failed_write_names_its_cause_and_leaves_the_old_index() {
-    let folder = two_indexes();
+    check_failed_writes(&two_indexes(), WRITES);
+}
+
+#[test]
+fn a_failed_write_leaves_the_old_copies() {
+    check_failed_writes(&two_indexes_with_copies(), WRITES_WITH_COPIES);
+}
+
+fn check_failed_writes(folder: &Folder, commands: [&str; 5]) {
     let (old, names) = (folder.read("i.lzi"), folder.names());
-    for command in WRITES {
+    for command in commands {
         folder.limited("-f 50", command).fails("cannot write i.lzi: File too large");
         assert!(folder.read("i.lzi") == old && folder.names() == names, "{command}");
     }

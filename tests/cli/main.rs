@@ -4,6 +4,7 @@ mod access;
 mod archive;
 mod bad_input;
 mod build;
+mod copies;
 mod faults;
 mod identity;
 mod input;

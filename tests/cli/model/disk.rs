@@ -5,7 +5,7 @@ use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::Path;
 
-use rand::{Rng, rngs::SmallRng, seq::IteratorRandom};
+use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IteratorRandom};
 
 use crate::support::*;
 
@@ -16,8 +16,21 @@ pub struct Disk {
     last_id: u32,
 }
 
+/// Some are versions of one text, with a few bases of their own in the middle.
 pub fn random_text(rng: &mut SmallRng) -> String {
-    let len = [0, 3, 3, 400][rng.random_range(0..4)];
+    match rng.random_range(0..6) {
+        0 => String::new(),
+        1 | 2 => random_bases(rng, 3),
+        3 => random_bases(rng, 400),
+        _ => {
+            let mut version = random_bases(&mut SmallRng::seed_from_u64(0), 400);
+            version.insert_str(rng.random_range(0..400), &random_bases(rng, 3));
+            version
+        }
+    }
+}
+
+fn random_bases(rng: &mut SmallRng, len: usize) -> String {
     (0..len).map(|_| ['A', 'C', 'G', 'T'][rng.random_range(0..4)]).collect()
 }
 

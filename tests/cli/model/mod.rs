@@ -5,6 +5,7 @@ mod disk;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use lzindex_query::Index;
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IteratorRandom};
 
 use disk::{Disk, files_under, random_text};
@@ -131,7 +132,7 @@ impl Trial {
         let (next, _) = self.with_files(&view);
         self.expect(
             view.working_folder,
-            &format!("build --force -o INDEX.new {}", view.argument),
+            &format!("build --force --copies always -o INDEX.new {}", view.argument),
             Ok(self.model.clone()),
         );
         self.expect(".", "merge --replace -o INDEX INDEX INDEX.new", Ok(next));
@@ -244,7 +245,8 @@ fn the_index_holds_what_the_model_says_while_a_folder_changes() {
         rng: SmallRng::seed_from_u64(12),
         met: BTreeSet::new(),
     };
-    trial.disk.folder.line("build -o i.lzi p").ok();
+    trial.disk.folder.line("build --copies always -o i.lzi p").ok();
+    let mut steps_with_copies = 0;
     for _ in 0..steps {
         for _ in 0..trial.rng.random_range(0..5) {
             trial.disk.change(&mut trial.rng);
@@ -258,7 +260,10 @@ fn the_index_holds_what_the_model_says_while_a_folder_changes() {
             _ => trial.expect(".", "compact INDEX --segment-size SIZE", Ok(trial.model.clone())),
         }
         trial.check_restore();
+        let index = Index::open_verified(trial.disk.folder.path("i.lzi")).unwrap();
+        steps_with_copies += usize::from(index.info().copy_count > 0);
     }
+    assert!(steps_with_copies > steps / 2, "only {steps_with_copies} steps left copies");
     assert_eq!(trial.met, BTreeSet::from(["--force", "clash", "moved", "pruned", "two documents are named"]));
     assert_eq!(trial.disk.folder.line("verify i.lzi").ok(), "ok\n");
 }
