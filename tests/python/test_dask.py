@@ -144,3 +144,23 @@ def test_bad_files_can_be_skipped(client, corpus, tmp_path):
     (tmp_path / "corpus" / "cut.gz").write_bytes(gzip.compress(b"text")[:-3])
     summary = build(client, tmp_path, skip_bad=True)
     assert summary.documents == len(corpus) and any("cut.gz: left out" in note for note in summary.notes)
+
+
+def test_copies_change_the_size_of_shards_and_no_answer(client, versions, tmp_path):
+    def build_versions(output, copies):
+        return lzindex.dask.build(
+            client, tmp_path / "versions", tmp_path / output, shard_size=130_000, copies=copies
+        )
+
+    assert build_versions("always", "always").index_bytes < build_versions("never", "never").index_bytes / 2
+    assert len(os.listdir(tmp_path / "always")) == 2
+    with_copies, without = (lzindex.dask.Index(client, tmp_path / name) for name in ("always", "never"))
+    assert with_copies.count("banana") == without.count("banana") == sum(range(13))
+    assert with_copies.locate("banana 1") == without.locate("banana 1") != []
+    assert with_copies.search("banana 3") == without.search("banana 3") != []
+    # Shards that were built with another choice are not taken for the ones asked for.
+    with pytest.raises(FileExistsError):
+        build_versions("never", "always")
+    with pytest.raises(ValueError, match="copies"):
+        build_versions("bad", "sometimes")
+    assert not (tmp_path / "bad").exists()

@@ -78,6 +78,19 @@ def test_records(tmp_path):
     assert lzindex.Index(tmp_path / "i.lzi").locate("CG") == [("one", 1)]
 
 
+def test_copies_change_the_size_and_no_answer(versions, tmp_path):
+    sizes = {}
+    for copies in ("auto", "always", "never"):
+        sizes[copies] = lzindex.build(tmp_path / "versions", tmp_path / "i.lzi", copies=copies).index_bytes
+        with lzindex.Index(tmp_path / "i.lzi", verify=True) as index:
+            assert index.count("banana") == sum(range(13))
+            assert index.locate("banana 1") == scan(versions, b"banana 1")
+            assert index.search("banana [37]", regex=True) == grep(versions, "banana [37]")
+            assert {name: index.extract(name) for name in versions} == versions
+    assert max(sizes["auto"], sizes["always"]) < sizes["never"] / 3
+    assert lzindex.build(tmp_path / "versions", tmp_path / "i.lzi").index_bytes == sizes["auto"]
+
+
 def test_errors(index, corpus, tmp_path):
     text = next(iter(corpus))
     (tmp_path / "cut.lzi").write_bytes((tmp_path / "i.lzi").read_bytes()[:500])
@@ -89,6 +102,7 @@ def test_errors(index, corpus, tmp_path):
         (FileNotFoundError, "missing", lambda: lzindex.build(tmp_path / "missing", tmp_path / "i.lzi")),
         (FileExistsError, "overwrite=True", lambda: lzindex.build(tmp_path / "corpus", text)),
         (ValueError, "field", lambda: lzindex.build(text, tmp_path / "o", format="jsonl")),
+        (ValueError, "copies", lambda: lzindex.build(text, tmp_path / "o", copies="sometimes")),
         (TypeError, "globz", lambda: lzindex.build(text, tmp_path / "o", globz=["*"])),
         (ValueError, "no encoding", lambda: lzindex.build(text, tmp_path / "o", raw=True, encoding="latin1")),
         (ValueError, "empty", lambda: index.count("")),
