@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use bstr::ByteSlice;
-use lzindex_builder::{BuildOptions, Copies, OnConflict};
+use lzindex_builder::{BuildOptions, Copies, CopyTuning, OnConflict};
 use lzindex_query::{Index, Needle};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
@@ -151,6 +151,24 @@ fn the_default_stores_versions_once_and_leaves_ordinary_text_alone() {
         (0..300).map(|_| [&paragraph[..], &random_text(&mut rng, b"abcdefgh ", 600)].concat()).collect();
     assert_eq!(build(&ordinary, BuildOptions::new()).index.info().copy_count, 0);
     assert!(build(&ordinary, BuildOptions::new().copies(Copies::Always)).index.info().copy_count >= 299);
+}
+
+#[test]
+fn after_much_ordinary_text_only_a_new_version_starts_copies() {
+    let mut rng = SmallRng::seed_from_u64(64);
+    let options = BuildOptions::new().copy_tuning(CopyTuning::new(64, 19, 32, 200_000));
+    let ordinary: Vec<_> = (0..20).map(|_| random_text(&mut rng, b"abcdefghijklmnop \n", 50_000)).collect();
+    let saved_with = |more: Vec<Vec<u8>>| {
+        let documents = [ordinary.clone(), more].concat();
+        let built = build(&documents, options.clone());
+        check_text(&mut SmallRng::seed_from_u64(65), &built.index, &documents);
+        built.index.info().saved_bytes
+    };
+    let paragraph = random_text(&mut rng, b"qrstuvwxyz", 3000);
+    let similar = (0..200).map(|number| [&paragraph[..], number.to_string().as_bytes()].concat());
+    assert_eq!(saved_with(similar.collect()), 0);
+    assert!(saved_with(vec![paragraph; 200]) > 450_000);
+    assert!(saved_with(ordinary.iter().map(|text| [&text[1..], b"edit"].concat()).collect()) > 900_000);
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! Where copies pay. A count has to list what they repeat, so ordinary text is left without them.
 //!
 //! A window gets its copies if it has a long stretch of which they remove two thirds, or if they have
-//! removed two thirds of all the text before it.
+//! removed two thirds of all the text before it. Once much ordinary text has gone by, copies would slow
+//! its searches for a small share of the file, so only repeats that show a new version of it can start them.
 
 use std::ops::Range;
 
 use lzindex_format::CopyList;
 
+use super::history::History;
 use super::window::Match;
 use crate::copy_tuning::CopyTuning;
 
@@ -14,6 +16,8 @@ use crate::copy_tuning::CopyTuning;
 pub(super) const BLOCK_LEN: u64 = 64 << 10;
 /// A stretch is long if it saves one part in this many of a window, or of an input that is shorter.
 const MIN_SHARE_OF_WINDOW: u64 = 3;
+/// So many windows are much ordinary text: a segment of the default size.
+const ORDINARY_WINDOWS: u64 = 4;
 /// The table of copies takes a few kilobytes before it has any.
 const MIN_FIRST_SAVING: u64 = 16 << 10;
 
@@ -39,12 +43,16 @@ pub(super) enum Verdict {
     UndecidedFrom(u64),
 }
 
-#[derive(Default)]
 pub(super) struct Judge {
+    tuning: CopyTuning,
+    /// Where the new text starts.
+    first_position: u64,
     /// A short last window is held to the length of the others.
     longest_window: u64,
     /// Whether the last window ended within a long stretch.
     is_in_long_stretch: bool,
+    /// What copies would have saved in the windows so far, or `None` once one has got them.
+    forgone: Option<u64>,
 }
 
 /// Blocks from a paying one on, over which copies still pay as a whole.
@@ -56,16 +64,45 @@ struct Stretch {
 }
 
 impl Judge {
-    /// `saved` has what the window's matches save in each of its blocks.
-    pub(super) fn judge(
-        &mut self,
-        window: Range<u64>,
-        saved: &[u64],
-        tuning: &CopyTuning,
-        has_copies: bool,
-    ) -> Verdict {
+    pub(super) fn new(tuning: CopyTuning, first_position: u64) -> Self {
+        Judge { tuning, first_position, longest_window: 0, is_in_long_stretch: false, forgone: Some(0) }
+    }
+
+    /// Judges the window of `history` by its `matches`.
+    pub(super) fn judge(&mut self, history: &History, matches: &[Match]) -> Verdict {
+        let window = history.window.positions();
+        let before = window.start - self.first_position;
+        let follows_ordinary_text = before >= ORDINARY_WINDOWS * self.tuning.window_len as u64
+            && self.forgone.is_some_and(|forgone| !pays(forgone, before));
+        let counted =
+            matches.iter().filter(|found| !follows_ordinary_text || self.shows_new_version(history, found));
+        let saved = saved_by_block(counted, &window, self.tuning.margin);
+        let verdict = self.judge_blocks(window, &saved, history.list.margin.is_some());
+        if matches!(verdict, Verdict::WithCopies) {
+            self.forgone = None;
+        }
+        verdict
+    }
+
+    /// Notes that `matches` were given up.
+    pub(super) fn forgo(&mut self, matches: &[Match]) {
+        if let Some(forgone) = &mut self.forgone {
+            *forgone += saving(matches, self.tuning.margin);
+        }
+    }
+
+    /// Whether `found` is a whole document, or reaches back over half of the input, which is then starting again.
+    fn shows_new_version(&self, history: &History, found: &Match) -> bool {
+        let is_far = 2 * (found.start - found.source) >= found.start - self.first_position;
+        is_far
+            || (found.ends_document
+                && history.document_around(found.start).is_some_and(|own| own.start == found.start))
+    }
+
+    /// `saved` has what is saved in each block of `window`.
+    fn judge_blocks(&mut self, window: Range<u64>, saved: &[u64], has_copies: bool) -> Verdict {
         self.longest_window =
-            self.longest_window.max(window.end - window.start).min(tuning.window_len as u64);
+            self.longest_window.max(window.end - window.start).min(self.tuning.window_len as u64);
         let min_saving =
             (self.longest_window / MIN_SHARE_OF_WINDOW).max(if has_copies { 0 } else { MIN_FIRST_SAVING });
         let mut has_long_stretch = false;
@@ -91,8 +128,17 @@ impl Judge {
     }
 }
 
-/// How much less text `matches` leave to be stored, in each block of `window`.
-pub(super) fn saved_by_block(matches: &[Match], window: &Range<u64>, margin: u64) -> Vec<u64> {
+/// How much less text `matches` leave to be stored.
+pub(super) fn saving(matches: &[Match], margin: u64) -> u64 {
+    matches.iter().map(|found| found.len.saturating_sub(margin)).sum()
+}
+
+/// The same in each block of `window`.
+fn saved_by_block<'m>(
+    matches: impl Iterator<Item = &'m Match>,
+    window: &Range<u64>,
+    margin: u64,
+) -> Vec<u64> {
     let mut saved = vec![0; (window.end - window.start).div_ceil(BLOCK_LEN) as usize];
     for found in matches {
         let mut position = found.start + margin;

@@ -7,7 +7,7 @@ use lzindex_format::Copies;
 use lzindex_succinct::PREFETCH_DISTANCE;
 
 use super::anchors::{AnchorTable, Key, Sampler};
-use super::auto::{BLOCK_LEN, Judge, Verdict, have_paid, pays, saved_by_block};
+use super::auto::{BLOCK_LEN, Judge, Verdict, have_paid, pays, saving};
 use super::history::History;
 use super::matching::{Comparer, Repeat};
 use super::old_index::OldIndex;
@@ -78,7 +78,7 @@ impl Finder {
             sampler: Sampler::new(&tuning),
             table: AnchorTable::new(&tuning, is_last_window.then_some(text_len)),
             wants_every_copy: settings.copies() == Copies::Always,
-            judge: Judge::default(),
+            judge: Judge::new(tuning, history.window.positions().start),
             is_repetitive: false,
             last_distance: 0,
             searched_to: 0,
@@ -107,12 +107,10 @@ impl Finder {
         }
 
         self.search(history, unsearched, Effort::SkimFirst)?;
-        let saved = saved_by_block(&self.matches, &window, self.tuning.margin);
-        let has_copies = history.list.margin.is_some();
-        match self.judge.judge(window.clone(), &saved, &self.tuning, has_copies) {
+        match self.judge.judge(history, &self.matches) {
             Verdict::WithCopies => {
                 // Its count will list anyway, so the blocks that were only skimmed get their copies too.
-                if !pays(saved.iter().sum(), window.end - window.start) {
+                if !pays(saving(&self.matches, self.tuning.margin), window.end - window.start) {
                     self.matches.clear();
                     self.search(history, window, Effort::CompareAll)?;
                 }
@@ -124,10 +122,15 @@ impl Finder {
                 return Ok(Decided { matches: Vec::new(), end: window.start });
             }
             Verdict::UndecidedFrom(start) if !is_last => {
-                self.matches.retain(|found| found.start >= start);
+                let decided = self.matches.partition_point(|found| found.start < start);
+                self.judge.forgo(&self.matches[..decided]);
+                self.matches.drain(..decided);
                 return Ok(Decided { matches: Vec::new(), end: start.min(self.searched_to) });
             }
-            _ => self.matches.clear(),
+            _ => {
+                self.judge.forgo(&self.matches);
+                self.matches.clear();
+            }
         }
         Ok(self.take_matches(history))
     }
