@@ -80,6 +80,11 @@ pub(crate) fn unpacking_pays(index: &LzIndex, len: usize) -> bool {
     len > MIN_UNPACKING_BYTES + index.text_len() / UNPACKING_SHARE
 }
 
+/// Whether so many `reads` from the dictionary of `segment` have cost as much as decoding all of it would.
+pub(crate) fn reads_outweigh_decoding(segment: &Segment, reads: u64) -> bool {
+    reads * SHORT_READ > decoding(segment)
+}
+
 /// Whether copies read the text of `segment` so often that decoding all of it beats its dictionary.
 pub(crate) fn decoding_pays(segment: &Segment) -> bool {
     segment.weight >= 2 * segment.text_len() as u64

@@ -45,6 +45,7 @@ pub(crate) struct StoredReader<'s> {
 struct Usage {
     segment: usize,
     bytes_read: usize,
+    reads: u64,
     unpacked: Option<Unpacked>,
 }
 
@@ -112,6 +113,12 @@ impl<'s> StoredReader<'s> {
         if self.usages[0].unpacked.is_none() {
             self.usages[0].bytes_read += BYTES_PER_READ + (offsets.end.0 - offsets.start.0) as usize;
             self.unpack_if_worthwhile(segment)?;
+        } else if self.store.has_copies && matches!(self.usages[0].unpacked, Some(Unpacked::Dictionary(_))) {
+            // Many short copies make many short reads.
+            self.usages[0].reads += 1;
+            if cost::reads_outweigh_decoding(segment, self.usages[0].reads) {
+                self.decode(segment)?;
+            }
         }
         match &self.usages[0].unpacked {
             Some(Unpacked::Text(text)) => {
@@ -131,12 +138,12 @@ impl<'s> StoredReader<'s> {
         }
         let mut unpacked = None;
         if let Some(decoded) = &self.control.decoded
-            && cost::decoding_pays(&self.store.segments[segment])
+            && self.store.segments[segment].weight > 0
         {
             unpacked = decoded.get(segment).map(Unpacked::Text);
         }
         self.usages.truncate(MAX_USAGES - 1);
-        self.usages.insert(0, Usage { segment, bytes_read: 0, unpacked });
+        self.usages.insert(0, Usage { segment, bytes_read: 0, reads: 0, unpacked });
         if self.usages[0].unpacked.is_some() {
             self.make_room();
         }
@@ -152,14 +159,25 @@ impl<'s> StoredReader<'s> {
             return Ok(());
         }
         self.make_room();
-        let decode = || decode_whole(&segment.lz, self.control);
-        self.usages[0].unpacked = Some(if !cost::decoding_pays(segment) {
-            Unpacked::Dictionary(Dictionary::unpack(&segment.lz, self.control)?)
-        } else if let Some(decoded) = &self.control.decoded {
-            Unpacked::Text(decoded.get_or_decode(self.usages[0].segment, decode)?)
-        } else {
-            Unpacked::Text(Arc::new(decode()?))
-        });
+        if cost::decoding_pays(segment) {
+            return self.decode(segment);
+        }
+        self.usages[0].unpacked = Some(Unpacked::Dictionary(Dictionary::unpack(&segment.lz, self.control)?));
+        Ok(())
+    }
+
+    /// Gets all the indexed text of `segment`, whose usage is the first.
+    fn decode(&mut self, segment: &Segment) -> Result<()> {
+        let usage = &mut self.usages[0];
+        let unpacked = usage.unpacked.take();
+        let decode = || match unpacked {
+            Some(Unpacked::Dictionary(dictionary)) => decode_whole(&segment.lz, &dictionary, self.control),
+            _ => decode_whole(&segment.lz, &Dictionary::unpack(&segment.lz, self.control)?, self.control),
+        };
+        usage.unpacked = Some(Unpacked::Text(match &self.control.decoded {
+            Some(decoded) => decoded.get_or_decode(usage.segment, decode)?,
+            None => Arc::new(decode()?),
+        }));
         Ok(())
     }
 
@@ -172,6 +190,7 @@ impl<'s> StoredReader<'s> {
             if bytes > limit {
                 usage.unpacked = None;
                 usage.bytes_read = 0;
+                usage.reads = 0;
             }
         }
     }
@@ -221,13 +240,12 @@ fn copy(index: &LzIndex, dictionary: &Dictionary, offsets: Range<Offset>, out: &
     dictionary.copy(index, first..=last, skip, len, out)
 }
 
-fn decode_whole(index: &LzIndex, control: &Control) -> Result<Vec<u8>> {
-    let dictionary = Dictionary::unpack(index, control)?;
+fn decode_whole(index: &LzIndex, dictionary: &Dictionary, control: &Control) -> Result<Vec<u8>> {
     let mut text = Vec::with_capacity(index.text_len() + READ_SIZE);
     for start in (0..index.text_len()).step_by(READ_SIZE) {
         control.check()?;
         let end = index.text_len().min(start + READ_SIZE);
-        copy(index, &dictionary, Offset(start as u32)..Offset(end as u32), &mut text)?;
+        copy(index, dictionary, Offset(start as u32)..Offset(end as u32), &mut text)?;
     }
     Ok(text)
 }
