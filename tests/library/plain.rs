@@ -1,21 +1,17 @@
 //! Text that is compressed already is stored as it is, and answers like any other.
 
 use lzindex_builder::BuildOptions;
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::{SeedableRng, rngs::SmallRng};
 
 use crate::copies::check_everything;
 use crate::lines::check_literal;
 use crate::search::check_pattern;
 use crate::support::*;
 
-fn noise(rng: &mut SmallRng, len: usize) -> Vec<u8> {
-    (0..len).map(|_| rng.random()).collect()
-}
-
 #[test]
 fn random_bytes_hardly_grow_and_proteins_stay_indexed() {
     let mut rng = SmallRng::seed_from_u64(62);
-    let info = build(&[noise(&mut rng, 400_000)], BuildOptions::new()).index.info();
+    let info = build(&[random_bytes(&mut rng, 400_000)], BuildOptions::new()).index.info();
     assert!(info.plain_bytes == 400_000 && info.index_bytes < 420_000, "{info:?}");
     let base64 = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     for alphabet in [&b"ACDEFGHIKLMNPQRSTVWY"[..], base64] {
@@ -31,11 +27,12 @@ fn occurrences_and_lines_cross_the_ends_of_plain_stretches() {
     let mut rng = SmallRng::seed_from_u64(63);
     for (round, segment_size) in [1 << 20, 15_000, 5000, 1 << 20].into_iter().enumerate() {
         let words = wordy_text(&mut rng, b"abc\0\n", 4096);
-        let mixed = [&words[..], &noise(&mut rng, 8192), &words[..], &noise(&mut rng, 4500)].concat();
+        let mixed =
+            [&words[..], &random_bytes(&mut rng, 8192), &words[..], &random_bytes(&mut rng, 4500)].concat();
         let documents = [
             words[..300].to_vec(),
             mixed.clone(),
-            noise(&mut rng, 1500),
+            random_bytes(&mut rng, 1500),
             Vec::new(),
             edited(&mut rng, &mixed),
         ];
