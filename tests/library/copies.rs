@@ -238,7 +238,7 @@ fn an_update_copies_from_the_index_and_outlives_its_source() {
 fn an_update_copies_from_a_version_one_file() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("old.lzi");
-    std::fs::copy(fixture("default.lzi"), &path).unwrap();
+    std::fs::copy(fixture(1, "default.lzi"), &path).unwrap();
     let old = Index::open(&path).unwrap();
     let mut documents: Vec<_> =
         old.documents().map(|id| old.extract(id, 0..old.document(id).unwrap().len()).unwrap()).collect();

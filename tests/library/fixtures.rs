@@ -13,12 +13,13 @@ use crate::support::PLANS;
 
 pub const FIXTURES: [&str; 2] = ["default.lzi", "fast.lzi"];
 
-pub fn fixture(name: &str) -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "formats/fixtures/v1", name].iter().collect()
+pub fn fixture(version: u32, name: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), &format!("formats/fixtures/v{version}"), name].iter().collect()
 }
 
-pub fn expected(key: &str) -> Vec<Value> {
-    let all: Value = serde_json::from_slice(&std::fs::read(fixture("expected.json")).unwrap()).unwrap();
+pub fn expected(version: u32, key: &str) -> Vec<Value> {
+    let all: Value =
+        serde_json::from_slice(&std::fs::read(fixture(version, "expected.json")).unwrap()).unwrap();
     all[key].as_array().filter(|list| !list.is_empty()).unwrap().clone()
 }
 
@@ -27,9 +28,9 @@ pub fn bytes(value: &Value) -> Vec<u8> {
     value.as_str().unwrap().chars().map(|character| u8::try_from(character).unwrap()).collect()
 }
 
-fn check(index: &Index) {
-    assert_eq!(index.documents().len(), expected("documents").len());
-    for (id, wanted) in index.documents().zip(expected("documents")) {
+fn check(version: u32, index: &Index) {
+    assert_eq!(index.documents().len(), expected(version, "documents").len());
+    for (id, wanted) in index.documents().zip(expected(version, "documents")) {
         let (document, mut restored) = (index.document(id).unwrap(), Vec::<u8>::new());
         assert_eq!(document.name().unwrap(), bytes(&wanted["name"]));
         assert_eq!(index.extract(id, 0..document.len()).unwrap(), bytes(&wanted["text"]));
@@ -45,7 +46,9 @@ fn check(index: &Index) {
             wanted["modified"].as_u64().map(|at| UNIX_EPOCH + Duration::from_secs(at))
         );
     }
-    for (search, plan) in expected("searches").iter().flat_map(|search| PLANS.map(|plan| (search, plan))) {
+    for (search, plan) in
+        expected(version, "searches").iter().flat_map(|search| PLANS.map(|plan| (search, plan)))
+    {
         let (index, pattern) = (index.with_plan(plan), bytes(&search["pattern"]));
         let found: Vec<_> =
             index.locate(&pattern).unwrap().iter().map(|at| (at.document.number(), at.offset)).collect();
@@ -61,9 +64,9 @@ fn check(index: &Index) {
 #[test]
 fn version_one_files_give_their_answers() {
     for name in FIXTURES {
-        let index = Index::open_verified(fixture(name)).unwrap();
+        let index = Index::open_verified(fixture(1, name)).unwrap();
         assert!(index.info().segments > 2 && index.info().removed_bytes > 0);
-        check(&index);
+        check(1, &index);
     }
 }
 
@@ -72,8 +75,18 @@ fn version_one_files_can_be_compacted() {
     let folder = tempfile::tempdir().unwrap();
     for name in FIXTURES {
         let path = folder.path().join(name);
-        std::fs::copy(fixture(name), &path).unwrap();
+        std::fs::copy(fixture(1, name), &path).unwrap();
         BuildOptions::new().compact(&path).unwrap();
-        check(&Index::open_verified(path).unwrap());
+        check(1, &Index::open_verified(path).unwrap());
+    }
+}
+
+#[test]
+fn version_two_files_give_their_answers() {
+    for name in FIXTURES {
+        let index = Index::open_verified(fixture(2, name)).unwrap();
+        let info = index.info();
+        assert!(info.copy_count > 0 && info.plain_bytes > 0 && info.removed_bytes > 0, "{info:?}");
+        check(2, &index);
     }
 }

@@ -105,7 +105,7 @@ fn original(text: &[u8], origin: &[u8]) -> Vec<u8> {
 #[test]
 fn the_specification_is_enough_to_extract_the_fixtures() {
     for name in FIXTURES {
-        let file = std::fs::read(fixture(name)).unwrap();
+        let file = std::fs::read(fixture(1, name)).unwrap();
         assert_eq!(integer(&file, 8, 4), 1);
         let catalog = read_catalog(&file);
         let column = |structure, part| &catalog[&(structure, part)].0;
@@ -117,8 +117,8 @@ fn the_specification_is_enough_to_extract_the_fixtures() {
             assert_eq!(text.len() as u64, column(2, 2)[segment]);
         }
         let (names, origins) = (strings(&catalog, 4), strings(&catalog, 5));
-        assert_eq!(names.len(), expected("documents").len());
-        for (number, wanted) in expected("documents").iter().enumerate() {
+        assert_eq!(names.len(), expected(1, "documents").len());
+        for (number, wanted) in expected(1, "documents").iter().enumerate() {
             let (start, len) = (column(3, 0)[number] as usize, column(3, 1)[number] as usize);
             let document: Vec<u8> = text[start..start + len].iter().map(|letter| letter.unwrap()).collect();
             assert_eq!((text[start + len], xxh3_64(&document)), (None, column(3, 2)[number]));
