@@ -239,13 +239,14 @@ impl Finder {
         let key = self.sampler.key(comparer.history.window.slice(position..document.end));
         let floor = document.start.max(self.covered_to(comparer.history));
         self.places.clear();
+        // Going on as the last copy did comes first: if that reaches the document's end, nothing else is read.
+        if position - floor < RESUME_WITHIN
+            && let Some(resumed) = position.checked_sub(self.last_distance)
+        {
+            self.places.push(resumed);
+        }
         self.table.places(key, &mut self.places);
         self.table.insert(key, position);
-        if position - floor < RESUME_WITHIN
-            && !self.places.contains(&position.wrapping_sub(self.last_distance))
-        {
-            self.places.extend(position.checked_sub(self.last_distance));
-        }
 
         let mut best: Option<Repeat> = None;
         for &source in self.places.iter().filter(|&&source| source < position) {

@@ -121,6 +121,7 @@ impl History {
 
     /// Appends the text at `positions`, or says that some of it is old text that was not kept.
     pub(super) fn read(&mut self, mut positions: Range<u64>, out: &mut Vec<u8>) -> io::Result<bool> {
+        let mut last_entry = None;
         while !positions.is_empty() {
             let position = positions.start;
             if position >= self.window.positions().start {
@@ -131,9 +132,15 @@ impl History {
                 let offset = document.spooled.offset + (position - document.positions.start);
                 positions.start = positions.end.min(document.positions.end + 1);
                 self.spool.read(offset..offset + (positions.start - position), out)?;
+                last_entry = None;
                 continue;
             }
-            let number = self.list.entry_at(position);
+            // Only the first entry has to be searched for.
+            let mut number = last_entry.unwrap_or_else(|| self.list.entry_at(position));
+            if self.list.entries()[number + 1].start <= position {
+                number += 1;
+            }
+            last_entry = Some(number);
             let entry = self.list.entries()[number];
             if position < entry.copy_end() {
                 let source = entry.source.start + (position - entry.start);

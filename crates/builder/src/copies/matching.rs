@@ -58,6 +58,9 @@ impl<'h> Comparer<'h> {
         document_end: u64,
         to_beat: u64,
     ) -> io::Result<Option<Repeat>> {
+        if to_beat >= document_end {
+            return Ok(None);
+        }
         let Some(source_document) = self.history.document_around(source) else { return Ok(None) };
         let distance = position - source;
         // A copy does not overlap its source, so that its depth has a bound.

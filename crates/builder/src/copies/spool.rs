@@ -8,9 +8,9 @@ use std::path::PathBuf;
 
 use super::window::count_newlines;
 
-const PAGE_LEN: usize = 16 << 10;
+const PAGE_LEN: usize = 8 << 10;
 /// 64 MiB. Each page has one place in the cache, by its number.
-const CACHED_PAGES: usize = 4096;
+const CACHED_PAGES: usize = 8192;
 /// Text is written once so much has gathered. Less never needs a file.
 const MAX_UNWRITTEN: usize = 4 << 20;
 

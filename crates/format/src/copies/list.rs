@@ -65,13 +65,15 @@ impl CopyEntry {
 pub struct CopyList {
     /// The last entry is empty, and marks the end of the text and of the last stored stretch.
     entries: Vec<CopyEntry>,
+    /// The start of each again, so that a search touches few cache lines.
+    starts: Vec<u64>,
     /// How far a gram reaches beyond its first letter. Without copies there is no limit.
     pub margin: Option<u64>,
 }
 
 impl Default for CopyList {
     fn default() -> Self {
-        CopyList { entries: vec![CopyEntry::default()], margin: None }
+        CopyList { entries: vec![CopyEntry::default()], starts: vec![0], margin: None }
     }
 }
 
@@ -84,7 +86,8 @@ impl CopyList {
     }
 
     pub(super) fn from_entries(entries: Vec<CopyEntry>, margin: u64) -> Self {
-        CopyList { entries, margin: Some(margin) }
+        let starts = entries.iter().map(|entry| entry.start).collect();
+        CopyList { entries, starts, margin: Some(margin) }
     }
 
     /// The entries, and an empty one that marks the end.
@@ -104,19 +107,19 @@ impl CopyList {
 
     /// The number of the entry that holds `position`.
     pub fn entry_at(&self, position: u64) -> usize {
-        self.entries.partition_point(|entry| entry.start <= position) - 1
+        self.starts.partition_point(|&start| start <= position) - 1
     }
 
     /// The numbers of the entries that `positions` overlap.
     pub fn entries_over(&self, positions: &Range<u64>) -> Range<usize> {
         let first = self.entry_at(positions.start);
-        let later = &self.entries[first + 1..];
+        let later = &self.starts[first + 1..];
         // Most stretches span few entries, so the search doubles its reach.
         let mut reach = 1;
-        while reach < later.len() && later[reach - 1].start < positions.end {
+        while reach < later.len() && later[reach - 1] < positions.end {
             reach *= 2;
         }
-        let overlapped = later[..reach.min(later.len())].partition_point(|entry| entry.start < positions.end);
+        let overlapped = later[..reach.min(later.len())].partition_point(|&start| start < positions.end);
         first..(first + 1 + overlapped).min(self.entries.len() - 1)
     }
 
@@ -128,6 +131,11 @@ impl CopyList {
     /// Lowers the margin to what this text and one with `other` both have.
     pub fn limit_margin(&mut self, other: Option<u64>) {
         self.margin = self.margin.into_iter().chain(other).min();
+    }
+
+    fn push(&mut self, entry: CopyEntry) {
+        self.starts.push(entry.start);
+        self.entries.push(entry);
     }
 
     /// Appends a copy of `len` letters with so many `newlines`.
@@ -143,7 +151,7 @@ impl CopyList {
             source,
             ..end
         };
-        self.entries.push(CopyEntry { start: end.start + len, newlines: end.newlines + newlines, ..end });
+        self.push(CopyEntry { start: end.start + len, newlines: end.newlines + newlines, ..end });
     }
 
     /// Appends `len` stored letters with so many `newlines`. They follow all earlier ones in the stored text.
@@ -152,13 +160,14 @@ impl CopyList {
             return;
         }
         let end = self.entries.pop().unwrap_or_default();
+        self.starts.pop();
         let stored = StoredStart { newlines: stored.newlines.max(end.stored.newlines), ..stored };
         match self.entries.last_mut() {
             Some(last) if last.copy_end() == end.start => last.stored = stored,
             Some(_) if stored.start == end.stored.start => {}
-            _ => self.entries.push(CopyEntry { stored, ..end }),
+            _ => self.push(CopyEntry { stored, ..end }),
         }
-        self.entries.push(CopyEntry {
+        self.push(CopyEntry {
             start: end.start + len,
             newlines: end.newlines + newlines,
             stored: StoredStart { start: stored.start + len, newlines: stored.newlines + newlines },
