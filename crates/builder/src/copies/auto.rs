@@ -26,7 +26,8 @@ pub(super) fn pays(saved: u64, len: u64) -> bool {
     surplus(saved, len) >= 0
 }
 
-fn surplus(saved: u64, len: u64) -> i64 {
+/// By how much saving so much of `len` bytes is more than enough.
+pub(super) fn surplus(saved: u64, len: u64) -> i64 {
     3 * saved as i64 - 2 * len as i64
 }
 
@@ -71,9 +72,7 @@ impl Judge {
     /// Judges the window of `history` by its `matches`.
     pub(super) fn judge(&mut self, history: &History, matches: &[Match]) -> Verdict {
         let window = history.window.positions();
-        let before = window.start - self.first_position;
-        let follows_ordinary_text = before >= ORDINARY_WINDOWS * self.tuning.window_len as u64
-            && self.forgone.is_some_and(|forgone| !pays(forgone, before));
+        let follows_ordinary_text = self.follows_ordinary_text(window.start);
         let counted =
             matches.iter().filter(|found| !follows_ordinary_text || self.shows_new_version(history, found));
         let saved = saved_by_block(counted, &window, self.tuning.margin);
@@ -84,6 +83,18 @@ impl Judge {
         verdict
     }
 
+    /// Whether much ordinary text has gone by before a window at `position`.
+    pub(super) fn follows_ordinary_text(&self, position: u64) -> bool {
+        let before = position - self.first_position;
+        before >= ORDINARY_WINDOWS * self.tuning.window_len as u64
+            && self.forgone.is_some_and(|forgone| !pays(forgone, before))
+    }
+
+    /// Whether a repeat reaches back over half of the input, which is then starting again.
+    pub(super) fn is_far(&self, position: u64, source: u64) -> bool {
+        2 * position.saturating_sub(source) >= position - self.first_position
+    }
+
     /// Notes that `matches` were given up.
     pub(super) fn forgo(&mut self, matches: &[Match]) {
         if let Some(forgone) = &mut self.forgone {
@@ -91,10 +102,9 @@ impl Judge {
         }
     }
 
-    /// Whether `found` is a whole document, or reaches back over half of the input, which is then starting again.
+    /// Whether `found` is a whole document, or comes from far back.
     fn shows_new_version(&self, history: &History, found: &Match) -> bool {
-        let is_far = 2 * (found.start - found.source) >= found.start - self.first_position;
-        is_far
+        self.is_far(found.start, found.source)
             || (found.ends_document
                 && history.document_around(found.start).is_some_and(|own| own.start == found.start))
     }

@@ -11,6 +11,7 @@ use super::auto::{BLOCK_LEN, Judge, Verdict, have_paid, pays, saving};
 use super::history::History;
 use super::matching::{Comparer, Repeat};
 use super::old_index::OldIndex;
+use super::skimming::{Backoff, Skimmed};
 use super::window::Match;
 use crate::copy_tuning::CopyTuning;
 use crate::settings::Settings;
@@ -32,8 +33,10 @@ pub(crate) struct Decided {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Effort {
     CompareAll,
-    /// Comparing ordinary text would take a fifth of the build, so only its anchors are entered.
+    /// Only blocks that may pay are compared. The others just have their anchors entered.
     SkimFirst,
+    /// Only blocks that may show a new version are compared, and only lasting anchors are entered.
+    SkimForVersions,
 }
 
 pub(crate) struct Finder {
@@ -42,8 +45,7 @@ pub(crate) struct Finder {
     table: AnchorTable,
     wants_every_copy: bool,
     judge: Judge,
-    /// Whether the last block was so repetitive that the next is compared without being skimmed first.
-    is_repetitive: bool,
+    backoff: Backoff,
     /// How far before the last copy its source was.
     last_distance: u64,
     searched_to: u64,
@@ -79,7 +81,7 @@ impl Finder {
             table: AnchorTable::new(&tuning, is_last_window.then_some(text_len)),
             wants_every_copy: settings.copies() == Copies::Always,
             judge: Judge::new(tuning, history.window.positions().start),
-            is_repetitive: false,
+            backoff: Backoff::default(),
             last_distance: 0,
             searched_to: 0,
             matches: Vec::new(),
@@ -106,7 +108,12 @@ impl Finder {
             return Ok(self.take_matches(history));
         }
 
-        self.search(history, unsearched, Effort::SkimFirst)?;
+        let effort = if self.judge.follows_ordinary_text(window.start) {
+            Effort::SkimForVersions
+        } else {
+            Effort::SkimFirst
+        };
+        self.search(history, unsearched, effort)?;
         match self.judge.judge(history, &self.matches) {
             Verdict::WithCopies => {
                 // Its count will list anyway, so the blocks that were only skimmed get their copies too.
@@ -144,46 +151,86 @@ impl Finder {
         let mut comparer = Comparer::new(history, self.tuning.margin);
         for start in positions.clone().step_by(BLOCK_LEN as usize) {
             let block = start..positions.end.min(start + BLOCK_LEN);
-            let is_promising = effort == Effort::CompareAll
-                || self.is_repetitive
-                || self.skim(start, comparer.history.window.slice(block.clone()));
+            let text = comparer.history.window.slice(block.clone());
+            let is_promising = match effort {
+                Effort::CompareAll => true,
+                Effort::SkimFirst if self.backoff.is_paying() => true,
+                Effort::SkimFirst => {
+                    let skimmed = self.skim(start, text);
+                    self.backoff.allows(&skimmed)
+                }
+                Effort::SkimForVersions => {
+                    self.choose_anchors(text, Key::is_lasting);
+                    self.enter_anchors(start).is_nearly_all_known() || self.skimmed_far_repeats(start)
+                }
+            };
             if is_promising {
                 self.compare_block(&mut comparer, block.clone())?;
-                self.is_repetitive = 2 * self.covered(&block) >= block.end - block.start;
+                self.backoff.record(self.saved_in(&block), block.end - block.start);
             }
         }
         Ok(())
     }
 
-    /// Enters the anchors of `text`, which is at `position`. Says whether so many were known that copies may pay.
-    fn skim(&mut self, position: u64, text: &[u8]) -> bool {
+    /// Enters the anchors of `text`, which is at `position`.
+    fn skim(&mut self, position: u64, text: &[u8]) -> Skimmed {
+        self.choose_anchors(text, |_| true);
+        self.enter_anchors(position)
+    }
+
+    /// Sets `offsets` and `keys` to those of the anchors of `text` whose key `is_wanted`.
+    fn choose_anchors(&mut self, text: &[u8], is_wanted: impl Fn(Key) -> bool) {
         self.sampler.all_anchors(text, &mut self.offsets);
         if self.offsets.is_empty() && text.len() >= self.sampler.reach() {
             // A run of one byte or a short period may have no anchor.
             self.offsets.push(0);
         }
         self.keys.clear();
-        self.keys.extend(self.offsets.iter().map(|&offset| self.sampler.key(&text[offset as usize..])));
-        // Old text has kept only its lasting anchors, so those are counted apart.
-        let mut known = 0;
-        let mut lasting = 0;
-        let mut lasting_known = 0;
+        self.offsets.retain(|&offset| {
+            let key = self.sampler.key(&text[offset as usize..]);
+            if is_wanted(key) {
+                self.keys.push(key);
+            }
+            is_wanted(key)
+        });
+    }
+
+    /// Enters the chosen anchors of the text at `position`.
+    fn enter_anchors(&mut self, position: u64) -> Skimmed {
+        let mut skimmed = Skimmed { anchors: self.keys.len() as u64, ..Skimmed::default() };
         for (number, (&key, &offset)) in self.keys.iter().zip(&self.offsets).enumerate() {
             if let Some(&later) = self.keys.get(number + PREFETCH_DISTANCE) {
                 self.table.prefetch(later);
             }
             let is_known = self.table.insert(key, position + u64::from(offset));
-            known += u64::from(is_known);
-            lasting += u64::from(key.is_lasting());
-            lasting_known += u64::from(key.is_lasting() & is_known);
+            skimmed.known += u64::from(is_known);
+            skimmed.lasting += u64::from(key.is_lasting());
+            skimmed.lasting_known += u64::from(key.is_lasting() & is_known);
         }
-        pays(known, self.keys.len() as u64) || (lasting > 0 && pays(lasting_known, lasting))
+        skimmed
     }
 
-    /// How much of `block` the matches so far cover.
-    fn covered(&self, block: &Range<u64>) -> u64 {
-        let overlapping = self.matches.iter().rev().take_while(|found| found.end() > block.start);
-        overlapping.map(|found| found.end().min(block.end).saturating_sub(found.start.max(block.start))).sum()
+    /// Whether most lasting anchors of the text that was last skimmed, at `position`, are known from far back.
+    fn skimmed_far_repeats(&mut self, position: u64) -> bool {
+        let mut lasting = 0;
+        let mut far = 0;
+        for &key in self.keys.iter().filter(|key| key.is_lasting()) {
+            self.places.clear();
+            self.table.places(key, &mut self.places);
+            lasting += 1;
+            far += u64::from(self.places.iter().any(|&place| self.judge.is_far(position, place)));
+        }
+        lasting > 0 && pays(far, lasting)
+    }
+
+    /// How much the matches so far save in `block`.
+    fn saved_in(&self, block: &Range<u64>) -> u64 {
+        let mut saved = 0;
+        for found in self.matches.iter().rev().take_while(|found| found.end() > block.start) {
+            saved +=
+                found.end().min(block.end).saturating_sub(block.start.max(found.start + self.tuning.margin));
+        }
+        saved
     }
 
     /// The position after the last match, or the start of the window.

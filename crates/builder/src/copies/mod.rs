@@ -10,6 +10,7 @@ mod finder;
 mod history;
 mod matching;
 mod old_index;
+mod skimming;
 mod spool;
 mod window;
 
