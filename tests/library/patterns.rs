@@ -1,7 +1,7 @@
 //! Generated patterns against the regex crate on plain text, with each plan forced in turn.
 
 use bstr::ByteSlice;
-use lzindex_builder::BuildOptions;
+use lzindex_builder::{BuildOptions, Copies};
 use lzindex_query::{Case, Error, Index, Needle, Pattern};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 use regex::bytes::RegexBuilder;
@@ -149,12 +149,16 @@ fn the_parts_of_a_pattern_may_lie_in_different_segments_of_one_line() {
 fn the_rarest_literals_are_chosen_by_their_counts() {
     let text =
         format!("{}Rare_Word here\nrare_word everywhere\n", "everywhere is a common word\n".repeat(30_000));
-    let built = build(&[text], BuildOptions::new());
-    let plan = |regex: &str| built.index.lines(&Pattern::regex(regex).unwrap()).explain().unwrap().concat();
-    assert_eq!(plan(r"rare\w+ is a common word"), "segment 0: index: 1 hits, 1 of \"rare\"");
-    assert!(plan("(?i)RARE_WORD").starts_with("segment 0: index: 2 hits"));
-    assert!(plan("common").contains("too common: 30000 hits"));
-    assert!(plan(r"\w{5}").contains("no literals"));
+    for (copies, searched) in [(Copies::Never, "segment 0"), (Copies::Auto, "copies, estimated")] {
+        let built = build(&[&text], BuildOptions::new().copies(copies));
+        let plan =
+            |regex: &str| built.index.lines(&Pattern::regex(regex).unwrap()).explain().unwrap().concat();
+        assert_eq!(plan(r"rare\w+ is a common word"), format!("{searched}: index: 1 hits, 1 of \"rare\""));
+        assert!(plan("(?i)RARE_WORD").starts_with(&format!("{searched}: index: 2 hits")));
+        assert!(plan("common").contains("too common"));
+        assert!(copies == Copies::Auto || plan("common").contains("30000 hits"));
+        assert!(plan(r"\w{5}").contains("no literals"));
+    }
 }
 
 #[test]
