@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use lzindex_builder::BuildOptions;
+use lzindex_query::{Index, Plan};
 use lzindex_succinct::{
     BATCH, EliasFano, IntVec, Pages, Permutation, Rectangle, Spelled, Trie, TrieNode, WaveletRange,
 };
@@ -124,5 +125,41 @@ fn build(criterion: &mut Criterion) {
     group.bench_function("one segment", |bencher| bencher.iter(build_index));
 }
 
-criterion_group!(benches, elias_fano, node_map, range, trie, build);
+fn hits(criterion: &mut Criterion) {
+    const HITS: usize = 100_000;
+    let mut positions: Vec<u64> = shuffled()[..HITS].iter().map(|&value| value.into()).collect();
+    let mut group = criterion.benchmark_group("hits");
+    group.throughput(Throughput::Elements(HITS as u64)).bench_function("sort", |bencher| {
+        bencher.iter_batched_ref(|| positions.clone(), |hits| hits.sort_unstable(), BatchSize::LargeInput);
+    });
+    group.finish();
+    positions.sort_unstable();
+    per_number(criterion, "binary search", |bounds| {
+        bounds.iter().map(|&bound| positions.partition_point(|&hit| hit < bound.into())).sum::<usize>()
+    });
+}
+
+/// Whole passes over a text, through the library.
+fn scans(criterion: &mut Criterion) {
+    let folder = tempfile::tempdir().unwrap();
+    let index_of = |name: &str, text: &[u8]| {
+        let mut builder = BuildOptions::new().create(folder.path().join(name)).unwrap();
+        builder.add_document(name, text).unwrap();
+        builder.finish().unwrap();
+        Index::open(folder.path().join(name)).unwrap()
+    };
+    let noise: Vec<u8> = shuffled().iter().map(|&value| value as u8).collect();
+    let letters: Vec<u8> = noise.iter().map(|byte| b'a' + byte % 16).collect();
+    let needles: Vec<_> = letters.chunks(20).step_by(20).collect();
+    let plain = index_of("noise", &noise);
+    let scanned = index_of("letters", &letters).with_plan(Plan::Scan);
+
+    let mut group = criterion.benchmark_group("scans");
+    group.sample_size(10).throughput(Throughput::Bytes(LEN.into()));
+    group.bench_function("plain", |bencher| bencher.iter(|| plain.count("a needle").unwrap()));
+    group.bench_function("decoded", |bencher| bencher.iter(|| scanned.count("a needle").unwrap()));
+    group.bench_function("automaton", |bencher| bencher.iter(|| scanned.count_each(&needles).unwrap()));
+}
+
+criterion_group!(benches, elias_fano, node_map, range, trie, hits, scans, build);
 criterion_main!(benches);
