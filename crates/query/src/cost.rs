@@ -1,20 +1,23 @@
 //! The cost model: what each kind of work takes, in nanoseconds.
 //!
 //! Searches weigh the index against a scan by these estimates. They change no answer, and being off by a
-//! factor of two only moves the point at which one way gives place to the other. Each names the figure
-//! that it was rounded from: a row of docs/benchmarks.md, or one of `cargo bench` in benches/contenders.
+//! factor of two only moves the point at which one way gives place to the other. Each names what
+//! measures it: a row of docs/benchmarks.md, or one of `cargo bench` in benches/contenders. The latter's
+//! structures are too large for the caches, so its figures, given here, are upper bounds.
 
 use crate::segment::{LzIndex, Segment};
 
 /// Searching one segment for one short string: "A rare 20-byte pattern", on the fastest corpus.
 pub(crate) const LOOKUP: u64 = 25_000;
-/// One node on a path down LZTrie, with the look-ups in Node that follow: "trie descend", "ids".
+/// One node on a path down LZTrie, with the look-ups in Node that follow: "trie descend" takes 24 a
+/// letter, and "ids" 14 to 170.
 pub(crate) const LZ_TRIE_NODE: u64 = 100;
-/// One letter of a prefix that RevTrie is asked about. Most descents end early: "trie descend".
+/// One letter of a prefix that RevTrie is asked about. "trie descend" takes 24.
 pub(crate) const REV_TRIE_LETTER: u64 = 20;
-/// Reporting one point of Range and finding its phrase: "range report", "ids, by shortcuts".
+/// Reporting one point of Range and finding its phrase: "range report" takes 90 a point, and "ids, by
+/// shortcuts" 170.
 pub(crate) const RANGE_POINT: u64 = 200;
-/// Spelling a phrase, and then each of its letters: "trie spell".
+/// Spelling a phrase, and then each of its letters: "trie spell" takes 330 for both.
 pub(crate) const SPELLED_PHRASE: u64 = 150;
 pub(crate) const SPELLED_LETTER: u64 = 5;
 /// Reading a byte of text by spelling its phrases: "Extract 100 bytes", less [`SHORT_READ`].
@@ -23,22 +26,25 @@ pub(crate) const SPELLED_BYTE: u64 = 25;
 pub(crate) const SHORT_READ: u64 = 1000;
 /// Fetching and testing the line around a hit: a read of a few phrases.
 pub(crate) const LINE: u64 = SHORT_READ + 20 * SPELLED_BYTE;
-/// Putting one hit in order: "sort".
+/// Putting one hit in order: "sort" takes 19.
 pub(crate) const SORTED_HIT: u64 = 20;
-/// A byte of text through an automaton that is too large for the caches: "automaton".
+/// A byte of text through an automaton: "automaton" takes 51 more than "decoded", with 21,000 needles.
 pub(crate) const AUTOMATON_BYTE: u64 = 20;
 
 /// Passing a hit on to one copy, and sorting it: "Locate, 10 bytes" on the repetitive corpora.
 pub(crate) const PASSED_HIT: u64 = 80;
-/// Looking for the hits in one copy's source, by a binary search.
+/// Looking for the hits in one copy's source, which is mostly near the last one's: "binary search" takes 56
+/// at random places.
 pub(crate) const SWEPT_COPY: u64 = 20;
 /// Finding a hit's weight and position: "Count, 20 bytes" on those corpora, less the listing.
+/// "elias-fano rank" takes 240.
 pub(crate) const WEIGHED_HIT: u64 = 100;
 /// Following one copy to its stored text: the same two look-ups in a sequence as for a weight.
 pub(crate) const FOLLOWED_COPY: u64 = WEIGHED_HIT;
 /// A line in a copy takes four walks to the stored text, and may have several pieces.
 pub(crate) const COPIED_LINE: u64 = 2 * LINE;
-/// In a nanosecond, so many bytes that need no decoding are searched, or copied and searched.
+/// In a nanosecond, so many bytes that need no decoding are searched: "plain" does 18 from the cache.
+/// Copying them first is estimated to make that four times as slow.
 pub(crate) const PLAIN_BYTES_PER_NANO: u64 = 8;
 pub(crate) const COPIED_BYTES_PER_NANO: u64 = 2;
 
