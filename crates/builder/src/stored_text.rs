@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::thread::JoinHandle;
 
 use lzindex_atomic::Output;
+use lzindex_common::count_newlines;
 use lzindex_format::{HEADER_LEN, SegmentEntry, StoredStart};
 
 use crate::segment::{self, Chunk, Segment};
@@ -48,7 +49,7 @@ impl SegmentWriter {
 
     pub(crate) fn append(&mut self, mut text: &[u8]) -> io::Result<()> {
         self.end.start += text.len() as u64;
-        self.end.newlines += memchr::memchr_iter(b'\n', text).count() as u64;
+        self.end.newlines += count_newlines(text);
         while !text.is_empty() {
             let room = self.settings.segment_size() - self.chunk.text.len();
             let (fitting, rest) = text.split_at(room.min(text.len()));

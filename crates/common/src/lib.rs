@@ -5,10 +5,12 @@
 
 mod borders;
 mod escape;
+mod newlines;
 mod same_file;
 mod threads;
 
 pub use borders::borders;
 pub use escape::{Escaped, escaped};
+pub use newlines::count_newlines;
 pub use same_file::is_same_file;
 pub use threads::thread_count;

@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use lzindex_common::count_newlines;
 use lzindex_succinct::{EliasFano, IntVec, Ints, Result, ensure};
 
 use crate::limits::MAX_SEGMENT_SIZE;
@@ -52,7 +53,7 @@ impl<'a> PlainStretches<'a> {
         let mut counted_to = 0;
         let mut newlines = 0;
         for stretch in stretches {
-            newlines += memchr::memchr_iter(b'\n', &text[counted_to..stretch.start]).count() as u64;
+            newlines += count_newlines(&text[counted_to..stretch.start]);
             counted_to = stretch.start;
             newlines_before.push(newlines);
             bytes.extend_from_slice(&text[stretch.clone()]);

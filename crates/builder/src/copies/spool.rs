@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 
-use super::window::count_newlines;
+use lzindex_common::count_newlines;
 
 const PAGE_LEN: usize = 8 << 10;
 /// 64 MiB. Each page has one place in the cache, by its number.

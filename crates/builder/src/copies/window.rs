@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lzindex_common::count_newlines;
+
 /// Line feeds are counted ahead for each piece of this length.
 const COUNTED_LEN: usize = 4096;
 
@@ -65,8 +67,4 @@ impl Window {
         self.text.drain(..(position - self.start) as usize);
         self.start = position;
     }
-}
-
-pub(super) fn count_newlines(text: &[u8]) -> u64 {
-    memchr::memchr_iter(b'\n', text).count() as u64
 }

@@ -10,6 +10,7 @@ mod tuning;
 
 use std::collections::HashMap;
 
+use lzindex_common::count_newlines;
 use lzindex_format::{Alphabet, BlockWriter, PlainStretches, Profile, Structure};
 use lzindex_succinct::{EliasFano, IntVec, Permutation, Trie, WaveletRange};
 use sucds::bit_vectors::BitVector;
@@ -58,7 +59,7 @@ pub(crate) fn build(mut chunk: Chunk, settings: &Settings) -> Vec<Segment> {
         let newline_phrases = newline_phrases(&indexed.text[indexed_start..][..indexed_len], &parse.ends);
         let (own_stretches, text_len) = plain::take_within(&mut stretches, start, indexed_len);
         let text = &chunk.text[start..start + text_len];
-        let newlines = memchr::memchr_iter(b'\n', text).count() as u64;
+        let newlines = count_newlines(text);
         let plain_parts = (!own_stretches.is_empty()).then(|| PlainStretches::build(text, &own_stretches));
         settings.progress.advance(text_len - indexed_len, Progress::STAGES);
         start += text_len;

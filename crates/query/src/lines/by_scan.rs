@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use lzindex_common::count_newlines;
+
 use super::collector::Collector;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::pattern::line_around;
 use crate::text::READ_SIZE;
-use crate::text::newlines::{count_newlines, newlines_before};
+use crate::text::newlines::newlines_before;
 use crate::{DocumentId, Result};
 
 /// A matching line of the current document.

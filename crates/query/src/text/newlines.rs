@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use lzindex_common::count_newlines;
 use lzindex_format::StoredPosition;
 use lzindex_succinct::Damaged;
 
@@ -129,8 +130,4 @@ pub(crate) fn before_line(store: &Store, newlines: u64) -> Result<u64> {
 /// A position at or after the line feed numbered `number`, and at most a phrase beyond it.
 pub(crate) fn past_newline(store: &Store, number: u64) -> Result<u64> {
     Ok(around_newline(store, number)?.map_or(store.text_end(), |around| around.end))
-}
-
-pub(crate) fn count_newlines(text: &[u8]) -> u64 {
-    memchr::memchr_iter(b'\n', text).count() as u64
 }

@@ -1,10 +1,10 @@
 //! A segment's plain stretches against its indexed text.
 
+use lzindex_common::count_newlines;
 use lzindex_format::PlainStretches;
 use lzindex_succinct::{Result, ensure};
 
 use crate::numbers::Offset;
-use crate::text::newlines::count_newlines;
 
 const MISPLACED: &str = "a plain stretch is out of place";
 const WRONG_NEWLINES: &str = "the line feeds are not those of the text";
