@@ -46,6 +46,11 @@ impl Control {
         }
     }
 
+    /// The same bounds, for work that stays on one thread.
+    pub(crate) fn on_one_thread(&self) -> Control {
+        Control { threads: 1, ..self.clone() }
+    }
+
     /// Runs `produce` for each of `0..units`, and hands what they emit to `consume` in that order, on
     /// the calling thread. A unit waits once `backlog` of its items do, which bounds the memory.
     ///
@@ -98,7 +103,7 @@ impl Control {
     ) -> Result<Flow> {
         let threads = self.threads.min(units);
         let finished = Arc::new(AtomicBool::new(false));
-        let mut control = Control { threads: 1, ..self.clone() };
+        let mut control = self.on_one_thread();
         control.cancel_flags.push(finished.clone());
         let (announcer, announced) = sync_channel(threads);
         let queue = Mutex::new(Queue { units: 0..units, backlog, announcer: Some(announcer) });

@@ -50,12 +50,7 @@ pub(super) fn for_each_batch(
     };
     let control = text.call.control;
     if control.threads > 1 && lookup.stored_hits().is_some_and(|hits| hits < MIN_HITS_FOR_THREADS) {
-        return Control { threads: 1, ..control.clone() }.in_order(
-            lookup.by_segment.len(),
-            BACKLOG,
-            list,
-            consume,
-        );
+        return control.on_one_thread().in_order(lookup.by_segment.len(), BACKLOG, list, consume);
     }
     control.in_order(lookup.by_segment.len(), BACKLOG, list, consume)
 }

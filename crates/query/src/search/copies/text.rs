@@ -90,7 +90,7 @@ impl<'a> CopiedText<'a> {
         let one_thread;
         let mut control = self.call.control;
         if sources.len() < MIN_LOOKUPS_FOR_THREADS && control.threads > 1 {
-            one_thread = Control { threads: 1, ..control.clone() };
+            one_thread = control.on_one_thread();
             control = &one_thread;
         }
         let mut by_segment = Vec::with_capacity(sources.len());
