@@ -1,6 +1,5 @@
 //! Rebuilding an index from its own text.
 
-use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
 use lzindex_format::DocumentRecord;
@@ -16,12 +15,8 @@ impl Builder {
         let index = Index::open(&self.path).map_err(|error| Error::index(&self.path, error))?;
         self.settings.progress.announce(Some(records.iter().map(DocumentRecord::text_len).sum()));
         let mut records = records.into_iter();
-        let mut outcome = Ok(());
-        let read = index.for_each_chunk(index.documents(), |chunk| {
-            outcome = self.add_chunk(chunk, &mut records);
-            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
-        read.map_err(|error| Error::index(&self.path, error)).and(outcome)
+        let added = index.try_for_each_chunk(index.documents(), |chunk| self.add_chunk(chunk, &mut records));
+        added.map_err(|error| Error::index(&self.path, error))?
     }
 
     fn add_chunk(&mut self, chunk: Chunk, records: &mut impl Iterator<Item = DocumentRecord>) -> Result<()> {

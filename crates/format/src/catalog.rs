@@ -1,6 +1,7 @@
 //! The last block of a file: the manifest, the list of segments, the copies and the documents.
 
 use lzindex_succinct::{Damaged, IntVec, ensure};
+use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::limits::MAX_SEGMENT_SIZE;
 use crate::{
@@ -99,6 +100,15 @@ impl<'a> Catalog<'a> {
             None => Ok(CopyList::without_copies(self.text_end(), self.stored_newlines())),
         }
     }
+}
+
+/// One checksum for some files, from those of their catalogs' tables.
+pub fn fingerprint(catalog_checksums: impl IntoIterator<Item = u64>) -> u64 {
+    let mut hasher = Xxh3Default::new();
+    for checksum in catalog_checksums {
+        hasher.update(&checksum.to_le_bytes());
+    }
+    hasher.digest()
 }
 
 fn read_segments(block: &Block, file: &[u8]) -> Result<Vec<SegmentEntry>, Damaged> {

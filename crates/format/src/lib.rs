@@ -24,9 +24,9 @@ mod wire;
 
 pub use alphabet::Alphabet;
 pub use block::{Block, BlockWriter, Section};
-pub use catalog::Catalog;
+pub use catalog::{Catalog, fingerprint};
 pub use copies::{
-    CopyEntry, CopyList, CopyTable, Covering, Source, StoredNewline, StoredPlace, StoredStart,
+    CopyEntry, CopyList, CopyTable, Covering, Source, StoredNewline, StoredPlace, StoredStart, TOO_DEEP,
     WeightedStretch, Weights,
 };
 pub use documents::{DocumentRecord, DocumentTable};
@@ -36,7 +36,7 @@ pub use layout::{Layout, OldText, live_stretches, removed_by_segment};
 pub use manifest::{Copies, Manifest, Profile, StoredOptions};
 pub use map::{Map, map};
 pub use origin::{Compression, Origin, RecordFormat, Transcoding};
-pub use plain::{PlainStretch, PlainStretches};
+pub use plain::{MISPLACED_STRETCH, PlainStretch, PlainStretches};
 pub use segment_entry::SegmentEntry;
 pub use stored_position::StoredPosition;
 pub use structure::Structure;

@@ -10,6 +10,9 @@ use lzindex_succinct::{EliasFano, IntVec, Ints, Result, ensure};
 use crate::limits::MAX_SEGMENT_SIZE;
 use crate::{Block, Structure};
 
+/// The problem with a stretch that does not fit its segment.
+pub const MISPLACED_STRETCH: &str = "a plain stretch is out of place";
+
 /// The plain stretches of one segment, in order.
 #[derive(Clone, Copy)]
 pub struct PlainStretches<'a> {
@@ -104,10 +107,7 @@ impl<'a> PlainStretches<'a> {
         let plain_before = if number == 0 { 0 } else { self.ends.index(number - 1)? };
         let end = self.ends.index(number)?;
         let offset = self.offsets.index(number)?;
-        ensure(
-            plain_before < end && end <= self.bytes.len() && plain_before <= offset,
-            "a plain stretch is out of place",
-        )?;
+        ensure(plain_before < end && end <= self.bytes.len() && plain_before <= offset, MISPLACED_STRETCH)?;
         Ok(PlainStretch {
             offset,
             indexed_offset: offset - plain_before + number,

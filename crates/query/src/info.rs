@@ -1,5 +1,4 @@
-use lzindex_format::{Block, HEADER_LEN, Structure};
-use xxhash_rust::xxh3::Xxh3Default;
+use lzindex_format::{Block, HEADER_LEN, Structure, fingerprint};
 
 use crate::shards::Shard;
 use crate::{Copies, Index, Profile};
@@ -45,11 +44,7 @@ impl Index {
     /// A checksum of the index's files, to tell whether two handles have the same version open. It
     /// covers every byte through the checksums that are stored, and reads none of the text.
     pub fn fingerprint(&self) -> u64 {
-        let mut hasher = Xxh3Default::new();
-        for shard in &self.store().shards {
-            hasher.update(&shard.catalog.block.checksum().to_le_bytes());
-        }
-        hasher.digest()
+        fingerprint(self.store().shards.iter().map(|shard| shard.catalog.block.checksum()))
     }
 
     /// The index's totals. They are known from opening it.

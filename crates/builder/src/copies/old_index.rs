@@ -1,12 +1,11 @@
 //! The text of an index that is being updated, as something to copy from.
 
 use std::io;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::path::PathBuf;
 
-use lzindex_format::CopyList;
+use lzindex_format::{CopyList, fingerprint};
 use lzindex_query::{Chunk, DocumentId, Index};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::history::History;
 use crate::settings::Settings;
@@ -59,10 +58,10 @@ impl OldIndex {
         mut inspect: impl FnMut(u64, &[u8]),
     ) -> io::Result<()> {
         let Ok(index) = Index::open(&self.path) else { return Ok(()) };
-        if index.fingerprint() != xxh3_64(&self.catalog_checksum.to_le_bytes()) {
+        if index.fingerprint() != fingerprint([self.catalog_checksum]) {
             return Err(io::Error::other("another program replaced it during the update"));
         }
-        let mut keep = |chunk: Chunk| {
+        let keep = |chunk: Chunk| {
             settings.check_wanted()?;
             let positions = &self.documents[chunk.document.number()];
             inspect(positions.start + chunk.offset, chunk.text);
@@ -74,13 +73,8 @@ impl OldIndex {
             }
             Ok(())
         };
-        let mut outcome = Ok(());
         let documents = chosen.iter().copied().map(DocumentId::new);
-        let _ = index.with_threads(settings.threads).for_each_chunk(documents, |chunk| {
-            outcome = keep(chunk);
-            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
-        outcome
+        index.with_threads(settings.threads).try_for_each_chunk(documents, keep).unwrap_or(Ok(()))
     }
 }
 

@@ -13,5 +13,5 @@ mod weights;
 
 pub use list::{CopyEntry, CopyList, Source, StoredStart};
 pub use sources::Covering;
-pub use table::{CopyTable, StoredNewline, StoredPlace};
+pub use table::{CopyTable, StoredNewline, StoredPlace, TOO_DEEP};
 pub use weights::{WeightedStretch, Weights};

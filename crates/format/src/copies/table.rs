@@ -17,7 +17,9 @@ const MAX_WIDTH: u32 = 55;
 
 const WRONG_SHAPE: &str = "the table of copies has the wrong shape";
 pub(super) const DISORDER: &str = "the copies are out of order";
-pub(super) const TOO_DEEP: &str = "copies are nested too deeply";
+const BEFORE_SOURCE: &str = "a copy does not follow its source";
+/// The problem with copies beyond the limit of depth.
+pub const TOO_DEEP: &str = "copies are nested too deeply";
 
 /// The map from positions to the stored text. A step through one copy costs two look-ups in a sequence.
 #[derive(Clone, Copy)]
@@ -148,7 +150,7 @@ impl<'a> CopyTable<'a> {
     #[inline]
     pub(super) fn source(&self, entry: usize, start: u64, len: u64) -> Result<u64> {
         let source = self.sources.get(entry)?;
-        ensure(source + len <= start && len <= MAX_COPY_LEN, "a copy does not follow its source")?;
+        ensure(source + len <= start && len <= MAX_COPY_LEN, BEFORE_SOURCE)?;
         Ok(source)
     }
 
@@ -169,7 +171,7 @@ impl<'a> CopyTable<'a> {
     pub fn copy_start(&self, entry: usize, source: &Range<u64>) -> Result<u64> {
         let start = self.starts.get(entry)?;
         let is_in_place = source.end <= start && start + (source.end - source.start) <= self.text_end;
-        ensure(is_in_place, "a copy does not follow its source")?;
+        ensure(is_in_place, BEFORE_SOURCE)?;
         Ok(start)
     }
 

@@ -8,7 +8,7 @@ use super::document_reader::check;
 use super::reader::TextReader;
 use super::stored_reader::READ_SIZE;
 use crate::control::Control;
-use crate::flow::{Flow, GO_ON, or_stop};
+use crate::flow::{Flow, GO_ON, STOP, or_stop};
 use crate::region::RegionKind;
 use crate::{DocumentId, Index, Result};
 
@@ -36,6 +36,30 @@ impl Index {
         &self,
         documents: impl IntoIterator<Item = DocumentId>,
         mut visit: impl FnMut(Chunk) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.stream(documents, |chunk| Ok(visit(chunk)))
+    }
+
+    /// [`Index::for_each_chunk`] until `visit` fails. Its error is the inner one. **Internal:** the builder
+    /// needs this, and it may change in any release.
+    #[doc(hidden)]
+    pub fn try_for_each_chunk<E>(
+        &self,
+        documents: impl IntoIterator<Item = DocumentId>,
+        mut visit: impl FnMut(Chunk) -> Result<(), E>,
+    ) -> Result<Result<(), E>> {
+        let mut outcome = Ok(());
+        self.for_each_chunk(documents, |chunk| {
+            outcome = visit(chunk);
+            if outcome.is_ok() { GO_ON } else { STOP }
+        })?;
+        Ok(outcome)
+    }
+
+    pub(super) fn stream(
+        &self,
+        documents: impl IntoIterator<Item = DocumentId>,
+        mut visit: impl FnMut(Chunk) -> Result<Flow>,
     ) -> Result<()> {
         let documents: Vec<_> = documents.into_iter().collect();
         let stretches = self.stretches(&documents)?;
@@ -100,7 +124,7 @@ struct Cutter<'a> {
 }
 
 impl Cutter<'_> {
-    fn cut(&mut self, mut text: &[u8], visit: &mut impl FnMut(Chunk) -> Flow) -> Result<Flow> {
+    fn cut(&mut self, mut text: &[u8], visit: &mut impl FnMut(Chunk) -> Result<Flow>) -> Result<Flow> {
         while !text.is_empty()
             && let Some(&id) = self.documents.first()
         {
@@ -115,7 +139,7 @@ impl Cutter<'_> {
                 self.documents = &self.documents[1..];
                 self.offset = 0;
             }
-            or_stop!(visit(chunk));
+            or_stop!(visit(chunk)?);
             // The separator is left out.
             text = rest.get(1..).unwrap_or_default();
         }

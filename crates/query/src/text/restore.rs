@@ -7,7 +7,7 @@ use lzindex_format::Transcoding;
 use lzindex_succinct::{Damaged, ensure};
 
 use super::chunks::Chunk;
-use crate::flow::{Flow, GO_ON, STOP};
+use crate::flow::GO_ON;
 use crate::{DocumentId, Index, Result};
 
 /// Room for a byte-order mark, and for a character that the last chunk left unfinished.
@@ -25,8 +25,7 @@ impl Index {
     ) -> Result<()> {
         self.store().check_catalog()?;
         let mut restorer = None;
-        let mut outcome = Ok(GO_ON);
-        let mut restore = |chunk: Chunk| -> Result<Flow> {
+        self.stream(documents, |chunk| {
             if chunk.offset == 0 {
                 restorer =
                     self.document(chunk.document)?.origin()?.transcoding.map(Restorer::new).transpose()?;
@@ -35,12 +34,7 @@ impl Index {
             let offset = restorer.written;
             let text = restorer.encode(chunk.text, chunk.is_last)?;
             Ok(if text.is_empty() && !chunk.is_last { GO_ON } else { visit(Chunk { offset, text, ..chunk }) })
-        };
-        self.for_each_chunk(documents, |chunk| {
-            outcome = restore(chunk);
-            *outcome.as_ref().unwrap_or(&STOP)
-        })?;
-        outcome.map(drop)
+        })
     }
 }
 
