@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use lzindex_format::{Block, PlainStretches, SegmentEntry, StoredPosition};
+use lzindex_format::{Block, MISPLACED_STRETCH, PlainStretches, SegmentEntry, StoredPosition};
 use lzindex_succinct::{Damaged, Result, ensure};
 
 use super::lz_index::LzIndex;
 use crate::numbers::Offset;
-
-const MISPLACED: &str = "a plain stretch is out of place";
 
 pub(crate) struct Segment<'a> {
     pub(crate) block: Block<'a>,
@@ -46,7 +44,8 @@ impl<'a> Segment<'a> {
     ) -> Result<Self> {
         let plain = PlainStretches::new(&block)?;
         let saved_len = plain.as_ref().map_or(0, PlainStretches::saved_len);
-        let indexed_len = (entry.text_len() as usize).checked_sub(saved_len).ok_or(Damaged(MISPLACED))?;
+        let indexed_len =
+            (entry.text_len() as usize).checked_sub(saved_len).ok_or(Damaged(MISPLACED_STRETCH))?;
         let lz = LzIndex::new(&block, indexed_len)?;
         ensure(
             SegmentEntry::count_newlines(&block)? == entry.newlines,
@@ -95,7 +94,7 @@ impl<'a> Segment<'a> {
         }
         let next = if begun < plain.count() { plain.get(begun)?.offset } else { self.text_len() };
         let end = start + (next - offset);
-        ensure(end <= self.lz.text_len(), MISPLACED)?;
+        ensure(end <= self.lz.text_len(), MISPLACED_STRETCH)?;
         Ok(SegmentPart::Indexed { offsets: Offset(start as u32)..Offset(end as u32), plain_before })
     }
 

@@ -1,12 +1,11 @@
 //! A segment's plain stretches against its indexed text.
 
 use lzindex_common::count_newlines;
-use lzindex_format::PlainStretches;
+use lzindex_format::{MISPLACED_STRETCH, PlainStretches};
 use lzindex_succinct::{Result, ensure};
 
 use crate::numbers::Offset;
 
-const MISPLACED: &str = "a plain stretch is out of place";
 const WRONG_NEWLINES: &str = "the line feeds are not those of the text";
 
 /// Takes the separator that stands for each stretch out of `separators`. They and the `newlines` of the
@@ -19,7 +18,10 @@ pub(super) fn check(plain: &PlainStretches, separators: &mut Vec<Offset>, newlin
     for number in 0..plain.count() {
         let stretch = plain.get(number)?;
         let stand_in = Offset(u32::try_from(stretch.indexed_offset).unwrap_or(u32::MAX));
-        ensure(previous_end <= stretch.offset && separators.binary_search(&stand_in).is_ok(), MISPLACED)?;
+        ensure(
+            previous_end <= stretch.offset && separators.binary_search(&stand_in).is_ok(),
+            MISPLACED_STRETCH,
+        )?;
         let indexed_newlines = newlines.partition_point(|&newline| newline < stand_in) as u64;
         ensure(stretch.newlines_before == indexed_newlines + plain_newlines, WRONG_NEWLINES)?;
         stand_ins.push(stand_in);
@@ -27,7 +29,7 @@ pub(super) fn check(plain: &PlainStretches, separators: &mut Vec<Offset>, newlin
         plain_len += stretch.bytes.len();
         plain_newlines += count_newlines(stretch.bytes);
     }
-    ensure(plain_len == plain.bytes().len(), MISPLACED)?;
+    ensure(plain_len == plain.bytes().len(), MISPLACED_STRETCH)?;
     let expected = memchr::memchr_iter(b'\n', plain.bytes()).map(|offset| offset as u32);
     ensure(plain.newlines.verified()?.into_iter().eq(expected), WRONG_NEWLINES)?;
     separators.retain(|separator| stand_ins.binary_search(separator).is_err());

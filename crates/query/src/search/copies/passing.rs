@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use lzindex_format::Covering;
+use lzindex_format::TOO_DEEP;
 use lzindex_format::limits::MAX_COPY_DEPTH;
 use lzindex_succinct::ensure;
 
@@ -181,7 +182,7 @@ impl<'a> Passer<'a> {
             copies.clear();
             self.text.table.for_each_covering(hit.position, |copy| copies.push(copy))?;
             for copy in &copies {
-                ensure(hit.depth < MAX_COPY_DEPTH, "copies are nested too deeply")?;
+                ensure(hit.depth < MAX_COPY_DEPTH, TOO_DEEP)?;
                 if !allowance.covers(self.spent) {
                     return Ok(());
                 }
