@@ -93,11 +93,14 @@ impl<'a> EliasFano<'a> {
 
         let sampled_ones = (0..values.len()).step_by(ONES_PER_SAMPLE);
         let one_samples = sampled_ones.map(|first| OneSample::new(values, first, low_width).0);
-        let zero_samples = (0..zeros).step_by(ZEROS_PER_SAMPLE).map(|high| {
-            let ones_before = values.partition_point(|&value| high_part(value, low_width) < high);
-            (high + ones_before) as u64
-        });
-        [lows, highs, IntVec::pack_tight(one_samples), IntVec::pack_tight(zero_samples)]
+        let mut zero_samples = Vec::new();
+        let mut ones_before = 0;
+        for high in (0..zeros).step_by(ZEROS_PER_SAMPLE) {
+            ones_before +=
+                values[ones_before..].iter().take_while(|&&value| high_part(value, low_width) < high).count();
+            zero_samples.push((high + ones_before) as u64);
+        }
+        [lows, highs, IntVec::pack_tight(one_samples), IntVec::pack_tight(zero_samples.into_iter())]
     }
 
     /// Views the parts.
