@@ -13,4 +13,4 @@ pub use borders::borders;
 pub use escape::{Escaped, escaped};
 pub use newlines::count_newlines;
 pub use same_file::is_same_file;
-pub use threads::thread_count;
+pub use threads::{join, map_parts, thread_count};
