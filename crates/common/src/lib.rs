@@ -7,10 +7,12 @@ mod borders;
 mod escape;
 mod newlines;
 mod same_file;
+mod sorted_positions;
 mod threads;
 
 pub use borders::borders;
 pub use escape::{Escaped, escaped};
 pub use newlines::count_newlines;
 pub use same_file::is_same_file;
+pub use sorted_positions::SortedPositions;
 pub use threads::{join, map_parts, thread_count};

@@ -4,6 +4,7 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
+use lzindex_common::SortedPositions;
 use lzindex_format::{CopyList, Source, StoredStart};
 
 use super::spool::Spool;
@@ -22,7 +23,7 @@ pub(crate) struct History {
     first_new_stored: StoredStart,
     first_new_spooled: Spooled,
     /// The positions of the new text's separators.
-    separators: Vec<u64>,
+    separators: SortedPositions,
 }
 
 /// A place in the spool.
@@ -52,7 +53,7 @@ impl History {
             first_new: 0,
             first_new_stored: StoredStart::default(),
             first_new_spooled: Spooled::default(),
-            separators: Vec::new(),
+            separators: SortedPositions::default(),
         }
     }
 
@@ -97,8 +98,8 @@ impl History {
 
     /// The first separator from a `position` of the new text on, or the end of the window if it has none yet.
     pub(crate) fn separator_from(&self, position: u64) -> u64 {
-        let next = self.separators.partition_point(|&separator| separator < position);
-        self.separators.get(next).copied().unwrap_or(self.window.positions().end)
+        let next = self.separators.count_below(position);
+        self.separators.as_slice().get(next).copied().unwrap_or(self.window.positions().end)
     }
 
     /// As much of the document around `position` as has been read, if it is one that can be copied from.
@@ -106,9 +107,9 @@ impl History {
         if position < self.first_new {
             return self.old_document_at(position).map(|document| document.positions.clone());
         }
-        let next = self.separators.partition_point(|&separator| separator < position);
-        let start = if next == 0 { self.first_new } else { self.separators[next - 1] + 1 };
-        Some(start..self.separators.get(next).copied().unwrap_or(self.window.positions().end))
+        let next = self.separators.count_below(position);
+        let start = if next == 0 { self.first_new } else { self.separators.as_slice()[next - 1] + 1 };
+        Some(start..self.separators.as_slice().get(next).copied().unwrap_or(self.window.positions().end))
     }
 
     fn old_document_at(&self, position: u64) -> Option<&OldDocument> {

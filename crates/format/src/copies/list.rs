@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lzindex_common::SortedPositions;
+
 use crate::StoredPosition;
 
 /// Where a copy's text comes from.
@@ -66,14 +68,14 @@ pub struct CopyList {
     /// The last entry is empty, and marks the end of the text and of the last stored stretch.
     entries: Vec<CopyEntry>,
     /// The start of each again, so that a search touches few cache lines.
-    starts: Vec<u64>,
+    starts: SortedPositions,
     /// How far a gram reaches beyond its first letter. Without copies there is no limit.
     pub margin: Option<u64>,
 }
 
 impl Default for CopyList {
     fn default() -> Self {
-        CopyList { entries: vec![CopyEntry::default()], starts: vec![0], margin: None }
+        CopyList { entries: vec![CopyEntry::default()], starts: [0].into_iter().collect(), margin: None }
     }
 }
 
@@ -107,13 +109,13 @@ impl CopyList {
 
     /// The number of the entry that holds `position`.
     pub fn entry_at(&self, position: u64) -> usize {
-        self.starts.partition_point(|&start| start <= position) - 1
+        self.starts.count_below(position.saturating_add(1)) - 1
     }
 
     /// The numbers of the entries that `positions` overlap.
     pub fn entries_over(&self, positions: &Range<u64>) -> Range<usize> {
         let first = self.entry_at(positions.start);
-        let later = &self.starts[first + 1..];
+        let later = &self.starts.as_slice()[first + 1..];
         // Most stretches span few entries, so the search doubles its reach.
         let mut reach = 1;
         while reach < later.len() && later[reach - 1] < positions.end {
