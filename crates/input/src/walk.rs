@@ -77,7 +77,7 @@ pub fn walk(
         index: fs::metadata(index).ok(),
         listing: Listing::default(),
         has_stdin: false,
-        taken: HashSet::new(),
+        taken: (paths.len() > 1).then(HashSet::new),
         left_out: HashSet::new(),
         notes: Notes::new(options, note),
     };
@@ -99,7 +99,8 @@ struct Walker<'a> {
     listing: Listing,
     has_stdin: bool,
     /// Absolute, so that `a` and `./a` are equal. Links stay unresolved: each is a name worth keeping.
-    taken: HashSet<PathBuf>,
+    /// `None` for a single argument, which reaches no path twice.
+    taken: Option<HashSet<PathBuf>>,
     left_out: HashSet<PathBuf>,
     notes: Notes<'a>,
 }
@@ -142,7 +143,7 @@ impl Walker<'_> {
         if let Some(rules) = rules {
             rules.enter(&folder.path, &folder.absolute, &mut self.notes)?;
         }
-        for (name, kind) in children {
+        for Child { name, kind, metadata } in children {
             if self.gitignore && name == ".git" {
                 continue;
             }
@@ -151,7 +152,7 @@ impl Walker<'_> {
                 let outcome = if kind.is_dir() {
                     self.take_folder(&child, rules)
                 } else {
-                    self.take_child(&child.path)
+                    self.take_child(&child.path, metadata)
                 };
                 self.notes.skip_if_allowed(outcome)?;
             }
@@ -175,8 +176,9 @@ impl Walker<'_> {
         !is_ignored
     }
 
-    fn take_child(&mut self, path: &Path) -> Result<(), InputError> {
-        let metadata = fs::symlink_metadata(path).map_err(|source| InputError::read(path, source))?;
+    fn take_child(&mut self, path: &Path, known: Option<Metadata>) -> Result<(), InputError> {
+        let metadata = known.map_or_else(|| fs::symlink_metadata(path), Ok);
+        let metadata = metadata.map_err(|source| InputError::read(path, source))?;
         if metadata.is_file() {
             self.take_file(path, &metadata);
         } else if metadata.is_symlink() {
@@ -192,7 +194,7 @@ impl Walker<'_> {
             self.leave_out(path, Note::SkippedIndex { path: path.into() });
             return;
         }
-        let is_new = self.taken.insert(self.current_dir.join(path));
+        let is_new = self.taken.as_mut().is_none_or(|taken| taken.insert(self.current_dir.join(path)));
         if is_new {
             let is_pipe = !metadata.is_file() || is_descriptor(path.as_os_str().as_bytes());
             let len = if is_pipe { None } else { Some(metadata.len()) };
@@ -207,13 +209,22 @@ impl Walker<'_> {
     }
 }
 
-fn sorted_children(folder: &Path) -> io::Result<Vec<(OsString, FileType)>> {
+struct Child {
+    name: OsString,
+    kind: FileType,
+    /// That of a file. It is quickest to get while its folder is open.
+    metadata: Option<Metadata>,
+}
+
+fn sorted_children(folder: &Path) -> io::Result<Vec<Child>> {
     let mut children = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        children.push((entry.file_name(), entry.file_type()?));
+        let kind = entry.file_type()?;
+        let metadata = if kind.is_file() { entry.metadata().ok() } else { None };
+        children.push(Child { name: entry.file_name(), kind, metadata });
     }
-    children.sort_unstable_by(|(name, _), (other_name, _)| name.cmp(other_name));
+    children.sort_unstable_by(|child, other| child.name.cmp(&other.name));
     Ok(children)
 }
 
