@@ -68,12 +68,14 @@ impl SegmentWriter {
 
     /// Writes what is left, and returns the file and all the segments.
     pub(crate) fn finish(mut self) -> io::Result<(Output, Vec<SegmentEntry>)> {
-        // This thread has nothing else to do, so it takes the last chunk.
+        // This thread has nothing else to do, so it takes the last chunk, with any others that are free.
         if self.running.len() == self.settings.threads {
             let oldest = self.wait_for_oldest();
             self.write(oldest)?;
         }
-        let last = segment::build(std::mem::take(&mut self.chunk), &self.settings);
+        let busy = self.running.iter().filter(|thread| !thread.is_finished()).count();
+        let last =
+            segment::build(std::mem::take(&mut self.chunk), &self.settings, self.settings.threads - busy);
         while !self.running.is_empty() {
             let oldest = self.wait_for_oldest();
             self.write(oldest)?;
@@ -90,11 +92,12 @@ impl SegmentWriter {
         let chunk = std::mem::take(&mut self.chunk);
         let settings = self.settings.clone();
         if settings.threads == 1 {
-            return self.write(segment::build(chunk, &settings));
+            return self.write(segment::build(chunk, &settings, 1));
         }
         let finished =
             if self.running.len() == settings.threads { self.wait_for_oldest() } else { Vec::new() };
-        self.running.push_back(std::thread::Builder::new().spawn(move || segment::build(chunk, &settings))?);
+        self.running
+            .push_back(std::thread::Builder::new().spawn(move || segment::build(chunk, &settings, 1))?);
         self.write(finished)
     }
 

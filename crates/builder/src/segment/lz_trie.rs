@@ -6,7 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use lzindex_succinct::{PREFETCH_DISTANCE, Pages, TrieNode, counts_to_starts, prefetch_at};
 
-use super::parse::{LETTERS, Parse};
+use super::dictionary::LETTERS;
 
 pub(super) struct LzTrie {
     /// In preorder.
@@ -27,7 +27,8 @@ struct Placement {
     before: u32,
 }
 
-pub(super) fn build(Parse { parents, letters, ends }: Parse) -> LzTrie {
+/// Takes the columns of a parse.
+pub(super) fn build(parents: Pages<u32>, letters: Pages<u16>, ends: &[u32]) -> LzTrie {
     let mut placements = count_descendants(&parents);
 
     // One array serves for the parents, the phrases by letter, and Node. Its first entry is 0 in each.
@@ -37,7 +38,7 @@ pub(super) fn build(Parse { parents, letters, ends }: Parse) -> LzTrie {
 
     let mut node_map = by_letter;
     number_in_preorder(&placements, &mut node_map);
-    let nodes = list_nodes(&placements, &node_map, &letters, &ends);
+    let nodes = list_nodes(&placements, &node_map, &letters, ends);
     LzTrie { nodes, node_map }
 }
 

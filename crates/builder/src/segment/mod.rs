@@ -2,25 +2,28 @@
 
 mod by_rank;
 mod chunk;
+mod dictionary;
 mod lz_trie;
 mod parse;
 mod plain;
 mod rev_trie;
+mod scouts;
 mod tuning;
 
 use std::collections::HashMap;
 
-use lzindex_common::count_newlines;
+use lzindex_common::{count_newlines, join};
 use lzindex_format::{Alphabet, BlockWriter, PlainStretches, Profile, Structure};
-use lzindex_succinct::{EliasFano, IntVec, Permutation, Trie, WaveletRange};
+use lzindex_succinct::{EliasFano, IntVec, Pages, Permutation, Trie, WaveletRange};
 use sucds::bit_vectors::BitVector;
 
 use crate::progress::Progress;
 use crate::settings::Settings;
 use by_rank::ByRank;
 pub(crate) use chunk::Chunk;
+use dictionary::LETTERS;
 use lz_trie::LzTrie;
-use parse::{LETTERS, Parse, letter_of};
+use parse::{Parse, letter_of};
 use tuning::{SHORTCUT_STRIDE, Tuning};
 
 /// The parse takes about half of the time.
@@ -32,6 +35,8 @@ const STAGES_PER_STRUCTURE: u64 = (Progress::STAGES - PARSING_STAGES) / 4;
 const MIN_MEAN_PHRASE_LEN: usize = 8;
 /// A segment may always have so many phrases, since small ones take little memory anyway.
 const MIN_PHRASE_CAP: usize = 1 << 24;
+/// Less text is not worth starting threads for.
+const MIN_SHARED_LEN: usize = 256 << 10;
 
 /// A finished segment.
 pub(crate) struct Segment {
@@ -41,8 +46,9 @@ pub(crate) struct Segment {
 }
 
 /// Indexes `chunk` as one segment, or as several if it compresses badly: memory follows the number of
-/// phrases, so that is capped too.
-pub(crate) fn build(mut chunk: Chunk, settings: &Settings) -> Vec<Segment> {
+/// phrases, so that is capped too. The result does not depend on the number of `threads`.
+pub(crate) fn build(mut chunk: Chunk, settings: &Settings, threads: usize) -> Vec<Segment> {
+    let threads = if chunk.text.len() < MIN_SHARED_LEN { 1 } else { threads };
     let max_phrases = (settings.segment_size() / MIN_MEAN_PHRASE_LEN).max(MIN_PHRASE_CAP);
     let report_parsed = |len| settings.progress.advance(len, PARSING_STAGES);
     let all_stretches = plain::find(&chunk);
@@ -54,7 +60,7 @@ pub(crate) fn build(mut chunk: Chunk, settings: &Settings) -> Vec<Segment> {
     let mut indexed_start = 0;
     while start < chunk.text.len() {
         let indexed = without_plain.as_ref().unwrap_or(&chunk);
-        let parse = parse::parse(indexed, indexed_start, max_phrases, &report_parsed);
+        let parse = parse::parse(indexed, indexed_start, max_phrases, threads, &report_parsed);
         let indexed_len = parse.text_len();
         let newline_phrases = newline_phrases(&indexed.text[indexed_start..][..indexed_len], &parse.ends);
         let (own_stretches, text_len) = plain::take_within(&mut stretches, start, indexed_len);
@@ -69,7 +75,7 @@ pub(crate) fn build(mut chunk: Chunk, settings: &Settings) -> Vec<Segment> {
             chunk = Chunk::default();
             without_plain = None;
         }
-        let mut block = index_phrases(parse, settings);
+        let mut block = index_phrases(parse, settings, threads);
         block.push(Structure::Newlines, newline_phrases);
         if let Some(parts) = plain_parts {
             block.push(Structure::Plain, parts);
@@ -92,7 +98,7 @@ fn newline_phrases(text: &[u8], ends: &[u32]) -> [IntVec; 4] {
     EliasFano::build(&phrases)
 }
 
-fn index_phrases(mut parse: Parse, settings: &Settings) -> BlockWriter {
+fn index_phrases(mut parse: Parse, settings: &Settings, threads: usize) -> BlockWriter {
     let text_len = parse.text_len();
     let phrases = parse.ends.len();
     let tuning = Tuning::of(settings.profile());
@@ -104,36 +110,52 @@ fn index_phrases(mut parse: Parse, settings: &Settings) -> BlockWriter {
     let letter_bits = alphabet.letter_bits();
     renumber_letters(&mut parse.letters, &alphabet);
     block.push(Structure::Alphabet, [IntVec::from_bytes(&bytes)]);
-    block.push(Structure::PhraseEnds, EliasFano::build(&parse.ends));
 
-    let LzTrie { nodes, mut node_map } = lz_trie::build(parse);
-    let lz_trie = Trie::build(&nodes, letter_bits, tuning.lz_crown_size(&nodes));
-    let crown = crown_preorders(&lz_trie).expect("a trie that was just built is sound");
-    block.push(Structure::LzTrie, lz_trie);
+    let Parse { parents, letters, ends } = parse;
+    let (LzTrie { nodes, node_map }, phrase_ends) =
+        join(threads, || lz_trie::build(parents, letters, &ends), || EliasFano::build(&ends));
+    drop(ends);
+    block.push(Structure::PhraseEnds, phrase_ends);
     structure_done();
 
-    let rev_trie = rev_trie::build(&nodes, letter_bits, tuning.max_bucket);
+    let (rev_trie, lz_trie) = join(
+        threads,
+        || rev_trie::build(&nodes, letter_bits, tuning.max_bucket, threads),
+        || Trie::build(&nodes, letter_bits, tuning.lz_crown_size(&nodes)),
+    );
+    let crown = crown_preorders(&lz_trie).expect("a trie that was just built is sound");
+    block.push(Structure::LzTrie, lz_trie);
     let rev_crown_size = tuning.rev_crown_size(&rev_trie.nodes, phrases);
     block.push(Structure::RevTrie, Trie::build(&rev_trie.nodes, letter_bits, rev_crown_size));
     block.push(Structure::RevRanks, EliasFano::build(&rev_trie.paren_ranks));
     structure_done();
 
-    let ByRank { points, sums, reaches } = by_rank::gather(nodes, &node_map, rev_trie);
+    let (ByRank { points, sums, reaches }, node) =
+        join(threads, || by_rank::gather(nodes, &node_map, rev_trie), || Permutation::build(&node_map));
     block.push(Structure::RevSums, EliasFano::build(&sums));
     block.push(Structure::RevReach, [reaches]);
-    block.push(Structure::Range, WaveletRange::build(points, tuning.leaf_bits(phrases)));
     structure_done();
 
-    block.push(Structure::Node, [Permutation::build(&node_map)]);
-    if settings.profile() == Profile::Fast {
-        block.push(Structure::Ids, [Permutation::build_inverse(&node_map)]);
-    } else {
-        let crown_ids = phrases_at(&crown, &node_map);
-        let [marks, ranks, targets] = Permutation::build_shortcuts(&mut node_map, SHORTCUT_STRIDE);
-        block.push(Structure::Shortcuts, [marks, ranks, targets, crown_ids]);
-    }
+    let (range, (inverse, inverse_parts)) = join(
+        threads,
+        || WaveletRange::build(points, tuning.leaf_bits(phrases)),
+        || invert(node_map, &crown, settings.profile()),
+    );
+    block.push(Structure::Range, range);
+    block.push(Structure::Node, [node]);
+    block.push(inverse, inverse_parts);
     structure_done();
     block
+}
+
+/// The structure that inverts Node, with its parts. `crown` has the preorders of LZTrie's crown.
+fn invert(mut node_map: Pages<u32>, crown: &[u32], profile: Profile) -> (Structure, Vec<IntVec>) {
+    if profile == Profile::Fast {
+        return (Structure::Ids, vec![Permutation::build_inverse(&node_map)]);
+    }
+    let crown_ids = phrases_at(crown, &node_map);
+    let [marks, ranks, targets] = Permutation::build_shortcuts(&mut node_map, SHORTCUT_STRIDE);
+    (Structure::Shortcuts, vec![marks, ranks, targets, crown_ids])
 }
 
 /// In ascending order. Every byte of the text is the last letter of some phrase.

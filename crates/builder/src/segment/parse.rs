@@ -1,25 +1,16 @@
 //! The LZ78 parse.
-//!
-//! The dictionary is an open-addressed table keyed by (parent, letter), but a phrase's slot comes from
-//! a hash of its letters. The slots of all its prefixes are so known beforehand and are fetched
-//! together, and a phrase costs about one cache miss rather than one a letter.
-
-use std::hash::{BuildHasher, RandomState};
 
 use lzindex_format::Alphabet;
-use lzindex_format::limits::MAX_PHRASES;
-use lzindex_succinct::{MAX_DEPTH, Pages, prefetch_at};
+use lzindex_succinct::{MAX_DEPTH, Pages};
 
 use super::chunk::Chunk;
+use super::dictionary::{Dictionary, LETTERS, LOOKAHEAD, NewPhrase, Slots};
+use super::scouts::Scouts;
 
-/// The size of the alphabet of all bytes, in which the text is parsed.
-pub(super) const LETTERS: usize = Alphabet::FIRST_BYTE as usize + 256;
-const LETTER_BITS: u32 = LETTERS.next_power_of_two().ilog2();
-const ID_BITS: u32 = MAX_PHRASES.ilog2();
-/// Prefixes whose slots are fetched together.
-const LOOKAHEAD: usize = 14;
+/// The last phrase of a segment that is cut short.
+const END_ALONE: NewPhrase = NewPhrase { parent: 0, letter: Alphabet::END, len: 1 };
 /// Letters are widened from bytes this many at a time.
-const WINDOW: usize = 1 << 18;
+const WINDOW: usize = 1 << 20;
 
 /// The phrases of a segment, from the empty one to the one that ends in [`Alphabet::END`].
 pub(super) struct Parse {
@@ -42,12 +33,17 @@ pub(super) fn letter_of(byte: u8) -> u16 {
 
 /// Parses `chunk` from `start` to its end, or until there are `max_phrases` phrases.
 /// `report_parsed` is told of each further stretch of text.
-pub(super) fn parse(chunk: &Chunk, start: usize, max_phrases: usize, report_parsed: &dyn Fn(usize)) -> Parse {
+pub(super) fn parse(
+    chunk: &Chunk,
+    start: usize,
+    max_phrases: usize,
+    threads: usize,
+    report_parsed: &dyn Fn(usize),
+) -> Parse {
     let capacity = max_phrases.min(most_phrases_in(chunk.text.len() - start));
-    // At most two thirds full, which keeps the probes short.
-    let mut slots = Pages::zeroed(capacity + capacity / 2);
-    // The result does not depend on the seed, and no input can be made to collide under all seeds.
-    let mut dictionary = Dictionary { slots: &mut slots, seed: RandomState::new().hash_one(0) };
+    let mut slots = Slots::new(capacity);
+    let mut dictionary = Dictionary::new(&mut slots);
+    let mut scouts = Scouts::new(threads);
     let mut parse = Parse {
         parents: Pages::zeroed(capacity),
         letters: Pages::zeroed(capacity),
@@ -64,12 +60,18 @@ pub(super) fn parse(chunk: &Chunk, start: usize, max_phrases: usize, report_pars
     'text: loop {
         let last_start = fill_window(chunk, start + before_window, &mut window);
         let mut used = 0;
+        let mut round_end = 0;
         while used <= last_start {
-            let has_room = phrase + 1 < max_phrases;
-            let new = if has_room {
-                dictionary.insert(&window[used..], phrase as u32)
+            if used >= round_end {
+                round_end = (used + scouts.round_len()).min(last_start + 1);
+                scouts.survey(&dictionary, phrase, &window, used..round_end);
+            }
+            let new = if phrase + 1 >= max_phrases {
+                END_ALONE
+            } else if let Some(prefix) = scouts.prefix_at(&dictionary, used) {
+                dictionary.insert_after(prefix, &window[used..], phrase as u32)
             } else {
-                NewPhrase::END_ALONE
+                dictionary.insert(&window[used..], phrase as u32)
             };
             used += new.len;
             parents[phrase] = new.parent;
@@ -114,87 +116,12 @@ fn fill_window(chunk: &Chunk, start: usize, window: &mut Vec<u16>) -> usize {
     if end == chunk.text.len() { end - start } else { WINDOW - MAX_DEPTH }
 }
 
-struct NewPhrase {
-    parent: u32,
-    letter: u16,
-    len: usize,
-}
-
-impl NewPhrase {
-    /// The last phrase of a segment that is cut short.
-    const END_ALONE: NewPhrase = NewPhrase { parent: 0, letter: Alphabet::END, len: 1 };
-}
-
-struct Dictionary<'a> {
-    /// `(parent << LETTER_BITS | letter) << ID_BITS | phrase`, or [`Dictionary::EMPTY`].
-    slots: &'a mut [u64],
-    seed: u64,
-}
-
-impl Dictionary<'_> {
-    const EMPTY: u64 = 0;
-
-    /// Adds the shortest prefix of `letters` that is new, as `phrase`.
-    #[inline]
-    fn insert(&mut self, letters: &[u16], phrase: u32) -> NewPhrase {
-        let mut hash = self.seed;
-        let mut parent = 0;
-        let mut len = 0;
-        loop {
-            let ahead: &[u16; LOOKAHEAD] =
-                letters[len..].first_chunk().expect("the window ends in END letters");
-            let home_slots = ahead.map(|letter| {
-                hash = extend_hash(hash, letter);
-                let slot = self.home_slot(hash);
-                prefetch_at(self.slots, slot);
-                slot
-            });
-            for (&letter, slot) in ahead.iter().zip(home_slots) {
-                len += 1;
-                match self.find_or_insert(slot, parent, letter, phrase) {
-                    Some(child) => parent = child,
-                    None => return NewPhrase { parent, letter, len },
-                }
-            }
-        }
-    }
-
-    /// Scales the hash's upper half to the table, which is cheaper than a division.
-    #[inline(always)]
-    fn home_slot(&self, hash: u64) -> usize {
-        (((hash >> 32) * self.slots.len() as u64) >> 32) as usize
-    }
-
-    /// Probes from `slot` for the child of `parent` with `letter`. If there is none, `phrase` becomes it.
-    #[inline(always)]
-    fn find_or_insert(&mut self, mut slot: usize, parent: u32, letter: u16, phrase: u32) -> Option<u32> {
-        let key = (u64::from(parent) << LETTER_BITS) | u64::from(letter);
-        loop {
-            let entry = self.slots[slot];
-            if entry == Self::EMPTY {
-                self.slots[slot] = (key << ID_BITS) | u64::from(phrase);
-                return None;
-            }
-            if entry >> ID_BITS == key {
-                return Some((entry % (1 << ID_BITS)) as u32);
-            }
-            slot = if slot + 1 == self.slots.len() { 0 } else { slot + 1 };
-        }
-    }
-}
-
-/// The hash of a string, from that of all but its last letter.
-#[inline(always)]
-fn extend_hash(hash: u64, letter: u16) -> u64 {
-    /// 2^64 over the golden ratio: the multiplier of Fibonacci hashing.
-    const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
-    /// A product is best mixed in its high bits. This brings them down for the next one.
-    const ROTATION: u32 = 29;
-    (hash.rotate_left(ROTATION) ^ u64::from(letter)).wrapping_mul(MULTIPLIER)
-}
-
 #[cfg(test)]
 mod tests {
+    use std::collections::HashSet;
+
+    use rand::{Rng, SeedableRng, rngs::SmallRng};
+
     use super::*;
 
     fn chunk(text: &[u8]) -> Chunk {
@@ -205,7 +132,7 @@ mod tests {
 
     #[test]
     fn ananas_parses_as_in_the_paper() {
-        let parse = parse(&chunk(b"ananas"), 0, 100, &drop);
+        let parse = parse(&chunk(b"ananas"), 0, 100, 1, &drop);
         let [a, n, s] = [b'a', b'n', b's'].map(letter_of);
         assert_eq!(*parse.parents, [0, 0, 0, 1, 1, 0, 0]);
         assert_eq!(*parse.letters, [0, a, n, n, s, Alphabet::SEPARATOR, Alphabet::END]);
@@ -213,12 +140,33 @@ mod tests {
     }
 
     #[test]
+    fn scouts_on_any_threads_give_the_naive_parse() {
+        let mut rng = SmallRng::seed_from_u64(3);
+        let mut text: Vec<u8> = (0..1_500_000).map(|_| b"acgt"[rng.random_range(0..4)]).collect();
+        // Near repeats, whose phrases no scout can know.
+        text.extend_from_within(text.len() - 3000..);
+        text.extend([b'a'; 20_000]);
+
+        let mut known = HashSet::new();
+        let mut ends = vec![0];
+        for end in 1..=text.len() {
+            if known.insert(&text[ends[ends.len() - 1] as usize..end]) {
+                ends.push(end as u32);
+            }
+        }
+        for threads in [1, 3] {
+            let parse = parse(&chunk(&text), 0, usize::MAX, threads, &drop);
+            assert_eq!(parse.ends[..ends.len()], ends);
+        }
+    }
+
+    #[test]
     fn the_cap_on_phrases_ends_a_segment_and_the_next_resumes() {
         let chunk = chunk(b"ananas");
-        let first = parse(&chunk, 0, 5, &drop);
+        let first = parse(&chunk, 0, 5, 1, &drop);
         assert_eq!((first.text_len(), first.letters[4]), (4, Alphabet::END));
         assert_eq!(
-            *parse(&chunk, 4, 5, &drop).letters,
+            *parse(&chunk, 4, 5, 1, &drop).letters,
             [0, letter_of(b'a'), letter_of(b's'), Alphabet::SEPARATOR, 0]
         );
     }

@@ -4,6 +4,7 @@
 //! key from the ancestor that many letters up. No letter is read twice, so long runs cost no more
 //! than their text.
 
+use lzindex_common::map_parts;
 use lzindex_format::Alphabet;
 use lzindex_succinct::{
     MAX_DEPTH, PREFETCH_DISTANCE, Pages, TrieNode, bits_for, counts_to_starts, prefetch_at,
@@ -68,10 +69,10 @@ struct OpenNode {
 }
 
 /// Builds RevTrie over the phrases of `lz_trie`, leaving at most `max_bucket` ranks between parentheses.
-pub(super) fn build(lz_trie: &[TrieNode], letter_bits: u32, max_bucket: usize) -> RevTrie {
+pub(super) fn build(lz_trie: &[TrieNode], letter_bits: u32, max_bucket: usize, threads: usize) -> RevTrie {
     let layout = Layout::new(lz_trie.len(), letter_bits);
     let tails = tails(lz_trie, layout);
-    let mut items = sort_by_first_key(&tails, layout);
+    let mut items = sort_by_first_key(&tails, layout, threads);
     let items = &mut *items;
     // By LZTrie node: the ancestor whose key it now has, unless that is itself.
     let mut key_owners = Pages::<u32>::zeroed(lz_trie.len());
@@ -142,7 +143,7 @@ fn tails(lz_trie: &[TrieNode], layout: Layout) -> Pages<u64> {
 }
 
 /// An item for each node, sorted: a counting sort on the keys' top bits, then each bin in the cache.
-fn sort_by_first_key(tails: &[u64], layout: Layout) -> Pages<u64> {
+fn sort_by_first_key(tails: &[u64], layout: Layout, threads: usize) -> Pages<u64> {
     let bin_bits = layout.node_bits.min(MAX_BIN_BITS);
     let item_bits = layout.shift(0) + layout.letter_bits;
     let bin_of = |tail: u64| (tail >> (item_bits - bin_bits)) as usize;
@@ -159,11 +160,22 @@ fn sort_by_first_key(tails: &[u64], layout: Layout) -> Pages<u64> {
         items[*next_in_bin] = layout.with_node(tail, node);
         *next_in_bin += 1;
     }
+    // Each thread gets whole bins with about its share of the items.
+    let share = items.len().div_ceil(threads);
+    let mut shares: Vec<Vec<&mut [u64]>> = (0..threads).map(|_| Vec::new()).collect();
+    let mut rest = items;
     let mut start = 0;
     for end in next {
-        items[start..end].sort_unstable();
+        let (bin, later) = rest.split_at_mut(end - start);
+        shares[(start / share).min(threads - 1)].push(bin);
+        rest = later;
         start = end;
     }
+    map_parts(threads, shares, |bins| {
+        for bin in bins {
+            bin.sort_unstable();
+        }
+    });
     sorted
 }
 
