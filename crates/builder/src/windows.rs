@@ -111,6 +111,7 @@ impl WindowWriter {
         let settings = self.stored.settings.clone();
         let window = self.history.window.positions();
         self.keeps_history = settings.copies() != Copies::Never && !is_last;
+        self.history.window.count_newlines();
         let mut written_to = window.start;
         let Decided { matches, end } = self.find_copies(&settings, is_last)?;
         for found in matches {
@@ -126,7 +127,6 @@ impl WindowWriter {
         if settings.copies() == Copies::Never {
             return Ok(Decided { matches: Vec::new(), end: self.history.window.positions().end });
         }
-        self.history.window.count_newlines();
         let finder = match &mut self.finder {
             Some(finder) => finder,
             empty => empty.insert(Finder::new(settings, &mut self.history, self.old_index.take(), is_last)?),
