@@ -1,0 +1,108 @@
+//! Reading a file of which some sectors may be refused.
+
+use std::convert::Infallible;
+use std::fs::File;
+use std::io::{self, ErrorKind, Write};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+
+use crate::geometry::SECTOR;
+
+/// So many sectors are read at once. They stay in the second-level cache.
+const SECTORS_PER_READ: usize = 64;
+
+/// The bytes of a file.
+pub trait Disk: Sync {
+    /// As `pread`.
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize>;
+}
+
+impl Disk for File {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        FileExt::read_at(self, buffer, offset)
+    }
+}
+
+impl Disk for &[u8] {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        io::Read::read(&mut self.get(offset as usize..).unwrap_or_default(), buffer)
+    }
+}
+
+/// How much of a sector could be read. Zeros stand for the rest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reading {
+    Whole,
+    /// The file ends before the sector does.
+    Short,
+    Refused,
+}
+
+/// Fills `buffer` from the start of the sector `first` on.
+pub(crate) fn read_sectors(disk: &dyn Disk, first: usize, buffer: &mut [u8]) -> Reading {
+    let mut filled = 0;
+    let reading = loop {
+        if filled == buffer.len() {
+            break Reading::Whole;
+        }
+        match disk.read_at(&mut buffer[filled..], (first * SECTOR + filled) as u64) {
+            Ok(0) => break Reading::Short,
+            Ok(len) => filled += len,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(_) => break Reading::Refused,
+        }
+    };
+    buffer[filled..].fill(0);
+    reading
+}
+
+/// Calls `visit` with the number and the bytes of each of `sectors`.
+pub(crate) fn for_each_sector<E>(
+    disk: &dyn Disk,
+    sectors: Range<usize>,
+    mut visit: impl FnMut(usize, &[u8], Reading) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut buffer = vec![0; SECTORS_PER_READ.min(sectors.len()) * SECTOR];
+    for first in sectors.clone().step_by(SECTORS_PER_READ) {
+        let buffer = &mut buffer[..SECTORS_PER_READ.min(sectors.end - first) * SECTOR];
+        let are_whole = read_sectors(disk, first, buffer) == Reading::Whole;
+        for (sector, bytes) in (first..).zip(buffer.chunks_mut(SECTOR)) {
+            // One bad sector fails a read of many.
+            let reading = if are_whole { Reading::Whole } else { read_sectors(disk, sector, bytes) };
+            visit(sector, bytes, reading)?;
+        }
+    }
+    Ok(())
+}
+
+/// The bytes that cannot be read of a file of `len` bytes.
+pub fn refused_bytes(disk: &dyn Disk, len: u64) -> Vec<Range<u64>> {
+    let mut refused = Vec::new();
+    let Ok(()) = for_each_sector(disk, 0..(len as usize).div_ceil(SECTOR), |sector, _, reading| {
+        if reading == Reading::Refused {
+            refused.push(sector);
+        }
+        Ok::<_, Infallible>(())
+    });
+    stretches_of(refused.into_iter())
+}
+
+/// Writes a file of `len` bytes to `out`, with zeros for what cannot be read.
+pub fn copy_readable(disk: &dyn Disk, len: u64, out: &mut dyn Write) -> io::Result<()> {
+    for_each_sector(disk, 0..(len as usize).div_ceil(SECTOR), |sector, bytes, _| {
+        out.write_all(&bytes[..SECTOR.min(len as usize - sector * SECTOR)])
+    })
+}
+
+/// The bytes of `sectors`, which ascend, joined where they touch.
+pub(crate) fn stretches_of(sectors: impl Iterator<Item = usize>) -> Vec<Range<u64>> {
+    let mut stretches: Vec<Range<u64>> = Vec::new();
+    for sector in sectors {
+        let start = (sector * SECTOR) as u64;
+        match stretches.last_mut() {
+            Some(last) if last.end == start => last.end += SECTOR as u64,
+            _ => stretches.push(start..start + SECTOR as u64),
+        }
+    }
+    stretches
+}
