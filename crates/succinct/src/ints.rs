@@ -4,6 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::error::{Result, damaged, ensure};
+use crate::guard::Guard;
 use crate::prefetch::prefetch_at;
 
 const CACHE_LINE: u64 = 64;
@@ -33,10 +34,37 @@ pub fn stored_len(len: u64, width: u32) -> Option<u64> {
     bytes.checked_add(PADDING)?.checked_next_multiple_of(CACHE_LINE)
 }
 
+/// [`stored_len`] of an array that exists.
+#[inline]
+fn padded_len(len: usize, width: u32) -> usize {
+    ((len * width as usize).div_ceil(8) + PADDING as usize).next_multiple_of(CACHE_LINE as usize)
+}
+
+/// The bytes at `range` of the array at `address`, which has `len` integers of `width` bits.
+#[cold]
+#[inline(never)]
+fn read_through(
+    guard: Option<&Guard>,
+    address: usize,
+    len: usize,
+    width: u32,
+    range: Range<usize>,
+) -> Result<&[u8]> {
+    match guard {
+        Some(guard) if range.start <= range.end && range.end <= padded_len(len, width) => {
+            guard.read(address + range.start..address + range.end)
+        }
+        _ => Err(damaged(PAST_THE_END)),
+    }
+}
+
 /// A borrowed [`IntVec`](crate::IntVec). A read costs one cache miss.
 #[derive(Clone, Copy)]
 pub struct Ints<'a> {
+    /// Cut to nothing if there is a guard. Every read then fails its bounds check and turns to the guard,
+    /// so that other reads pay nothing for the choice.
     bytes: &'a [u8],
+    guard: Option<&'a Guard>,
     len: usize,
     width: u32,
     mask: u64,
@@ -47,7 +75,13 @@ impl<'a> Ints<'a> {
     pub fn new(bytes: &'a [u8], len: u64, width: u32) -> Result<Self> {
         ensure(width <= MAX_UNALIGNED_WIDTH || width == 64, "an array has an impossible width")?;
         ensure(stored_len(len, width) == Some(bytes.len() as u64), "an array has the wrong size")?;
-        Ok(Ints { bytes, len: len as usize, width, mask: low_mask(width) })
+        Ok(Ints { bytes, guard: None, len: len as usize, width, mask: low_mask(width) })
+    }
+
+    /// A view whose reads all pass `guard`, which is that of the file that holds the array.
+    #[must_use]
+    pub fn guarded(self, guard: &'a Guard) -> Self {
+        Ints { bytes: &self.bytes[..0], guard: Some(guard), ..self }
     }
 
     /// The number of integers.
@@ -67,16 +101,60 @@ impl<'a> Ints<'a> {
         self.width
     }
 
-    /// The stored bytes, with their padding.
-    #[inline(always)]
+    /// The stored bytes, with their padding. They do not pass the guard: this is for checksums.
     pub fn stored(&self) -> &'a [u8] {
-        self.bytes
+        let start = self.bytes.as_ptr().addr();
+        let whole = start..start + padded_len(self.len, self.width);
+        self.guard.and_then(|guard| guard.unverified(whole)).unwrap_or(self.bytes)
+    }
+
+    /// Fails unless the integers have 8 bits.
+    pub fn ensure_bytes(&self) -> Result<()> {
+        ensure(self.width == 8, "a byte array has another width")
     }
 
     /// The content of an array of 8-bit integers.
     pub fn as_bytes(&self) -> Result<&'a [u8]> {
-        ensure(self.width == 8, "a byte array has another width")?;
-        Ok(&self.bytes[..self.len])
+        self.ensure_bytes()?;
+        self.read(0..self.len)
+    }
+
+    /// Some of the stored bytes.
+    #[inline(always)]
+    pub fn read(&self, range: Range<usize>) -> Result<&'a [u8]> {
+        match self.bytes.get(range.clone()) {
+            Some(bytes) => Ok(bytes),
+            None => self.read_guarded(range),
+        }
+    }
+
+    /// The `N` stored bytes from `start` on.
+    #[inline(always)]
+    pub(crate) fn array<const N: usize>(&self, start: usize) -> Result<&'a [u8; N]> {
+        match self.bytes.get(start..start.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
+            Some(bytes) => Ok(bytes),
+            None => self.array_guarded(start),
+        }
+    }
+
+    /// The stored bytes are cut into pieces of `N`. This is the piece with this `number`.
+    #[inline(always)]
+    pub(crate) fn piece<const N: usize>(&self, number: usize) -> Result<&'a [u8; N]> {
+        match self.bytes.as_chunks().0.get(number) {
+            Some(piece) => Ok(piece),
+            None => self.array_guarded(number.saturating_mul(N)),
+        }
+    }
+
+    #[inline(always)]
+    fn array_guarded<const N: usize>(&self, start: usize) -> Result<&'a [u8; N]> {
+        self.read_guarded(start..start.wrapping_add(N))?.first_chunk().ok_or_else(|| damaged(PAST_THE_END))
+    }
+
+    /// Passes the fields by value, so that the caller can keep them in registers.
+    #[inline(always)]
+    fn read_guarded(&self, range: Range<usize>) -> Result<&'a [u8]> {
+        read_through(self.guard, self.bytes.as_ptr().addr(), self.len, self.width, range)
     }
 
     /// The integer at `index`.
@@ -112,19 +190,18 @@ impl<'a> Ints<'a> {
     /// At least 57 bits of the array, the lowest being its bit number `bit`.
     #[inline(always)]
     pub(crate) fn bits_from(&self, bit: usize) -> Result<u64> {
-        match self.bytes.get(bit / 8..bit / 8 + 8).and_then(<[u8]>::first_chunk) {
-            Some(&bytes) => Ok(u64::from_le_bytes(bytes) >> (bit % 8)),
-            None => Err(damaged(PAST_THE_END)),
-        }
+        Ok(u64::from_le_bytes(*self.array(bit / 8)?) >> (bit % 8))
     }
 
     /// `N` whole 64-bit words, from word number `first`.
     #[inline(always)]
     pub(crate) fn words<const N: usize>(&self, first: usize) -> Result<[u64; N]> {
-        match self.bytes.as_chunks::<8>().0.get(first..).and_then(<[_]>::first_chunk::<N>) {
-            Some(words) => Ok(words.map(u64::from_le_bytes)),
-            None => Err(damaged(PAST_THE_END)),
+        if let Some(words) = self.bytes.as_chunks::<8>().0.get(first..).and_then(<[_]>::first_chunk::<N>) {
+            return Ok(words.map(u64::from_le_bytes));
         }
+        let bytes = self.read_guarded(first.saturating_mul(8)..first.saturating_add(N).saturating_mul(8))?;
+        let words = bytes.as_chunks::<8>().0.first_chunk::<N>().ok_or_else(|| damaged(PAST_THE_END))?;
+        Ok(words.map(u64::from_le_bytes))
     }
 
     /// Whether `other` holds the same integers, at whatever width.
@@ -132,7 +209,7 @@ impl<'a> Ints<'a> {
         if self.len != other.len {
             return false;
         }
-        let same_bytes = self.width == other.width && self.bytes == other.bytes;
+        let same_bytes = self.width == other.width && self.stored() == other.stored();
         same_bytes || (0..self.len).all(|index| self.get(index) == other.get(index))
     }
 
@@ -146,6 +223,12 @@ impl<'a> Ints<'a> {
     #[inline(always)]
     pub(crate) fn prefetch_bit(&self, bit: usize) {
         prefetch_at(self.bytes, bit / 8);
+    }
+
+    /// Starts loading the stored byte at `offset`. Any offset is harmless.
+    #[inline(always)]
+    pub(crate) fn prefetch_byte(&self, offset: usize) {
+        prefetch_at(self.bytes, offset);
     }
 
     /// The first of `indexes` whose integer is not below `value`, or their end. Those integers are sorted.

@@ -16,7 +16,7 @@ const MAX_VARINT_BYTES: usize = 3;
 /// A list of byte strings, each stored as what it adds to the one before. Every sixteenth is whole.
 #[derive(Clone, Copy)]
 pub struct Strings<'a> {
-    coded: &'a [u8],
+    coded: Ints<'a>,
     group_starts: Ints<'a>,
 }
 
@@ -42,13 +42,20 @@ impl<'a> Strings<'a> {
 
     /// Views the parts.
     pub fn new([coded, group_starts]: [Ints<'a>; 2]) -> Result<Self> {
-        Ok(Strings { coded: coded.as_bytes()?, group_starts })
+        coded.ensure_bytes()?;
+        Ok(Strings { coded, group_starts })
     }
 
     /// The string at `index`.
     pub fn get(&self, index: usize) -> Result<Vec<u8>> {
-        let start = self.group_starts.index(index / PER_GROUP)?;
-        let mut rest = self.coded.get(start..).ok_or_else(|| damaged("a string starts outside its list"))?;
+        let group = index / PER_GROUP;
+        let start = self.group_starts.index(group)?;
+        let mut end = self.coded.len();
+        if group + 1 < self.group_starts.len() {
+            end = end.min(self.group_starts.index(group + 1)?);
+        }
+        ensure(start <= end, "a string starts outside its list")?;
+        let mut rest = self.coded.read(start..end)?;
         let mut string = Vec::new();
         for _ in 0..=index % PER_GROUP {
             let shared = take_varint(&mut rest)?;

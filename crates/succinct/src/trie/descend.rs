@@ -5,10 +5,10 @@ use std::hint::select_unpredictable;
 use super::subtree::Subtree;
 use super::view::{IMPOSSIBLE_DEPTH, MAX_DEPTH, Span, Trie};
 use crate::cpu::{Cpu, LETTERS_PER_VECTOR, dispatch};
-use crate::error::{Result, damaged, ensure, minus};
+use crate::error::{Result, ensure, minus};
+use crate::ints::Ints;
 use crate::ints::low_mask;
 use crate::parens::{WINDOW, sibling_closes};
-use crate::prefetch::prefetch_at;
 
 /// Few strings get deeper into the crown. Only memory is reserved by this.
 const USUAL_CROWN_DEPTH: usize = 16;
@@ -118,7 +118,7 @@ impl Trie<'_> {
     #[inline(always)]
     fn descend_crown(&self, cpu: Cpu, strings: &[&[u16]], by_depth: &mut Vec<u32>) -> Result<Vec<Exit>> {
         // Copies can stay in registers, whatever the loop writes.
-        let letters = self.crown_letters.stored();
+        let letters = self.crown_letters;
         let first_child = self.crown_first_child;
 
         let (start, end) = first_child.peek_pair(0)?;
@@ -141,7 +141,7 @@ impl Trie<'_> {
                     exits[string] = Exit { walk, depth: depth as u32, next_child: Exit::STRING_ENDS };
                     continue;
                 };
-                let child = find_crown_child(cpu, letters, walk.children, letter)?;
+                let child = find_crown_child(cpu, &letters, walk.children, letter)?;
                 self.crown_subtrees.prefetch(child.number);
                 if !child.has_letter {
                     let next_child = child.number.min(walk.children.end as usize) as u32;
@@ -150,7 +150,7 @@ impl Trie<'_> {
                 }
 
                 let (start, end) = first_child.peek_pair(child.number)?;
-                prefetch_at(letters, size_of::<u16>() * start as usize);
+                letters.prefetch_byte(size_of::<u16>() * start as usize);
                 // Which child the next round takes is not known yet: aim a little past the first.
                 first_child.prefetch(start as usize + 2);
                 let crown_node = child.number as u32;
@@ -253,14 +253,11 @@ impl Trie<'_> {
 
 /// Looks for `letter` among `children`, a vector of the crown's 16-bit `letters` at a time.
 #[inline(always)]
-fn find_crown_child(cpu: Cpu, letters: &[u8], children: Span, letter: u16) -> Result<CrownChild> {
+fn find_crown_child(cpu: Cpu, letters: &Ints, children: Span, letter: u16) -> Result<CrownChild> {
     let mut number = children.start as usize;
     let end = children.end as usize;
     loop {
-        let bytes = size_of::<u16>() * number..size_of::<u16>() * (number + LETTERS_PER_VECTOR);
-        let Some(vector) = letters.get(bytes).and_then(<[u8]>::first_chunk) else {
-            return Err(damaged("the crown points outside itself"));
-        };
+        let vector = letters.array(size_of::<u16>() * number)?;
         let smaller = cpu.leading_below(vector, letter);
         number += smaller;
         if smaller < LETTERS_PER_VECTOR || number >= end {

@@ -7,7 +7,6 @@ use crate::bits::select_one;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::{Result, ensure, minus};
 use crate::ints::{Ints, MAX_PAIR_WIDTH, bits_for, low_mask};
-use crate::prefetch::prefetch_at;
 
 /// The deepest that a node may be.
 pub const MAX_DEPTH: usize = u16::MAX as usize;
@@ -160,8 +159,8 @@ impl<'a> Trie<'a> {
         let block = node / BLOCK;
         self.blocks.prefetch(block);
         let first_byte = block * BLOCK_BYTES;
-        prefetch_at(self.parens.stored(), first_byte.wrapping_sub(MARGIN));
-        prefetch_at(self.parens.stored(), first_byte + BLOCK_BYTES + MARGIN);
+        self.parens.prefetch_byte(first_byte.wrapping_sub(MARGIN));
+        self.parens.prefetch_byte(first_byte + BLOCK_BYTES + MARGIN);
     }
 
     #[inline(always)]

@@ -50,7 +50,7 @@ impl<'s> Scan<'s> {
         if self.cpu.is_extended() && !all_are_wanted && self.remaining.len() > avx2::TOO_FEW {
             #[allow(unsafe_code)]
             // SAFETY: `is_extended` holds only after AVX2 and BMI2 were detected.
-            return Ok(Some(unsafe { self.step_with_vectors() }));
+            return unsafe { self.step_with_vectors() }.map(Some);
         }
 
         let first = self.remaining.start;
@@ -72,7 +72,7 @@ impl<'s> Scan<'s> {
     #[cfg(target_arch = "x86_64")]
     #[inline]
     #[target_feature(enable = "avx2,bmi2")]
-    fn step_with_vectors(&mut self) -> Hits {
+    fn step_with_vectors(&mut self) -> Result<Hits> {
         // A vector's eight integers must start on a byte, so the step may begin early.
         let early = self.remaining.start % avx2::LANES;
         let first = self.remaining.start - early;
@@ -80,10 +80,12 @@ impl<'s> Scan<'s> {
         self.remaining.start = first + len;
 
         let width = self.ints.width();
-        let bytes = &self.ints.stored()[first / avx2::LANES * width as usize..];
+        let vectors = len.div_ceil(avx2::LANES);
+        let start = first / avx2::LANES * width as usize;
+        let bytes = self.ints.read(start..start + (vectors - 1) * width as usize + avx2::VECTOR_BYTES)?;
         let wanted = self.lowest..self.lowest + self.wanted_len;
-        let bits = avx2::hits(bytes, width, len.div_ceil(avx2::LANES), wanted);
-        Hits { first, bits: self.cpu.low_bits(bits, len) & (u64::MAX << early) }
+        let bits = avx2::hits(bytes, width, vectors, wanted);
+        Ok(Hits { first, bits: self.cpu.low_bits(bits, len) & (u64::MAX << early) })
     }
 }
 
@@ -96,6 +98,7 @@ mod avx2 {
 
     /// The integers in a vector. Packed, they take as many bytes as each has bits.
     pub(super) const LANES: usize = 8;
+    pub(super) const VECTOR_BYTES: usize = size_of::<__m256i>();
     /// Up to this many integers, setting up vectors costs more than it saves.
     pub(super) const TOO_FEW: usize = 3;
 
@@ -150,7 +153,7 @@ mod avx2 {
         let mut hits = 0;
         for vector in 0..vectors {
             // An array's padding covers a vector's bytes even from its last integers.
-            let bytes = &bytes[vector * width..][..size_of::<__m256i>()];
+            let bytes = &bytes[vector * width..][..VECTOR_BYTES];
             let half = |from: usize| bytemuck::pod_read_unaligned(&bytes[from..from + size_of::<__m128i>()]);
             let loaded = _mm256_set_m128i(half(upper_half_start(width)), half(0));
             let aligned = _mm256_srlv_epi32(_mm256_shuffle_epi8(loaded, shuffle), shifts);

@@ -5,9 +5,8 @@
 //! of 64 digits, and one word with the low bits of 32 more below their high bits.
 
 use crate::cpu::Cpu;
-use crate::error::{Result, damaged, ensure};
+use crate::error::{Result, ensure};
 use crate::ints::Ints;
-use crate::prefetch::prefetch_at;
 
 pub(super) const DIGIT_BITS: u32 = 2;
 /// The different digits, and so the children of a node.
@@ -15,6 +14,8 @@ pub(super) const ARITY: usize = 1 << DIGIT_BITS;
 pub(super) const WORDS_PER_LINE: usize = 8;
 pub(super) const DIGITS_PER_LINE: usize = (WORDS_PER_LINE - 1) * 64 / DIGIT_BITS as usize;
 pub(super) const GROUPS_PER_LINE: usize = DIGITS_PER_LINE.div_ceil(64);
+const LINE_BYTES: usize = WORDS_PER_LINE * size_of::<u64>();
+const RUN_COUNTS_BYTES: usize = ARITY * size_of::<u32>();
 /// So many lines hold fewer than 2^16 digits, which keeps the counts within a line at 16 bits.
 pub(super) const LINES_PER_RUN: usize = 256;
 
@@ -68,6 +69,7 @@ fn decode_line(words: [u64; WORDS_PER_LINE]) -> ([u16; ARITY], [Planes; GROUPS_P
 #[derive(Clone, Copy)]
 pub(super) struct Levels<'a> {
     lines: Ints<'a>,
+    /// For each run: the count of each digit, from the start of its level to the run.
     run_counts: Ints<'a>,
     lines_per_level: usize,
 }
@@ -89,27 +91,24 @@ impl<'a> Levels<'a> {
 
     #[inline(always)]
     pub(super) fn level(&self, level: u32) -> Level<'a> {
-        let lines = self.lines_per_level;
-        let runs = lines.div_ceil(LINES_PER_RUN);
-        let (all_lines, _) = self.lines.stored().as_chunks();
-        let (all_run_counts, _) = self.run_counts.stored().as_chunks();
         Level {
-            lines: &all_lines[level as usize * lines..][..lines],
-            run_counts: &all_run_counts[level as usize * runs..][..runs],
+            levels: *self,
+            first_line: level as usize * self.lines_per_level,
+            first_run: level as usize * self.lines_per_level.div_ceil(LINES_PER_RUN),
         }
     }
 }
 
 pub(super) struct Level<'a> {
-    lines: &'a [[u8; WORDS_PER_LINE * size_of::<u64>()]],
-    /// For each run: the count of each digit, from the start of the level to the run.
-    run_counts: &'a [[u8; ARITY * size_of::<u32>()]],
+    levels: Levels<'a>,
+    first_line: usize,
+    first_run: usize,
 }
 
 impl Level<'_> {
     #[inline(always)]
     pub(super) fn prefetch(&self, position: u32) {
-        prefetch_at(self.lines, line_number(position));
+        self.levels.lines.prefetch_byte(LINE_BYTES * (self.first_line + line_number(position)));
     }
 
     /// How often each digit occurs before `position`.
@@ -135,10 +134,10 @@ impl Level<'_> {
     #[inline(always)]
     fn line(&self, position: u32) -> Result<Line> {
         let number = line_number(position);
-        let (Some(&line), Some(&run)) = (self.lines.get(number), self.run_counts.get(number / LINES_PER_RUN))
-        else {
-            return Err(damaged("a position is outside Range"));
-        };
+        ensure(number < self.levels.lines_per_level, "a position is outside Range")?;
+        let line: [u8; LINE_BYTES] = *self.levels.lines.piece(self.first_line + number)?;
+        let run: [u8; RUN_COUNTS_BYTES] =
+            *self.levels.run_counts.piece(self.first_run + number / LINES_PER_RUN)?;
         let before_run: [u32; ARITY] = bytemuck::cast(run);
         let (in_run, groups) = decode_line(bytemuck::cast(line));
         Ok(Line {
