@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use crate::lock::unless_missing;
@@ -17,6 +17,8 @@ const ORDINARY: u32 = 0o666;
 /// Writes go out in whole, aligned pieces of this size. The page cache can then keep the file in huge
 /// pages, and a query that maps it takes one fault and one TLB entry where it would take hundreds.
 const PIECE: usize = 2 << 20;
+/// So many bytes stay in the second-level cache.
+const READ_BACK_LEN: usize = 256 << 10;
 
 /// A file being written beside its destination.
 pub struct Output {
@@ -39,7 +41,7 @@ impl Output {
             Some(file) => (file, None),
             None => {
                 let create = |name: &str| {
-                    File::options().write(true).create_new(true).mode(mode).open(folder.join(name))
+                    File::options().read(true).write(true).create_new(true).mode(mode).open(folder.join(name))
                 };
                 let (temporary, file) = Temporary::create(folder, create)?;
                 (file, Some(temporary))
@@ -51,6 +53,18 @@ impl Output {
     /// The number of bytes written so far.
     pub fn position(&self) -> u64 {
         self.position
+    }
+
+    /// Writes to `out` what has been written here, from `start` on.
+    pub fn read_back(&self, start: u64, out: &mut dyn Write) -> io::Result<()> {
+        let flushed = self.position - self.pending.len() as u64;
+        let mut buffer = vec![0; READ_BACK_LEN.min(flushed as usize)];
+        for offset in (start..flushed).step_by(READ_BACK_LEN) {
+            let part = &mut buffer[..READ_BACK_LEN.min((flushed - offset) as usize)];
+            self.file.read_exact_at(part, offset).map_err(during("reading it back"))?;
+            out.write_all(part)?;
+        }
+        out.write_all(&self.pending[start.saturating_sub(flushed) as usize..])
     }
 
     /// Overwrites the first bytes with `header`, syncs the file and renames it into place. After an
@@ -121,7 +135,7 @@ mod unnamed {
 
     /// `None` where the file system has no `O_TMPFILE`, or there is no `/proc` to name the file through.
     pub(super) fn create(folder: &Path, mode: u32) -> Option<File> {
-        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(mode)).ok()?);
         Path::new(&by_descriptor(&file)).exists().then_some(file)
     }
