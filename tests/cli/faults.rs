@@ -213,7 +213,7 @@ fn a_file_that_changes_while_it_is_read_is_stored_consistently() {
 #[test]
 fn verify_lists_what_damage_affects_and_salvage_restores_the_rest() {
     let folder = Folder::indexed(&[("first", b"one\n"), ("second", b"two\n")]);
-    folder.line("build -o i.lzi --segment-size 5 first second").ok();
+    folder.line("build -o i.lzi --parity 0 --segment-size 5 first second").ok();
     assert_eq!(folder.line("extract i.lzi --to intact --salvage").ok(), "");
     let intact = folder.read("i.lzi");
     // The first section follows the header and the first table.

@@ -24,7 +24,7 @@ fn open_error(built: &Built, bytes: &[u8]) -> FormatError {
 
 #[test]
 fn errors_say_whether_a_file_is_cut_newer_or_foreign() {
-    let built = build(&[b"some text"], BuildOptions::new());
+    let built = build(&[b"some text"], without_parity());
     let mut file = fs::read(&built.path).unwrap();
     for len in 1..file.len() {
         assert!(
@@ -50,7 +50,7 @@ struct Victim {
 impl Victim {
     fn new(documents: &[Vec<u8>], options: BuildOptions, aimed_at: &'static [u16]) -> Self {
         let built = build(documents, options);
-        let mut builder = BuildOptions::new().update(&built.path).unwrap();
+        let mut builder = without_parity().update(&built.path).unwrap();
         assert!(builder.remove("1"));
         builder.finish().unwrap();
         let intact = fs::read(&built.path).unwrap();
@@ -59,7 +59,7 @@ impl Victim {
 
     fn of_several_segments(rng: &mut SmallRng, len: usize, profile: Profile) -> Self {
         let text = wordy_text(rng, b"abcdef \n", len);
-        let options = BuildOptions::new().segment_size(len as u64 * 2 / 3).profile(profile);
+        let options = without_parity().segment_size(len as u64 * 2 / 3).profile(profile);
         Victim::new(&cut(rng, &text, 5), options, &[])
     }
 
@@ -69,7 +69,7 @@ impl Victim {
         let mut documents = history(rng, first, 7);
         documents.insert(0, wordy_text(rng, b"abc\n", 40));
         let tuning = CopyTuning::new(8, margin, 64, 100_000);
-        let options = BuildOptions::new().segment_size(len as u64).copies(Copies::Always).copy_tuning(tuning);
+        let options = without_parity().segment_size(len as u64).copies(Copies::Always).copy_tuning(tuning);
         let victim = Victim::new(&documents, options, &[2, 3, 6, 7, 8]);
         let decoded = Decoded::new(&victim.intact);
         assert!(decoded.depth() > 1 && decoded.has_removed_source());
@@ -80,7 +80,7 @@ impl Victim {
         let words = wordy_text(rng, b"abcdef \n", 200);
         let noise = random_bytes(rng, 1100);
         let documents = [words, noise.clone(), random_bytes(rng, 1100), noise[300..600].to_vec()];
-        let victim = Victim::new(&documents, BuildOptions::new().copies(copies), &[28]);
+        let victim = Victim::new(&documents, without_parity().copies(copies), &[28]);
         let info = victim.built.index.info();
         assert!(info.plain_bytes == 2200 && (info.copy_count > 0) == (copies == Copies::Always), "{info:?}");
         victim
@@ -186,7 +186,7 @@ fn damaged(
 ) -> (Built, [Vec<u8>; 4]) {
     let mut rng = SmallRng::seed_from_u64(19);
     let documents = [499, 999, 499, 700].map(|len| random_text(&mut rng, b"abc\n", len));
-    let built = build(&documents, BuildOptions::new().segment_size(1000));
+    let built = build(&documents, without_parity().segment_size(1000));
     let mut file = fs::read(&built.path).unwrap();
     let offset = blocks(&file).unwrap()[block_number];
     let sections = block(&file, offset).unwrap().1;
@@ -276,7 +276,7 @@ fn salvage_needs_neither_the_search_structures_nor_the_header_nor_the_catalog() 
 
 #[test]
 fn an_unknown_section_is_skipped_unless_it_is_required() {
-    let built = build(&[b"some text"], BuildOptions::new());
+    let built = build(&[b"some text"], without_parity());
     let intact = fs::read(&built.path).unwrap();
     let catalog = *blocks(&intact).unwrap().last().unwrap();
     let (table, sections) = block(&intact, catalog).unwrap();

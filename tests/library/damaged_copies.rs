@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use lzindex_builder::{BuildOptions, Copies, CopyTuning};
+use lzindex_builder::{Copies, CopyTuning};
 use lzindex_query::{DocumentId, Error, Index};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
@@ -30,8 +30,8 @@ impl Versions {
         let texts: Vec<_> = (0..12).map(|number| histories[number % 3][number / 3].clone()).collect();
         let tuning = CopyTuning::new(12, rng.random_range(0..6), 64, 100_000);
         let built =
-            build(&texts, BuildOptions::new().segment_size(250).copies(Copies::Always).copy_tuning(tuning));
-        let mut builder = BuildOptions::new().update(&built.path).unwrap();
+            build(&texts, without_parity().segment_size(250).copies(Copies::Always).copy_tuning(tuning));
+        let mut builder = without_parity().update(&built.path).unwrap();
         assert!(builder.remove("0"));
         builder.finish().unwrap();
         let file = fs::read(&built.path).unwrap();
@@ -174,8 +174,7 @@ impl Paragraphs {
         let paragraph: Vec<u8> = (150..210).collect();
         let documents: Vec<_> =
             (20..).take(Self::COUNT).map(|own: u8| [&[own], &paragraph[..], &[own]].concat()).collect();
-        let options =
-            BuildOptions::new().copies(Copies::Always).copy_tuning(CopyTuning::new(8, 3, 1, 100_000));
+        let options = without_parity().copies(Copies::Always).copy_tuning(CopyTuning::new(8, 3, 1, 100_000));
         let built = build(&documents, options);
         assert_eq!(built.index.info().copy_count, Self::COUNT as u64 - 1);
         let file = fs::read(&built.path).unwrap();
@@ -206,7 +205,7 @@ impl Paragraphs {
         let extracted = index.extract(DocumentId::new(document), 0..text.len() as u64);
         assert!(matches!(extracted, Err(Error::Format(_))), "{extracted:?}");
         assert_eq!(index.verify().unwrap().faults[0].structure, "copies");
-        assert!(BuildOptions::new().update(&path).is_err());
+        assert!(without_parity().update(&path).is_err());
         assert!(!exercise(&path, &[&text[..3], &text[5..8], &text[1..40], text]));
 
         let salvaged = named_texts(&Index::salvage(&path).unwrap().index);

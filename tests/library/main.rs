@@ -1,6 +1,7 @@
 //! The builder and query crates together, held to naive scans.
 
 mod cases;
+mod checked;
 mod copies;
 mod damage;
 mod damaged_copies;
@@ -8,8 +9,10 @@ mod fixtures;
 mod lines;
 mod patterns;
 mod plain;
+mod repair;
 mod search;
 mod second_reader;
+mod second_reader_parity;
 mod second_reader_v2;
 mod shards;
 mod support;

@@ -11,7 +11,7 @@ use crate::support::*;
 #[test]
 fn random_bytes_hardly_grow_and_proteins_stay_indexed() {
     let mut rng = SmallRng::seed_from_u64(62);
-    let info = build(&[random_bytes(&mut rng, 400_000)], BuildOptions::new()).index.info();
+    let info = build(&[random_bytes(&mut rng, 400_000)], without_parity()).index.info();
     assert!(info.plain_bytes == 400_000 && info.index_bytes < 420_000, "{info:?}");
     let base64 = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     for alphabet in [&b"ACDEFGHIKLMNPQRSTVWY"[..], base64] {

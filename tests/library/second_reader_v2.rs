@@ -295,7 +295,7 @@ fn check(built: &Built, documents: &[Vec<u8>], removed: &[usize]) -> Vec<Decoded
     let decode = |expected: &[_]| {
         let decoded = Decoded::new(&std::fs::read(&built.path).unwrap());
         assert!(decoded.named_documents() == expected);
-        assert_eq!(array(&decoded.catalog, 1, 0)[20..], [1, 0, 0, 0]);
+        assert_eq!(array(&decoded.catalog, 1, 0)[20..26], [1, 0, 0, 0, 150, 0]);
         decoded.check_entries();
         decoded.check_grams();
         decoded.check_windows();

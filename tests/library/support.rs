@@ -26,6 +26,11 @@ pub fn build(documents: &[impl AsRef<[u8]>], options: BuildOptions) -> Built {
     Built { index: Index::open(&path).unwrap(), path, _folder: folder }
 }
 
+/// For tests of damage that the parity would mend, or would show up by itself.
+pub fn without_parity() -> BuildOptions {
+    BuildOptions::new().parity(0.0)
+}
+
 pub fn at(document: usize, offset: u64) -> Occurrence {
     Occurrence { document: DocumentId::new(document), offset }
 }

@@ -80,9 +80,12 @@ pub fn exercise(path: &Path, needles: &[&[u8]]) -> bool {
             .for_each_chunk(salvage.index.documents(), |_| GO_ON)
             .expect("what was salvaged can be read");
     }
+    let checkups = Index::check_files(path, 1);
     let Ok(index) = Index::open(path) else { return false };
+    let _ = index.checked().map(|checked| checked.locate(needles[0]));
     assert!(index.info().segments <= index.info().index_bytes);
     let is_sound = index.verify().unwrap().faults.is_empty();
+    assert!(!is_sound || checkups.unwrap()[0].is_sound());
     let _ = index.restore(index.documents(), |_| GO_ON);
     let mut texts = Vec::new();
     for id in index.documents() {

@@ -1,6 +1,6 @@
 //! Putting the texts of existing indexes and the new text into one file.
 
-use std::io::Write;
+use std::mem::take;
 use std::path::Path;
 
 use lzindex_atomic::Output;
@@ -9,19 +9,29 @@ use lzindex_format::{DocumentRecord, Layout, OldText, SegmentEntry};
 use lzindex_succinct::Damaged;
 
 use crate::documents::{Entry, Source};
-use crate::stored::{Blocks, StoredIndex};
+use crate::stored::StoredIndex;
 use crate::windows::WrittenText;
 use crate::{Error, Result};
 
-/// Copies the segments of `indexes` that `entries` need into the file for `path`. If the new text continues
+/// A file that has its new segments, and a place for everything else.
+pub(crate) struct Assembly {
+    pub(crate) output: Output,
+    pub(crate) layout: Layout,
+    /// The segments that are to follow, by the index that has them.
+    pub(crate) to_copy: Vec<(StoredIndex, Vec<SegmentEntry>)>,
+    /// Where those end.
+    pub(crate) catalog_offset: u64,
+}
+
+/// Places the segments of `indexes` that `entries` need in the file for `path`. If the new text continues
 /// the first of them, that one's positions end at `continued_to`, and the others still go between the two.
 pub(crate) fn assemble(
     path: &Path,
-    WrittenText { mut output, segments, copies }: WrittenText,
+    WrittenText { output, segments, copies }: WrittenText,
     indexes: Vec<StoredIndex>,
     continued_to: Option<u64>,
     entries: Vec<Entry>,
-) -> Result<(Output, Layout)> {
+) -> Result<Assembly> {
     let mut own_records = Vec::new();
     let mut records_by_index: Vec<Vec<DocumentRecord>> = vec![Vec::new(); indexes.len()];
     for Entry { record, source, .. } in entries {
@@ -35,15 +45,28 @@ pub(crate) fn assemble(
     let mut own_text = OldText::new(segments, copies, own_records);
 
     let mut layout = Layout::default();
+    let mut to_copy = Vec::new();
+    let mut free_from = output.position();
     for (number, (mut index, records)) in indexes.into_iter().zip(records_by_index).enumerate() {
         let blocks = index.blocks()?;
-        let place = |segment: &SegmentEntry, needed| copy_if(needed, segment, &blocks, &mut output, path);
+        let mut needed_segments = Vec::new();
+        let place = |segment: &SegmentEntry, is_needed: bool| {
+            if !is_needed {
+                return Ok(None);
+            }
+            let offset = free_from;
+            free_from += blocks.len_of(segment)?;
+            needed_segments.push(segment.clone());
+            Ok::<_, Error>(Some(offset))
+        };
         match continued_to {
             Some(end) if number == 0 => {
                 layout.append_start(&mut own_text, index.segments.len(), end, place)?
             }
-            _ => layout.append(OldText::new(index.segments, index.copies, records), place)?,
+            _ => layout
+                .append(OldText::new(take(&mut index.segments), take(&mut index.copies), records), place)?,
         }
+        to_copy.push((index, needed_segments));
     }
     layout.append(own_text, |segment, _| Ok::<_, Error>(Some(segment.offset)))?;
     if !layout.lost.is_empty() {
@@ -52,21 +75,5 @@ pub(crate) fn assemble(
     if layout.copy_entries() > MAX_COPY_ENTRIES {
         return Err(Error::TooManyCopies);
     }
-    Ok((output, layout))
-}
-
-/// Copies a segment if it is `needed`, and says where it now is.
-fn copy_if(
-    needed: bool,
-    segment: &SegmentEntry,
-    blocks: &Blocks,
-    output: &mut Output,
-    path: &Path,
-) -> Result<Option<u64>> {
-    if !needed {
-        return Ok(None);
-    }
-    let offset = output.position();
-    output.write_all(blocks.checked(segment)?).map_err(|error| Error::write(path, error))?;
-    Ok(Some(offset))
+    Ok(Assembly { output, layout, to_copy, catalog_offset: free_from })
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lzindex_atomic::{Output, lock};
-use lzindex_format::{DocumentRecord, Header, Origin, VERSION};
+use lzindex_format::{DocumentRecord, Origin};
 use lzindex_names::Selection;
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -12,6 +12,7 @@ use crate::assembly::assemble;
 use crate::copies::OldIndex;
 use crate::documents::{Documents, Slot, Source, check_name};
 use crate::identity::is_piped_record;
+use crate::sealing::seal;
 use crate::settings::Settings;
 use crate::stored::StoredIndex;
 use crate::text::{Failure, TextWriter};
@@ -207,22 +208,14 @@ impl Builder {
 
         let failed = |error: io::Error| Error::write(&path, error);
         let written = text.finish().map_err(failed)?;
-        let (mut output, layout) = assemble(&path, written, stored, continued_to, documents.into_entries())?;
-        let catalog_offset = output.position();
-        let catalog = layout.catalog(settings.stored_options());
-        let catalog_checksum = catalog.write_to(&mut output).map_err(failed)?;
-        let header =
-            Header { version: VERSION, file_len: output.position(), catalog_offset, catalog_checksum };
+        let assembly = assemble(&path, written, stored, continued_to, documents.into_entries())?;
+        let documents = assembly.layout.documents().len() as u64;
+        let text_bytes = assembly.layout.text_bytes();
+        let (output, header) = seal(assembly, &settings, &path)?;
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.
         let _lock = if held.is_some() { held } else { lock(&path).map_err(failed)? };
         let caveats =
             settings.check_wanted().and_then(|()| output.commit(&header.encode())).map_err(failed)?;
-        Ok(Summary {
-            documents: layout.documents().len() as u64,
-            text_bytes: layout.text_bytes(),
-            index_bytes: header.file_len,
-            caveats,
-            ..summary
-        })
+        Ok(Summary { documents, text_bytes, index_bytes: header.file_len, caveats, ..summary })
     }
 }

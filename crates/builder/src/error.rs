@@ -1,8 +1,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use lzindex_format::Origin;
 use lzindex_format::limits::{MAX_COPY_ENTRIES, MAX_DOCUMENTS, MAX_NAME_LEN, MAX_SEGMENT_SIZE};
+use lzindex_format::{Checkup, Origin};
 use lzindex_input::InputError;
 use lzindex_names::SelectionError;
 
@@ -101,6 +101,27 @@ pub enum Error {
         /// The size that was asked for.
         size: u64,
     },
+    /// The share of parity is negative or too large.
+    #[error("the parity must be 0 to 100 percent, found {percent}")]
+    Parity {
+        /// The share that was asked for.
+        percent: f64,
+    },
+    /// An index has more damage than its parity can mend.
+    #[error("{} cannot be repaired: {}", checkup.path.display(), loss(checkup))]
+    BeyondRepair {
+        /// The damage.
+        checkup: Checkup,
+    },
+}
+
+fn loss(checkup: &Checkup) -> String {
+    let bytes: u64 = checkup.lost.iter().map(|range| range.end - range.start).sum();
+    if checkup.has_parity {
+        format!("{bytes} bytes are damaged beyond what its parity can mend")
+    } else {
+        format!("up to {bytes} bytes are damaged or missing, and it has no parity")
+    }
 }
 
 fn place(record: &Option<(PathBuf, u64)>) -> String {

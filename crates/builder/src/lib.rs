@@ -15,10 +15,12 @@
 //!
 //! [`Builder::add_paths`] takes files and folders. [`BuildOptions::update`] starts from an existing
 //! index, to which documents can be added, [removed](Builder::remove) or [merged](Builder::merge).
+//! [`RepairOptions`] restores a damaged index from its parity.
 //!
-//! Input is streamed, so memory depends on the segment size and the threads and on the number of documents
-//! and copies, but not on the amount of text. The same documents and options give the same bytes at any number of threads. Nothing appears
-//! at the path until [`Builder::finish`] has synced the whole file and renamed it into place.
+//! Input is streamed, so memory depends on the segment size and the threads and on the number of
+//! documents and copies; the parity takes twice its own size. The same documents and options give the same
+//! bytes at any number of threads. Nothing appears at the path until
+//! [`Builder::finish`] has synced the whole file and renamed it into place.
 #![forbid(unsafe_code)]
 
 mod assembly;
@@ -34,6 +36,8 @@ mod merge;
 mod options;
 mod progress;
 mod prune;
+mod repair;
+mod sealing;
 mod segment;
 mod settings;
 mod stored;
@@ -47,12 +51,13 @@ pub use builder::Builder;
 pub use copy_tuning::CopyTuning;
 pub use error::Error;
 pub use lzindex_atomic::abandon_builds;
-pub use lzindex_format::{Compression, Copies, Profile};
+pub use lzindex_format::{Checkup, Compression, Copies, Profile};
 pub use lzindex_input::{InputError, InputOptions, Note};
 pub use lzindex_names::{Selection, SelectionError};
 pub use merge::OnConflict;
 pub use options::BuildOptions;
 pub use progress::Progress;
+pub use repair::{Repair, RepairOptions};
 pub use summary::Summary;
 
 type Result<T, E = Error> = std::result::Result<T, E>;

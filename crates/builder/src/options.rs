@@ -7,18 +7,21 @@ use lzindex_atomic::{is_foreign, lock};
 use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
 use lzindex_format::{Catalog, Copies, MAGIC, Map, Profile};
+use lzindex_parity::Share;
 
 use crate::settings::Settings;
 use crate::stored::StoredIndex;
 use crate::{Builder, CopyTuning, Error, Progress, Result, Summary};
 
-/// How to build an index. A profile, segment size or choice of copies that is not set is that of the index
-/// being updated, compacted or first merged; for a new index, the default profile, 128 MiB and [`Copies::Auto`].
+/// How to build an index. A profile, segment size, choice of copies or parity that is not set is that of the
+/// index being updated, compacted or first merged. A new index has the default profile, 128 MiB,
+/// [`Copies::Auto`] and 1.5%.
 #[derive(Clone, Debug, Default)]
 pub struct BuildOptions {
     profile: Option<Profile>,
     segment_size: Option<u64>,
     copies: Option<Copies>,
+    parity: Option<f64>,
     copy_tuning: CopyTuning,
     threads: usize,
     overwrite: bool,
@@ -50,6 +53,14 @@ impl BuildOptions {
     #[must_use]
     pub fn copies(self, copies: Copies) -> Self {
         Self { copies: Some(copies), ..self }
+    }
+
+    /// Sets how much larger the file may get for the checksums and parity by which it can be
+    /// [repaired](crate::RepairOptions): 0 to 100 `percent`. 0 stores none. Any other value stores at least
+    /// 32 KiB, and the checksums, which take 0.3%.
+    #[must_use]
+    pub fn parity(self, percent: f64) -> Self {
+        Self { parity: Some(percent), ..self }
     }
 
     /// **Internal:** for tests.
@@ -109,12 +120,13 @@ impl BuildOptions {
         let settings = self.settings()?;
         let lock = lock_existing(path)?;
         let (stored, records) = StoredIndex::open(path)?;
+        let changes_parity = settings.parity.is_some_and(|parity| parity != stored.parity());
         let mut builder = Builder::new(path, Some(lock), settings)?;
         let source = builder.continue_from(stored, &records);
         for record in records {
             builder.documents.insert(record, source)?;
         }
-        builder.changed = false;
+        builder.changed = changes_parity;
         Ok(builder)
     }
 
@@ -134,7 +146,9 @@ impl BuildOptions {
         if let Some(size) = self.segment_size.filter(|size| !(1..=MAX_SEGMENT_SIZE).contains(size)) {
             return Err(Error::SegmentSize { size });
         }
+        let share = |percent| Share::from_percent(percent).ok_or(Error::Parity { percent });
         Ok(Settings {
+            parity: self.parity.map(share).transpose()?,
             profile: self.profile,
             segment_size: self.segment_size,
             copies: self.copies,

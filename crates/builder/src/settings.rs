@@ -2,6 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use lzindex_format::{Copies, Profile, StoredOptions};
+use lzindex_parity::Share;
 
 use crate::copy_tuning::CopyTuning;
 use crate::{Error, Progress};
@@ -14,6 +15,7 @@ pub(crate) struct Settings {
     pub(crate) profile: Option<Profile>,
     pub(crate) segment_size: Option<u64>,
     pub(crate) copies: Option<Copies>,
+    pub(crate) parity: Option<Share>,
     pub(crate) copy_tuning: CopyTuning,
     pub(crate) threads: usize,
     pub(crate) progress: Arc<Progress>,
@@ -39,6 +41,7 @@ impl Settings {
             profile: self.profile(),
             segment_size: self.segment_size() as u64,
             copies: self.copies(),
+            parity: self.parity.unwrap_or(Share::DEFAULT),
         }
     }
 
@@ -55,6 +58,7 @@ impl Settings {
     pub(crate) fn inherit(&mut self, options: StoredOptions) {
         self.profile.get_or_insert(options.profile);
         self.copies.get_or_insert(options.copies);
+        self.parity.get_or_insert(options.parity);
         self.segment_size.get_or_insert(options.segment_size);
     }
 }

@@ -3,17 +3,19 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use lzindex_format::{
     Block, Catalog, CopyList, DocumentRecord, FormatError, Header, Manifest, Map, SegmentEntry,
 };
+use lzindex_parity::Share;
 use lzindex_succinct::ensure;
 
 use crate::{Error, Result};
 
 pub(crate) struct StoredIndex {
     pub(crate) path: PathBuf,
-    map: Option<Map>,
+    map: Option<Arc<Map>>,
     pub(crate) header: Header,
     pub(crate) manifest: Manifest,
     pub(crate) segments: Vec<SegmentEntry>,
@@ -23,7 +25,7 @@ pub(crate) struct StoredIndex {
 /// The bytes of a stored index's segments.
 pub(crate) struct Blocks {
     path: PathBuf,
-    map: Map,
+    map: Arc<Map>,
 }
 
 impl StoredIndex {
@@ -44,13 +46,18 @@ impl StoredIndex {
         self.header.file_len
     }
 
+    /// The parity that the file has. One of version 1 has none, whatever it passes on.
+    pub(crate) fn parity(&self) -> Share {
+        if self.header.geometry.is_some() { self.manifest.options.parity } else { Share::NONE }
+    }
+
     /// Gives up the mapping. The file must then stay as it is until its blocks are asked for.
     pub(crate) fn unmap(&mut self) {
         self.map = None;
     }
 
-    pub(crate) fn blocks(&mut self) -> Result<Blocks> {
-        let map = self.map.take().map_or_else(|| map_file(&self.path), Ok)?;
+    pub(crate) fn blocks(&self) -> Result<Blocks> {
+        let map = self.map.clone().map_or_else(|| map_file(&self.path), Ok)?;
         if Header::decode(&map) != Ok(self.header) {
             return Err(Error::index(&self.path, io::Error::other("it was replaced during the merge")));
         }
@@ -59,17 +66,28 @@ impl StoredIndex {
 }
 
 impl Blocks {
+    pub(crate) fn len_of(&self, segment: &SegmentEntry) -> Result<u64> {
+        Ok(self.open(segment)?.bytes().len() as u64)
+    }
+
     /// The bytes of one segment, once their checksums hold.
     pub(crate) fn checked(&self, segment: &SegmentEntry) -> Result<&[u8]> {
-        let damaged = |error| Error::index(&self.path, error);
-        let block = Block::open(&self.map, segment.offset, segment.checksum).map_err(damaged)?;
-        check_sections(&block).map_err(damaged)?;
+        let block = self.open(segment)?;
+        check_sections(&block).map_err(|error| Error::index(&self.path, error))?;
         Ok(block.bytes())
+    }
+
+    fn open(&self, segment: &SegmentEntry) -> Result<Block<'_>> {
+        Block::open(&self.map, segment.offset, segment.checksum)
+            .map_err(|error| Error::index(&self.path, error))
     }
 }
 
-fn map_file(path: &Path) -> Result<Map> {
-    File::open(path).and_then(|file| lzindex_format::map(&file)).map_err(|error| Error::index(path, error))
+fn map_file(path: &Path) -> Result<Arc<Map>> {
+    File::open(path)
+        .and_then(|file| lzindex_format::map(&file))
+        .map(Arc::new)
+        .map_err(|error| Error::index(path, error))
 }
 
 fn check_sections(block: &Block) -> Result<(), FormatError> {

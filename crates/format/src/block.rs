@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use lzindex_succinct::{Damaged, IntVec, Ints, LongSequence, ensure, stored_len};
+use lzindex_succinct::{Damaged, Guard, IntVec, Ints, LongSequence, ensure, stored_len};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::wire::Fields;
@@ -58,11 +58,26 @@ impl BlockWriter {
         Ok(())
     }
 
-    /// Writes the block, and returns the checksum of its table.
-    pub fn write_to(&self, out: &mut impl Write) -> io::Result<u64> {
+    /// The bytes that the block takes.
+    pub fn stored_len(&self) -> u64 {
+        table_len(self.sections.len()) as u64 + self.sections_len
+    }
+
+    /// The checksum of its table.
+    pub fn checksum(&self) -> u64 {
+        xxh3_64(&self.table())
+    }
+
+    fn table(&self) -> Vec<u8> {
         let mut table = [self.sections.len() as u64, self.sections_len, 0, 0].map(u64::to_le_bytes).concat();
         table.extend(&self.entries);
         table.resize(table_len(self.sections.len()), 0);
+        table
+    }
+
+    /// Writes the block, and returns the checksum of its table.
+    pub fn write_to(&self, out: &mut impl Write) -> io::Result<u64> {
+        let table = self.table();
         out.write_all(&table)?;
         for section in &self.sections {
             out.write_all(section.view().stored())?;
@@ -89,7 +104,7 @@ pub struct Section<'a> {
     structure: Structure,
     part: u16,
     ints: Ints<'a>,
-    checksum: u64,
+    pub(crate) checksum: u64,
 }
 
 impl<'a> Block<'a> {
@@ -141,6 +156,17 @@ impl<'a> Block<'a> {
         Ok(Block { bytes: &rest[..table.len() + sections_len], sections })
     }
 
+    /// Makes every read of the sections pass `guard`, which is that of the block's file, if there is one.
+    #[must_use]
+    pub fn guarded(mut self, guard: Option<&'a Guard>) -> Self {
+        if let Some(guard) = guard {
+            for section in &mut self.sections {
+                section.ints = section.ints.guarded(guard);
+            }
+        }
+        self
+    }
+
     /// The whole block. It can be copied to any aligned offset of any file.
     pub fn bytes(&self) -> &'a [u8] {
         self.bytes
@@ -157,6 +183,15 @@ impl<'a> Block<'a> {
             self.sections.iter().filter(|section| !section.is_intact()).map(Section::structure).collect();
         structures.dedup();
         structures
+    }
+
+    /// Each section with its bytes in the file, in which the block starts at `offset`.
+    pub(crate) fn placed_sections(&self, offset: u64) -> impl Iterator<Item = (Range<u64>, &Section<'a>)> {
+        let mut end = offset + table_len(self.sections.len()) as u64;
+        self.sections.iter().map(move |section| {
+            end += section.stored_len();
+            (end - section.stored_len()..end, section)
+        })
     }
 
     /// Every section, in stored order.

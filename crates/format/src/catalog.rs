@@ -1,6 +1,6 @@
 //! The last block of a file: the manifest, the list of segments, the copies and the documents.
 
-use lzindex_succinct::{Damaged, IntVec, ensure};
+use lzindex_succinct::{Damaged, Guard, IntVec, ensure};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::limits::MAX_SEGMENT_SIZE;
@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// A segment's table of sections alone takes more than this.
-const MIN_SEGMENT_BLOCK_LEN: usize = 1024;
+pub(crate) const MIN_SEGMENT_BLOCK_LEN: usize = 1024;
 
 /// The decoded list of segments, and views of the rest.
 pub struct Catalog<'a> {
@@ -39,8 +39,13 @@ impl<'a> Catalog<'a> {
 
     /// Reads the header and catalog of `file`. The cost does not depend on the number of documents.
     pub fn open(file: &'a [u8]) -> Result<Self, FormatError> {
+        Self::open_guarded(file, None)
+    }
+
+    /// [`Catalog::open`], with every read passing the file's `guard` if there is one.
+    pub fn open_guarded(file: &'a [u8], guard: Option<&'a Guard>) -> Result<Self, FormatError> {
         let header = Header::decode(file)?;
-        Self::read(Block::open(file, header.catalog_offset, header.catalog_checksum)?, file)
+        Self::read(Block::open(file, header.catalog_offset, header.catalog_checksum)?.guarded(guard), file)
     }
 
     /// Reads the catalog in `block`, which describes `file`.

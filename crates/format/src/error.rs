@@ -8,7 +8,9 @@ pub enum FormatError {
     #[error("not an lzindex file")]
     NotAnIndex,
     /// The end of the file is missing.
-    #[error("the index is truncated: expected at least {expected} bytes, found {found}")]
+    #[error(
+        "the index is truncated: expected at least {expected} bytes, found {found}; try `lzindex repair`"
+    )]
     Truncated {
         /// The length that the header gives, or the length of a header.
         expected: u64,
@@ -32,7 +34,7 @@ pub enum FormatError {
         structure: u16,
     },
     /// The file contradicts itself.
-    #[error("the index is damaged: {0}")]
+    #[error("the index is damaged: {0}; try `lzindex repair`")]
     Damaged(&'static str),
 }
 

@@ -1,4 +1,5 @@
-use lzindex_succinct::ensure;
+use lzindex_parity::{Geometry, Label, ends_in_table};
+use lzindex_succinct::{Damaged, ensure};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::FormatError;
@@ -23,21 +24,57 @@ pub struct Header {
     pub catalog_offset: u64,
     /// The checksum of the catalog's table.
     pub catalog_checksum: u64,
+    /// Where the parity is, if there is any.
+    pub geometry: Option<Geometry>,
 }
 
 impl Header {
     /// The stored bytes.
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = [&MAGIC[..], &self.version.to_le_bytes(), &[0; 4]].concat();
-        for field in [self.file_len, self.catalog_offset, self.catalog_checksum, 0, 0] {
+        for field in [self.file_len, self.catalog_offset, self.catalog_checksum] {
             bytes.extend(field.to_le_bytes());
         }
+        if let Some(geometry) = self.geometry {
+            bytes.extend(geometry.content_len().to_le_bytes());
+            bytes.extend((geometry.groups() as u32).to_le_bytes());
+            bytes.extend((geometry.parity_rows() as u32).to_le_bytes());
+        }
+        bytes.resize(CHECKSUM_AT, 0);
         bytes.extend(xxh3_64(&bytes).to_le_bytes());
         bytes
     }
 
+    /// The bytes before the checksums of sectors and the parity.
+    pub fn content_len(&self) -> u64 {
+        self.geometry.map_or(self.file_len, |geometry| geometry.content_len())
+    }
+
+    /// What the table of the sectors' checksums says about this file, if it has one.
+    pub fn label(&self) -> Option<Label> {
+        self.geometry.map(|geometry| Label { geometry, identity: self.catalog_checksum })
+    }
+
     /// Reads the header of `file`, and checks the file's length against it.
     pub fn decode(file: &[u8]) -> Result<Self, FormatError> {
+        let header = match Self::read(file) {
+            Err(FormatError::NotAnIndex) if ends_in_table(file) => {
+                return Err(
+                    Damaged("by its first bytes it is not an lzindex file, but it ends as one").into()
+                );
+            }
+            outcome => outcome?,
+        };
+        let found = file.len() as u64;
+        if found < header.file_len {
+            return Err(FormatError::Truncated { expected: header.file_len, found });
+        }
+        ensure(found == header.file_len, "the file is longer than its header says")?;
+        Ok(header)
+    }
+
+    /// Reads the header from the start of a `file`.
+    pub(crate) fn read(file: &[u8]) -> Result<Self, FormatError> {
         let found = file.len() as u64;
         if file.is_empty() || !MAGIC.starts_with(&file[..file.len().min(MAGIC.len())]) {
             return Err(FormatError::NotAnIndex);
@@ -51,19 +88,24 @@ impl Header {
             return Err(FormatError::NewerVersion { found: version, supported: VERSION });
         }
         let _reserved = fields.bytes(4)?;
-        let header = Header {
+        let mut header = Header {
             version,
             file_len: fields.u64()?,
             catalog_offset: fields.u64()?,
             catalog_checksum: fields.u64()?,
+            geometry: None,
         };
-        let _reserved = fields.bytes(16)?;
+        let content_len = fields.u64()?;
+        let groups = fields.u32()?;
+        let parity_rows = fields.u32()?;
         ensure(fields.u64()? == xxh3_64(&file[..CHECKSUM_AT]), "the header fails its checksum")?;
         ensure(version > 0, "the header has no version")?;
-        if found < header.file_len {
-            return Err(FormatError::Truncated { expected: header.file_len, found });
+        // In version 1 these fields are reserved.
+        if version > 1 && content_len > 0 {
+            header.geometry = Geometry::new(content_len, groups, parity_rows);
+            let fits = header.geometry.is_some_and(|geometry| geometry.file_len() == header.file_len);
+            ensure(fits, "the parity has an impossible shape")?;
         }
-        ensure(found == header.file_len, "the file is longer than its header says")?;
         Ok(header)
     }
 }

@@ -1,15 +1,17 @@
 //! The container of an lzindex file. **Internal:** this crate's API may change in any release.
 //!
-//! A file is a [`Header`], one [`Block`] for each segment, and a last block, the [`Catalog`]. A block
-//! is a table of sections, and each section is an array of packed integers with a checksum.
+//! A file is a [`Header`], one [`Block`] for each segment, a last block, the [`Catalog`], and parity.
+//! A block is a table of sections, and each section is an array of packed integers with a checksum.
 //! `formats/index-v1.md` and `index-v2.md` in the repository specify every byte.
 
 mod alphabet;
 mod block;
 mod catalog;
+mod checkup;
 mod copies;
 mod documents;
 mod error;
+mod guard;
 mod header;
 mod layout;
 pub mod limits;
@@ -17,6 +19,7 @@ mod manifest;
 mod map;
 mod origin;
 mod plain;
+mod sectors;
 mod segment_entry;
 mod stored_position;
 mod structure;
@@ -25,18 +28,21 @@ mod wire;
 pub use alphabet::Alphabet;
 pub use block::{Block, BlockWriter, Section};
 pub use catalog::{Catalog, fingerprint};
+pub use checkup::Checkup;
 pub use copies::{
     CopyEntry, CopyList, CopyTable, Covering, Source, StoredNewline, StoredPlace, StoredStart, TOO_DEEP,
     WeightedStretch, Weights,
 };
 pub use documents::{DocumentRecord, DocumentTable};
 pub use error::FormatError;
+pub use guard::guard;
 pub use header::{HEADER_LEN, Header, MAGIC, VERSION};
 pub use layout::{Layout, OldText, live_stretches, removed_by_segment};
 pub use manifest::{Copies, Manifest, Profile, StoredOptions};
 pub use map::{Map, map};
 pub use origin::{Compression, Origin, RecordFormat, Transcoding};
 pub use plain::{MISPLACED_STRETCH, PlainStretch, PlainStretches};
+pub use sectors::Sectors;
 pub use segment_entry::SegmentEntry;
 pub use stored_position::StoredPosition;
 pub use structure::Structure;

@@ -1,6 +1,7 @@
 //! The options and totals of a whole file.
 
 use bincode::config::{Config, standard};
+use lzindex_parity::Share;
 use lzindex_succinct::{Damaged, Result, ensure};
 use serde::{Deserialize, Serialize};
 
@@ -42,6 +43,8 @@ pub struct StoredOptions {
     pub segment_size: u64,
     /// Where new text gets copies.
     pub copies: Copies,
+    /// How much parity a new file gets.
+    pub parity: Share,
 }
 
 /// Options and totals of a whole file.
@@ -59,8 +62,8 @@ fn coding() -> impl Config {
 
 impl Manifest {
     pub(crate) fn encode(&self) -> Vec<u8> {
-        let StoredOptions { profile, segment_size, copies } = self.options;
-        bincode::serde::encode_to_vec((profile, segment_size, self.text_bytes, copies), coding())
+        let StoredOptions { profile, segment_size, copies, parity } = self.options;
+        bincode::serde::encode_to_vec((profile, segment_size, self.text_bytes, copies, parity.0), coding())
             .expect("a manifest is plain data")
     }
 
@@ -70,10 +73,12 @@ impl Manifest {
         ensure((1..=MAX_SEGMENT_SIZE).contains(&segment_size), "the manifest's segment size is impossible")?;
         // Version 1 ends here.
         let mut copies = Copies::Auto;
+        let mut parity = Share::DEFAULT;
         if len < bytes.len() {
-            (copies, _) =
+            ((copies, parity.0), _) =
                 bincode::serde::decode_from_slice(&bytes[len..], coding()).map_err(|_| UNREADABLE)?;
         }
-        Ok(Manifest { options: StoredOptions { profile, segment_size, copies }, text_bytes })
+        ensure(parity.0 <= Share::WHOLE.0, "the manifest's share of parity is impossible")?;
+        Ok(Manifest { options: StoredOptions { profile, segment_size, copies, parity }, text_bytes })
     }
 }

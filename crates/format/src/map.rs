@@ -8,6 +8,14 @@ pub type Map = memmap2::Mmap;
 
 /// Maps `file` for reading.
 pub fn map(file: &File) -> io::Result<Map> {
+    regular_len(file)?;
+    // SAFETY: the mapping is sound while nobody writes to or truncates the file. lzindex never does:
+    // it replaces an index by renaming a new file over it. `Index::open` documents this condition.
+    unsafe { Map::map(file) }
+}
+
+/// The length of `file`, which must be a regular one.
+pub(crate) fn regular_len(file: &File) -> io::Result<u64> {
     let metadata = file.metadata()?;
     if metadata.is_dir() {
         return Err(io::Error::new(
@@ -17,7 +25,5 @@ pub fn map(file: &File) -> io::Result<Map> {
     } else if !metadata.is_file() {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "an index must be a regular file"));
     }
-    // SAFETY: the mapping is sound while nobody writes to or truncates the file. lzindex never does:
-    // it replaces an index by renaming a new file over it. `Index::open` documents this condition.
-    unsafe { Map::map(file) }
+    Ok(metadata.len())
 }

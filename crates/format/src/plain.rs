@@ -17,7 +17,7 @@ pub const MISPLACED_STRETCH: &str = "a plain stretch is out of place";
 #[derive(Clone, Copy)]
 pub struct PlainStretches<'a> {
     /// Their bytes, end to end.
-    bytes: &'a [u8],
+    bytes: Ints<'a>,
     /// By stretch: its offset in the segment, where it ends in `bytes`, and the segment's line feeds before it.
     offsets: Ints<'a>,
     ends: Ints<'a>,
@@ -27,7 +27,7 @@ pub struct PlainStretches<'a> {
 }
 
 /// One plain stretch.
-pub struct PlainStretch<'a> {
+pub struct PlainStretch {
     /// Its offset in the segment.
     pub offset: usize,
     /// The offset in the indexed text of the separator that stands for it.
@@ -36,14 +36,19 @@ pub struct PlainStretch<'a> {
     pub plain_before: usize,
     /// The segment's line feeds before it.
     pub newlines_before: u64,
-    /// Its text.
-    pub bytes: &'a [u8],
+    /// Its length.
+    pub len: usize,
 }
 
-impl PlainStretch<'_> {
+impl PlainStretch {
     /// The offset in the segment after it.
     pub fn end(&self) -> usize {
-        self.offset + self.bytes.len()
+        self.offset + self.len
+    }
+
+    /// Where it is among the bytes of all stretches.
+    pub fn plain_range(&self) -> Range<usize> {
+        self.plain_before..self.plain_before + self.len
     }
 }
 
@@ -79,7 +84,7 @@ impl<'a> PlainStretches<'a> {
             return Ok(None);
         }
         let [bytes, offsets, ends, newlines_before, a, b, c, d] = block.parts(Structure::Plain)?;
-        let bytes = bytes.as_bytes()?;
+        bytes.ensure_bytes()?;
         let newlines = EliasFano::new([a, b, c, d])?;
         let are_narrow = [offsets, ends, newlines_before].iter().all(|ints| ints.width() <= u32::BITS);
         let fit = offsets.len().max(newlines.len()) <= bytes.len() && bytes.len() as u64 <= MAX_SEGMENT_SIZE;
@@ -92,9 +97,14 @@ impl<'a> PlainStretches<'a> {
         self.offsets.len()
     }
 
-    /// The bytes of them all.
-    pub fn bytes(&self) -> &'a [u8] {
-        self.bytes
+    /// The length of them all.
+    pub fn total_len(&self) -> usize {
+        self.bytes.len()
+    }
+
+    /// Part of the bytes of them all.
+    pub fn read(&self, range: Range<usize>) -> Result<&'a [u8]> {
+        self.bytes.read(range)
     }
 
     /// How much shorter than the segment the indexed text is.
@@ -103,7 +113,7 @@ impl<'a> PlainStretches<'a> {
     }
 
     /// The stretch with this number.
-    pub fn get(&self, number: usize) -> Result<PlainStretch<'a>> {
+    pub fn get(&self, number: usize) -> Result<PlainStretch> {
         let plain_before = if number == 0 { 0 } else { self.ends.index(number - 1)? };
         let end = self.ends.index(number)?;
         let offset = self.offsets.index(number)?;
@@ -113,7 +123,7 @@ impl<'a> PlainStretches<'a> {
             indexed_offset: offset - plain_before + number,
             plain_before,
             newlines_before: self.newlines_before.get(number)?,
-            bytes: &self.bytes[plain_before..end],
+            len: end - plain_before,
         })
     }
 

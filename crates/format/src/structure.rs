@@ -4,6 +4,8 @@
 pub enum Structure {
     /// No section: the header and the tables of sections.
     Headers = 0,
+    /// No section: the checksums of sectors and the parity, which follow the catalog.
+    Parity = u16::MAX - 1,
     /// A section that a later release added, and that this one skips.
     Unknown = u16::MAX,
     /// Options and totals of the whole file.
@@ -63,6 +65,7 @@ const fn known(structure: Structure, name: &'static str, parts: u16) -> Known {
 
 const KNOWN: &[Known] = &[
     known(Structure::Headers, "headers", 0),
+    known(Structure::Parity, "parity", 0),
     known(Structure::Manifest, "manifest", 1),
     known(Structure::Segments, "segments", 5),
     known(Structure::Documents, "documents", 6),

@@ -8,23 +8,27 @@ use std::time::Instant;
 
 use lzindex_common::thread_count;
 use lzindex_format::{Block, Catalog, FormatError, Map};
+use lzindex_succinct::Guard;
 
 use crate::control::Control;
 use crate::store::Store;
 use crate::{Error, Plan, Result, shards};
 
 /// A mapped file.
+#[derive(Clone)]
 struct MappedFile {
-    map: Map,
+    map: Arc<Map>,
     /// Set if it is one of a collection.
     shard: Option<PathBuf>,
     /// A catalog to use in place of its own.
-    catalog: Option<Vec<u8>>,
+    catalog: Option<Arc<[u8]>>,
+    /// Set if its reads are checked.
+    guard: Option<Arc<Guard>>,
 }
 
 self_cell::self_cell!(
     struct Mapped {
-        owner: Vec<Arc<MappedFile>>,
+        owner: Vec<MappedFile>,
         #[covariant]
         dependent: Store,
     }
@@ -40,7 +44,7 @@ pub struct Index {
 
 impl Index {
     /// Maps the index at `path`. This reads the header and each segment's table of sections, and no more.
-    /// On a damaged file every call still returns, but an answer may be wrong: see [`Index::open_verified`].
+    /// On a damaged file every call still returns, but an answer may be wrong: see [`Index::checked`].
     ///
     /// A folder is taken as [shards](Index::open_shards): its files named `*.lzi`, in order of name.
     ///
@@ -50,7 +54,7 @@ impl Index {
     pub fn open(path: impl AsRef<Path>) -> Result<Index> {
         match path.as_ref() {
             folder if folder.is_dir() => Self::open_shards(shards::list(folder)?),
-            file => Self::from_map(lzindex_format::map(&File::open(file)?)?, None, &[]),
+            file => Self::from_map(lzindex_format::map(&File::open(file)?)?.into(), None, &[]),
         }
     }
 
@@ -65,7 +69,9 @@ impl Index {
         let mut files = Vec::new();
         for path in paths {
             match File::open(&path).and_then(|file| lzindex_format::map(&file)) {
-                Ok(map) => files.push(Arc::new(MappedFile { map, shard: Some(path), catalog: None })),
+                Ok(map) => {
+                    files.push(MappedFile { map: map.into(), shard: Some(path), catalog: None, guard: None })
+                }
                 Err(error) if error.kind() == ErrorKind::OutOfMemory && !files.is_empty() => {
                     return Err(too_many);
                 }
@@ -85,19 +91,37 @@ impl Index {
         }
     }
 
-    pub(crate) fn from_map(map: Map, catalog: Option<Vec<u8>>, suspect_offsets: &[u64]) -> Result<Index> {
-        Self::from_files(vec![Arc::new(MappedFile { map, shard: None, catalog })], suspect_offsets)
+    /// A handle whose answers are right, or else [`FormatError::Damaged`], whatever accident has befallen the
+    /// file. It verifies each sector of 4 KiB the first time that a call reads it, and it and its clones
+    /// remember which have passed. In a file without parity, the unit is a whole section instead.
+    ///
+    /// Checksums do not show up a file that was made wrong on purpose: [`Index::open_verified`] does.
+    pub fn checked(&self) -> Result<Index> {
+        let mut files = self.mapped.borrow_owner().clone();
+        for file in files.iter_mut().filter(|file| file.guard.is_none()) {
+            let guard = lzindex_format::guard(&file.map);
+            file.guard = Some(guard.map_err(|error| in_shard(file.shard.as_deref(), error.into()))?.into());
+        }
+        Ok(Index { control: self.control.clone(), ..Self::from_files(files, &[])? })
     }
 
-    /// Each file as an index of its own, with its path if it is one of a collection.
+    pub(crate) fn from_map(
+        map: Arc<Map>,
+        catalog: Option<Arc<[u8]>>,
+        suspect_offsets: &[u64],
+    ) -> Result<Index> {
+        Self::from_files(vec![MappedFile { map, shard: None, catalog, guard: None }], suspect_offsets)
+    }
+
+    /// Each file as an unchecked index of its own, with its path if it is one of a collection.
     pub(crate) fn each_shard(&self) -> impl Iterator<Item = Result<(Index, Option<&Path>)>> {
         self.mapped.borrow_owner().iter().map(|file| {
-            let index = Self::from_files(vec![file.clone()], &[])?;
+            let index = Self::from_files(vec![MappedFile { guard: None, ..file.clone() }], &[])?;
             Ok((Index { control: self.control.clone(), ..index }, file.shard.as_deref()))
         })
     }
 
-    fn from_files(files: Vec<Arc<MappedFile>>, suspect_offsets: &[u64]) -> Result<Index> {
+    fn from_files(files: Vec<MappedFile>, suspect_offsets: &[u64]) -> Result<Index> {
         let mapped = Mapped::try_new(files, |files| {
             let mut store = Store::default();
             for file in files {
@@ -161,13 +185,13 @@ impl MappedFile {
     fn add_to<'a>(&'a self, store: &mut Store<'a>) -> Result<()> {
         let catalog = match &self.catalog {
             Some(catalog) => Catalog::read(Block::open_unchecked(catalog, 0)?, &self.map)?,
-            None => Catalog::open(&self.map)?,
+            None => Catalog::open_guarded(&self.map, self.guard.as_deref())?,
         };
-        store.push(&self.map, catalog)
+        store.push(&self.map, catalog, self.guard.as_deref())
     }
 }
 
-fn in_shard(path: Option<&Path>, error: Error) -> Error {
+pub(crate) fn in_shard(path: Option<&Path>, error: Error) -> Error {
     match path {
         Some(path) => Error::Shard { path: path.into(), source: Box::new(error) },
         None => error,

@@ -1,4 +1,4 @@
-use lzindex_format::{Block, HEADER_LEN, Structure, fingerprint};
+use lzindex_format::{Block, HEADER_LEN, Structure, VERSION, fingerprint};
 
 use crate::shards::Shard;
 use crate::{Copies, Index, Profile};
@@ -34,6 +34,8 @@ pub struct Info {
     pub saved_bytes: u64,
     /// Text that was compressed already, and is stored as it is.
     pub plain_bytes: u64,
+    /// What the parity and the checksums of sectors take. Without them the files cannot be repaired.
+    pub parity_bytes: u64,
     /// The length of the files.
     pub index_bytes: u64,
     /// The bytes that each structure takes, by its name in the format. They add up to `index_bytes`.
@@ -60,9 +62,14 @@ impl Index {
             add_sizes(&mut sizes, &shard.catalog.block);
             text_bytes = text_bytes.saturating_add(shard.catalog.manifest.text_bytes);
         }
+        let parity_bytes =
+            store.shards.iter().map(|shard| shard.file.len() as u64 - shard.content_len()).sum();
+        if parity_bytes > 0 {
+            sizes.push((Structure::Parity.name(), parity_bytes));
+        }
         let tables = store.shards.iter().flat_map(|shard| &shard.catalog.copies);
         Info {
-            format_version: store.shards[0].version,
+            format_version: store.shards[0].header.map_or(VERSION, |header| header.version),
             profile: manifest.options.profile,
             segment_size: manifest.options.segment_size,
             shards: store.shards.len() as u64,
@@ -78,9 +85,10 @@ impl Index {
                 .segments
                 .iter()
                 .flat_map(|segment| &segment.plain)
-                .map(|plain| plain.bytes().len() as u64)
+                .map(|plain| plain.total_len() as u64)
                 .sum(),
-            index_bytes: store.shards.iter().map(|shard| shard.file_len).sum(),
+            parity_bytes,
+            index_bytes: store.shards.iter().map(|shard| shard.file.len() as u64).sum(),
             structures: sizes,
         }
     }

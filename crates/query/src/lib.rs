@@ -30,7 +30,7 @@ pub use ids::{DocumentId, Occurrence};
 pub use index::Index;
 pub use info::Info;
 pub use lines::{Line, LineSearch};
-pub use lzindex_format::{Compression, Copies, FormatError, Profile};
+pub use lzindex_format::{Checkup, Compression, Copies, FormatError, Profile};
 pub use lzindex_names::{Selection, SelectionError};
 pub use pattern::{Case, MAX_PATTERN_LEN, Pattern, PatternBuilder};
 pub use search::{AsNeedle, Needle};

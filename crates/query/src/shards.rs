@@ -3,14 +3,15 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use lzindex_format::{Catalog, DocumentTable, StoredPosition};
+use lzindex_format::{Catalog, DocumentTable, Header, StoredPosition};
 
 use crate::{Error, Result};
 
 /// One file's part of a collection. A single index is a collection of one.
 pub(crate) struct Shard<'a> {
-    pub(crate) version: u32,
-    pub(crate) file_len: u64,
+    pub(crate) file: &'a [u8],
+    /// A salvaged file may have none.
+    pub(crate) header: Option<Header>,
     pub(crate) catalog: Catalog<'a>,
     pub(crate) first_position: u64,
     pub(crate) first_stored: StoredPosition,
@@ -23,6 +24,11 @@ pub(crate) struct Shard<'a> {
 }
 
 impl Shard<'_> {
+    /// The bytes of the file before its parity.
+    pub(crate) fn content_len(&self) -> u64 {
+        self.header.map_or(self.file.len() as u64, |header| header.content_len())
+    }
+
     pub(crate) fn positions(&self) -> Range<u64> {
         self.first_position..self.first_position + self.catalog.text_end()
     }

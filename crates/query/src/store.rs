@@ -7,8 +7,8 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use lzindex_format::{Block, Catalog, Header, StoredNewline, StoredPlace, StoredPosition, VERSION};
-use lzindex_succinct::ensure;
+use lzindex_format::{Block, Catalog, Header, StoredNewline, StoredPlace, StoredPosition};
+use lzindex_succinct::{Guard, ensure};
 
 use crate::Result;
 use crate::region::{Region, RegionKind, push_regions};
@@ -39,13 +39,18 @@ pub(crate) enum Unit {
 
 impl<'a> Store<'a> {
     /// Adds a file's text and documents after those that are there.
-    pub(crate) fn push(&mut self, file: &'a [u8], catalog: Catalog<'a>) -> Result<()> {
+    pub(crate) fn push(
+        &mut self,
+        file: &'a [u8],
+        catalog: Catalog<'a>,
+        guard: Option<&'a Guard>,
+    ) -> Result<()> {
         let first_position = self.text_end();
         let first_stored = self.stored_end();
         let first_stored_newline = self.stored_newlines();
         let first_segment = self.segments.len();
         for (number, entry) in catalog.segments.iter().enumerate() {
-            let block = Block::open(file, entry.offset, entry.checksum)?;
+            let block = Block::open(file, entry.offset, entry.checksum)?.guarded(guard);
             let mut segment = Segment::new(block, entry, first_stored, self.stored_newlines())?;
             if let Some(table) = &catalog.copies {
                 segment.weight = table.weights.of_segment(number)?.min(table.text_end());
@@ -74,9 +79,8 @@ impl<'a> Store<'a> {
             self.newlines += catalog.stored_newlines();
         }
         self.shards.push(Shard {
-            // A salvaged file may have no header.
-            version: Header::decode(file).map_or(VERSION, |header| header.version),
-            file_len: file.len() as u64,
+            header: Header::decode(file).ok(),
+            file,
             catalog,
             first_position,
             first_stored,

@@ -27,11 +27,11 @@ pub(crate) struct Segment<'a> {
 }
 
 /// A segment's text from some place up to the next border between indexed and plain text.
-pub(crate) enum SegmentPart<'a> {
+pub(crate) enum SegmentPart<'s> {
     /// With the number of plain bytes before it.
     Indexed { offsets: Range<Offset>, plain_before: usize },
-    /// With the offset of the separator that stands for its stretch.
-    Plain { bytes: &'a [u8], plain_before: usize, separator: Offset },
+    /// With its range of all plain bytes, and the offset of the separator that stands for its stretch.
+    Plain { stretches: &'s PlainStretches<'s>, range: Range<usize>, separator: Offset },
 }
 
 impl<'a> Segment<'a> {
@@ -70,7 +70,7 @@ impl<'a> Segment<'a> {
 
     /// The part that starts at `position`, which is in the segment.
     #[inline]
-    pub(crate) fn part_at(&self, position: StoredPosition) -> Result<SegmentPart<'a>> {
+    pub(crate) fn part_at(&self, position: StoredPosition) -> Result<SegmentPart<'_>> {
         let offset = (position - self.stored.start) as usize;
         let Some(plain) = &self.plain else {
             let offsets = Offset(offset as u32)..Offset(self.text_len() as u32);
@@ -84,13 +84,13 @@ impl<'a> Segment<'a> {
             if offset < stretch.end() {
                 let skipped = offset - stretch.offset;
                 return Ok(SegmentPart::Plain {
-                    bytes: &stretch.bytes[skipped..],
-                    plain_before: stretch.plain_before + skipped,
+                    stretches: plain,
+                    range: stretch.plain_before + skipped..stretch.plain_range().end,
                     separator: Offset(stretch.indexed_offset as u32),
                 });
             }
             start = stretch.indexed_offset + 1 + (offset - stretch.end());
-            plain_before = stretch.plain_before + stretch.bytes.len();
+            plain_before = stretch.plain_range().end;
         }
         let next = if begun < plain.count() { plain.get(begun)?.offset } else { self.text_len() };
         let end = start + (next - offset);

@@ -35,7 +35,7 @@ pub(crate) fn stored_newlines_before(
     let segment = store.segments.get(number).ok_or(OUTSIDE)?;
     let (offset, plain_before) = match segment.part_at(position)? {
         SegmentPart::Indexed { offsets, plain_before } => (offsets.start, plain_before),
-        SegmentPart::Plain { separator, plain_before, .. } => (separator, plain_before),
+        SegmentPart::Plain { separator, range, .. } => (separator, range.start),
     };
     let index = &segment.lz;
     let phrase = index.ends.phrase_at(offset)?;
@@ -70,7 +70,7 @@ fn around_newline_of(segment: &Segment, mut number: usize) -> Result<Range<u64>>
         }
         if begun > 0 {
             let stretch = plain.get(begun - 1)?;
-            let plain_end = stretch.plain_before + stretch.bytes.len();
+            let plain_end = stretch.plain_range().end;
             let first = plain.newlines.count_below(stretch.plain_before as u32)?;
             let end = plain.newlines.count_below(plain_end as u32)?;
             let plain_number = first + (number - stretch.newlines_before as usize);

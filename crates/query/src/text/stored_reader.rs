@@ -85,7 +85,9 @@ impl<'s> StoredReader<'s> {
             let wanted = ((stored.end.min(segment.stored.end) - stored.start) as usize).min(READ_SIZE);
             let before = out.len();
             match segment.part_at(stored.start)? {
-                SegmentPart::Plain { bytes, .. } => out.extend_from_slice(&bytes[..wanted.min(bytes.len())]),
+                SegmentPart::Plain { stretches, range, .. } => {
+                    out.extend_from_slice(stretches.read(range.start..range.end.min(range.start + wanted))?);
+                }
                 SegmentPart::Indexed { offsets, .. } => {
                     let end = offsets.end.min(Offset(offsets.start.0 + wanted as u32));
                     self.read_indexed(number, offsets.start..end, out)?;

@@ -6,14 +6,14 @@ use lzindex_succinct::ensure;
 use super::examination::Examination;
 use crate::Result;
 use crate::segment::Segment;
-use crate::shards::Shard;
 use crate::store::Store;
 
 const UNFILLED: &str = "the blocks do not fill the file";
 
 /// `store` is of one file.
 pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> {
-    let Shard { catalog, file_len, .. } = &store.shards[0];
+    let shard = &store.shards[0];
+    let catalog = &shard.catalog;
     examination.turn_to(Structure::Segments)?;
     let mut blocks = Vec::new();
     for (entry, segment) in catalog.segments.iter().zip(&store.segments) {
@@ -25,7 +25,7 @@ pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> 
         ensure(offset == end, UNFILLED)?;
         end += len;
     }
-    ensure(end + catalog.block.bytes().len() as u64 == *file_len, UNFILLED)?;
+    ensure(end + catalog.block.bytes().len() as u64 == shard.content_len(), UNFILLED)?;
 
     let table = &catalog.documents;
     let mut free_from = 0;

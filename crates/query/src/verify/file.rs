@@ -7,7 +7,7 @@ use lzindex_succinct::ensure;
 
 use super::examination::{CHECKSUM, Digest, WRONG_TEXT, damage_in, digest, examine, faults_of};
 use super::report::{Fault, Report};
-use super::{catalog, copies, segment};
+use super::{catalog, copies, parity, segment};
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::text::TextReader;
@@ -41,14 +41,17 @@ impl Index {
         Ok(report)
     }
 
-    /// Checks only the checksums, at the speed of reading the file. That finds any accident, but not a
-    /// file that was made wrong on purpose.
+    /// Checks only the checksums and the parity, at about the speed of reading the file. That finds any
+    /// accident, but not a file that was made wrong on purpose. [`Index::check_files`] says more.
     pub fn verify_checksums(&self) -> Result<()> {
         let store = self.store();
         store.check_catalog()?;
         for segment in &store.segments {
             self.control.check()?;
             ensure(segment.block.damaged_structures().is_empty(), CHECKSUM)?;
+        }
+        for shard in &store.shards {
+            parity::check(shard, &self.control)?;
         }
         Ok(())
     }
@@ -98,6 +101,13 @@ impl Index {
         let wrong = self.documents_with_wrong_text(control, &in_doubt)?;
         if !wrong.is_empty() {
             faults.push(Fault::new(None, Structure::Documents, WRONG_TEXT));
+        }
+        // Other damage would make the parity disagree too.
+        if faults.is_empty() {
+            faults = faults_of(control, None, |examination| {
+                examination.turn_to(Structure::Parity)?;
+                parity::check(&store.shards[0], control)
+            })?;
         }
         for document in wrong {
             in_doubt[document] = true;

@@ -1,9 +1,11 @@
 //! Finding damage, and getting past it.
 
 mod catalog;
+mod checkup;
 mod copies;
 mod examination;
 mod file;
+mod parity;
 mod plain;
 mod remains;
 mod report;

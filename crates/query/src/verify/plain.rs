@@ -26,11 +26,11 @@ pub(super) fn check(plain: &PlainStretches, separators: &mut Vec<Offset>, newlin
         ensure(stretch.newlines_before == indexed_newlines + plain_newlines, WRONG_NEWLINES)?;
         stand_ins.push(stand_in);
         previous_end = stretch.end();
-        plain_len += stretch.bytes.len();
-        plain_newlines += count_newlines(stretch.bytes);
+        plain_len += stretch.len;
+        plain_newlines += count_newlines(plain.read(stretch.plain_range())?);
     }
-    ensure(plain_len == plain.bytes().len(), MISPLACED_STRETCH)?;
-    let expected = memchr::memchr_iter(b'\n', plain.bytes()).map(|offset| offset as u32);
+    ensure(plain_len == plain.total_len(), MISPLACED_STRETCH)?;
+    let expected = memchr::memchr_iter(b'\n', plain.read(0..plain_len)?).map(|offset| offset as u32);
     ensure(plain.newlines.verified()?.into_iter().eq(expected), WRONG_NEWLINES)?;
     separators.retain(|separator| stand_ins.binary_search(separator).is_err());
     Ok(())

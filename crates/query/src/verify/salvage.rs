@@ -2,12 +2,15 @@
 
 use std::collections::HashSet;
 use std::convert::Infallible;
-use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
+use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Copies, DocumentRecord, Layout, OldText, Profile, StoredOptions, Structure};
+use lzindex_format::{
+    Copies, DocumentRecord, Layout, Map, OldText, Profile, Sectors, StoredOptions, Structure,
+};
+use lzindex_parity::Share;
 
 use super::examination::{WRONG_TEXT, digest};
 use super::remains::Remains;
@@ -34,9 +37,12 @@ pub struct Salvage {
 
 impl Index {
     /// Opens as much as can be read of a damaged or truncated index. This decodes all of it.
+    ///
+    /// What the parity can mend is mended first, in a temporary copy of the file under `TMPDIR`.
     pub fn salvage(path: impl AsRef<Path>) -> Result<Salvage> {
-        let file = File::open(path)?;
-        let mut remains = Remains::of(&lzindex_format::map(&file)?)?;
+        let sectors = Sectors::read(path.as_ref(), thread_count(0))?;
+        let file = Arc::new(sectors.mended()?);
+        let mut remains = Remains::of(&file)?;
         let trial = open_remains(&file, &mut remains)?;
         let mut reader = TextReader::new(trial.store(), &trial.control);
         for (id, mut record) in trial.documents().zip(std::mem::take(&mut remains.documents)) {
@@ -50,6 +56,9 @@ impl Index {
         let Remains { lost, has_names, mut faults, .. } = remains;
         if faults.is_empty() && !lost.is_empty() {
             faults.push(Fault::new(None, Structure::Documents, WRONG_TEXT));
+        }
+        if faults.is_empty() && sectors.has_damaged_sector() {
+            faults.push(Fault::new(None, Structure::Parity, "some sectors are damaged, but cost no text"));
         }
         Ok(Salvage { index, lost, has_names, faults })
     }
@@ -85,7 +94,7 @@ fn try_document(
 }
 
 /// An index of the remaining documents alone. Gives up those that need an unreadable segment.
-fn open_remains(file: &File, remains: &mut Remains) -> Result<Index> {
+fn open_remains(file: &Arc<Map>, remains: &mut Remains) -> Result<Index> {
     let mut layout = Layout::default();
     let text = OldText::new(remains.segments.clone(), remains.copies.clone(), remains.documents.clone());
     let Ok(()) = layout.append(text, |segment, needed| {
@@ -96,9 +105,13 @@ fn open_remains(file: &File, remains: &mut Remains) -> Result<Index> {
     let lost = remains.documents.extract_if(.., |document| lost_starts.contains(&document.positions.start));
     remains.lost.extend(lost.map(|document| document.name));
 
-    let options =
-        StoredOptions { profile: Profile::Default, segment_size: MAX_SEGMENT_SIZE, copies: Copies::Auto };
+    let options = StoredOptions {
+        profile: Profile::Default,
+        segment_size: MAX_SEGMENT_SIZE,
+        copies: Copies::Auto,
+        parity: Share::NONE,
+    };
     let mut catalog = Vec::new();
     layout.catalog(options).write_to(&mut catalog)?;
-    Index::from_map(lzindex_format::map(file)?, Some(catalog), &remains.suspects)
+    Index::from_map(file.clone(), Some(catalog.into()), &remains.suspects)
 }

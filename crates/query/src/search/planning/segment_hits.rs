@@ -90,15 +90,14 @@ fn search_plain(
         call.control.check()?;
         let stretch = plain.get(number)?;
         let found_before = found.len();
-        let mut nanos = stretch.bytes.len() as u64 / cost::PLAIN_BYTES_PER_NANO;
-        found.extend(searcher.find(stretch.bytes).map(|start| (stretch.offset + start) as u32));
+        let text = plain.read(stretch.plain_range())?;
+        let mut nanos = text.len() as u64 / cost::PLAIN_BYTES_PER_NANO;
+        found.extend(searcher.find(text).map(|start| (stretch.offset + start) as u32));
 
         // Decoding is slow, and an occurrence over an end of the stretch must have that end's byte.
         let entering = stretch.offset.saturating_sub(beyond).max(previous_end)..stretch.offset;
         let leaving = stretch.end().saturating_sub(beyond).max(stretch.offset)..stretch.end();
-        for (starts, byte) in
-            [(entering, stretch.bytes[0]), (leaving, stretch.bytes[stretch.bytes.len() - 1])]
-        {
+        for (starts, byte) in [(entering, text[0]), (leaving, text[text.len() - 1])] {
             if !starts.is_empty() && bytes.contains(&byte) {
                 nanos += cost::comparing(2 * bytes.len());
                 let _ = scanner.scan(stored(starts.start)..stored(starts.end), |start: StoredPosition| {

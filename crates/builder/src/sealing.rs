@@ -1,0 +1,78 @@
+//! Writing what follows the new segments: the old ones, the catalog and the parity.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use lzindex_atomic::Output;
+use lzindex_format::{HEADER_LEN, Header, VERSION};
+use lzindex_parity::{Encoder, Geometry};
+
+use crate::assembly::Assembly;
+use crate::settings::Settings;
+use crate::{Error, Result};
+
+/// Writes all of the file for `path` but its header, which is returned.
+pub(crate) fn seal(assembly: Assembly, settings: &Settings, path: &Path) -> Result<(Output, Header)> {
+    let Assembly { output, layout, to_copy, catalog_offset } = assembly;
+    let failed = |error| Error::write(path, error);
+    let options = settings.stored_options();
+    let catalog = layout.catalog(options);
+    let content_len = catalog_offset + catalog.stored_len();
+    let geometry = Geometry::plan(content_len, options.parity);
+    let header = Header {
+        version: VERSION,
+        file_len: geometry.map_or(content_len, |geometry| geometry.file_len()),
+        catalog_offset,
+        catalog_checksum: catalog.checksum(),
+        geometry,
+    };
+
+    let mut out = Protected::new(output, &header, settings.threads).map_err(failed)?;
+    for (index, segments) in to_copy {
+        let blocks = index.blocks()?;
+        for segment in &segments {
+            out.write_all(blocks.checked(segment)?).map_err(failed)?;
+        }
+    }
+    catalog.write_to(&mut out).map_err(failed)?;
+    Ok((out.finish().map_err(failed)?, header))
+}
+
+/// Encodes what is written as it passes, so that old segments are read only once.
+struct Protected {
+    output: Output,
+    encoder: Option<Encoder>,
+}
+
+impl Protected {
+    fn new(output: Output, header: &Header, threads: usize) -> io::Result<Self> {
+        let mut encoder = header.label().map(|label| Encoder::new(label, threads));
+        if let Some(encoder) = &mut encoder {
+            encoder.write_all(&header.encode())?;
+            // The parity's shape depends on the file's length, which was unknown when these were written.
+            output.read_back(HEADER_LEN as u64, encoder)?;
+        }
+        Ok(Protected { output, encoder })
+    }
+
+    fn finish(mut self) -> io::Result<Output> {
+        if let Some(encoder) = self.encoder {
+            encoder.finish(&mut self.output)?;
+        }
+        Ok(self.output)
+    }
+}
+
+impl Write for Protected {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.output.write(bytes)?;
+        if let Some(encoder) = &mut self.encoder {
+            encoder.write_all(&bytes[..len])?;
+        }
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}
