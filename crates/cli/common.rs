@@ -16,21 +16,30 @@ pub struct IndexArgs {
     /// Use at most N threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     threads: Option<usize>,
+    /// Verify each part of the file when it is first read, so that damage is an error and never a wrong answer
+    #[arg(long)]
+    checked: bool,
 }
 
 impl IndexArgs {
     /// Opens the index and runs `work` on it. An error about the file gets its path.
     pub fn with_index<T>(&self, work: impl FnOnce(&Index) -> Result<T>) -> Result<T> {
-        let outcome = match Index::open(&self.path) {
-            Ok(index) => work(&self.threaded(&index)),
-            Err(error) => Err(error.into()),
-        };
-        self.name_errors(outcome)
+        self.name_errors(self.open().and_then(|index| work(&index)))
+    }
+
+    fn open(&self) -> Result<Index> {
+        let index = self.threaded(&Index::open(&self.path)?);
+        Ok(if self.checked { index.checked()? } else { index })
+    }
+
+    /// What `-j` allows. 0 means one for each core.
+    pub fn threads(&self) -> usize {
+        self.threads.unwrap_or(0)
     }
 
     /// `index` with the threads that `-j` allows.
     pub fn threaded(&self, index: &Index) -> Index {
-        index.with_threads(self.threads.unwrap_or(0))
+        index.with_threads(self.threads())
     }
 
     /// Adds the index's path to an error about it.

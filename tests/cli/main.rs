@@ -12,6 +12,7 @@ mod keeping;
 mod model;
 mod patterns;
 mod query;
+mod repair;
 mod search;
 mod selecting;
 mod support;

@@ -91,7 +91,7 @@ impl Args {
         } else {
             "their names lost".into()
         };
-        bail!("{path}: the index is damaged: {restored} documents restored, {lost}")
+        bail!("{path}: the index is damaged: {restored} documents restored, {lost}; see `lzindex repair`")
     }
 }
 

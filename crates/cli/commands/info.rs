@@ -54,7 +54,7 @@ fn ratio(info: &Info) -> Option<f64> {
     Some(info.index_bytes as f64 / info.text_bytes as f64)
 }
 
-fn totals(info: &Info) -> [(&'static str, u64); 12] {
+fn totals(info: &Info) -> [(&'static str, u64); 13] {
     [
         ("format_version", info.format_version.into()),
         ("segment_size", info.segment_size),
@@ -67,6 +67,7 @@ fn totals(info: &Info) -> [(&'static str, u64); 12] {
         ("copy_count", info.copy_count),
         ("saved_bytes", info.saved_bytes),
         ("plain_bytes", info.plain_bytes),
+        ("parity_bytes", info.parity_bytes),
         ("index_bytes", info.index_bytes),
     ]
 }

@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use lzindex_builder::{BuildOptions, OnConflict};
+use lzindex_builder::OnConflict;
 
 use crate::outcome::Outcome;
-use crate::writing::ReportArgs;
+use crate::writing::{ParityArgs, ReportArgs};
 
 /// Join indexes into one, without parsing their text again
 #[derive(clap::Args)]
@@ -25,13 +25,15 @@ pub struct Args {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
+    parity: ParityArgs,
+    #[command(flatten)]
     report: ReportArgs,
 }
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let on_conflict = if self.replace { OnConflict::Replace } else { OnConflict::Fail };
-        let options = BuildOptions::new().overwrite(self.force);
+        let options = self.parity.options().overwrite(self.force);
         self.report.run(&self.output, options, |options, _| {
             let mut builder = options.create(&self.output)?;
             for index in &self.indexes {

@@ -13,6 +13,7 @@ mod manual;
 mod merge;
 mod query;
 mod remove;
+mod repair;
 mod verify;
 
 use anyhow::Result;
@@ -52,6 +53,7 @@ enum Command {
     Compact(compact::Args),
     Info(info::Args),
     Verify(verify::Args),
+    Repair(repair::Args),
     #[command(subcommand)]
     Archive(archive::Command),
     Completions(manual::Completions),
@@ -73,6 +75,7 @@ impl Cli {
             Command::Compact(args) => args.run(),
             Command::Info(args) => args.run(),
             Command::Verify(args) => args.run(),
+            Command::Repair(args) => args.run(),
             Command::Archive(command) => command.run(),
             Command::Completions(args) => args.run(Cli::command()),
             Command::Man(args) => args.run(Cli::command()),

@@ -1,11 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use lzindex_builder::BuildOptions;
 
 use crate::common::SelectionArgs;
 use crate::outcome::Outcome;
-use crate::writing::ReportArgs;
+use crate::writing::{ParityArgs, ReportArgs};
 
 /// Remove documents from an index
 #[derive(clap::Args)]
@@ -22,12 +21,14 @@ pub struct Args {
     #[command(flatten)]
     documents: SelectionArgs,
     #[command(flatten)]
+    parity: ParityArgs,
+    #[command(flatten)]
     report: ReportArgs,
 }
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.report.run(&self.index, BuildOptions::new(), |options, _| {
+        self.report.run(&self.index, self.parity.options(), |options, _| {
             let mut builder = options.update(&self.index)?;
             builder.remove_selected(&self.documents.selection())?;
             Ok(builder.finish()?)

@@ -2,10 +2,12 @@
 
 mod closing_line;
 mod input;
+mod parity;
 mod progress_bar;
 mod report;
 mod segments;
 
 pub use input::InputArgs;
+pub use parity::ParityArgs;
 pub use report::ReportArgs;
 pub use segments::SegmentArgs;

@@ -1,5 +1,6 @@
 use lzindex_builder::{BuildOptions, Copies, Profile};
 
+use super::parity::ParityArgs;
 use crate::common::parse_size;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -27,6 +28,8 @@ pub struct SegmentArgs {
     /// Where to store repeated text as a reference to its earlier occurrence [default: the index's own, or auto]
     #[arg(long, value_name = "WHERE")]
     copies: Option<WhereCopies>,
+    #[command(flatten)]
+    parity: ParityArgs,
     /// Use at most N threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     threads: Option<usize>,
@@ -34,7 +37,7 @@ pub struct SegmentArgs {
 
 impl SegmentArgs {
     pub fn options(&self) -> BuildOptions {
-        let mut options = BuildOptions::new().threads(self.threads.unwrap_or(0));
+        let mut options = self.parity.options().threads(self.threads.unwrap_or(0));
         if self.fast {
             options = options.profile(Profile::Fast);
         } else if self.no_fast {
