@@ -10,11 +10,12 @@
 from ._build import InputOptions, build
 from ._index import Index
 from ._native import VERSION as _VERSION
-from ._types import Document, FormatError, Line, Occurrence, Summary
+from ._repair import check, repair
+from ._types import Checkup, Document, FormatError, Line, Occurrence, Summary
 
-__all__ = ["Document", "FormatError", "Index", "InputOptions", "Line", "Occurrence", "Summary", "build"]
+__all__ = ["Checkup", "Document", "FormatError", "Index", "InputOptions", "Line", "Occurrence", "Summary", "build", "check", "repair"]
 __version__ = _VERSION
 
 # Tracebacks and pickles then name them as users do.
-for _class in (Document, FormatError, Index, Line, Occurrence, Summary):
+for _class in (Checkup, Document, FormatError, Index, Line, Occurrence, Summary):
     _class.__module__ = __name__

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Copies = Literal["auto", "always", "never"]
+DEFAULT_PARITY = 1.5
 
 
 class InputOptions(TypedDict, total=False):
@@ -35,6 +36,7 @@ def build(
     fast: bool = False,
     segment_size: int | None = None,
     copies: Copies = "auto",
+    parity: float = DEFAULT_PARITY,
     threads: int = 0,
     overwrite: bool = False,
     **options: Unpack[InputOptions],
@@ -43,12 +45,13 @@ def build(
 
     `fast` makes an index a quarter larger that locates several times faster. `threads=0` uses every core.
     `copies` says where repeated text is stored as a reference to its earlier occurrence.
+    `parity` is how many percent larger the file may get, so that `repair` can restore it.
     An index at `output` is replaced; any other file only with `overwrite`.
     """
     check_not_negative(segment_size=segment_size, threads=threads)
     files = native_input(options)
     built = _native.build(
-        path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite, copies
+        path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite, copies, parity
     )
     return Summary(**built)
 

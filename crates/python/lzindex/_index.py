@@ -15,13 +15,17 @@ class Index:
     in seconds, raises `TimeoutError`. Pickling passes on the path, not the file.
     """
 
-    def __init__(self, path: Path, *, threads: int = 0, verify: bool = False) -> None:
-        """Each call uses `threads`, or with 0 every core. `verify` first checks the whole file."""
+    def __init__(self, path: Path, *, threads: int = 0, verify: bool = False, checked: bool = False) -> None:
+        """Each call uses `threads`, or with 0 every core. `verify` first checks the whole file.
+
+        `checked` verifies each part of the file when it is first read, so damage never gives a wrong answer.
+        """
         check_not_negative(threads=threads)
-        self._open: _native.Index | None = _native.Index(os.fsdecode(path), threads, verify)
+        self._open: _native.Index | None = _native.Index(os.fsdecode(path), threads, verify, checked)
         self._path = os.path.realpath(os.fsdecode(path))
         self._threads = threads
         self._verify = verify
+        self._checked = checked
 
     def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
         """The number of occurrences, overlapping ones included. Each `hole` matches any byte."""
@@ -87,7 +91,7 @@ class Index:
         return f"lzindex.Index({self._path!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return partial(Index, threads=self._threads, verify=self._verify), (self._path,)
+        return partial(Index, threads=self._threads, verify=self._verify, checked=self._checked), (self._path,)
 
     def _mapped(self) -> _native.Index:
         if (mapped := self._open) is None:

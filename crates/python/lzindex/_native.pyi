@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import TypedDict, final
 
-__all__ = ["VERSION", "Index", "Input", "build", "list_files"]
+__all__ = ["VERSION", "Index", "Input", "build", "check", "list_files", "repair"]
 
 VERSION: str
 
@@ -10,6 +10,12 @@ class _Summary(TypedDict):
     text_bytes: int
     index_bytes: int
     notes: list[str]
+
+class _Checkup(TypedDict):
+    path: str
+    has_parity: bool
+    damaged: list[tuple[int, int]]
+    lost: list[tuple[int, int]]
 
 @final
 class Input:
@@ -35,11 +41,14 @@ def build(
     threads: int,
     overwrite: bool,
     copies: str = "auto",
+    parity: float | None = None,
 ) -> _Summary: ...
+def check(path: str, threads: int) -> list[_Checkup]: ...
+def repair(path: str, output: str | None, force: bool, threads: int) -> tuple[_Checkup, list[str]]: ...
 
 @final
 class Index:
-    def __new__(cls, path: str, threads: int, verify: bool) -> Index: ...
+    def __new__(cls, path: str, threads: int, verify: bool, checked: bool = False) -> Index: ...
     def verify_checksums(self) -> None: ...
     def fingerprint(self) -> int: ...
     def __len__(self) -> int: ...

@@ -43,6 +43,15 @@ class Summary(NamedTuple):
     notes: list[str]
 
 
+class Checkup(NamedTuple):
+    """The damaged bytes of an index file, and those that a repair cannot restore, as (start, end)."""
+
+    path: str
+    has_parity: bool
+    damaged: list[tuple[int, int]]
+    lost: list[tuple[int, int]]
+
+
 def check_not_negative(**numbers: int | None) -> None:
     for name, number in numbers.items():
         if isinstance(number, int) and number < 0:

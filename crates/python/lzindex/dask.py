@@ -39,6 +39,7 @@ def build(
     fast: bool = False,
     segment_size: int | None = None,
     copies: _build.Copies = "auto",
+    parity: float = _build.DEFAULT_PARITY,
     **options: Unpack[_build.InputOptions],
 ) -> Summary:
     """Builds the folder `output`, with a shard for about every `shard_size` bytes of whole files.
@@ -56,9 +57,11 @@ def build(
         raise ValueError("there are no files to index")
     # Shards that may lack bad files get other names, so that a strict build does not resume from them.
     leniency = ("skip_bad",) if options.get("skip_bad") else ()
-    # The default leaves the names as they were before there was a choice.
+    # The defaults leave the names as they were before there was a choice.
     chosen_copies = () if copies == "auto" else (copies,)
-    shards = _shards.plan(files, shard_size, (fast, segment_size, arguments, *leniency, *chosen_copies))
+    chosen_parity = () if parity == _build.DEFAULT_PARITY else (float(parity),)
+    choices = (fast, segment_size, arguments, *leniency, *chosen_copies, *chosen_parity)
+    shards = _shards.plan(files, shard_size, choices)
 
     is_published = os.path.isdir(output) and _shards.names_in(output) == [shard.name for shard in shards]
     if not is_published:
@@ -73,6 +76,7 @@ def build(
         fast=fast,
         segment_size=segment_size,
         copies=copies,
+        parity=parity,
         threads=1,
         overwrite=True,
         **options,
@@ -127,10 +131,10 @@ class Index:
 
     Each open shard is a future, so a worker keeps it mapped and Dask sends its queries there. If the worker
     is lost, Dask opens the shard on another, and if the file has changed by then, queries raise `OSError`.
-    A `timeout` is for each shard.
+    A `timeout` is for each shard. `checked` is as for `lzindex.Index`.
     """
 
-    def __init__(self, client: Client, path: Path) -> None:
+    def __init__(self, client: Client, path: Path, *, checked: bool = False) -> None:
         folder = os.path.realpath(os.fsdecode(path))
         if os.path.isdir(folder):
             paths = [os.path.join(folder, name) for name in _shards.names_in(folder)]
@@ -140,7 +144,8 @@ class Index:
             raise FileNotFoundError(f"{folder} has no files named *.lzi")
         self._client = client
         # The versions are part of the tasks, so a task that Dask runs again asks for the same one.
-        versions = client.gather(client.map(PinnedShard.as_it_is_now, paths, key="lzindex-pin", pure=False))
+        pin = partial(PinnedShard.as_it_is_now, checked=checked)
+        versions = client.gather(client.map(pin, paths, key="lzindex-pin", pure=False))
         self._shards = client.map(copy, versions, key="lzindex-open", pure=False)
         # Any query opens every shard, so one that cannot be opened raises here.
         self._ask_each(repr)

@@ -78,7 +78,7 @@ pub struct Summary {
 }
 
 #[pyfunction]
-#[pyo3(signature = (paths, output, input, fast, segment_size, threads, overwrite, copies = "auto"))]
+#[pyo3(signature = (paths, output, input, fast, segment_size, threads, overwrite, copies = "auto", parity = None))]
 #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
 pub fn build(
     py: Python,
@@ -90,6 +90,7 @@ pub fn build(
     threads: usize,
     overwrite: bool,
     copies: &str,
+    parity: Option<f64>,
 ) -> PyResult<Summary> {
     let profile = if fast { Profile::Fast } else { Profile::Default };
     let copies = match copies {
@@ -102,6 +103,9 @@ pub fn build(
         BuildOptions::new().profile(profile).copies(copies).threads(threads).overwrite(overwrite);
     if let Some(size) = segment_size {
         options = options.segment_size(size);
+    }
+    if let Some(percent) = parity {
+        options = options.parity(percent);
     }
     let run = |cancel_flag| -> Result<Summary, Error> {
         let mut builder = options.cancel_flag(cancel_flag).create(&output)?;

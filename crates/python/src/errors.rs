@@ -29,6 +29,10 @@ pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {
 pub fn of_build(error: lzindex_builder::Error) -> PyErr {
     use lzindex_builder::Error;
     match error {
+        Error::Index { path, source } => of_query(source, &path),
+        Error::BeyondRepair { .. } => {
+            FormatError::new_err(format!("{error}; `lzindex extract --salvage` recovers what it can"))
+        }
         Error::Write { path, source } => of_io(&source, &path, ""),
         Error::Input(InputError::Read { path, source }) => of_io(&source, &path, SKIP_BAD),
         Error::Read { .. } => PyOSError::new_err(format!("{error}{SKIP_BAD}")),

@@ -47,9 +47,13 @@ fn needle(pattern: &[u8], hole: Option<u8>) -> Needle<'_> {
 #[pymethods]
 impl Index {
     #[new]
-    fn new(py: Python, path: PathBuf, threads: usize, verify: bool) -> PyResult<Self> {
+    #[pyo3(signature = (path, threads, verify, checked = false))]
+    fn new(py: Python, path: PathBuf, threads: usize, verify: bool, checked: bool) -> PyResult<Self> {
         let open = if verify { lzindex_query::Index::open_verified } else { lzindex_query::Index::open };
-        let index = py.detach(|| open(&path)).map_err(|error| of_query(error, &path))?;
+        let mut index = py.detach(|| open(&path)).map_err(|error| of_query(error, &path))?;
+        if checked {
+            index = py.detach(|| index.checked()).map_err(|error| of_query(error, &path))?;
+        }
         Ok(Index { index: index.with_threads(threads), path })
     }
 

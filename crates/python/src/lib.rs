@@ -6,6 +6,7 @@
 mod build;
 mod errors;
 mod index;
+mod repair;
 
 #[pyo3::pymodule]
 mod _native {
@@ -13,6 +14,8 @@ mod _native {
     use crate::build::{Input, build, list_files};
     #[pymodule_export]
     use crate::index::Index;
+    #[pymodule_export]
+    use crate::repair::{check, repair};
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }
