@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use lzindex_common::count_newlines;
-use lzindex_succinct::{EliasFano, IntVec, Ints, Result, ensure};
+use lzindex_succinct::{paging, EliasFano, IntVec, Ints, Result, ensure};
 
 use crate::limits::MAX_SEGMENT_SIZE;
 use crate::{Block, Structure};
@@ -105,6 +105,11 @@ impl<'a> PlainStretches<'a> {
     /// Part of the bytes of them all.
     pub fn read(&self, range: Range<usize>) -> Result<&'a [u8]> {
         self.bytes.read(range)
+    }
+
+    /// Starts fetching these plain bytes, if they have to come from disk.
+    pub fn prefetch(&self, range: Range<usize>) {
+        paging::ask_for(self.bytes.stored().get(range).unwrap_or_default());
     }
 
     /// How much shorter than the segment the indexed text is.

@@ -6,6 +6,8 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use lzindex_succinct::paging;
+
 use crate::decoded::DecodedSegments;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
 use crate::{Error, Result};
@@ -23,7 +25,7 @@ pub enum Plan {
     Scan,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Control {
     /// 0 and 1 both mean the calling thread alone.
     pub(crate) threads: usize,
@@ -37,6 +39,7 @@ pub(crate) struct Control {
 impl Control {
     /// Fails if the call should stop. Long loops call this every millisecond or so.
     pub(crate) fn check(&self) -> Result<()> {
+        paging::watch_disk();
         if self.cancel_flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
             Err(Error::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -101,6 +104,7 @@ impl Control {
         produce: impl Fn(&Control, usize, &mut dyn FnMut(T) -> Flow) -> Result<Flow> + Sync,
         mut consume: impl FnMut(T) -> Result<Flow>,
     ) -> Result<Flow> {
+        self.check()?;
         let threads = self.threads.min(units);
         let finished = Arc::new(AtomicBool::new(false));
         let mut control = self.on_one_thread();
@@ -108,7 +112,9 @@ impl Control {
         let (announcer, announced) = sync_channel(threads);
         let queue = Mutex::new(Queue { units: 0..units, backlog, announcer: Some(announcer) });
         let claim = || queue.lock().ok()?.claim();
+        let is_reading_disk = paging::is_reading_disk();
         let work = || {
+            paging::set_reading_disk(is_reading_disk);
             // Should this thread panic, the consumer must not wait for units that nobody will claim.
             let _guard = OnPanic(|| {
                 if let Ok(mut queue) = queue.lock() {

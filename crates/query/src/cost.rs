@@ -26,6 +26,8 @@ pub(crate) const SPELLED_BYTE: u64 = 25;
 pub(crate) const SHORT_READ: u64 = 1000;
 /// Fetching and testing the line around a hit: a read of a few phrases.
 pub(crate) const LINE: u64 = SHORT_READ + 20 * SPELLED_BYTE;
+/// Telling whether a hit is on the line of the one before: "elias-fano rank", twice, but mostly from the cache.
+pub(crate) const COUNTED_HIT: u64 = 150;
 /// Putting one hit in order: "sort" takes 19.
 pub(crate) const SORTED_HIT: u64 = 20;
 /// A byte of text through an automaton: "automaton" takes 51 more than "decoded", with 21,000 needles.
@@ -51,15 +53,15 @@ pub(crate) const COPIED_BYTES_PER_NANO: u64 = 2;
 /// Listing one occurrence: "Locate, 5 bytes", with each profile.
 const LISTED_HIT: u64 = 200;
 const LISTED_HIT_WHEN_FAST: u64 = 50;
-/// Unpacking a dictionary and copying every phrase from it: "Extract everything, one thread".
-const UNPACKING: u64 = 200_000;
-const DECODED_PHRASE: u64 = 40;
-const DECODED_BYTE: u64 = 1;
+/// Decoding a whole segment: "Extract everything, one thread".
+const DECODING_START: u64 = 200_000;
+const DECODED_PHRASE: u64 = 12;
+const DECODED_BYTES_PER_NANO: u64 = 2;
 
-/// Unpacking a segment's dictionary costs about as much as spelling one part in this many of its text.
-const UNPACKING_SHARE: usize = 16;
-/// Below so many bytes, not even a tiny dictionary pays for its allocation.
-const MIN_UNPACKING_BYTES: usize = 1024;
+/// Decoding a segment costs about as much as spelling one part in this many of its text.
+const DECODING_SHARE: usize = 16;
+/// Below so many bytes, not even a tiny segment pays for its allocations.
+const MIN_DECODING_BYTES: usize = 1024;
 
 /// Checking so many hits costs about as much as a [`LOOKUP`].
 pub(crate) const FEW_HITS: u64 = 8;
@@ -73,7 +75,7 @@ pub(crate) fn listing(index: &LzIndex) -> u64 {
 
 /// Decoding and scanning all the text of `segment`.
 pub(crate) fn decoding(segment: &Segment) -> u64 {
-    UNPACKING + DECODED_PHRASE * segment.lz.phrases() as u64 + DECODED_BYTE * segment.text_len() as u64
+    DECODING_START + DECODED_PHRASE * segment.lz.phrases() as u64 + segment.text_len() as u64 / DECODED_BYTES_PER_NANO
 }
 
 /// Reading `len` bytes at some place and comparing them.
@@ -81,17 +83,12 @@ pub(crate) fn comparing(len: usize) -> u64 {
     SHORT_READ + SPELLED_BYTE * len as u64
 }
 
-/// Whether reading `len` bytes of `index` is quicker if its dictionary is unpacked first.
-pub(crate) fn unpacking_pays(index: &LzIndex, len: usize) -> bool {
-    len > MIN_UNPACKING_BYTES + index.text_len() / UNPACKING_SHARE
+/// Whether reading `len` bytes of `index` is quicker if all its text is decoded first.
+pub(crate) fn decoding_pays(index: &LzIndex, len: usize) -> bool {
+    len > bytes_before_decoding(index)
 }
 
-/// Whether so many `reads` from the dictionary of `segment` have cost as much as decoding all of it would.
-pub(crate) fn reads_outweigh_decoding(segment: &Segment, reads: u64) -> bool {
-    reads * SHORT_READ > decoding(segment)
-}
-
-/// Whether copies read the text of `segment` so often that decoding all of it beats its dictionary.
-pub(crate) fn decoding_pays(segment: &Segment) -> bool {
-    segment.weight >= 2 * segment.text_len() as u64
+/// The most bytes of `index` that are quicker to spell.
+pub(crate) fn bytes_before_decoding(index: &LzIndex) -> usize {
+    MIN_DECODING_BYTES + index.text_len() / DECODING_SHARE
 }

@@ -3,14 +3,16 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use lzindex_succinct::Pages;
+
 use crate::Result;
 
 /// The oldest texts are given up to stay below this.
 const MAX_BYTES: usize = 512 << 20;
 
-pub(crate) type DecodedText = Arc<Vec<u8>>;
+pub(crate) type DecodedText = Arc<Pages<u8>>;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct DecodedSegments(Mutex<VecDeque<(usize, DecodedText)>>);
 
 impl DecodedSegments {
@@ -22,7 +24,7 @@ impl DecodedSegments {
     pub(crate) fn get_or_decode(
         &self,
         segment: usize,
-        decode: impl FnOnce() -> Result<Vec<u8>>,
+        decode: impl FnOnce() -> Result<Pages<u8>>,
     ) -> Result<DecodedText> {
         let mut texts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(text) = find(&texts, segment) {

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use lzindex_common::thread_count;
 use lzindex_format::{Block, Catalog, FormatError, Map};
-use lzindex_succinct::Guard;
+use lzindex_succinct::{Guard, paging};
 
 use crate::control::Control;
 use crate::store::Store;
@@ -183,10 +183,13 @@ impl Index {
 
 impl MappedFile {
     fn add_to<'a>(&'a self, store: &mut Store<'a>) -> Result<()> {
+        paging::set_read_ahead(&self.map, false);
         let catalog = match &self.catalog {
             Some(catalog) => Catalog::read(Block::open_unchecked(catalog, 0)?, &self.map)?,
             None => Catalog::open_guarded(&self.map, self.guard.as_deref())?,
         };
+        // The catalog is small, and mostly read in order.
+        paging::set_read_ahead(catalog.block.bytes(), true);
         store.push(&self.map, catalog, self.guard.as_deref())
     }
 }

@@ -69,14 +69,14 @@ impl<'a> RankedBits<'a> {
 
     /// Starts loading what [`RankedBits::get`] reads.
     #[inline(always)]
-    pub(crate) fn prefetch(&self, index: usize) {
-        self.bits.prefetch_bit(index);
+    pub(crate) fn prefetch(&self, cpu: Cpu, index: usize) {
+        self.bits.prefetch_bit(cpu, index);
     }
 
     /// Starts loading what [`RankedBits::rank`] reads besides.
     #[inline(always)]
-    pub(crate) fn prefetch_rank(&self, index: usize) {
-        self.ones_before_block.prefetch(index / BITS_PER_BLOCK);
+    pub(crate) fn prefetch_rank(&self, cpu: Cpu, index: usize) {
+        self.ones_before_block.prefetch_on(cpu, index / BITS_PER_BLOCK);
     }
 }
 

@@ -1,6 +1,8 @@
 //! Run-time choice between portable code and POPCNT, BMI2 and AVX2.
 #![allow(unsafe_code)]
 
+use crate::paging::is_reading_disk;
+
 /// The 16-bit letters that one AVX2 vector holds.
 pub(crate) const LETTERS_PER_VECTOR: usize = 16;
 
@@ -9,10 +11,23 @@ pub(crate) const LETTERS_PER_VECTOR: usize = 16;
 pub(crate) struct Cpu {
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     extended: bool,
+    /// Whether a prefetch asks the kernel for its page. Never so in extended code, which pays nothing for it.
+    asks_for_pages: bool,
 }
 
 impl Cpu {
-    pub(crate) const PORTABLE: Cpu = Cpu { extended: false };
+    pub(crate) const PORTABLE: Cpu = Cpu { extended: false, asks_for_pages: false };
+
+    /// For code outside [`dispatch`].
+    #[inline(always)]
+    pub(crate) fn portable_now() -> Self {
+        Cpu { extended: false, asks_for_pages: is_reading_disk() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn asks_for_pages(self) -> bool {
+        self.asks_for_pages
+    }
 
     /// Whether POPCNT, LZCNT, BMI1, BMI2 and AVX2 were all detected.
     #[cfg(target_arch = "x86_64")]
@@ -74,16 +89,16 @@ pub(crate) fn dispatch<R>(work: impl FnOnce(Cpu) -> R) -> R {
     {
         #[target_feature(enable = "popcnt,lzcnt,bmi1,bmi2,avx2")]
         fn extended<R>(work: impl FnOnce(Cpu) -> R) -> R {
-            work(Cpu { extended: true })
+            work(Cpu { extended: true, asks_for_pages: false })
         }
-        if extensions_usable() {
+        if extensions_usable() && !is_reading_disk() {
             // SAFETY: every feature that `extended` enables was just detected.
             return unsafe { extended(work) };
         }
     }
     #[inline(never)]
     fn portable<R>(work: impl FnOnce(Cpu) -> R) -> R {
-        work(Cpu::PORTABLE)
+        work(Cpu::portable_now())
     }
     portable(work)
 }

@@ -147,10 +147,10 @@ impl<'a> EliasFano<'a> {
                 for group in indexes.chunks_mut(GROUP) {
                     for (sample, &index) in samples.iter_mut().zip(group.iter()) {
                         let index = index as usize;
-                        this.lows.prefetch(index);
+                        this.lows.prefetch_on(cpu, index);
                         *sample = this.one_sample(index)?;
                         // About every second bit is a one.
-                        this.highs.prefetch_bit(sample.position() + 2 * (index % ONES_PER_SAMPLE));
+                        this.highs.prefetch_bit(cpu, sample.position() + 2 * (index % ONES_PER_SAMPLE));
                     }
                     for (&sample, index) in samples.iter().zip(group) {
                         *index = this.value(cpu, *index as usize, sample)?;
@@ -183,11 +183,12 @@ impl<'a> EliasFano<'a> {
         // As if the zeros between the two samples were evenly spread.
         let position = start + end.saturating_sub(start) * (high % ZEROS_PER_SAMPLE) / ZEROS_PER_SAMPLE;
         let index = position.saturating_sub(high);
+        let cpu = Cpu::portable_now();
         // The scan runs from the sample to about a word past the position.
-        self.highs.prefetch_bit(start);
-        self.highs.prefetch_bit(position + 64);
-        self.lows.prefetch(index);
-        self.one_samples.prefetch(index / ONES_PER_SAMPLE);
+        self.highs.prefetch_bit(cpu, start);
+        self.highs.prefetch_bit(cpu, position + 64);
+        self.lows.prefetch_on(cpu, index);
+        self.one_samples.prefetch_on(cpu, index / ONES_PER_SAMPLE);
         index
     }
 

@@ -3,8 +3,10 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use crate::cpu::{Cpu, dispatch};
 use crate::error::{Result, damaged, ensure};
 use crate::guard::Guard;
+use crate::paging::ask_for_page;
 use crate::prefetch::prefetch_at;
 
 const CACHE_LINE: u64 = 64;
@@ -174,7 +176,12 @@ impl<'a> Ints<'a> {
     /// Replaces each index by the integer there, of at most 32 bits. The loop is so short that the
     /// processor overlaps the cache misses by itself.
     #[inline(always)]
-    pub(crate) fn peek_each(self, indexes: &mut [u32]) -> Result<()> {
+    pub(crate) fn peek_each(self, cpu: Cpu, indexes: &mut [u32]) -> Result<()> {
+        if cpu.asks_for_pages() {
+            for &index in indexes.iter() {
+                self.prefetch_on(cpu, index as usize);
+            }
+        }
         for index in indexes {
             *index = self.peek(*index as usize)? as u32;
         }
@@ -193,15 +200,43 @@ impl<'a> Ints<'a> {
         Ok(u64::from_le_bytes(*self.array(bit / 8)?) >> (bit % 8))
     }
 
+    /// The 64-bit word with this `number`.
+    #[inline(always)]
+    pub(crate) fn word(&self, number: usize) -> Result<u64> {
+        Ok(u64::from_le_bytes(*self.piece(number)?))
+    }
+
     /// `N` whole 64-bit words, from word number `first`.
     #[inline(always)]
     pub(crate) fn words<const N: usize>(&self, first: usize) -> Result<[u64; N]> {
-        if let Some(words) = self.bytes.as_chunks::<8>().0.get(first..).and_then(<[_]>::first_chunk::<N>) {
-            return Ok(words.map(u64::from_le_bytes));
-        }
-        let bytes = self.read_guarded(first.saturating_mul(8)..first.saturating_add(N).saturating_mul(8))?;
-        let words = bytes.as_chunks::<8>().0.first_chunk::<N>().ok_or_else(|| damaged(PAST_THE_END))?;
-        Ok(words.map(u64::from_le_bytes))
+        let mut words = [0; N];
+        let start = first.saturating_mul(size_of::<u64>());
+        let bytes = self.read(start..start.wrapping_add(size_of_val(&words)))?;
+        bytemuck::cast_slice_mut(&mut words).copy_from_slice(bytes);
+        Ok(words)
+    }
+
+    /// Fills `out` with the integers from `first` on, each through `convert`.
+    #[inline(always)]
+    pub fn unpack<T>(&self, first: usize, out: &mut [T], convert: impl Fn(u64) -> T) -> Result<()> {
+        ensure(first + out.len() <= self.len, PAST_THE_END)?;
+        let width = self.width as usize;
+        let mut bit = first * width % 8;
+        let start = first * width / 8;
+        let bytes = self.read(start..start + (bit + out.len() * width) / 8 + size_of::<u64>())?;
+        let mask = self.mask;
+        dispatch(
+            #[inline(always)]
+            move |_| {
+                for item in out {
+                    let word = bytes.get(bit / 8..bit / 8 + 8).and_then(<[u8]>::first_chunk);
+                    let word = u64::from_le_bytes(*word.ok_or_else(|| damaged(PAST_THE_END))?);
+                    *item = convert(word >> (bit % 8) & mask);
+                    bit += width;
+                }
+                Ok(())
+            },
+        )
     }
 
     /// Whether `other` holds the same integers, at whatever width.
@@ -216,18 +251,26 @@ impl<'a> Ints<'a> {
     /// Starts loading the integer at `index`. Any index is harmless.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
-        prefetch_at(self.bytes, index.wrapping_mul(self.width as usize) / 8);
+        self.prefetch_on(Cpu::portable_now(), index);
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch_on(&self, cpu: Cpu, index: usize) {
+        self.prefetch_bit(cpu, index.wrapping_mul(self.width as usize));
     }
 
     /// Starts loading bit number `bit` of the array. Any number is harmless.
     #[inline(always)]
-    pub(crate) fn prefetch_bit(&self, bit: usize) {
-        prefetch_at(self.bytes, bit / 8);
+    pub(crate) fn prefetch_bit(&self, cpu: Cpu, bit: usize) {
+        self.prefetch_byte(cpu, bit / 8);
     }
 
     /// Starts loading the stored byte at `offset`. Any offset is harmless.
     #[inline(always)]
-    pub(crate) fn prefetch_byte(&self, offset: usize) {
+    pub(crate) fn prefetch_byte(&self, cpu: Cpu, offset: usize) {
+        if cpu.asks_for_pages() && offset < padded_len(self.len, self.width) {
+            ask_for_page(self.bytes.as_ptr().addr() + offset);
+        }
         prefetch_at(self.bytes, offset);
     }
 

@@ -44,6 +44,12 @@ impl<T: Pod> Pages<T> {
     }
 }
 
+impl<T> Default for Pages<T> {
+    fn default() -> Self {
+        Pages(Storage::Heap(Vec::new()))
+    }
+}
+
 impl<T: Pod> Deref for Pages<T> {
     type Target = [T];
 

@@ -7,6 +7,8 @@ pub(super) struct Batch {
     /// The lines, end to end.
     pub(super) text: Vec<u8>,
     pub(super) entries: Vec<Entry>,
+    /// In their place, if lines are only counted. A document may have several counts in a row.
+    pub(super) counts: Vec<(DocumentId, u64)>,
 }
 
 pub(super) struct Entry {

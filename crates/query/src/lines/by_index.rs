@@ -11,7 +11,7 @@ use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::pattern::line_around;
 use crate::search::{Literals, Lookup, Scope, list_sorted};
-use crate::text::READ_SIZE;
+use crate::text::{FETCHED_TOGETHER, READ_SIZE};
 use crate::text::newlines::{before_line, newlines_before, past_newline};
 
 /// Collects the matching lines that start within `starts`, which end where the segment does.
@@ -23,10 +23,7 @@ pub(super) fn find(
 ) -> Result<Flow> {
     let mut tester = LineTester::new(collector, starts.start);
     or_stop!(list_sorted(scope, literals.lookups(), &mut |hits| tester.test_lines_at(hits))?);
-    if tester.tested_to < starts.end && last_line_may_match(tester.collector, scope)? {
-        return tester.test_lines_at(&[starts.end - 1]);
-    }
-    Ok(GO_ON)
+    if tester.has_reached(starts.end) { Ok(GO_ON) } else { tester.test_crossing_line(scope) }
 }
 
 /// The same in a copied region. `hits` are those of all such regions, which go on up to `area_end`.
@@ -40,7 +37,7 @@ pub(super) fn find_copied(
     let (own, later) = hits.split_at(hits.partition_point(|&hit| hit < starts.end));
     let mut tester = LineTester::new(collector, starts.start);
     or_stop!(tester.test_lines_at(own)?);
-    if tester.tested_to < starts.end
+    if !tester.has_reached(starts.end)
         && let Some(line) = around_crossing_line(tester.collector, starts.end)?
         && (line.end > area_end || later.first().is_some_and(|&hit| hit < line.end))
     {
@@ -50,25 +47,40 @@ pub(super) fn find_copied(
 }
 
 /// Tests the line around each of some ascending positions, and no line twice.
-struct LineTester<'c, 'a> {
-    collector: &'c mut Collector<'a>,
+pub(super) struct LineTester<'c, 'a> {
+    pub(super) collector: &'c mut Collector<'a>,
     finder: DocumentFinder<'a>,
     /// The end of the last line that was tested.
     tested_to: u64,
 }
 
 impl<'c, 'a> LineTester<'c, 'a> {
-    fn new(collector: &'c mut Collector<'a>, first_line: u64) -> Self {
+    pub(super) fn new(collector: &'c mut Collector<'a>, first_line: u64) -> Self {
         LineTester { finder: DocumentFinder::new(collector.store), collector, tested_to: first_line }
     }
 
-    fn test_lines_at(&mut self, hits: &[u64]) -> Result<Flow> {
-        for &hit in hits {
-            if hit >= self.tested_to
-                && let Some(found) = self.finder.find(hit, 1)?
-                && self.collector.enter(found.document, self.finder.positions())
-            {
-                or_stop!(self.test_line_at(hit)?);
+    pub(super) fn has_reached(&self, position: u64) -> bool {
+        self.tested_to >= position
+    }
+
+    /// Tests the line that runs out of the segment, if it may match by what it holds beyond.
+    pub(super) fn test_crossing_line(&mut self, scope: Scope) -> Result<Flow> {
+        if last_line_may_match(self.collector, scope)? {
+            return self.test_lines_at(&[scope.positions().end - 1]);
+        }
+        Ok(GO_ON)
+    }
+
+    pub(super) fn test_lines_at(&mut self, hits: &[u64]) -> Result<Flow> {
+        for hits in hits.chunks(FETCHED_TOGETHER) {
+            self.collector.fetch_lines(hits, true)?;
+            for &hit in hits {
+                if hit >= self.tested_to
+                    && let Some(found) = self.finder.find(hit, 1)?
+                    && self.collector.enter(found.document, self.finder.positions())
+                {
+                    or_stop!(self.test_line_at(hit)?);
+                }
             }
         }
         Ok(GO_ON)
@@ -93,6 +105,9 @@ impl<'c, 'a> LineTester<'c, 'a> {
         self.tested_to = positions.end;
         if !collector.search.pattern.selects(&lines[line]) {
             return Ok(GO_ON);
+        }
+        if collector.only_counts {
+            return Ok(collector.tally(1));
         }
         let number = collector.line_number(newlines)?;
         collector.keep(positions, number)

@@ -1,15 +1,19 @@
 //! Matching lines by a scan: every line is decoded and tested.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use lzindex_common::count_newlines;
 
 use super::collector::Collector;
-use crate::flow::{Flow, GO_ON, or_stop};
+use crate::flow::Flow;
 use crate::pattern::line_around;
+use crate::search::Scope;
 use crate::text::READ_SIZE;
 use crate::text::newlines::newlines_before;
-use crate::{DocumentId, Result};
+use crate::{DocumentId, Result, cost};
+
+/// Where a document may be left early, so much of it is read first, and then ever more.
+const FIRST_READ_LEN: u64 = 64;
 
 /// A matching line of the current document.
 struct Found {
@@ -19,45 +23,93 @@ struct Found {
 
 /// Collects the matching lines that start within `starts`.
 pub(super) fn find(collector: &mut Collector, starts: Range<u64>) -> Result<Flow> {
+    Ok(find_within(collector, starts, usize::MAX)?.map_continue(|_| ()))
+}
+
+/// A search that leaves documents out, or leaves them early, may need little of a segment. This does
+/// [`find`] until it has read so much that decoding it all would have paid, and returns the starts that are left.
+pub(super) fn sample(
+    collector: &mut Collector,
+    scope: Scope,
+    starts: Range<u64>,
+) -> Result<ControlFlow<(), Range<u64>>> {
+    if collector.search.reads_everything() {
+        return Ok(ControlFlow::Continue(starts));
+    }
+    find_within(collector, starts, cost::bytes_before_decoding(&scope.segment.lz) / 2)
+}
+
+/// Stops once it has read `budget` bytes, and returns the starts that are left.
+fn find_within(
+    collector: &mut Collector,
+    starts: Range<u64>,
+    mut budget: usize,
+) -> Result<ControlFlow<(), Range<u64>>> {
     let mut found = Vec::new();
     for number in collector.store.documents_within(&starts)? {
         let document = collector.store.documents().positions(number)?;
-        if starts.start < document.end && collector.enter(DocumentId::new(number), document) {
-            or_stop!(scan_document(collector, &starts, &mut found)?);
+        if document.end <= starts.start || !collector.enter(DocumentId::new(number), document.clone()) {
+            continue;
+        }
+        let first = document.start.max(starts.start);
+        let end = document.end.min(starts.end);
+        let mut position = first;
+        let mut line_number = 1;
+        if position > document.start && !collector.only_counts {
+            let newlines = newlines_before(collector.store, &mut collector.reader.text, position)?;
+            line_number = collector.line_number(newlines)?;
+        }
+        while position < end && collector.is_wanted() {
+            if budget == 0 {
+                return Ok(ControlFlow::Continue(position..starts.end));
+            }
+            let mut horizon = starts.end;
+            if !collector.search.reads_everything() {
+                horizon = end.min(position + FIRST_READ_LEN.max(position - first));
+            } else if position > starts.start + READ_SIZE as u64 {
+                // By now this is no search that stops at its first hit.
+                collector.reader.text.expect(starts.clone());
+            }
+            let len = scan_lines(collector, position..end, horizon, &mut line_number, &mut found)?;
+            let ControlFlow::Continue(len) = len else { return Ok(ControlFlow::Break(())) };
+            position += len as u64;
+            budget = budget.saturating_sub(len);
         }
     }
-    Ok(GO_ON)
+    Ok(ControlFlow::Continue(starts.end..starts.end))
 }
 
-/// `found` is room to work in.
-fn scan_document(collector: &mut Collector, starts: &Range<u64>, found: &mut Vec<Found>) -> Result<Flow> {
-    let document = collector.current.positions.clone();
-    let mut position = document.start.max(starts.start);
-    let mut number = 1;
-    if position > document.start {
-        let newlines = newlines_before(collector.store, &mut collector.reader.text, position)?;
-        number = collector.line_number(newlines)?;
+/// Tests the lines that one read gives from the first of `starts`, and returns their length. The first line has
+/// this `number`, which is moved on. `found` is room to work in.
+fn scan_lines(
+    collector: &mut Collector,
+    starts: Range<u64>,
+    horizon: u64,
+    number: &mut u64,
+    found: &mut Vec<Found>,
+) -> Result<ControlFlow<(), usize>> {
+    let pattern = collector.search.pattern;
+    let lines = collector.reader.lines(starts.start, collector.current.positions.end, horizon)?;
+    let last_start = lines.len().min((starts.end - starts.start) as usize) - 1;
+    let len = line_around(lines, last_start).end;
+    let mut rest = &lines[..len];
+    if collector.only_counts {
+        let count = pattern.count_selected(rest, collector.current.wanted);
+        return Ok(collector.tally(count).map_continue(|()| len));
     }
-    while position < document.end.min(starts.end) && collector.is_wanted() {
-        let lines = collector.reader.lines(position, document.end, starts.end)?;
-        let last_start = lines.len().min((starts.end - position) as usize) - 1;
-        let mut rest = &lines[..line_around(lines, last_start).end];
-        while let Some(line) = collector.search.pattern.first_selected(rest) {
-            number += count_newlines(&rest[..line.start]);
-            found.push(Found { positions: position + line.start as u64..position + line.end as u64, number });
-            number += 1;
-            position += line.end as u64;
-            rest = &rest[line.end..];
-        }
-        number += count_newlines(rest);
-        position += rest.len() as u64;
-        // By now this is no search that stops at its first hit.
-        if collector.search.reads_everything() && position > starts.start + READ_SIZE as u64 {
-            collector.reader.text.expect(starts.clone());
-        }
-        for Found { positions, number } in found.drain(..).take(collector.current.wanted as usize) {
-            or_stop!(collector.keep(positions, number)?);
+    let mut position = starts.start;
+    while let Some(line) = pattern.first_selected(rest) {
+        *number += count_newlines(&rest[..line.start]);
+        found.push(Found { positions: position + line.start as u64..position + line.end as u64, number: *number });
+        *number += 1;
+        position += line.end as u64;
+        rest = &rest[line.end..];
+    }
+    *number += count_newlines(rest);
+    for Found { positions, number } in found.drain(..).take(collector.current.wanted as usize) {
+        if collector.keep(positions, number)?.is_break() {
+            return Ok(ControlFlow::Break(()));
         }
     }
-    Ok(GO_ON)
+    Ok(ControlFlow::Continue(len))
 }

@@ -3,20 +3,30 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use lzindex_succinct::ensure;
+use lzindex_succinct::{ensure, paging};
 
 use super::batch::{Batch, Entry};
 use super::line_reader::LineReader;
 use super::request::LineSearch;
-use crate::control::Control;
 use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::store::Store;
+use crate::text::{TextReader, fetch_lines};
 use crate::text::newlines::{after_newline, newlines_before};
 use crate::{DocumentId, Result};
 
 const MAX_BATCH_BYTES: usize = 64 << 10;
 const MAX_BATCH_LINES: usize = 2048;
+
+/// What all threads of one search share.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub(super) search: &'a LineSearch<'a>,
+    /// Whether neither the text nor the numbers of the lines are wanted.
+    pub(super) only_counts: bool,
+    /// Documents before this one have all the matches that are wanted.
+    pub(super) first_unfinished: &'a AtomicUsize,
+}
 
 /// The document being searched.
 pub(super) struct Current {
@@ -30,10 +40,10 @@ pub(super) struct Current {
 
 pub(super) struct Collector<'a> {
     pub(super) search: &'a LineSearch<'a>,
+    pub(super) only_counts: bool,
     pub(super) store: &'a Store<'a>,
     pub(super) reader: LineReader<'a>,
     pub(super) current: Current,
-    /// Documents before this one have all the matches that are wanted.
     first_unfinished: &'a AtomicUsize,
     batch: Batch,
     /// Batches start at one line and double, so that the first result is not kept waiting.
@@ -43,17 +53,17 @@ pub(super) struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub(super) fn new(
-        search: &'a LineSearch<'a>,
-        control: &'a Control,
-        first_unfinished: &'a AtomicUsize,
+        Job { search, only_counts, first_unfinished }: Job<'a>,
+        reader: TextReader<'a>,
         emit: &'a mut dyn FnMut(Batch) -> Flow,
     ) -> Self {
         let store = search.index.store();
         let no_document = DocumentId::new(usize::MAX);
         Collector {
             search,
+            only_counts,
             store,
-            reader: LineReader::new(store, control),
+            reader: LineReader::new(reader),
             current: Current { id: no_document, positions: 0..0, wanted: 0, newlines_before: None },
             first_unfinished,
             batch: Batch::default(),
@@ -85,8 +95,7 @@ impl<'a> Collector<'a> {
     /// Makes `id` the current document, and says whether matches are wanted of it.
     pub(super) fn enter(&mut self, id: DocumentId, positions: Range<u64>) -> bool {
         if self.current.id != id {
-            let accepted = self.search.filter.as_ref().is_none_or(|filter| filter(id));
-            let wanted = if accepted { self.search.max_per_document } else { 0 };
+            let wanted = if self.accepts(id) { self.search.max_per_document } else { 0 };
             self.current = Current { id, positions, wanted, newlines_before: None };
         }
         self.is_wanted()
@@ -94,6 +103,36 @@ impl<'a> Collector<'a> {
 
     pub(super) fn is_wanted(&self) -> bool {
         self.current.wanted > 0 && self.current.id.number() >= self.first_unfinished.load(Ordering::Relaxed)
+    }
+
+    /// Fetches from disk what the lines at these ascending `hits` will need, but for those that are not wanted.
+    pub(super) fn fetch_lines(&self, hits: &[u64], with_text: bool) -> Result<()> {
+        let needs_nothing = !with_text && self.search.max_per_document == 1;
+        if needs_nothing || !paging::is_reading_disk() {
+            return Ok(());
+        }
+        let mut finder = DocumentFinder::new(self.store);
+        let mut wanted = Vec::new();
+        let mut document_starts = Vec::new();
+        let mut rest = hits;
+        while let Some(&first) = rest.first() {
+            let found = finder.find(first, 1)?;
+            let own = rest.partition_point(|&hit| hit < finder.positions().end).max(1);
+            if found.is_some_and(|found| self.accepts(found.document)) {
+                wanted.extend(rest[..own].iter().take(self.search.max_per_document as usize));
+                document_starts.push(finder.positions().start);
+            }
+            rest = &rest[own..];
+        }
+        fetch_lines(self.store, &wanted, with_text)?;
+        if !self.only_counts {
+            fetch_lines(self.store, &document_starts, false)?;
+        }
+        Ok(())
+    }
+
+    fn accepts(&self, id: DocumentId) -> bool {
+        self.search.filter.as_ref().is_none_or(|filter| filter(id))
     }
 
     /// The number of the current document's line that has `newlines` of the whole text before it.
@@ -123,14 +162,31 @@ impl<'a> Collector<'a> {
         }
         let offset = positions.start - self.current.positions.start;
         self.batch.entries.push(Entry { document: self.current.id, number, offset, len });
-        if self.batch.entries.len() >= self.batch_lines || self.batch.text.len() >= MAX_BATCH_BYTES {
-            self.batch_lines = (2 * self.batch_lines).min(MAX_BATCH_LINES);
-            return Ok(self.flush());
+        Ok(self.flush_if(self.batch.entries.len() >= self.batch_lines || self.batch.text.len() >= MAX_BATCH_BYTES))
+    }
+
+    /// Counts so many more `lines` of the current document.
+    pub(super) fn tally(&mut self, lines: u64) -> Flow {
+        let lines = lines.min(self.current.wanted);
+        self.current.wanted -= lines;
+        match self.batch.counts.last_mut() {
+            _ if lines == 0 => {}
+            Some((last, count)) if *last == self.current.id => *count += lines,
+            _ => self.batch.counts.push((self.current.id, lines)),
         }
-        Ok(GO_ON)
+        self.flush_if(self.batch.counts.len() >= self.batch_lines)
+    }
+
+    fn flush_if(&mut self, is_full: bool) -> Flow {
+        if !is_full {
+            return GO_ON;
+        }
+        self.batch_lines = (2 * self.batch_lines).min(MAX_BATCH_LINES);
+        self.flush()
     }
 
     pub(super) fn flush(&mut self) -> Flow {
-        if self.batch.entries.is_empty() { GO_ON } else { (self.emit)(std::mem::take(&mut self.batch)) }
+        let is_empty = self.batch.entries.is_empty() && self.batch.counts.is_empty();
+        if is_empty { GO_ON } else { (self.emit)(std::mem::take(&mut self.batch)) }
     }
 }

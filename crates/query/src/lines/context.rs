@@ -9,6 +9,7 @@ use super::request::{Line, LineSearch};
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::store::Store;
+use crate::text::TextReader;
 use crate::text::newlines::{after_newline, newlines_before, past_newline};
 use crate::{DocumentId, Result};
 
@@ -61,7 +62,7 @@ impl<'a, F: FnMut(Line) -> Flow> Sequencer<'a, F> {
         let store = search.index.store();
         let no_document = DocumentId::new(usize::MAX);
         let progress = Progress::new(no_document, 0..0);
-        let reader = LineReader::new(store, control);
+        let reader = LineReader::new(TextReader::new(store, control));
         Sequencer { search, store, first_unfinished, reader, progress, visit }
     }
 

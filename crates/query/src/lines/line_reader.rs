@@ -1,6 +1,4 @@
 use crate::Result;
-use crate::control::Control;
-use crate::store::Store;
 use crate::text::{READ_SIZE, TextReader};
 
 /// Past the horizon, reads start at this size and double until the line ends.
@@ -15,8 +13,8 @@ pub(super) struct LineReader<'s> {
 }
 
 impl<'s> LineReader<'s> {
-    pub(super) fn new(store: &'s Store, control: &'s Control) -> Self {
-        LineReader { text: TextReader::new(store, control), buffer: Vec::new(), start: 0 }
+    pub(super) fn new(text: TextReader<'s>) -> Self {
+        LineReader { text, buffer: Vec::new(), start: 0 }
     }
 
     /// One or more whole lines from `position`, in a document that ends at `document_end`.

@@ -18,15 +18,28 @@ const NAMED_LITERALS: usize = 8;
 pub(super) enum SegmentPlan<'a> {
     /// Test the lines that these hit.
     Index(Literals<Lookup<'a>>),
+    /// Count the lines that this one literal hits, which is the whole pattern.
+    Hits(Literals<Lookup<'a>>),
     /// Test every line. The best literals, if there were any, hit too many.
     Scan(Option<Literals<Lookup<'a>>>),
 }
 
 impl<'a> SegmentPlan<'a> {
-    pub(super) fn new(scope: Scope<'a>, requirement: &Requirement) -> Result<Self> {
-        Ok(match Planner::new(scope).choose(requirement)? {
-            Some(literals) if scope.is_selective(literals.hits, cost::LINE) => SegmentPlan::Index(literals),
-            literals => SegmentPlan::Scan(literals),
+    pub(super) fn new(scope: Scope<'a>, search: &LineSearch, only_counts: bool) -> Result<Self> {
+        let Some(literals) = Planner::new(scope).choose(&search.pattern.requirement)? else {
+            return Ok(SegmentPlan::Scan(None));
+        };
+        let is_whole_pattern = matches!(&literals.members[..], [only] if search.pattern.is_literal(&only.bytes));
+        let by_hits = only_counts && is_whole_pattern;
+        let nanos_each = if by_hits { cost::COUNTED_HIT } else { cost::LINE };
+        // With a limit, most hits are only sorted.
+        let documents = scope.call.store.documents_within(&scope.positions())?.len() as u64;
+        let tested = literals.hits.min(documents.saturating_mul(search.max_per_document));
+        let nanos_each = cost::SORTED_HIT + nanos_each * tested / literals.hits.max(1);
+        Ok(match scope.is_selective(literals.hits, nanos_each) {
+            true if by_hits => SegmentPlan::Hits(literals),
+            true => SegmentPlan::Index(literals),
+            false => SegmentPlan::Scan(Some(literals)),
         })
     }
 }
@@ -86,8 +99,8 @@ impl LineSearch<'_> {
     }
 
     fn explain_segment(&self, scope: Scope) -> Result<String> {
-        let description = match SegmentPlan::new(scope, &self.pattern.requirement)? {
-            SegmentPlan::Index(literals) => describe(Some(&literals), true),
+        let description = match SegmentPlan::new(scope, self, false)? {
+            SegmentPlan::Index(literals) | SegmentPlan::Hits(literals) => describe(Some(&literals), true),
             SegmentPlan::Scan(literals) => describe(literals.as_ref(), false),
         };
         Ok(format!("segment {}: {description}", scope.call.store.segment_at(scope.segment.stored.start)))

@@ -98,6 +98,32 @@ impl Pattern {
         Some(line_around(lines, end))
     }
 
+    /// How many of these whole lines are selected, up to `limit`.
+    pub(crate) fn count_selected(&self, mut lines: &[u8], limit: u64) -> u64 {
+        let mut count = 0;
+        while count < limit
+            && let Some(end) = self.end_of_first_selected(lines)
+        {
+            count += 1;
+            lines = &lines[end..];
+        }
+        count
+    }
+
+    /// A literal's line need not be searched for its start.
+    #[inline]
+    fn end_of_first_selected(&self, lines: &[u8]) -> Option<usize> {
+        match &self.matcher {
+            Matcher::Literal(finder) if !self.invert && !lines.is_empty() => Some(line_end(lines, finder.find(lines)?)),
+            _ => Some(self.first_selected(lines)?.end),
+        }
+    }
+
+    /// Whether exactly the lines that contain `bytes` are selected.
+    pub(crate) fn is_literal(&self, bytes: &[u8]) -> bool {
+        matches!(&self.matcher, Matcher::Literal(finder) if !self.invert && finder.needle() == bytes)
+    }
+
     fn first_selected_line_by_line(&self, lines: &[u8]) -> Option<Range<usize>> {
         let mut start = 0;
         while start < lines.len() {

@@ -63,6 +63,11 @@ impl<'a> Newlines<'a> {
         self.0.len()
     }
 
+    /// Prefetches what [`Newlines::before`] reads for about this phrase.
+    pub(crate) fn prefetch(&self, phrase: usize) {
+        self.0.estimate(phrase as u32);
+    }
+
     /// The number of line feeds in the phrases before `phrase`.
     pub(crate) fn before(&self, phrase: PhraseId) -> Result<usize> {
         self.0.count_below(phrase.0)

@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use lzindex_format::{Block, Structure};
-use lzindex_succinct::{Descent, Result, Spelled, Subtree, Trail, Trie};
+use lzindex_succinct::{Descent, NodeRun, Result, Spelled, Subtree, Trail, Trie};
 
 use crate::numbers::Preorder;
 
@@ -125,10 +125,9 @@ impl<'a> LzTrie<'a> {
         self.0.spell(&numbers(phrases), tails, out)
     }
 
-    /// Calls `visit` with the preorder number, length and last letter of every phrase, in preorder.
-    #[inline]
-    pub(crate) fn for_each_node(&self, visit: impl FnMut(usize, usize, u16) -> Result<()>) -> Result<()> {
-        self.0.for_each_node(visit)
+    /// Replaces `run` by the length and last letter of each phrase of `preorders`.
+    pub(crate) fn read_run(&self, preorders: Range<usize>, run: &mut NodeRun) -> Result<()> {
+        self.0.read_run(preorders, run)
     }
 }
 

@@ -42,6 +42,11 @@ impl<'a> NodeMap<'a> {
         Ok(numbers.into_iter().map(Preorder).collect())
     }
 
+    /// Fills `nodes` with those of the phrases from `first` on.
+    pub(crate) fn read_nodes(&self, first: PhraseId, nodes: &mut [Preorder]) -> Result<()> {
+        self.permutation.forward().unpack(first.0 as usize, nodes, |node| Preorder(node as u32))
+    }
+
     #[inline]
     pub(crate) fn prefetch(&self, phrase: usize) {
         self.permutation.forward().prefetch(phrase);

@@ -1,11 +1,13 @@
 //! Many whole documents in one pass.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::Mutex;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::document_reader::check;
 use super::reader::TextReader;
+use super::sharing::{SharedScan, Sharer, Task};
 use super::stored_reader::READ_SIZE;
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
@@ -66,24 +68,32 @@ impl Index {
         let store = self.store();
         let units: Vec<_> =
             stretches.chunk_by(|a, b| store.region_at(a.start) == store.region_at(b.start)).collect();
-        let decode = |control: &Control, unit: usize, emit: &mut dyn FnMut(Vec<u8>) -> Flow| {
+        let spare = SpareBuffers::default();
+        let decode_unit = |control: &Control, unit: usize, emit: &mut dyn FnMut(Task<Vec<u8>>) -> Flow| {
             let mut reader = TextReader::new(store, control);
             for stretch in units[unit] {
-                reader.expect(stretch.clone());
-                for start in stretch.clone().step_by(READ_SIZE) {
-                    let mut text = Vec::new();
-                    reader.read(start..stretch.end.min(start + READ_SIZE as u64), &mut text)?;
-                    or_stop!(emit(text));
-                }
+                or_stop!(match SharedScan::of(store, control, stretch) {
+                    Some(shared) => emit(Task::Scan(shared)),
+                    None => decode(&mut reader, stretch.clone(), &spare, &mut |text| emit(Task::Done(text)))?,
+                });
             }
             Ok(GO_ON)
         };
 
+        let control = self.call_control();
+        let mut sharer = Sharer::new(store, &control);
         let mut cutter = Cutter { index: self, documents: &documents, offset: 0, hasher: Xxh3Default::new() };
-        let backlog = BACKLOG_BYTES / READ_SIZE;
-        let _ = self
-            .call_control()
-            .in_order(units.len(), backlog, decode, |text| cutter.cut(&text, &mut visit))?;
+        let _ = control.in_order(units.len(), BACKLOG_BYTES / READ_SIZE, decode_unit, |task| {
+            sharer.finish(
+                task,
+                |mut reader, piece, emit| decode(&mut reader, piece, &spare, emit),
+                |text| {
+                    let flow = cutter.cut(&text, &mut visit);
+                    spare.put(text);
+                    flow
+                },
+            )
+        })?;
         Ok(())
     }
 
@@ -111,6 +121,38 @@ impl Index {
         }
         Ok(stretches)
     }
+}
+
+/// Buffers whose text has been given. The allocator would hand them back to the system, and fault them in again.
+#[derive(Default)]
+struct SpareBuffers(Mutex<Vec<Vec<u8>>>);
+
+impl SpareBuffers {
+    fn take(&self) -> Vec<u8> {
+        self.0.lock().ok().and_then(|mut buffers| buffers.pop()).unwrap_or_default()
+    }
+
+    fn put(&self, mut buffer: Vec<u8>) {
+        buffer.clear();
+        if let Ok(mut buffers) = self.0.lock() {
+            buffers.push(buffer);
+        }
+    }
+}
+
+fn decode(
+    reader: &mut TextReader,
+    positions: Range<u64>,
+    spare: &SpareBuffers,
+    emit: &mut dyn FnMut(Vec<u8>) -> Flow,
+) -> Result<Flow> {
+    reader.expect(positions.clone());
+    for start in positions.clone().step_by(READ_SIZE) {
+        let mut text = spare.take();
+        reader.read(start..positions.end.min(start + READ_SIZE as u64), &mut text)?;
+        or_stop!(emit(text));
+    }
+    Ok(GO_ON)
 }
 
 /// Cuts the decoded text of some documents at their separators, and checks each one's checksum.

@@ -51,6 +51,29 @@ pub(crate) fn stored_newlines_before(
     Ok(segment.newline_numbers.start + newlines)
 }
 
+/// The numbers of line feeds that the stored text may have before a string of `len` bytes without any, which
+/// lies so far into `segment`. Nothing is decoded, so there are several if it is inside a phrase that has some.
+pub(crate) fn newlines_before_literal(segment: &Segment, distance: u64, len: usize) -> Result<Range<u64>> {
+    let SegmentPart::Indexed { offsets, plain_before } = segment.part_at(segment.stored.start + distance)? else {
+        return Ok(segment.newline_numbers.start..segment.newline_numbers.end + 1);
+    };
+    let index = &segment.lz;
+    let phrase = index.ends.phrase_at(offsets.start)?;
+    let mut fewest = index.newlines.before(phrase)?;
+    let mut most = fewest;
+    if fewest < index.newlines.len() && index.newlines.phrase_of(fewest)? == phrase {
+        most = index.newlines.before(PhraseId(phrase.0 + 1))?;
+        if index.ends.end(phrase)?.0 as usize <= (offsets.start.0 as usize + len).min(offsets.end.0 as usize) {
+            fewest = most;
+        }
+    }
+    let mut earlier = segment.newline_numbers.start;
+    if let Some(plain) = &segment.plain {
+        earlier += plain.newlines.count_below(plain_before as u32)? as u64;
+    }
+    Ok(earlier + fewest as u64..earlier + most as u64 + 1)
+}
+
 /// Stored text of at most a phrase that holds the stored line feed with `number` others before it.
 fn around_stored_newline(store: &Store, number: u64) -> Result<Range<StoredPosition>> {
     let holder = store.segments.partition_point(|segment| segment.newline_numbers.end <= number);

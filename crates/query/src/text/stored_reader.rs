@@ -6,9 +6,9 @@ use std::sync::Arc;
 use lzindex_format::StoredPosition;
 use lzindex_succinct::{Damaged, Spelled, ensure};
 
-use super::dictionary::{Dictionary, MISFIT};
+use super::decoder::{Decoder, MISFIT};
 use crate::control::Control;
-use crate::decoded::DecodedText;
+use crate::decoded::{DecodedSegments, DecodedText};
 use crate::numbers::{Offset, PhraseId};
 use crate::segment::{LzIndex, Segment, SegmentPart};
 use crate::store::Store;
@@ -23,18 +23,20 @@ const PREFETCHED_PHRASES: [isize; 3] = [-8, 8, 24];
 
 /// The most segments whose reads are counted.
 const MAX_USAGES: usize = 64;
-/// Copies lead back and forth between segments, so a reader keeps so much text unpacked, or one segment.
-const MAX_UNPACKED_BYTES: usize = 384 << 20;
+/// Copies lead back and forth between segments, so a reader keeps so much text decoded, or one segment.
+const MAX_DECODED_BYTES: usize = 384 << 20;
 /// A reader looks at the deadline after work that is worth spelling so many bytes.
 const BYTES_BETWEEN_CHECKS: usize = 4096;
 /// Each read counts as so many bytes more.
 const BYTES_PER_READ: usize = (cost::SHORT_READ / cost::SPELLED_BYTE) as usize;
 
 /// Reads text by spelling phrases from LZTrie. When it has read much of a segment, or is told that it
-/// will, it unpacks that segment and copies from there.
+/// will, it decodes that segment and copies from there.
 pub(crate) struct StoredReader<'s> {
     store: &'s Store<'s>,
     control: &'s Control,
+    /// A segment with its indexed text, which several readers share.
+    lent: Option<(usize, &'s [u8])>,
     spelled: Spelled,
     expected: Range<StoredPosition>,
     /// The segment that was read last comes first.
@@ -45,14 +47,8 @@ pub(crate) struct StoredReader<'s> {
 struct Usage {
     segment: usize,
     bytes_read: usize,
-    reads: u64,
-    unpacked: Option<Unpacked>,
-}
-
-enum Unpacked {
-    Dictionary(Dictionary),
     /// All its indexed text.
-    Text(DecodedText),
+    decoded: Option<DecodedText>,
 }
 
 impl<'s> StoredReader<'s> {
@@ -60,11 +56,16 @@ impl<'s> StoredReader<'s> {
         StoredReader {
             store,
             control,
+            lent: None,
             spelled: Spelled::default(),
             expected: Range::default(),
             usages: Vec::new(),
             unchecked_bytes: BYTES_BETWEEN_CHECKS,
         }
+    }
+
+    pub(super) fn lend(&mut self, segment: usize, text: &'s [u8]) {
+        self.lent = Some((segment, text));
     }
 
     /// Announces that all of `stored` will be read.
@@ -86,7 +87,9 @@ impl<'s> StoredReader<'s> {
             let before = out.len();
             match segment.part_at(stored.start)? {
                 SegmentPart::Plain { stretches, range, .. } => {
-                    out.extend_from_slice(stretches.read(range.start..range.end.min(range.start + wanted))?);
+                    let range = range.start..range.end.min(range.start + wanted);
+                    stretches.prefetch(range.clone());
+                    out.extend_from_slice(stretches.read(range)?);
                 }
                 SegmentPart::Indexed { offsets, .. } => {
                     let end = offsets.end.min(Offset(offsets.start.0 + wanted as u32));
@@ -111,22 +114,20 @@ impl<'s> StoredReader<'s> {
         if offsets.is_empty() {
             return Ok(());
         }
-        self.turn_to(number);
-        if self.usages[0].unpacked.is_none() {
-            self.usages[0].bytes_read += BYTES_PER_READ + (offsets.end.0 - offsets.start.0) as usize;
-            self.unpack_if_worthwhile(segment)?;
-        } else if self.store.has_copies && matches!(self.usages[0].unpacked, Some(Unpacked::Dictionary(_))) {
-            // Many short copies make many short reads.
-            self.usages[0].reads += 1;
-            if cost::reads_outweigh_decoding(segment, self.usages[0].reads) {
-                self.decode(segment)?;
-            }
+        let range = offsets.start.0 as usize..offsets.end.0 as usize;
+        if let Some((lent, text)) = self.lent
+            && lent == number
+        {
+            out.extend_from_slice(&text[range]);
+            return Ok(());
         }
-        match &self.usages[0].unpacked {
-            Some(Unpacked::Text(text)) => {
-                out.extend_from_slice(&text[offsets.start.0 as usize..offsets.end.0 as usize])
-            }
-            Some(Unpacked::Dictionary(dictionary)) => copy(&segment.lz, dictionary, offsets, out)?,
+        self.turn_to(number);
+        if self.usages[0].decoded.is_none() {
+            self.usages[0].bytes_read += BYTES_PER_READ + range.len();
+            self.decode_if_worthwhile(segment)?;
+        }
+        match &self.usages[0].decoded {
+            Some(text) => out.extend_from_slice(&text[range]),
             None => spell(&segment.lz, offsets, &mut self.spelled, out)?,
         }
         Ok(())
@@ -138,61 +139,49 @@ impl<'s> StoredReader<'s> {
             self.usages[..=known].rotate_right(1);
             return;
         }
-        let mut unpacked = None;
-        if let Some(decoded) = &self.control.decoded
-            && self.store.segments[segment].weight > 0
-        {
-            unpacked = decoded.get(segment).map(Unpacked::Text);
-        }
+        let decoded = self.shared_texts(segment).and_then(|texts| texts.get(segment));
         self.usages.truncate(MAX_USAGES - 1);
-        self.usages.insert(0, Usage { segment, bytes_read: 0, reads: 0, unpacked });
-        if self.usages[0].unpacked.is_some() {
+        self.usages.insert(0, Usage { segment, bytes_read: 0, decoded });
+        if self.usages[0].decoded.is_some() {
             self.make_room();
         }
     }
 
-    /// Unpacks `segment`, whose usage is the first.
-    fn unpack_if_worthwhile(&mut self, segment: &Segment) -> Result<()> {
+    /// Where the threads of this call keep the text of `segment`, if copies lead to it.
+    fn shared_texts(&self, segment: usize) -> Option<&'s DecodedSegments> {
+        self.control.decoded.as_deref().filter(|_| self.store.segments[segment].weight > 0)
+    }
+
+    /// Decodes `segment`, whose usage is the first.
+    fn decode_if_worthwhile(&mut self, segment: &Segment) -> Result<()> {
         let expected_end = self.expected.end.min(segment.stored.end);
         let expected = expected_end.0.saturating_sub(self.expected.start.max(segment.stored.start).0);
-        if segment.is_suspect
-            || !cost::unpacking_pays(&segment.lz, self.usages[0].bytes_read.max(expected as usize))
-        {
+        if segment.is_suspect || !cost::decoding_pays(&segment.lz, self.usages[0].bytes_read.max(expected as usize)) {
             return Ok(());
         }
         self.make_room();
-        if cost::decoding_pays(segment) {
-            return self.decode(segment);
-        }
-        self.usages[0].unpacked = Some(Unpacked::Dictionary(Dictionary::unpack(&segment.lz, self.control)?));
-        Ok(())
-    }
-
-    /// Gets all the indexed text of `segment`, whose usage is the first.
-    fn decode(&mut self, segment: &Segment) -> Result<()> {
-        let usage = &mut self.usages[0];
-        let unpacked = usage.unpacked.take();
-        let decode = || match unpacked {
-            Some(Unpacked::Dictionary(dictionary)) => decode_whole(&segment.lz, &dictionary, self.control),
-            _ => decode_whole(&segment.lz, &Dictionary::unpack(&segment.lz, self.control)?, self.control),
+        let decode = || {
+            let mut decoder = Decoder::default();
+            decoder.decode(segment, self.control)?;
+            Ok(decoder.into_text())
         };
-        usage.unpacked = Some(Unpacked::Text(match &self.control.decoded {
-            Some(decoded) => decoded.get_or_decode(usage.segment, decode)?,
+        let number = self.usages[0].segment;
+        self.usages[0].decoded = Some(match self.shared_texts(number) {
+            Some(texts) => texts.get_or_decode(number, decode)?,
             None => Arc::new(decode()?),
-        }));
+        });
         Ok(())
     }
 
-    /// Frees what was unpacked longest ago, until the first usage's segment fits too.
+    /// Frees what was decoded longest ago, until the first usage's segment fits too.
     fn make_room(&mut self) {
-        let limit = if self.store.has_copies { MAX_UNPACKED_BYTES } else { 0 };
+        let limit = if self.store.has_copies { MAX_DECODED_BYTES } else { 0 };
         let mut bytes = self.store.segments[self.usages[0].segment].lz.text_len();
-        for usage in self.usages[1..].iter_mut().filter(|usage| usage.unpacked.is_some()) {
+        for usage in self.usages[1..].iter_mut().filter(|usage| usage.decoded.is_some()) {
             bytes += self.store.segments[usage.segment].lz.text_len();
             if bytes > limit {
-                usage.unpacked = None;
+                usage.decoded = None;
                 usage.bytes_read = 0;
-                usage.reads = 0;
             }
         }
     }
@@ -235,19 +224,4 @@ fn spell(index: &LzIndex, offsets: Range<Offset>, spelled: &mut Spelled, out: &m
         skip = 0;
     }
     Ok(ensure(left == 0, MISFIT)?)
-}
-
-fn copy(index: &LzIndex, dictionary: &Dictionary, offsets: Range<Offset>, out: &mut Vec<u8>) -> Result<()> {
-    let Phrases { first, last, skip, len } = phrases_over(index, offsets)?;
-    dictionary.copy(index, first..=last, skip, len, out)
-}
-
-fn decode_whole(index: &LzIndex, dictionary: &Dictionary, control: &Control) -> Result<Vec<u8>> {
-    let mut text = Vec::with_capacity(index.text_len() + READ_SIZE);
-    for start in (0..index.text_len()).step_by(READ_SIZE) {
-        control.check()?;
-        let end = index.text_len().min(start + READ_SIZE);
-        copy(index, dictionary, Offset(start as u32)..Offset(end as u32), &mut text)?;
-    }
-    Ok(text)
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use lzindex_format::{StoredPosition, Structure};
 use lzindex_succinct::ensure;
+use lzindex_succinct::paging::ReadAhead;
 
 use super::examination::{CHECKSUM, Digest, WRONG_TEXT, damage_in, digest, examine, faults_of};
 use super::report::{Fault, Report};
@@ -48,6 +49,7 @@ impl Index {
         store.check_catalog()?;
         for segment in &store.segments {
             self.control.check()?;
+            let _read_ahead = ReadAhead::over(segment.block.bytes());
             ensure(segment.block.damaged_structures().is_empty(), CHECKSUM)?;
         }
         for shard in &store.shards {
@@ -120,6 +122,7 @@ impl Index {
         let store = self.store();
         let examine_one = |control: &Control, number: usize, emit: &mut dyn FnMut(_) -> Flow| {
             let segment = &store.segments[number];
+            let _read_ahead = ReadAhead::over(segment.block.bytes());
             let mut kept_separators = Vec::new();
             let faults = examine(control, Some(number), &segment.block, |examination| {
                 let separators = segment::check(segment, examination)?;

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use lzindex_parity::Encoder;
 use lzindex_succinct::ensure;
+use lzindex_succinct::paging::ReadAhead;
 
 use crate::Result;
 use crate::control::Control;
@@ -16,6 +17,7 @@ const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
 pub(super) fn check(shard: &Shard, control: &Control) -> Result<()> {
     let Some(label) = shard.header.and_then(|header| header.label()) else { return Ok(()) };
     let (content, stored) = shard.file.split_at(shard.content_len() as usize);
+    let _read_ahead = ReadAhead::over(shard.file);
     let mut encoder = Encoder::new(label, control.threads);
     for part in content.chunks(BYTES_BETWEEN_CHECKS) {
         control.check()?;

@@ -59,15 +59,16 @@ impl Shortcuts<'_> {
     pub(super) fn invert_batch(self, cpu: Cpu, forward: Ints, values: &mut [u32]) -> Result<()> {
         let mut walks = Walks::new();
         let mut scratch = Walks::new();
-        self.walk_to_marks(forward, values, &mut walks, &mut scratch)?;
+        self.walk_to_marks(cpu, forward, values, &mut walks, &mut scratch)?;
         self.jump_back(cpu, forward, &mut walks.indexes[..values.len()])?;
-        walk_to_values(forward, values, &mut walks, &mut scratch)
+        walk_to_values(cpu, forward, values, &mut walks, &mut scratch)
     }
 
     /// Fills `marked` with a walk for each value, at the first mark from that value on.
     #[inline(always)]
     fn walk_to_marks(
         self,
+        cpu: Cpu,
         forward: Ints,
         values: &[u32],
         marked: &mut Walks,
@@ -76,7 +77,7 @@ impl Shortcuts<'_> {
         let mut walks = Walks { indexes: [0; CAPACITY], slots: std::array::from_fn(|slot| slot as u8) };
         walks.indexes[..values.len()].copy_from_slice(values);
         for &value in values {
-            self.marks.prefetch(value as usize);
+            self.marks.prefetch(cpu, value as usize);
         }
 
         let mut len = values.len() as u8;
@@ -91,7 +92,7 @@ impl Shortcuts<'_> {
                 let slot = walks.slots[walk];
                 let is_marked = self.marks.get(index as usize)?;
                 // A walk that stops asks for index 0, which is in the cache.
-                forward.prefetch(select_unpredictable(is_marked, 0, index as usize));
+                forward.prefetch_on(cpu, select_unpredictable(is_marked, 0, index as usize));
                 marked.push_if(is_marked, &mut marked_len, index, slot);
                 unmarked.push_if(!is_marked, &mut unmarked_len, index, slot);
             }
@@ -100,7 +101,7 @@ impl Shortcuts<'_> {
             walks.slots = unmarked.slots;
             for (next, &index) in walks.indexes.iter_mut().zip(&unmarked.indexes[..len.into()]) {
                 *next = forward.peek(index as usize)? as u32;
-                self.marks.prefetch(*next as usize);
+                self.marks.prefetch(cpu, *next as usize);
             }
         }
         Ok(())
@@ -110,16 +111,16 @@ impl Shortcuts<'_> {
     #[inline(always)]
     fn jump_back(self, cpu: Cpu, forward: Ints, indexes: &mut [u32]) -> Result<()> {
         for &index in indexes.iter() {
-            self.marks.prefetch_rank(index as usize);
+            self.marks.prefetch_rank(cpu, index as usize);
         }
         for index in indexes.iter_mut() {
             let rank = self.marks.rank_on(cpu, *index as usize)? as u32;
-            self.targets.prefetch(rank as usize);
+            self.targets.prefetch_on(cpu, rank as usize);
             *index = rank;
         }
         for rank in indexes {
             let target = self.targets.peek(*rank as usize)? as u32;
-            forward.prefetch(target as usize);
+            forward.prefetch_on(cpu, target as usize);
             *rank = target;
         }
         Ok(())
@@ -129,6 +130,7 @@ impl Shortcuts<'_> {
 /// Takes the walk for each value on to the index that holds it, and replaces the value by that index.
 #[inline(always)]
 fn walk_to_values<'w>(
+    cpu: Cpu,
     forward: Ints,
     values: &mut [u32],
     mut walks: &'w mut Walks,
@@ -149,7 +151,7 @@ fn walk_to_values<'w>(
             let slot = walks.slots[walk];
             let value = forward.peek(index as usize)? as u32;
             let arrived = value == wanted[usize::from(slot)];
-            forward.prefetch(select_unpredictable(arrived, 0, value as usize));
+            forward.prefetch_on(cpu, select_unpredictable(arrived, 0, value as usize));
             // Overwritten at every step, so the last one stays.
             found[usize::from(slot)] = index;
             unfinished.push_if(!arrived, &mut unfinished_len, value, slot);

@@ -113,7 +113,7 @@ impl<'a> Permutation<'a> {
     pub fn apply_each(&self, indexes: &mut [u32]) -> Result<()> {
         dispatch(
             #[inline(always)]
-            |_| self.forward.peek_each(indexes),
+            |cpu| self.forward.peek_each(cpu, indexes),
         )
     }
 
@@ -122,7 +122,7 @@ impl<'a> Permutation<'a> {
         dispatch(
             #[inline(always)]
             |cpu| match self.inverse {
-                Inverse::Whole(inverse) => inverse.peek_each(values),
+                Inverse::Whole(inverse) => inverse.peek_each(cpu, values),
                 Inverse::Shortcuts(shortcuts) => {
                     for batch in values.chunks_mut(BATCH) {
                         shortcuts.invert_batch(cpu, self.forward, batch)?;

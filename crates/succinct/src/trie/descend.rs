@@ -88,7 +88,7 @@ impl Trie<'_> {
                 // A pass of its own, so that what it prefetches has time to arrive.
                 let mut cursors = Vec::with_capacity(strings.len());
                 for exit in exits {
-                    cursors.push(self.leave_crown(exit)?);
+                    cursors.push(self.leave_crown(cpu, exit)?);
                 }
 
                 let mut descents = Vec::with_capacity(strings.len());
@@ -142,7 +142,7 @@ impl Trie<'_> {
                     continue;
                 };
                 let child = find_crown_child(cpu, &letters, walk.children, letter)?;
-                self.crown_subtrees.prefetch(child.number);
+                self.crown_subtrees.prefetch_on(cpu, child.number);
                 if !child.has_letter {
                     let next_child = child.number.min(walk.children.end as usize) as u32;
                     exits[string] = Exit { walk, depth: depth as u32, next_child };
@@ -150,9 +150,9 @@ impl Trie<'_> {
                 }
 
                 let (start, end) = first_child.peek_pair(child.number)?;
-                letters.prefetch_byte(size_of::<u16>() * start as usize);
+                letters.prefetch_byte(cpu, size_of::<u16>() * start as usize);
                 // Which child the next round takes is not known yet: aim a little past the first.
-                first_child.prefetch(start as usize + 2);
+                first_child.prefetch_on(cpu, start as usize + 2);
                 let crown_node = child.number as u32;
                 row[string] = crown_node;
                 active[kept] = Walk { string: walk.string, crown_node, children: Span { start, end } };
@@ -167,7 +167,7 @@ impl Trie<'_> {
     /// Narrows a string's next node to the small subtrees between the crown children on either side of
     /// its exit, and prefetches those.
     #[inline(always)]
-    fn leave_crown(&self, Exit { walk, depth, next_child }: Exit) -> Result<Cursor> {
+    fn leave_crown(&self, cpu: Cpu, Exit { walk, depth, next_child }: Exit) -> Result<Cursor> {
         let subtree = self.crown_subtree(walk.crown_node as usize)?;
         let mut start = subtree.start + 1;
         let mut end = subtree.end;
@@ -178,10 +178,10 @@ impl Trie<'_> {
             start = select_unpredictable(next_child > walk.children.start, left.end, start);
             end = select_unpredictable(next_child < walk.children.end, right.start, end);
 
-            self.parens.prefetch_bit((2 * start as usize).wrapping_sub(depth as usize));
-            self.letters.prefetch(start as usize);
-            self.letters.prefetch(end.min(start + LETTERS_PER_LINE) as usize);
-            self.letters.prefetch(end.min(start + 2 * LETTERS_PER_LINE) as usize);
+            self.parens.prefetch_bit(cpu, (2 * start as usize).wrapping_sub(depth as usize));
+            self.letters.prefetch_on(cpu, start as usize);
+            self.letters.prefetch_on(cpu, end.min(start + LETTERS_PER_LINE) as usize);
+            self.letters.prefetch_on(cpu, end.min(start + 2 * LETTERS_PER_LINE) as usize);
         }
         let reached = Subtree { root: subtree.start, end: subtree.end, depth };
         Ok(Cursor { reached, candidates: Span { start, end } })

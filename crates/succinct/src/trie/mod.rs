@@ -13,4 +13,4 @@ pub use build::TrieNode;
 pub use descend::{Descent, Trail};
 pub use spell::Spelled;
 pub use subtree::Subtree;
-pub use view::{MAX_CROWN_SIZE, MAX_DEPTH, Trie};
+pub use view::{MAX_CROWN_SIZE, MAX_DEPTH, NodeRun, Trie};

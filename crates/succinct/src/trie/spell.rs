@@ -69,15 +69,15 @@ impl Trie<'_> {
                 let mut climbs = [Climb::default(); GROUP];
                 for group in nodes.chunks(GROUP) {
                     for &node in group {
-                        self.prefetch_location(node as usize);
-                        self.letters.prefetch(node as usize);
-                        self.letters.prefetch((node as usize).wrapping_sub(ANCESTOR_DISTANCE));
+                        self.prefetch_location(cpu, node as usize);
+                        self.letters.prefetch_on(cpu, node as usize);
+                        self.letters.prefetch_on(cpu, (node as usize).wrapping_sub(ANCESTOR_DISTANCE));
                     }
                     let mut kept = 0;
                     for &node in group {
                         let location = self.locate(cpu, node as usize)?;
                         let Location { block, depth, .. } = location;
-                        self.crown_up.prefetch(block.anchor);
+                        self.crown_up.prefetch_on(cpu, block.anchor);
 
                         let start = letters.len();
                         let skipped = letters_before_tail(depth, tails.get(ends.len()));

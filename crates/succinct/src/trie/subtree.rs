@@ -26,7 +26,7 @@ impl Trie<'_> {
             #[inline(always)]
             |cpu| {
                 for &node in nodes {
-                    self.prefetch_location(node as usize);
+                    self.prefetch_location(cpu, node as usize);
                 }
                 let mut subtrees = Vec::with_capacity(nodes.len());
                 for &node in nodes {

@@ -3,6 +3,8 @@
 //! A node opens at twice its preorder number, less its depth: each earlier node has opened, and all but
 //! its ancestors have closed. So any two of number, position and depth give the third.
 
+use std::ops::Range;
+
 use crate::bits::select_one;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::{Result, ensure, minus};
@@ -16,6 +18,8 @@ pub(super) const BLOCK: usize = 64;
 pub(super) const HEIGHT_BITS: u32 = 7;
 /// A subtree of so many nodes is always in the crown, which keeps heights within their bits.
 pub const MAX_CROWN_SIZE: u32 = 1 << HEIGHT_BITS;
+/// The depths and letters of so many nodes stay in the first-level cache.
+const NODES_PER_RUN: usize = 2048;
 /// Two node numbers must fit one read.
 const NODE_LIMIT: usize = 1 << MAX_PAIR_WIDTH;
 
@@ -71,6 +75,27 @@ pub(super) struct Location {
     pub(super) depth: usize,
 }
 
+/// Some nodes that follow each other in preorder. Reusing one spares its allocations.
+#[derive(Default)]
+pub struct NodeRun {
+    depths: Vec<u16>,
+    letters: Vec<u16>,
+}
+
+impl NodeRun {
+    /// The depth of the one at `index`.
+    #[inline(always)]
+    pub fn depth(&self, index: usize) -> usize {
+        self.depths[index].into()
+    }
+
+    /// The depth and letter of each.
+    #[inline(always)]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (usize, u16)> {
+        self.depths.iter().zip(&self.letters).map(|(&depth, &letter)| (depth.into(), letter))
+    }
+}
+
 impl<'a> Trie<'a> {
     /// Views the parts.
     pub fn new(parts: [Ints<'a>; 7]) -> Result<Self> {
@@ -115,27 +140,43 @@ impl<'a> Trie<'a> {
     }
 
     /// Calls `visit` with the number, depth and letter of every node, in preorder.
-    #[inline]
     pub fn for_each_node(&self, mut visit: impl FnMut(usize, usize, u16) -> Result<()>) -> Result<()> {
+        let mut run = NodeRun::default();
+        let mut max_depth = 0;
+        for first in (0..self.nodes()).step_by(NODES_PER_RUN) {
+            self.read_run(first..self.nodes().min(first + NODES_PER_RUN), &mut run)?;
+            for (node, (depth, letter)) in (first..).zip(run.iter()) {
+                let has_one_root = (depth == 0) == (node == 0);
+                ensure(depth <= max_depth && has_one_root, UNBALANCED)?;
+                visit(node, depth, letter)?;
+                max_depth = depth + 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces `run` by `nodes`. On a damaged trie their depths may be any.
+    pub fn read_run(&self, nodes: Range<usize>, run: &mut NodeRun) -> Result<()> {
+        let first = nodes.start;
+        run.depths.resize(nodes.len(), 0);
+        run.letters.resize(nodes.len(), 0);
         dispatch(
             #[inline(always)]
-            |_| {
-                let mut node = 0;
-                let mut max_depth = 0;
-                for word in 0..self.parens.len().div_ceil(64) {
-                    let [mut opens] = self.parens.words(word)?;
-                    while opens != 0 {
-                        let open = word * 64 + opens.trailing_zeros() as usize;
-                        let depth = minus(2 * node, open)?;
-                        let has_one_root = (depth == 0) == (node == 0);
-                        ensure(depth <= max_depth && has_one_root && depth <= MAX_DEPTH, UNBALANCED)?;
-                        visit(node, depth, self.letters.get(node)? as u16)?;
-                        node += 1;
-                        max_depth = depth + 1;
-                        opens &= opens - 1;
+            |cpu| {
+                // Copies can stay in registers, whatever is written to `run`.
+                let Trie { parens, letters, .. } = *self;
+                let first_open = self.locate(cpu, first)?.open;
+                let mut word = first_open / 64;
+                let mut opens = parens.word(word)? & !low_mask(first_open as u32 % 64);
+                for (depth, node) in run.depths.iter_mut().zip(first..) {
+                    while opens == 0 {
+                        word += 1;
+                        opens = parens.word(word)?;
                     }
+                    *depth = (2 * node).wrapping_sub(word * 64 + opens.trailing_zeros() as usize) as u16;
+                    opens &= opens - 1;
                 }
-                ensure(node == self.nodes(), UNBALANCED)
+                letters.unpack(first, &mut run.letters, |letter| letter as u16)
             },
         )
     }
@@ -152,15 +193,15 @@ impl<'a> Trie<'a> {
 
     /// Prefetches what [`Trie::locate`] reads, and the parentheses round it.
     #[inline(always)]
-    pub(super) fn prefetch_location(&self, node: usize) {
+    pub(super) fn prefetch_location(&self, cpu: Cpu, node: usize) {
         const BLOCK_BYTES: usize = 2 * BLOCK / 8;
         /// The bytes on either side that allow for the unknown depth, and for a scan that leaves the block.
         const MARGIN: usize = 12;
         let block = node / BLOCK;
-        self.blocks.prefetch(block);
+        self.blocks.prefetch_on(cpu, block);
         let first_byte = block * BLOCK_BYTES;
-        self.parens.prefetch_byte(first_byte.wrapping_sub(MARGIN));
-        self.parens.prefetch_byte(first_byte + BLOCK_BYTES + MARGIN);
+        self.parens.prefetch_byte(cpu, first_byte.wrapping_sub(MARGIN));
+        self.parens.prefetch_byte(cpu, first_byte + BLOCK_BYTES + MARGIN);
     }
 
     #[inline(always)]

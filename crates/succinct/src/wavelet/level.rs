@@ -107,8 +107,8 @@ pub(super) struct Level<'a> {
 
 impl Level<'_> {
     #[inline(always)]
-    pub(super) fn prefetch(&self, position: u32) {
-        self.levels.lines.prefetch_byte(LINE_BYTES * (self.first_line + line_number(position)));
+    pub(super) fn prefetch(&self, cpu: Cpu, position: u32) {
+        self.levels.lines.prefetch_byte(cpu, LINE_BYTES * (self.first_line + line_number(position)));
     }
 
     /// How often each digit occurs before `position`.

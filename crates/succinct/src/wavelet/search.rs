@@ -49,11 +49,11 @@ impl WaveletRange<'_> {
             #[inline(always)]
             |cpu| {
                 for visit in visits.iter().take(PREFETCH_DISTANCE) {
-                    self.leaves.prefetch(visit.from as usize);
+                    self.leaves.prefetch_on(cpu, visit.from as usize);
                 }
                 for (index, visit) in visits.iter().enumerate() {
                     if let Some(later) = visits.get(index + PREFETCH_DISTANCE) {
-                        self.leaves.prefetch(later.from as usize);
+                        self.leaves.prefetch_on(cpu, later.from as usize);
                     }
                     let number = visit.rectangle as usize;
                     let flow = self.scan_leaf(cpu, visit, &mut rectangles[number], |y| report(number, y))?;
@@ -100,8 +100,8 @@ impl WaveletRange<'_> {
         let level = self.levels.level(number);
         let span = self.child_span(number);
         let prefetch = |visit: &Visit| {
-            level.prefetch(visit.from);
-            level.prefetch(visit.to);
+            level.prefetch(cpu, visit.from);
+            level.prefetch(cpu, visit.to);
         };
         for visit in visits.iter().take(PREFETCH_DISTANCE) {
             prefetch(visit);

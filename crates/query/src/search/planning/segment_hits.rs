@@ -90,6 +90,7 @@ fn search_plain(
         call.control.check()?;
         let stretch = plain.get(number)?;
         let found_before = found.len();
+        plain.prefetch(stretch.plain_range());
         let text = plain.read(stretch.plain_range())?;
         let mut nanos = text.len() as u64 / cost::PLAIN_BYTES_PER_NANO;
         found.extend(searcher.find(text).map(|start| (stretch.offset + start) as u32));
