@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use bstr::ByteSlice;
 use lzindex_builder::BuildOptions;
-use lzindex_query::{Index, LineSearch, Pattern};
+use lzindex_query::{DocumentId, Index, LineSearch, Pattern};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 use crate::support::*;
@@ -51,6 +51,26 @@ impl Shape {
         expected
     }
 
+    /// Checks the count of each document that has matching lines.
+    pub fn check_counts(
+        self,
+        index: &Index,
+        pattern: &Pattern,
+        documents: &[Vec<u8>],
+        matches: impl Fn(&[u8]) -> bool,
+    ) {
+        let lines = Shape { before: 0, after: 0, ..self }.naive(documents, matches);
+        let by_document = lines.chunk_by(|a, b| a.0 == b.0);
+        let expected: Vec<_> = by_document.map(|lines| (lines[0].0, lines.len() as u64)).collect();
+        let mut counts = Vec::new();
+        let keep = |document: DocumentId, count| {
+            counts.push((document.number(), count));
+            ControlFlow::Continue(())
+        };
+        self.search(index, pattern).for_each_count(keep).unwrap();
+        assert_eq!(counts, expected, "{self:?} {pattern:?}");
+    }
+
     pub fn search<'a>(self, index: &'a Index, pattern: &'a Pattern) -> LineSearch<'a> {
         let search = index.lines(pattern).context(self.before as u64, self.after as u64);
         search
@@ -79,6 +99,7 @@ pub fn check_literal(rng: &mut SmallRng, index: &Index, documents: &[Vec<u8>], n
             "{plan:?} {shape:?} {}",
             needle.escape_ascii()
         );
+        shape.check_counts(&index, &pattern, documents, |line| line.contains_str(needle));
     }
 }
 

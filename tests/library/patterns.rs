@@ -102,6 +102,7 @@ pub fn check_generated(rng: &mut SmallRng, index: &Index, documents: &[Vec<u8>],
                 collect(shape.search(&index, &pattern)) == expected,
                 "{plan:?} {builder:?} {crlf} {invert} {source}"
             );
+            shape.check_counts(&index, &pattern, documents, |line| oracle.is_match(&content(line)) != invert);
         }
         for (.., line, _) in expected.iter().take(20) {
             let content = content(line);

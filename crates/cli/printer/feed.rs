@@ -11,13 +11,9 @@ use crate::first_error::FirstError;
 pub trait Printer {
     fn begin_document(&mut self, document: &Document) -> Result<()>;
 
-    fn line(&mut self, _line: &Line) -> io::Result<()> {
-        Ok(())
-    }
+    fn line(&mut self, line: &Line) -> io::Result<()>;
 
-    fn end_document(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+    fn end_document(&mut self) -> io::Result<()>;
 
     /// Flushes the output, and says whether the search succeeded.
     fn finish(self) -> Result<bool>;

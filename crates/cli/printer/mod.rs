@@ -27,7 +27,7 @@ use globs::Globs;
 use json::JsonPrinter;
 use lines::LinePrinter;
 use matcher::Matcher;
-use summary::{CountPrinter, NamesWithMatch, NamesWithoutMatch};
+use summary::MatchCounter;
 use text_writer::TextWriter;
 
 /// Searches `index` and prints the results. Says whether there were any.
@@ -53,17 +53,17 @@ pub fn print(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) ->
     match mode {
         Mode::Lines => feed(index, search, LinePrinter::new(out(), matcher, flags, names)),
         Mode::Json => feed(index, search, JsonPrinter::new(matcher, flags)),
-        Mode::CountLines => feed(index, search, CountPrinter::of_lines(out(), names)),
-        Mode::CountMatches => feed(index, search, CountPrinter::of_matches(out(), matcher, names)),
-        Mode::NamesWithMatch => feed(index, search, NamesWithMatch::new(out())),
-        Mode::NamesWithoutMatch => feed(index, search, NamesWithoutMatch::new(out(), index, &globs)),
+        Mode::CountLines => summary::print_counts(index, search, out(), names),
+        Mode::CountMatches => feed(index, search, MatchCounter::new(out(), matcher, names)),
+        Mode::NamesWithMatch => summary::print_names_with_match(index, search, out()),
+        Mode::NamesWithoutMatch => summary::print_names_without_match(index, search, out(), &globs),
         Mode::Quiet => has_match(search),
     }
 }
 
 fn has_match(search: LineSearch) -> Result<bool> {
     let mut found = false;
-    search.for_each(|_| {
+    search.for_each_count(|_, _| {
         found = true;
         ControlFlow::Break(())
     })?;

@@ -1,40 +1,100 @@
 //! One line for a document: its count or its name.
 
 use std::io;
+use std::ops::Range;
 
 use anyhow::Result;
-use lzindex_query::{Document, DocumentId, Index, Line};
+use lzindex_query::{Document, DocumentId, Index, Line, LineSearch};
 
 use super::feed::Printer;
 use super::globs::Globs;
 use super::matcher::Matcher;
 use super::text_writer::TextWriter;
+use crate::first_error::FirstError;
 
-/// `-c` and `--count-matches`.
-pub struct CountPrinter<'a> {
+/// Gives `print` each document that has matching lines, with their number. Says whether there was one.
+fn for_each_count(search: &LineSearch, mut print: impl FnMut(DocumentId, u64) -> Result<()>) -> Result<bool> {
+    let mut found = false;
+    let mut error = FirstError::new();
+    search.for_each_count(|document, count| {
+        found = true;
+        error.watch(print(document, count))
+    })?;
+    error.finish()?;
+    Ok(found)
+}
+
+fn write_count(out: &mut TextWriter, name: Option<&[u8]>, count: u64) -> io::Result<()> {
+    if let Some(name) = name {
+        out.name_field(name, b':')?;
+    }
+    out.number(count)?;
+    out.end_line()
+}
+
+/// `-c`.
+pub fn print_counts(index: &Index, search: LineSearch, mut out: TextWriter, names: bool) -> Result<bool> {
+    let found = for_each_count(&search, |document, count| {
+        let name = if names { Some(index.document(document)?.name()?) } else { None };
+        Ok(write_count(&mut out, name.as_deref(), count)?)
+    })?;
+    out.flush()?;
+    Ok(found)
+}
+
+/// `-l`.
+pub fn print_names_with_match(index: &Index, search: LineSearch, mut out: TextWriter) -> Result<bool> {
+    let found = for_each_count(&search, |document, _| Ok(out.name_line(&index.document(document)?.name()?)?))?;
+    out.flush()?;
+    Ok(found)
+}
+
+/// `--files-without-match`: the documents that the search passes over.
+pub fn print_names_without_match(
+    index: &Index,
+    search: LineSearch,
+    mut out: TextWriter,
+    globs: &Globs,
+) -> Result<bool> {
+    let mut has_printed = false;
+    let mut print = |numbers: Range<usize>| -> Result<()> {
+        for id in numbers.map(DocumentId::new).filter(|&id| globs.accept(id)) {
+            out.name_line(&index.document(id)?.name()?)?;
+            has_printed = true;
+        }
+        Ok(())
+    };
+    let mut next = 0;
+    for_each_count(&search, |document, _| {
+        print(next..document.number())?;
+        next = document.number() + 1;
+        Ok(())
+    })?;
+    print(next..index.documents().len())?;
+    out.flush()?;
+    Ok(has_printed)
+}
+
+/// `--count-matches`.
+pub struct MatchCounter<'a> {
     out: TextWriter,
-    /// Present if matches are counted rather than lines.
-    matcher: Option<Matcher<'a>>,
+    matcher: Matcher<'a>,
     names: bool,
-    name: Vec<u8>,
+    name: Option<Vec<u8>>,
     count: u64,
     found: bool,
 }
 
-impl<'a> CountPrinter<'a> {
-    pub fn of_lines(out: TextWriter, names: bool) -> Self {
-        CountPrinter { out, matcher: None, names, name: Vec::new(), count: 0, found: false }
-    }
-
-    pub fn of_matches(out: TextWriter, matcher: Matcher<'a>, names: bool) -> Self {
-        CountPrinter { matcher: Some(matcher), ..Self::of_lines(out, names) }
+impl<'a> MatchCounter<'a> {
+    pub fn new(out: TextWriter, matcher: Matcher<'a>, names: bool) -> Self {
+        MatchCounter { out, matcher, names, name: None, count: 0, found: false }
     }
 }
 
-impl Printer for CountPrinter<'_> {
+impl Printer for MatchCounter<'_> {
     fn begin_document(&mut self, document: &Document) -> Result<()> {
         if self.names {
-            self.name = document.name()?;
+            self.name = Some(document.name()?);
         }
         self.count = 0;
         self.found = true;
@@ -43,88 +103,16 @@ impl Printer for CountPrinter<'_> {
 
     #[inline]
     fn line(&mut self, line: &Line) -> io::Result<()> {
-        self.count += match self.matcher {
-            Some(matcher) => matcher.matches(line.text).count() as u64,
-            None => 1,
-        };
+        self.count += self.matcher.matches(line.text).count() as u64;
         Ok(())
     }
 
     fn end_document(&mut self) -> io::Result<()> {
-        if self.names {
-            self.out.name_field(&self.name, b':')?;
-        }
-        self.out.number(self.count)?;
-        self.out.end_line()
+        write_count(&mut self.out, self.name.as_deref(), self.count)
     }
 
     fn finish(mut self) -> Result<bool> {
         self.out.flush()?;
         Ok(self.found)
-    }
-}
-
-/// `-l`.
-pub struct NamesWithMatch {
-    out: TextWriter,
-    has_printed: bool,
-}
-
-impl NamesWithMatch {
-    pub fn new(out: TextWriter) -> Self {
-        NamesWithMatch { out, has_printed: false }
-    }
-}
-
-impl Printer for NamesWithMatch {
-    fn begin_document(&mut self, document: &Document) -> Result<()> {
-        self.has_printed = true;
-        Ok(self.out.name_line(&document.name()?)?)
-    }
-
-    fn finish(mut self) -> Result<bool> {
-        self.out.flush()?;
-        Ok(self.has_printed)
-    }
-}
-
-/// `--files-without-match`: the documents that the search passes over.
-pub struct NamesWithoutMatch<'a> {
-    out: TextWriter,
-    index: &'a Index,
-    globs: &'a Globs<'a>,
-    /// The number of the document after the last one with a match.
-    next: usize,
-    has_printed: bool,
-}
-
-impl<'a> NamesWithoutMatch<'a> {
-    pub fn new(out: TextWriter, index: &'a Index, globs: &'a Globs<'a>) -> Self {
-        NamesWithoutMatch { out, index, globs, next: 0, has_printed: false }
-    }
-
-    /// Prints the documents between the last one with a match and number `end`.
-    fn print_until(&mut self, end: usize) -> Result<()> {
-        for number in self.next..end {
-            let id = DocumentId::new(number);
-            if self.globs.accept(id) {
-                self.out.name_line(&self.index.document(id)?.name()?)?;
-                self.has_printed = true;
-            }
-        }
-        self.next = end + 1;
-        Ok(())
-    }
-}
-
-impl Printer for NamesWithoutMatch<'_> {
-    fn begin_document(&mut self, document: &Document) -> Result<()> {
-        self.print_until(document.id().number())
-    }
-
-    fn finish(mut self) -> Result<bool> {
-        self.print_until(self.index.documents().len())?;
-        self.out.flush()?;
-        Ok(self.has_printed)
     }
 }
