@@ -164,3 +164,30 @@ fn the_file_is_the_same_at_any_number_of_threads() {
     let single = file(1).unwrap();
     assert!([2, 3, 16].into_iter().all(|threads| file(threads).unwrap() == single));
 }
+
+#[test]
+fn lists_of_needles_match_a_naive_scan_under_each_plan() {
+    let mut rng = SmallRng::seed_from_u64(31);
+    for round in 0..24 {
+        let text = [random_text, wordy_text][round % 2](&mut rng, b"ab\0", 6000);
+        let documents = cut(&mut rng, &text, 4);
+        let built = build(&documents, BuildOptions::new().segment_size([700, 1 << 20][round / 2 % 2]));
+        // From 12 bytes up, a scan goes through a sieve and not an automaton.
+        let shortest = [1, 12, 13, 20, 45, 70][round / 4];
+        let mut needles: Vec<Vec<u8>> = Vec::new();
+        while needles.len() < 40 {
+            let needle = sample(&mut rng, &text, shortest + 12);
+            if needle.len() >= shortest {
+                needles.push(needle);
+            }
+        }
+        needles.extend_from_within(3..6);
+        let expected: Vec<_> = needles.iter().map(|needle| naive_locate(&documents, needle)).collect();
+        let counts: Vec<_> = expected.iter().map(|found| found.len() as u64).collect();
+        for plan in PLANS {
+            let index = built.index.with_plan(plan).with_threads(rng.random_range(1..=3));
+            assert_eq!(index.count_each(&needles).unwrap(), counts, "{plan:?} {round}");
+            assert!(index.locate_each(&needles).unwrap() == expected, "{plan:?} {round}");
+        }
+    }
+}

@@ -108,7 +108,7 @@ fn trie(criterion: &mut Criterion) {
         let letters =
             |&number: &u32| std::array::from_fn(|depth| (number >> (LETTER_BITS * depth)) as u16 % LETTERS);
         let strings: Vec<[u16; DESCENT_LEN]> = strings.iter().map(letters).collect();
-        trie.descend(&strings.iter().map(|string| &string[..]).collect::<Vec<_>>(), None).unwrap()
+        trie.descend(&strings.iter().map(|string| &string[..]).collect::<Vec<_>>()).unwrap()
     });
 }
 

@@ -44,7 +44,8 @@ pub fn print_counts(index: &Index, search: LineSearch, mut out: TextWriter, name
 
 /// `-l`.
 pub fn print_names_with_match(index: &Index, search: LineSearch, mut out: TextWriter) -> Result<bool> {
-    let found = for_each_count(&search, |document, _| Ok(out.name_line(&index.document(document)?.name()?)?))?;
+    let found =
+        for_each_count(&search, |document, _| Ok(out.name_line(&index.document(document)?.name()?)?))?;
     out.flush()?;
     Ok(found)
 }

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use lzindex_common::count_newlines;
-use lzindex_succinct::{paging, EliasFano, IntVec, Ints, Result, ensure};
+use lzindex_succinct::{EliasFano, IntVec, Ints, Result, ensure, paging};
 
 use crate::limits::MAX_SEGMENT_SIZE;
 use crate::{Block, Structure};
@@ -109,7 +109,7 @@ impl<'a> PlainStretches<'a> {
 
     /// Starts fetching these plain bytes, if they have to come from disk.
     pub fn prefetch(&self, range: Range<usize>) {
-        paging::ask_for(self.bytes.stored().get(range).unwrap_or_default());
+        paging::expect_reads(self.bytes.stored().get(range.clone()).unwrap_or_default(), range.len());
     }
 
     /// How much shorter than the segment the indexed text is.

@@ -32,6 +32,8 @@ pub(crate) const COUNTED_HIT: u64 = 150;
 pub(crate) const SORTED_HIT: u64 = 20;
 /// A byte of text through an automaton: "automaton" takes 51 more than "decoded", with 21,000 needles.
 pub(crate) const AUTOMATON_BYTE: u64 = 20;
+/// The same through a sieve, with 10,000 needles from the text: 1 for DNA, and 15 where they occur everywhere.
+pub(crate) const SIEVED_BYTE: u64 = 4;
 
 /// Passing a hit on to one copy, and sorting it: "Locate, 10 bytes" on the repetitive corpora.
 pub(crate) const PASSED_HIT: u64 = 80;
@@ -55,14 +57,16 @@ const LISTED_HIT: u64 = 200;
 const LISTED_HIT_WHEN_FAST: u64 = 50;
 /// Decoding a whole segment: "Extract everything, one thread".
 const DECODING_START: u64 = 200_000;
-const DECODED_PHRASE: u64 = 12;
+const DECODED_PHRASE: u64 = 16;
 const DECODED_BYTES_PER_NANO: u64 = 2;
 
 /// Decoding a segment costs about as much as spelling one part in this many of its text.
 const DECODING_SHARE: usize = 16;
 /// Below so many bytes, not even a tiny segment pays for its allocations.
-const MIN_DECODING_BYTES: usize = 1024;
+pub(crate) const MIN_DECODING_BYTES: usize = 1024;
 
+/// The pages that a [`LOOKUP`] reads hold about so many bytes: "Cold", over the segments.
+pub(crate) const BYTES_TOUCHED_BY_LOOKUP: usize = 2 << 20;
 /// Checking so many hits costs about as much as a [`LOOKUP`].
 pub(crate) const FEW_HITS: u64 = 8;
 /// Listing a hit costs about as much as reading so many bytes by spelling: [`LISTED_HIT`] over [`SPELLED_BYTE`].
@@ -75,7 +79,9 @@ pub(crate) fn listing(index: &LzIndex) -> u64 {
 
 /// Decoding and scanning all the text of `segment`.
 pub(crate) fn decoding(segment: &Segment) -> u64 {
-    DECODING_START + DECODED_PHRASE * segment.lz.phrases() as u64 + segment.text_len() as u64 / DECODED_BYTES_PER_NANO
+    DECODING_START
+        + DECODED_PHRASE * segment.lz.phrases() as u64
+        + segment.text_len() as u64 / DECODED_BYTES_PER_NANO
 }
 
 /// Reading `len` bytes at some place and comparing them.

@@ -5,7 +5,8 @@
 pub(crate) struct PhraseId(pub(crate) u32);
 
 /// A phrase by its place in LZTrie, which is lexicographic order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub(crate) struct Preorder(pub(crate) u32);
 
 /// A phrase by its place in RevTrie, which orders phrases by their endings.

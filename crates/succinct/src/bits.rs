@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, Guarded};
 use crate::error::{Result, ensure};
 use crate::int_vec::IntVec;
 use crate::ints::Ints;
@@ -17,6 +17,21 @@ const WORDS_PER_SCAN: usize = 4;
 pub struct RankedBits<'a> {
     bits: Ints<'a>,
     ones_before_block: Ints<'a>,
+}
+
+impl Guarded for RankedBits<'_> {
+    #[inline(always)]
+    fn has_guard(&self) -> bool {
+        self.bits.has_guard()
+    }
+
+    #[inline(always)]
+    fn without_guard(self) -> Self {
+        RankedBits {
+            bits: self.bits.without_guard(),
+            ones_before_block: self.ones_before_block.without_guard(),
+        }
+    }
 }
 
 impl<'a> RankedBits<'a> {
@@ -65,6 +80,12 @@ impl<'a> RankedBits<'a> {
             ones += cpu.low_bits(word, bits_before_index).count_ones() as usize;
         }
         Ok(ones)
+    }
+
+    /// Announces so many scattered `queries`, in case they come from disk.
+    pub(crate) fn expect_reads(&self, queries: usize) {
+        self.bits.expect_reads(queries);
+        self.ones_before_block.expect_reads(queries);
     }
 
     /// Starts loading what [`RankedBits::get`] reads.

@@ -103,6 +103,30 @@ pub(crate) fn dispatch<R>(work: impl FnOnce(Cpu) -> R) -> R {
     portable(work)
 }
 
+/// A structure made of arrays, which either all have a guard or none has.
+pub(crate) trait Guarded: Copy {
+    fn has_guard(&self) -> bool;
+
+    /// The same, but the compiler can see that there is no guard.
+    fn without_guard(self) -> Self;
+}
+
+/// [`dispatch`], compiled once more for a `structure` without a guard. The call to a guard takes registers
+/// from the innermost loops even if it is never made.
+#[inline(always)]
+pub(crate) fn dispatch_on<S: Guarded, R>(structure: &S, work: impl FnOnce(S, Cpu) -> R) -> R {
+    if structure.has_guard() {
+        return dispatch(
+            #[inline(always)]
+            |cpu| work(*structure, cpu),
+        );
+    }
+    dispatch(
+        #[inline(always)]
+        |cpu| work(structure.without_guard(), cpu),
+    )
+}
+
 #[cfg(target_arch = "x86_64")]
 #[inline]
 fn extensions_usable() -> bool {

@@ -5,7 +5,7 @@
 //! So integer `i` has its one at position `high + i`.
 
 use crate::bits::{select_one, select_zero};
-use crate::cpu::{Cpu, dispatch};
+use crate::cpu::{Cpu, Guarded, dispatch, dispatch_on};
 use crate::error::{Result, ensure, minus};
 use crate::int_vec::{IntVec, ensure_rebuilt};
 use crate::ints::{Ints, low_mask};
@@ -75,6 +75,23 @@ fn zeros_for(values: &[u32], low_width: u32) -> usize {
     high_part(largest, low_width) + 1
 }
 
+impl Guarded for EliasFano<'_> {
+    #[inline(always)]
+    fn has_guard(&self) -> bool {
+        self.lows.has_guard()
+    }
+
+    #[inline(always)]
+    fn without_guard(self) -> Self {
+        EliasFano {
+            lows: self.lows.without_guard(),
+            highs: self.highs.without_guard(),
+            one_samples: self.one_samples.without_guard(),
+            zero_samples: self.zero_samples.without_guard(),
+        }
+    }
+}
+
 impl<'a> EliasFano<'a> {
     /// The parts for `values`, which never decrease.
     pub fn build(values: &[u32]) -> [IntVec; 4] {
@@ -137,14 +154,18 @@ impl<'a> EliasFano<'a> {
     pub fn get_each(&self, indexes: &mut [u32]) -> Result<()> {
         /// Each look-up prefetches two lines, so fewer than a whole batch are in flight.
         const GROUP: usize = 64;
-        // A copy can stay in registers, whatever is written to `indexes`.
-        let this = *self;
-        dispatch(
+        dispatch_on(
+            self,
             #[inline(always)]
-            move |cpu| {
+            move |this, cpu| {
                 ensure(indexes.iter().all(|&index| (index as usize) < this.len()), OUTSIDE)?;
                 let mut samples = [OneSample(0); GROUP];
                 for group in indexes.chunks_mut(GROUP) {
+                    if cpu.asks_for_pages() {
+                        for &index in group.iter() {
+                            this.one_samples.prefetch_on(cpu, index as usize / ONES_PER_SAMPLE);
+                        }
+                    }
                     for (sample, &index) in samples.iter_mut().zip(group.iter()) {
                         let index = index as usize;
                         this.lows.prefetch_on(cpu, index);
@@ -159,6 +180,13 @@ impl<'a> EliasFano<'a> {
                 Ok(())
             },
         )
+    }
+
+    /// Announces so many scattered `queries`, in case they come from disk.
+    pub fn expect_reads(&self, queries: usize) {
+        for part in [self.lows, self.highs, self.one_samples, self.zero_samples] {
+            part.expect_reads(queries);
+        }
     }
 
     /// All the integers, after checking that every part agrees with them.

@@ -3,10 +3,10 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::cpu::{Cpu, dispatch};
+use crate::cpu::{Cpu, Guarded, dispatch, dispatch_on};
 use crate::error::{Result, damaged, ensure};
 use crate::guard::Guard;
-use crate::paging::ask_for_page;
+use crate::paging;
 use crate::prefetch::prefetch_at;
 
 const CACHE_LINE: u64 = 64;
@@ -45,19 +45,9 @@ fn padded_len(len: usize, width: u32) -> usize {
 /// The bytes at `range` of the array at `address`, which has `len` integers of `width` bits.
 #[cold]
 #[inline(never)]
-fn read_through(
-    guard: Option<&Guard>,
-    address: usize,
-    len: usize,
-    width: u32,
-    range: Range<usize>,
-) -> Result<&[u8]> {
-    match guard {
-        Some(guard) if range.start <= range.end && range.end <= padded_len(len, width) => {
-            guard.read(address + range.start..address + range.end)
-        }
-        _ => Err(damaged(PAST_THE_END)),
-    }
+fn read_through(guard: &Guard, address: usize, len: usize, width: u32, range: Range<usize>) -> Result<&[u8]> {
+    ensure(range.start <= range.end && range.end <= padded_len(len, width), PAST_THE_END)?;
+    guard.read(address + range.start..address + range.end)
 }
 
 /// A borrowed [`IntVec`](crate::IntVec). A read costs one cache miss.
@@ -70,6 +60,18 @@ pub struct Ints<'a> {
     len: usize,
     width: u32,
     mask: u64,
+}
+
+impl Guarded for Ints<'_> {
+    #[inline(always)]
+    fn has_guard(&self) -> bool {
+        self.guard.is_some()
+    }
+
+    #[inline(always)]
+    fn without_guard(self) -> Self {
+        Ints { guard: None, ..self }
+    }
 }
 
 impl<'a> Ints<'a> {
@@ -156,7 +158,10 @@ impl<'a> Ints<'a> {
     /// Passes the fields by value, so that the caller can keep them in registers.
     #[inline(always)]
     fn read_guarded(&self, range: Range<usize>) -> Result<&'a [u8]> {
-        read_through(self.guard, self.bytes.as_ptr().addr(), self.len, self.width, range)
+        match self.guard {
+            Some(guard) => read_through(guard, self.bytes.as_ptr().addr(), self.len, self.width, range),
+            None => Err(damaged(PAST_THE_END)),
+        }
     }
 
     /// The integer at `index`.
@@ -173,7 +178,16 @@ impl<'a> Ints<'a> {
         Ok(self.bits_from(index.wrapping_mul(self.width as usize))? & self.mask)
     }
 
-    /// Replaces each index by the integer there, of at most 32 bits. The loop is so short that the
+    /// Replaces each index by the integer there, of at most 32 bits, overlapping the cache misses.
+    pub fn get_each(&self, indexes: &mut [u32]) -> Result<()> {
+        dispatch_on(
+            self,
+            #[inline(always)]
+            |ints, cpu| ints.peek_each(cpu, indexes),
+        )
+    }
+
+    /// The loop is so short that the
     /// processor overlaps the cache misses by itself.
     #[inline(always)]
     pub(crate) fn peek_each(self, cpu: Cpu, indexes: &mut [u32]) -> Result<()> {
@@ -248,6 +262,11 @@ impl<'a> Ints<'a> {
         same_bytes || (0..self.len).all(|index| self.get(index) == other.get(index))
     }
 
+    /// Announces reads at so many scattered `places`, in case they come from disk.
+    pub fn expect_reads(&self, places: usize) {
+        paging::expect_reads(self.stored(), places);
+    }
+
     /// Starts loading the integer at `index`. Any index is harmless.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
@@ -269,7 +288,7 @@ impl<'a> Ints<'a> {
     #[inline(always)]
     pub(crate) fn prefetch_byte(&self, cpu: Cpu, offset: usize) {
         if cpu.asks_for_pages() && offset < padded_len(self.len, self.width) {
-            ask_for_page(self.bytes.as_ptr().addr() + offset);
+            paging::ask_for_page(self.bytes.as_ptr().addr() + offset);
         }
         prefetch_at(self.bytes, offset);
     }

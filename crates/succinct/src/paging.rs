@@ -14,14 +14,16 @@ use std::ops::Range;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+/// Reading the clock would slow the shortest queries.
+const CALLS_PER_CLOCK: u32 = 8;
 /// A thread asks the kernel at most this often whether it has been reading from disk.
 const POLL_INTERVAL: Duration = Duration::from_micros(200);
 /// And stops asking for pages once it has read none for so long.
 const QUIET_TIME: Duration = Duration::from_millis(1);
 /// A *cluster* is so many pages in a row. Linux honours advice for 128 KiB at once on any disk.
 const PAGES_PER_CLUSTER: usize = u32::BITS as usize;
-/// Reading so many pages one by one costs about as much as reading their whole cluster.
-const DENSE_PAGES: u32 = 12;
+/// So many scattered reads for each page of an array touch 86% of its pages.
+const READS_PER_PAGE: usize = 2;
 /// A thread forgets what it has asked for at so many clusters. The kernel may have dropped them by then.
 const MAX_CLUSTERS: usize = 1 << 16;
 
@@ -30,6 +32,7 @@ static PAGE: LazyLock<usize> = LazyLock::new(|| unsafe { libc::sysconf(libc::_SC
 
 thread_local! {
     static IS_READING_DISK: Cell<bool> = const { Cell::new(false) };
+    static CALLS: Cell<u32> = const { Cell::new(0) };
     static WATCH: Cell<Option<Watch>> = const { Cell::new(None) };
     /// By cluster: a bit for each page that this thread has asked for.
     static ASKED: RefCell<HashMap<usize, u32>> = RefCell::default();
@@ -76,13 +79,19 @@ pub fn set_reading_disk(is_reading: bool) {
     IS_READING_DISK.set(is_reading);
 }
 
-/// Keeps [`is_reading_disk`] up to date. Most calls only read the clock.
+/// Keeps [`is_reading_disk`] up to date. Most calls do next to nothing.
 #[inline]
 pub fn watch_disk() {
+    let calls = CALLS.replace(CALLS.get().wrapping_add(1));
+    if !calls.is_multiple_of(CALLS_PER_CLOCK) {
+        return;
+    }
     let now = Instant::now();
     match WATCH.get() {
         Some(watch) if now - watch.polled < POLL_INTERVAL => {}
-        watch => poll(watch.unwrap_or(Watch { polled: now, last_read: now, usage: DiskUsage::default() }), now),
+        watch => {
+            poll(watch.unwrap_or(Watch { polled: now, last_read: now, usage: DiskUsage::default() }), now)
+        }
     }
 }
 
@@ -101,41 +110,44 @@ fn poll(mut watch: Watch, now: Instant) {
     WATCH.set(Some(Watch { polled: now, usage, ..watch }));
 }
 
-/// Starts reading the page at `address`, or its whole cluster if many of that are wanted.
+/// Starts reading the page at `address`.
 #[cold]
 #[inline(never)]
 pub(crate) fn ask_for_page(address: usize) {
     let page = address / *PAGE;
-    let cluster = page / PAGES_PER_CLUSTER;
+    ask_for_pages(page..page + 1);
+}
+
+/// Starts reading all of `bytes`, if this thread is reading from disk and is about to read at so many
+/// scattered `places` that it would fetch most pages anyway. One request is much quicker than many.
+#[inline]
+pub fn expect_reads(bytes: &[u8], places: usize) {
+    if !is_reading_disk() || places < READS_PER_PAGE * (bytes.len() / *PAGE) {
+        return;
+    }
+    let Range { start, end } = addresses(bytes);
+    let mut pages = start / *PAGE..end.div_ceil(*PAGE);
+    while !pages.is_empty() {
+        let cluster_end = pages.end.min((pages.start + 1).next_multiple_of(PAGES_PER_CLUSTER));
+        ask_for_pages(pages.start..cluster_end);
+        pages.start = cluster_end;
+    }
+}
+
+/// `pages` are of one cluster. Asking again would cost a system call.
+fn ask_for_pages(pages: Range<usize>) {
+    let bits = (u32::MAX >> (PAGES_PER_CLUSTER - pages.len())) << (pages.start % PAGES_PER_CLUSTER);
     let _ = ASKED.try_with(|asked| {
         let mut asked = asked.borrow_mut();
         if asked.len() == MAX_CLUSTERS {
             asked.clear();
         }
-        let pages = asked.entry(cluster).or_default();
-        let bit = 1 << (page % PAGES_PER_CLUSTER);
-        if *pages & bit != 0 {
-            return;
+        let asked = asked.entry(pages.start / PAGES_PER_CLUSTER).or_default();
+        if *asked & bits != bits {
+            *asked |= bits;
+            advise(pages.start * *PAGE..pages.end * *PAGE, libc::MADV_WILLNEED);
         }
-        *pages |= bit;
-        let mut wanted = page..page + 1;
-        if pages.count_ones() >= DENSE_PAGES {
-            *pages = u32::MAX;
-            wanted = cluster * PAGES_PER_CLUSTER..(cluster + 1) * PAGES_PER_CLUSTER;
-        }
-        advise(wanted.start * *PAGE..wanted.end * *PAGE, libc::MADV_WILLNEED);
     });
-}
-
-/// Starts reading all of `bytes`, if this thread is reading from disk.
-pub fn ask_for(bytes: &[u8]) {
-    if is_reading_disk() {
-        let Range { start, end } = addresses(bytes);
-        let step = PAGES_PER_CLUSTER * *PAGE;
-        for first in (start..end).step_by(step) {
-            advise(first..end.min(first + step), libc::MADV_WILLNEED);
-        }
-    }
 }
 
 /// Turns read-ahead on or off for these `bytes` of a mapped file.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use lzindex_succinct::{Descent, IntVec, Spelled, Subtree, Trail, Trie, TrieNode};
+use lzindex_succinct::{IntVec, Spelled, Subtree, Trie, TrieNode};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 /// A prefix-closed set of strings. Sorted, it is the trie's preorder.
@@ -66,22 +66,20 @@ fn check(rng: &mut SmallRng, strings: &[Vec<u16>], letters: u16, crown_size: u32
     let mut sought = strings.to_vec();
     sought.extend(strings.iter().map(|string| [&string[..], &[rng.random_range(0..=letters), 0]].concat()));
     let sought: Vec<_> = sought.iter().map(Vec::as_slice).collect();
-    let mut trail = Trail::default();
-    let descents = trie.descend(&sought, Some(&mut trail)).unwrap();
-    let crown: Vec<_> = trie.crown().map(Result::unwrap).collect();
-    assert_eq!(trail.nodes.len(), trail.crown_nodes.len());
-    for (&node, &crown_node) in trail.nodes.iter().zip(&trail.crown_nodes) {
-        let Subtree { root, end, .. } = subtrees[node as usize];
-        assert_eq!(crown.get(crown_node as usize), (end - root >= crown_size).then_some(&root));
-    }
-    for (string, descent) in sought.iter().zip(descents) {
+    let (descents, trail) = trie.descend(&sought).unwrap();
+    for (number, (string, descent)) in sought.iter().zip(descents).enumerate() {
         let find = |len: usize| strings.binary_search_by(|other| other[..].cmp(&string[..len]));
         let expected: Vec<_> =
             (0..=string.len()).map_while(|len| find(len).ok()).map(|n| subtrees[n]).collect();
         let missing = (expected.len() <= string.len()).then(|| find(expected.len()).unwrap_err() as u32);
-        let path = &trail.nodes[descent.first_step as usize..][..expected.len() - 1];
-        assert!(path.iter().eq(expected[1..].iter().map(|node| &node.root)));
-        assert_eq!(descent, Descent { reached: expected[expected.len() - 1], missing, ..descent });
+        assert_eq!((descent.reached, descent.missing), (expected[expected.len() - 1], missing));
+        let (in_crown, below) = expected[1..].split_at(descent.crown_depth as usize);
+        for (depth, node) in (1..).zip(in_crown) {
+            assert_eq!(trie.crown_preorder(trail.crown_node(number, depth)), Ok(node.root));
+        }
+        assert!(trail.below_crown(&descent).iter().eq(below.iter().map(|node| &node.root)));
+        assert!(in_crown.iter().all(|node| node.end - node.root >= crown_size));
+        assert!(below.iter().all(|node| node.end - node.root < crown_size));
     }
 }
 
@@ -121,7 +119,7 @@ fn malformed_tries_give_errors_or_answers_but_no_panic() {
         errors += usize::from(trie.subtrees(&nodes).is_err())
             + usize::from(trie.spell(&nodes, &[], &mut Spelled::default()).is_err())
             + usize::from(trie.for_each_node(|_, _, _| Ok(())).is_err())
-            + usize::from(trie.descend(&sought, Some(&mut Trail::default())).is_err());
+            + usize::from(trie.descend(&sought).is_err());
     }
     assert!(errors > 100, "only {errors} errors");
 }

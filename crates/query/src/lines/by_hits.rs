@@ -8,7 +8,9 @@ use crate::Result;
 use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::search::{Literals, Lookup, Scope, list_sorted};
-use crate::text::newlines::{after_newline, newlines_before, newlines_before_literal, stored_newlines_before};
+use crate::text::newlines::{
+    after_newline, newlines_before, newlines_before_literal, stored_newlines_before,
+};
 
 /// A hit, and the numbers of line feeds that the stored text may have before it.
 struct Hit {
@@ -45,10 +47,12 @@ pub(super) fn count(
                 continue;
             }
             // For the last line that is wanted, any hit that is first in its document will do.
-            let is_first = previous.as_ref().is_none_or(|previous| previous.position < finder.positions().start);
+            let is_first =
+                previous.as_ref().is_none_or(|previous| previous.position < finder.positions().start);
             let mut hit = Hit { position, newlines: 0..0 };
             if !is_first || collector.current.wanted > 1 {
-                hit.newlines = newlines_before_literal(scope.segment, position - scope.positions().start, len)?;
+                hit.newlines =
+                    newlines_before_literal(scope.segment, position - scope.positions().start, len)?;
             }
             let starts_line = match &mut previous {
                 Some(previous) if !is_first => is_on_later_line(collector, previous, &mut hit)?,

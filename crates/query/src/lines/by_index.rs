@@ -11,8 +11,8 @@ use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::pattern::line_around;
 use crate::search::{Literals, Lookup, Scope, list_sorted};
-use crate::text::{FETCHED_TOGETHER, READ_SIZE};
 use crate::text::newlines::{before_line, newlines_before, past_newline};
+use crate::text::{FETCHED_TOGETHER, READ_SIZE};
 
 /// Collects the matching lines that start within `starts`, which end where the segment does.
 pub(super) fn find(

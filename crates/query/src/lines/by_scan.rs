@@ -100,7 +100,10 @@ fn scan_lines(
     let mut position = starts.start;
     while let Some(line) = pattern.first_selected(rest) {
         *number += count_newlines(&rest[..line.start]);
-        found.push(Found { positions: position + line.start as u64..position + line.end as u64, number: *number });
+        found.push(Found {
+            positions: position + line.start as u64..position + line.end as u64,
+            number: *number,
+        });
         *number += 1;
         position += line.end as u64;
         rest = &rest[line.end..];

@@ -11,8 +11,8 @@ use super::request::LineSearch;
 use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::store::Store;
-use crate::text::{TextReader, fetch_lines};
 use crate::text::newlines::{after_newline, newlines_before};
+use crate::text::{TextReader, fetch_lines};
 use crate::{DocumentId, Result};
 
 const MAX_BATCH_BYTES: usize = 64 << 10;
@@ -162,7 +162,9 @@ impl<'a> Collector<'a> {
         }
         let offset = positions.start - self.current.positions.start;
         self.batch.entries.push(Entry { document: self.current.id, number, offset, len });
-        Ok(self.flush_if(self.batch.entries.len() >= self.batch_lines || self.batch.text.len() >= MAX_BATCH_BYTES))
+        Ok(self.flush_if(
+            self.batch.entries.len() >= self.batch_lines || self.batch.text.len() >= MAX_BATCH_BYTES,
+        ))
     }
 
     /// Counts so many more `lines` of the current document.

@@ -29,7 +29,8 @@ impl<'a> SegmentPlan<'a> {
         let Some(literals) = Planner::new(scope).choose(&search.pattern.requirement)? else {
             return Ok(SegmentPlan::Scan(None));
         };
-        let is_whole_pattern = matches!(&literals.members[..], [only] if search.pattern.is_literal(&only.bytes));
+        let is_whole_pattern =
+            matches!(&literals.members[..], [only] if search.pattern.is_literal(&only.bytes));
         let by_hits = only_counts && is_whole_pattern;
         let nanos_each = if by_hits { cost::COUNTED_HIT } else { cost::LINE };
         // With a limit, most hits are only sorted.

@@ -73,7 +73,8 @@ impl Job<'_> {
             return Ok(GO_ON);
         }
         let store = self.search.index.store();
-        let find = |control: &Control, unit, emit: &mut Emit| match Target::new(Call { store, control }, unit) {
+        let find = |control: &Control, unit, emit: &mut Emit| match Target::new(Call { store, control }, unit)
+        {
             Target::Segment(scope) => self.search_segment(scope, emit),
             Target::Copied(text) => self.search_copied(text, emit),
         };
@@ -98,27 +99,34 @@ impl Job<'_> {
         Ok(collector.flush())
     }
 
-    fn scan(self, reader: TextReader, positions: Range<u64>, emit: &mut dyn FnMut(Batch) -> Flow) -> Result<Flow> {
+    fn scan(
+        self,
+        reader: TextReader,
+        positions: Range<u64>,
+        emit: &mut dyn FnMut(Batch) -> Flow,
+    ) -> Result<Flow> {
         self.collect(reader, positions, emit, by_scan::find)
     }
 
     fn search_segment(self, scope: Scope, emit: &mut Emit) -> Result<Flow> {
         let Call { store, control } = scope.call;
         let mut shared = None;
-        let find = |collector: &mut Collector, starts: Range<u64>| {
-            match SegmentPlan::new(scope, self.search, self.only_counts)? {
-                SegmentPlan::Index(literals) => by_index::find(collector, scope, &literals, starts),
-                SegmentPlan::Hits(literals) => by_hits::count(collector, scope, &literals, starts),
-                SegmentPlan::Scan(_) => {
-                    let ControlFlow::Continue(rest) = by_scan::sample(collector, scope, starts)? else {
-                        return Ok(STOP);
-                    };
-                    if rest.is_empty() {
-                        return Ok(GO_ON);
-                    }
-                    shared = SharedScan::of(store, control, &rest);
-                    if shared.is_some() { Ok(GO_ON) } else { by_scan::find(collector, rest) }
+        let find = |collector: &mut Collector, starts: Range<u64>| match SegmentPlan::new(
+            scope,
+            self.search,
+            self.only_counts,
+        )? {
+            SegmentPlan::Index(literals) => by_index::find(collector, scope, &literals, starts),
+            SegmentPlan::Hits(literals) => by_hits::count(collector, scope, &literals, starts),
+            SegmentPlan::Scan(_) => {
+                let ControlFlow::Continue(rest) = by_scan::sample(collector, scope, starts)? else {
+                    return Ok(STOP);
+                };
+                if rest.is_empty() {
+                    return Ok(GO_ON);
                 }
+                shared = SharedScan::of(store, control, &rest);
+                if shared.is_some() { Ok(GO_ON) } else { by_scan::find(collector, rest) }
             }
         };
         let reader = TextReader::new(store, control);

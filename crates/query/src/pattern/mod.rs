@@ -114,7 +114,9 @@ impl Pattern {
     #[inline]
     fn end_of_first_selected(&self, lines: &[u8]) -> Option<usize> {
         match &self.matcher {
-            Matcher::Literal(finder) if !self.invert && !lines.is_empty() => Some(line_end(lines, finder.find(lines)?)),
+            Matcher::Literal(finder) if !self.invert && !lines.is_empty() => {
+                Some(line_end(lines, finder.find(lines)?))
+            }
             _ => Some(self.first_selected(lines)?.end),
         }
     }

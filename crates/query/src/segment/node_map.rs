@@ -1,7 +1,8 @@
 use lzindex_format::{Block, Structure};
-use lzindex_succinct::{Ints, Permutation, Result, Trail};
+use lzindex_succinct::{Ints, Permutation, Result};
 
-use super::lz_trie::Paths;
+use super::lz_trie::LzTrie;
+use super::paths::CrownNode;
 use crate::numbers::{PhraseId, Preorder};
 
 /// The paper's Node, from a phrase to its place in LZTrie; and its inverse, the paper's `ids`.
@@ -64,25 +65,20 @@ impl<'a> NodeMap<'a> {
         Ok(numbers.into_iter().map(PhraseId).collect())
     }
 
-    /// [`NodeMap::ids`] for the first `count` nodes on `paths`.
-    pub(crate) fn ids_on(&self, paths: &Paths, count: usize) -> Result<Vec<PhraseId>> {
-        let (nodes, crown_nodes) = paths.nodes(count);
-        let Some(crown_ids) = self.crown_ids else { return self.ids(nodes.iter().copied().map(Preorder)) };
-        let mut ids = vec![PhraseId(0); count];
-        let mut below_crown = vec![0; count];
-        let mut kept = 0;
-        // Every node takes both ways, since a branch on `is_below` could not be predicted.
-        for (index, (id, &crown_node)) in ids.iter_mut().zip(crown_nodes).enumerate() {
-            let is_below = crown_node == Trail::BELOW_CROWN;
-            id.0 = crown_ids.peek(if is_below { 0 } else { crown_node as usize })? as u32;
-            below_crown[kept] = index;
-            kept += usize::from(is_below);
+    /// [`NodeMap::ids`] for `nodes` of the crown of `lz_trie`.
+    pub(crate) fn crown_ids(
+        &self,
+        lz_trie: &LzTrie,
+        nodes: impl Iterator<Item = CrownNode>,
+    ) -> Result<Vec<PhraseId>> {
+        let mut numbers: Vec<u32> = nodes.map(|node| node.0).collect();
+        if let Some(crown_ids) = self.crown_ids {
+            crown_ids.get_each(&mut numbers)?;
+            return Ok(numbers.into_iter().map(PhraseId).collect());
         }
-        below_crown.truncate(kept);
-        let inverted = self.ids(below_crown.iter().map(|&index| Preorder(nodes[index])))?;
-        for (index, id) in below_crown.into_iter().zip(inverted) {
-            ids[index] = id;
+        for number in &mut numbers {
+            *number = lz_trie.0.crown_preorder(*number)?;
         }
-        Ok(ids)
+        self.ids(numbers.into_iter().map(Preorder))
     }
 }

@@ -44,24 +44,19 @@ impl<'a> RevTrie<'a> {
         })
     }
 
-    /// The ending for each prefix of `pattern` with one of these ascending `lengths`, up to the first
-    /// that is known to end no phrase.
-    pub(crate) fn endings(&self, pattern: &[u16], lengths: &[usize]) -> Result<Vec<Ending>> {
-        let reversed: Vec<u16> =
-            pattern[..lengths.last().copied().unwrap_or(0)].iter().rev().copied().collect();
-        let strings: Vec<_> = lengths.iter().map(|&len| &reversed[reversed.len() - len..]).collect();
-        let descents = self.trie.descend(&strings, None)?;
-
+    /// The ending for each of some `reversed` strings, unless it is known to end no phrase.
+    pub(crate) fn endings(&self, reversed: &[&[u16]]) -> Result<Vec<Option<Ending>>> {
+        let (descents, _) = self.trie.descend(reversed)?;
         for descent in &descents {
             self.reaches.prefetch(descent.reached.root as usize);
         }
         let mut ranks = Vec::with_capacity(2 * descents.len());
-        for (descent, &len) in descents.iter().zip(lengths) {
+        for (descent, string) in descents.iter().zip(reversed) {
             let reach = self.reaches.get(descent.reached.root as usize)?;
-            if reach < MAX_REACH && u64::from(descent.reached.depth) + reach < len as u64 {
-                break;
-            }
-            ranks.extend(parens_around(descent));
+            let is_in_reach =
+                reach == MAX_REACH || u64::from(descent.reached.depth) + reach >= string.len() as u64;
+            // The same parenthesis twice gives no ranks.
+            ranks.extend(if is_in_reach { parens_around(descent) } else { [0, 0] });
         }
         self.ranks.get_each(&mut ranks)?;
         let mut endings = Vec::with_capacity(descents.len());
@@ -70,13 +65,8 @@ impl<'a> RevTrie<'a> {
                 first <= end && (missing.is_none() || end - first <= MAX_BUCKET),
                 "RevTrie's ranks are inconsistent",
             )?;
-            if first == end {
-                break;
-            }
-            endings.push(Ending {
-                ranks: Rank(first)..Rank(end),
-                nodes: missing.is_none().then_some([reached.root, reached.end]),
-            });
+            let nodes = missing.is_none().then_some([reached.root, reached.end]);
+            endings.push((first < end).then_some(Ending { ranks: Rank(first)..Rank(end), nodes }));
         }
         Ok(endings)
     }

@@ -34,7 +34,7 @@ pub(super) struct Block {
 impl Block {
     /// Reads the shape of `nodes`, and returns the length of all their records.
     pub(super) fn read(&mut self, index: &LzIndex, nodes: Range<usize>) -> Result<usize> {
-        index.lz_trie.spell(vec![Preorder(nodes.start as u32)], &[], &mut self.spelled)?;
+        index.lz_trie.spell(&[Preorder(nodes.start as u32)], &[], &mut self.spelled)?;
         index.lz_trie.read_run(nodes, &mut self.nodes)?;
         Ok(self.nodes.iter().map(|(depth, _)| LEN_BYTES + depth).sum())
     }
@@ -77,7 +77,8 @@ impl Block {
     pub(super) fn write_records(&self, nodes: &[u16], out: &mut [u8]) -> Result<usize> {
         let mut filled = 0;
         for &node in nodes {
-            let slot = self.slots.get(usize::from(node)).ok_or(Damaged("the Node map points outside LZTrie"))?;
+            let slot =
+                self.slots.get(usize::from(node)).ok_or(Damaged("the Node map points outside LZTrie"))?;
             let room = out.get_mut(filled..).ok_or(TOO_LONG)?;
             let len = self.nodes.depth(node.into());
             let record: &mut [u8; LEN_BYTES + SLOT_LEN] = room.first_chunk_mut().ok_or(TOO_LONG)?;

@@ -57,7 +57,8 @@ impl Decoder {
         let phrases = index.phrases();
         let least_share = if control.plan == Plan::Scan { 1 } else { MIN_PHRASES_PER_THREAD };
         let share = phrases.div_ceil(control.threads.max(1)).max(least_share);
-        let parts: Vec<_> = (0..phrases).step_by(share).map(|first| first..phrases.min(first + share)).collect();
+        let parts: Vec<_> =
+            (0..phrases).step_by(share).map(|first| first..phrases.min(first + share)).collect();
         let blocks = phrases.div_ceil(NODES_PER_BLOCK);
         // The last phrase ends in a letter that is not of the text.
         let text_len = index.text_len() + 1;
@@ -77,7 +78,9 @@ impl Decoder {
             merging.push((part, streams, rest.split_off_mut(..len).ok_or(Damaged(MISFIT))?));
         }
         ensure(rest.is_empty(), MISFIT)?;
-        all(map_parts(parts.len(), merging, |(part, streams, text)| merge(index, control, part, streams, text)))
+        all(map_parts(parts.len(), merging, |(part, streams, text)| {
+            merge(index, control, part, streams, text)
+        }))
     }
 }
 
@@ -153,7 +156,9 @@ fn write_streams<'r>(
             let mut starts = vec![0];
             for by_block in dealt {
                 let start = starts[starts.len() - 1];
-                starts.push(start + block.write_records(&by_block[number], room.get_mut(start..).ok_or(TOO_LONG)?)?);
+                starts.push(
+                    start + block.write_records(&by_block[number], room.get_mut(start..).ok_or(TOO_LONG)?)?,
+                );
             }
             written.push((number, &*room, starts));
         }

@@ -40,6 +40,8 @@ pub(crate) fn fetch_lines(store: &Store, positions: &[u64], with_text: bool) -> 
 }
 
 fn fetch_phrases(index: &LzIndex, offsets: &[Offset]) -> Result<Vec<PhraseId>> {
+    index.ends.0.expect_reads(offsets.len());
+    index.newlines.0.expect_reads(offsets.len());
     for &offset in offsets {
         index.newlines.prefetch(index.ends.estimate(offset));
     }
@@ -63,6 +65,7 @@ fn fetch_text(index: &LzIndex, phrases: &[PhraseId]) -> Result<()> {
         }
         in_lines.extend((first..=last).map(PhraseId));
     }
+    index.lz_trie.0.expect_spelling(in_lines.len());
     let nodes = index.node_map.nodes(in_lines.into_iter())?;
-    Ok(index.lz_trie.spell(nodes, &[], &mut Spelled::default())?)
+    Ok(index.lz_trie.spell(&nodes, &[], &mut Spelled::default())?)
 }

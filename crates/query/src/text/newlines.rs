@@ -54,7 +54,8 @@ pub(crate) fn stored_newlines_before(
 /// The numbers of line feeds that the stored text may have before a string of `len` bytes without any, which
 /// lies so far into `segment`. Nothing is decoded, so there are several if it is inside a phrase that has some.
 pub(crate) fn newlines_before_literal(segment: &Segment, distance: u64, len: usize) -> Result<Range<u64>> {
-    let SegmentPart::Indexed { offsets, plain_before } = segment.part_at(segment.stored.start + distance)? else {
+    let SegmentPart::Indexed { offsets, plain_before } = segment.part_at(segment.stored.start + distance)?
+    else {
         return Ok(segment.newline_numbers.start..segment.newline_numbers.end + 1);
     };
     let index = &segment.lz;
@@ -63,7 +64,8 @@ pub(crate) fn newlines_before_literal(segment: &Segment, distance: u64, len: usi
     let mut most = fewest;
     if fewest < index.newlines.len() && index.newlines.phrase_of(fewest)? == phrase {
         most = index.newlines.before(PhraseId(phrase.0 + 1))?;
-        if index.ends.end(phrase)?.0 as usize <= (offsets.start.0 as usize + len).min(offsets.end.0 as usize) {
+        if index.ends.end(phrase)?.0 as usize <= (offsets.start.0 as usize + len).min(offsets.end.0 as usize)
+        {
             fewest = most;
         }
     }

@@ -10,7 +10,7 @@ use crate::store::Store;
 
 /// Reads text by following its copies to the stored text.
 pub(crate) struct TextReader<'s> {
-    store: &'s Store<'s>,
+    pub(crate) store: &'s Store<'s>,
     pub(crate) stored: StoredReader<'s>,
 }
 

@@ -4,22 +4,19 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lzindex_format::StoredPosition;
-use lzindex_succinct::{Damaged, Spelled, ensure};
+use lzindex_succinct::{Damaged, ensure};
 
 use super::decoder::{Decoder, MISFIT};
+use super::spelling::spell;
 use crate::control::Control;
 use crate::decoded::{DecodedSegments, DecodedText};
-use crate::numbers::{Offset, PhraseId};
-use crate::segment::{LzIndex, Segment, SegmentPart};
+use crate::numbers::Offset;
+use crate::segment::{Segment, SegmentPart};
 use crate::store::Store;
 use crate::{Result, cost};
 
 /// How much text to decode at a time when streaming: it stays in the second-level cache.
 pub(crate) const READ_SIZE: usize = 128 << 10;
-/// The most phrases that are spelled at once.
-const PHRASES_PER_ROUND: u32 = 256;
-/// The phrases around an estimate of the first one whose cache lines of Node a short read needs.
-const PREFETCHED_PHRASES: [isize; 3] = [-8, 8, 24];
 
 /// The most segments whose reads are counted.
 const MAX_USAGES: usize = 64;
@@ -37,10 +34,10 @@ pub(crate) struct StoredReader<'s> {
     control: &'s Control,
     /// A segment with its indexed text, which several readers share.
     lent: Option<(usize, &'s [u8])>,
-    spelled: Spelled,
     expected: Range<StoredPosition>,
     /// The segment that was read last comes first.
     usages: Vec<Usage>,
+    bytes_read: usize,
     unchecked_bytes: usize,
 }
 
@@ -57,9 +54,9 @@ impl<'s> StoredReader<'s> {
             store,
             control,
             lent: None,
-            spelled: Spelled::default(),
             expected: Range::default(),
             usages: Vec::new(),
+            bytes_read: 0,
             unchecked_bytes: BYTES_BETWEEN_CHECKS,
         }
     }
@@ -121,6 +118,11 @@ impl<'s> StoredReader<'s> {
             out.extend_from_slice(&text[range]);
             return Ok(());
         }
+        self.bytes_read += BYTES_PER_READ + range.len();
+        if self.bytes_read <= cost::MIN_DECODING_BYTES && self.expected.is_empty() {
+            // Most readers make one short read, which is not worth keeping count of.
+            return spell(&segment.lz, offsets, out);
+        }
         self.turn_to(number);
         if self.usages[0].decoded.is_none() {
             self.usages[0].bytes_read += BYTES_PER_READ + range.len();
@@ -128,7 +130,7 @@ impl<'s> StoredReader<'s> {
         }
         match &self.usages[0].decoded {
             Some(text) => out.extend_from_slice(&text[range]),
-            None => spell(&segment.lz, offsets, &mut self.spelled, out)?,
+            None => spell(&segment.lz, offsets, out)?,
         }
         Ok(())
     }
@@ -156,7 +158,9 @@ impl<'s> StoredReader<'s> {
     fn decode_if_worthwhile(&mut self, segment: &Segment) -> Result<()> {
         let expected_end = self.expected.end.min(segment.stored.end);
         let expected = expected_end.0.saturating_sub(self.expected.start.max(segment.stored.start).0);
-        if segment.is_suspect || !cost::decoding_pays(&segment.lz, self.usages[0].bytes_read.max(expected as usize)) {
+        if segment.is_suspect
+            || !cost::decoding_pays(&segment.lz, self.usages[0].bytes_read.max(expected as usize))
+        {
             return Ok(());
         }
         self.make_room();
@@ -185,43 +189,4 @@ impl<'s> StoredReader<'s> {
             }
         }
     }
-}
-
-/// The phrases that some text lies in.
-struct Phrases {
-    first: PhraseId,
-    last: PhraseId,
-    /// The letters of the first that come before the text.
-    skip: usize,
-    len: usize,
-}
-
-fn phrases_over(index: &LzIndex, offsets: Range<Offset>) -> Result<Phrases> {
-    // Four dependent cache misses become one.
-    let estimate = index.ends.estimate(offsets.start);
-    for distance in PREFETCHED_PHRASES {
-        index.node_map.prefetch(estimate.saturating_add_signed(distance));
-    }
-    let (first, last) = index.ends.phrases_over(offsets.clone())?;
-    let skip = offsets.start.0.checked_sub(index.ends.start(first)?.0).ok_or(Damaged(MISFIT))? as usize;
-    let len = (offsets.end.0 - offsets.start.0) as usize;
-    ensure(first <= last && (last.0 - first.0) as usize <= len, MISFIT)?;
-    Ok(Phrases { first, last, skip, len })
-}
-
-fn spell(index: &LzIndex, offsets: Range<Offset>, spelled: &mut Spelled, out: &mut Vec<u8>) -> Result<()> {
-    let Phrases { first, last, mut skip, len: mut left } = phrases_over(index, offsets)?;
-    out.reserve(left);
-    for round in (first.0..=last.0).step_by(PHRASES_PER_ROUND as usize) {
-        ensure(left > 0, MISFIT)?;
-        let phrases = round..(last.0 + 1).min(round + PHRASES_PER_ROUND);
-        let nodes = index.node_map.nodes(phrases.map(PhraseId))?;
-        index.lz_trie.spell(nodes, &[], spelled)?;
-        let letters = spelled.letters().get(skip..).ok_or(Damaged(MISFIT))?;
-        let letters = &letters[..left.min(letters.len())];
-        out.extend(letters.iter().map(|&letter| index.alphabet.byte(letter)));
-        left -= letters.len();
-        skip = 0;
-    }
-    Ok(ensure(left == 0, MISFIT)?)
 }

@@ -7,7 +7,7 @@ use sucds::bit_vectors::BitVector;
 
 use crate::batch::BATCH;
 use crate::bits::RankedBits;
-use crate::cpu::dispatch;
+use crate::cpu::{Guarded, dispatch_on};
 use crate::error::{Result, damaged, ensure};
 use crate::int_vec::IntVec;
 use crate::ints::{Ints, bits_for};
@@ -30,6 +30,25 @@ pub struct Permutation<'a> {
 enum Inverse<'a> {
     Whole(Ints<'a>),
     Shortcuts(Shortcuts<'a>),
+}
+
+impl Guarded for Permutation<'_> {
+    #[inline(always)]
+    fn has_guard(&self) -> bool {
+        self.forward.has_guard()
+    }
+
+    #[inline(always)]
+    fn without_guard(self) -> Self {
+        let inverse = match self.inverse {
+            Inverse::Whole(inverse) => Inverse::Whole(inverse.without_guard()),
+            Inverse::Shortcuts(Shortcuts { marks, targets }) => Inverse::Shortcuts(Shortcuts {
+                marks: marks.without_guard(),
+                targets: targets.without_guard(),
+            }),
+        };
+        Permutation { forward: self.forward.without_guard(), inverse }
+    }
 }
 
 impl<'a> Permutation<'a> {
@@ -111,21 +130,34 @@ impl<'a> Permutation<'a> {
 
     /// Replaces each index by the value there, overlapping the cache misses.
     pub fn apply_each(&self, indexes: &mut [u32]) -> Result<()> {
-        dispatch(
-            #[inline(always)]
-            |cpu| self.forward.peek_each(cpu, indexes),
-        )
+        self.forward.get_each(indexes)
+    }
+
+    /// Announces that so many `values` will be inverted, in case they come from disk.
+    pub fn expect_inverting(&self, values: usize) {
+        match self.inverse {
+            Inverse::Whole(inverse) => inverse.expect_reads(values),
+            Inverse::Shortcuts(Shortcuts { marks, targets }) => {
+                let stride = self.forward.len() / targets.len().max(1);
+                let steps = values.saturating_mul(stride);
+                self.forward.expect_reads(steps);
+                // About half of the steps look for a mark.
+                marks.expect_reads(steps / 2);
+                targets.expect_reads(values);
+            }
+        }
     }
 
     /// Replaces each value by the index that holds it, overlapping the cache misses.
     pub fn invert_each(&self, values: &mut [u32]) -> Result<()> {
-        dispatch(
+        dispatch_on(
+            self,
             #[inline(always)]
-            |cpu| match self.inverse {
+            |Permutation { forward, inverse }, cpu| match inverse {
                 Inverse::Whole(inverse) => inverse.peek_each(cpu, values),
                 Inverse::Shortcuts(shortcuts) => {
                     for batch in values.chunks_mut(BATCH) {
-                        shortcuts.invert_batch(cpu, self.forward, batch)?;
+                        shortcuts.invert_batch(cpu, forward, batch)?;
                     }
                     Ok(())
                 }

@@ -4,14 +4,14 @@ use std::hint::select_unpredictable;
 
 use super::subtree::Subtree;
 use super::view::{IMPOSSIBLE_DEPTH, MAX_DEPTH, Span, Trie};
-use crate::cpu::{Cpu, LETTERS_PER_VECTOR, dispatch};
+use crate::cpu::{Cpu, LETTERS_PER_VECTOR, dispatch_on};
 use crate::error::{Result, ensure, minus};
 use crate::ints::Ints;
-use crate::ints::low_mask;
 use crate::parens::{WINDOW, sibling_closes};
 
-/// Few strings get deeper into the crown. Only memory is reserved by this.
+/// Few strings get deeper into the crown, or below it. Only memory is reserved by these.
 const USUAL_CROWN_DEPTH: usize = 16;
+const USUAL_DEPTH_BELOW_CROWN: usize = 6;
 /// About the letters in a cache line.
 const LETTERS_PER_LINE: u32 = 64;
 
@@ -22,22 +22,35 @@ pub struct Descent {
     pub reached: Subtree,
     /// If the string goes on: the preorder number that the missing child would have had.
     pub missing: Option<u32>,
-    /// Where the string's path starts in the [`Trail`]. It has as many nodes as `reached` is deep.
-    pub first_step: u32,
+    /// So many nodes of the path are in the crown. The root is left out.
+    pub crown_depth: u32,
+    /// Where the others start in the [`Trail`].
+    first_below: u32,
 }
 
-/// The nodes on some strings' paths down, string after string. The root is left out.
+/// The nodes on some strings' paths down.
 #[derive(Default)]
 pub struct Trail {
-    /// Their preorder numbers.
-    pub nodes: Vec<u32>,
-    /// Their numbers in the crown, or [`Trail::BELOW_CROWN`].
-    pub crown_nodes: Vec<u32>,
+    strings: usize,
+    /// A row for each depth from 1, with the crown number of every string that got so far.
+    in_crown: Vec<u32>,
+    /// The preorder numbers of the nodes below the crown, string after string.
+    below_crown: Vec<u32>,
 }
 
 impl Trail {
-    /// Stands for a node that is not in the crown.
-    pub const BELOW_CROWN: u32 = u32::MAX;
+    /// The crown number of the node at `depth` on the path of the string with this `number`.
+    #[inline(always)]
+    pub fn crown_node(&self, number: usize, depth: usize) -> u32 {
+        self.in_crown[(depth - 1) * self.strings + number]
+    }
+
+    /// The preorder numbers of the rest of a path.
+    #[inline(always)]
+    pub fn below_crown(&self, descent: &Descent) -> &[u32] {
+        &self.below_crown[descent.first_below as usize..]
+            [..(descent.reached.depth - descent.crown_depth) as usize]
+    }
 }
 
 /// A string in the crown.
@@ -78,39 +91,37 @@ struct CrownChild {
 }
 
 impl Trie<'_> {
-    /// Follows `strings` down side by side. Their paths are added to `trail`, if there is one.
-    pub fn descend(&self, strings: &[&[u16]], mut trail: Option<&mut Trail>) -> Result<Vec<Descent>> {
-        dispatch(
+    /// Follows `strings` down side by side.
+    pub fn descend(&self, strings: &[&[u16]]) -> Result<(Vec<Descent>, Trail)> {
+        dispatch_on(
+            self,
             #[inline(always)]
-            move |cpu| {
-                let mut by_depth = Vec::with_capacity(USUAL_CROWN_DEPTH * strings.len());
-                let exits = self.descend_crown(cpu, strings, &mut by_depth)?;
+            move |trie, cpu| {
+                let mut in_crown = Vec::with_capacity(USUAL_CROWN_DEPTH * strings.len());
+                let exits = trie.descend_crown(cpu, strings, &mut in_crown)?;
                 // A pass of its own, so that what it prefetches has time to arrive.
                 let mut cursors = Vec::with_capacity(strings.len());
                 for exit in exits {
-                    cursors.push(self.leave_crown(cpu, exit)?);
+                    cursors.push(trie.leave_crown(cpu, exit)?);
                 }
 
                 let mut descents = Vec::with_capacity(strings.len());
-                for (number, (string, mut cursor)) in strings.iter().zip(cursors).enumerate() {
-                    let mut first_step = 0;
-                    if let Some(Trail { nodes, crown_nodes }) = &mut trail {
-                        first_step = nodes.len();
-                        let depths = 0..cursor.reached.depth as usize;
-                        crown_nodes.extend(depths.map(|depth| by_depth[depth * strings.len() + number]));
-                        nodes.extend_from_slice(&crown_nodes[first_step..]);
-                        self.crown_preorders(&mut nodes[first_step..])?;
-                    }
-                    let missing = self.descend_below_crown(cpu, string, &mut cursor, trail.as_deref_mut())?;
-                    descents.push(Descent {
-                        reached: cursor.reached,
-                        missing,
-                        first_step: first_step as u32,
-                    });
+                let mut below_crown = Vec::with_capacity(USUAL_DEPTH_BELOW_CROWN * strings.len());
+                for (string, mut cursor) in strings.iter().zip(cursors) {
+                    let crown_depth = cursor.reached.depth;
+                    let first_below = below_crown.len() as u32;
+                    let missing = trie.descend_below_crown(cpu, string, &mut cursor, &mut below_crown)?;
+                    descents.push(Descent { reached: cursor.reached, missing, crown_depth, first_below });
                 }
-                Ok(descents)
+                Ok((descents, Trail { strings: strings.len(), in_crown, below_crown }))
             },
         )
+    }
+
+    /// The preorder number of a crown node.
+    #[inline]
+    pub fn crown_preorder(&self, crown_node: u32) -> Result<u32> {
+        Ok(self.crown_subtree(crown_node as usize)?.start)
     }
 
     /// Takes all strings as far as the crown goes, a letter a round. Each round adds a row to `by_depth`
@@ -138,12 +149,14 @@ impl Trie<'_> {
                 let walk = active[index];
                 let string = walk.string as usize;
                 let Some(&letter) = strings[string].get(depth) else {
+                    self.crown_subtrees.prefetch_on(cpu, walk.crown_node as usize);
                     exits[string] = Exit { walk, depth: depth as u32, next_child: Exit::STRING_ENDS };
                     continue;
                 };
                 let child = find_crown_child(cpu, &letters, walk.children, letter)?;
-                self.crown_subtrees.prefetch_on(cpu, child.number);
                 if !child.has_letter {
+                    self.crown_subtrees.prefetch_on(cpu, walk.crown_node as usize);
+                    self.crown_subtrees.prefetch_on(cpu, child.number);
                     let next_child = child.number.min(walk.children.end as usize) as u32;
                     exits[string] = Exit { walk, depth: depth as u32, next_child };
                     continue;
@@ -187,17 +200,6 @@ impl Trie<'_> {
         Ok(Cursor { reached, candidates: Span { start, end } })
     }
 
-    /// Replaces each crown node by its preorder number.
-    #[inline(always)]
-    fn crown_preorders(&self, nodes: &mut [u32]) -> Result<()> {
-        let subtrees = self.crown_subtrees;
-        let mask = low_mask(self.node_bits);
-        for node in nodes {
-            *node = (subtrees.peek(*node as usize)? & mask) as u32;
-        }
-        Ok(())
-    }
-
     /// Moves `cursor` down by the rest of `string`. Returns [`Descent::missing`].
     #[inline(always)]
     fn descend_below_crown(
@@ -205,7 +207,7 @@ impl Trie<'_> {
         cpu: Cpu,
         string: &[u16],
         cursor: &mut Cursor,
-        mut trail: Option<&mut Trail>,
+        path: &mut Vec<u32>,
     ) -> Result<Option<u32>> {
         for &letter in &string[cursor.reached.depth as usize..] {
             let depth = cursor.reached.depth + 1;
@@ -215,10 +217,7 @@ impl Trie<'_> {
             }
             cursor.reached = Subtree { root: child.start, end: child.end, depth };
             cursor.candidates = Span { start: child.start + 1, end: child.end };
-            if let Some(trail) = &mut trail {
-                trail.nodes.push(child.start);
-                trail.crown_nodes.push(Trail::BELOW_CROWN);
-            }
+            path.push(child.start);
         }
         Ok(None)
     }

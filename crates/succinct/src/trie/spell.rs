@@ -5,7 +5,7 @@
 
 use super::view::{Location, Trie, UNBALANCED};
 use crate::batch::BATCH;
-use crate::cpu::{Cpu, dispatch};
+use crate::cpu::{Cpu, dispatch_on};
 use crate::error::{Result, ensure};
 use crate::ints::low_mask;
 use crate::parens::{WINDOW, ancestor_opens};
@@ -63,21 +63,22 @@ impl Trie<'_> {
         ends.clear();
         ends.reserve(nodes.len());
         letters.reserve(nodes.len() * RESERVED_LEN + SHORT_LEN);
-        dispatch(
+        dispatch_on(
+            self,
             #[inline(always)]
-            |cpu| {
+            |trie, cpu| {
                 let mut climbs = [Climb::default(); GROUP];
                 for group in nodes.chunks(GROUP) {
                     for &node in group {
-                        self.prefetch_location(cpu, node as usize);
-                        self.letters.prefetch_on(cpu, node as usize);
-                        self.letters.prefetch_on(cpu, (node as usize).wrapping_sub(ANCESTOR_DISTANCE));
+                        trie.prefetch_location(cpu, node as usize);
+                        trie.letters.prefetch_on(cpu, node as usize);
+                        trie.letters.prefetch_on(cpu, (node as usize).wrapping_sub(ANCESTOR_DISTANCE));
                     }
                     let mut kept = 0;
                     for &node in group {
-                        let location = self.locate(cpu, node as usize)?;
+                        let location = trie.locate(cpu, node as usize)?;
                         let Location { block, depth, .. } = location;
-                        self.crown_up.prefetch_on(cpu, block.anchor);
+                        trie.crown_up.prefetch_on(cpu, block.anchor);
 
                         let start = letters.len();
                         let skipped = letters_before_tail(depth, tails.get(ends.len()));
@@ -85,7 +86,7 @@ impl Trie<'_> {
                         letters.extend([0; SHORT_LEN]);
                         letters.resize(start + depth - skipped, 0);
                         ends.push(letters.len());
-                        let left = self.spell_nearby(cpu, location, skipped, &mut letters[start..])?;
+                        let left = trie.spell_nearby(cpu, location, skipped, &mut letters[start..])?;
 
                         // Stored either way, which spares a branch that cannot be predicted.
                         climbs[kept] = Climb {
@@ -96,11 +97,18 @@ impl Trie<'_> {
                         };
                         kept += usize::from(left > 0);
                     }
-                    self.climb(&climbs[..kept], letters)?;
+                    trie.climb(&climbs[..kept], letters)?;
                 }
                 Ok(())
             },
         )
+    }
+
+    /// Announces that so many `nodes` will be spelled, in case they come from disk.
+    pub fn expect_spelling(&self, nodes: usize) {
+        for part in [self.parens, self.letters, self.blocks, self.crown_up] {
+            part.expect_reads(nodes);
+        }
     }
 
     /// Fills `string`, which leaves out the first `skipped` letters, from its end. Scans back from the node

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::bits::select_one;
-use crate::cpu::{Cpu, dispatch};
+use crate::cpu::{Cpu, Guarded, dispatch_on};
 use crate::error::{Result, ensure, minus};
 use crate::ints::{Ints, MAX_PAIR_WIDTH, bits_for, low_mask};
 
@@ -96,6 +96,27 @@ impl NodeRun {
     }
 }
 
+impl Guarded for Trie<'_> {
+    #[inline(always)]
+    fn has_guard(&self) -> bool {
+        self.parens.has_guard()
+    }
+
+    #[inline(always)]
+    fn without_guard(self) -> Self {
+        Trie {
+            parens: self.parens.without_guard(),
+            letters: self.letters.without_guard(),
+            blocks: self.blocks.without_guard(),
+            crown_up: self.crown_up.without_guard(),
+            crown_first_child: self.crown_first_child.without_guard(),
+            crown_subtrees: self.crown_subtrees.without_guard(),
+            crown_letters: self.crown_letters.without_guard(),
+            ..self
+        }
+    }
+}
+
 impl<'a> Trie<'a> {
     /// Views the parts.
     pub fn new(parts: [Ints<'a>; 7]) -> Result<Self> {
@@ -160,12 +181,12 @@ impl<'a> Trie<'a> {
         let first = nodes.start;
         run.depths.resize(nodes.len(), 0);
         run.letters.resize(nodes.len(), 0);
-        dispatch(
+        dispatch_on(
+            self,
             #[inline(always)]
-            |cpu| {
-                // Copies can stay in registers, whatever is written to `run`.
-                let Trie { parens, letters, .. } = *self;
-                let first_open = self.locate(cpu, first)?.open;
+            |trie, cpu| {
+                let Trie { parens, letters, .. } = trie;
+                let first_open = trie.locate(cpu, first)?.open;
                 let mut word = first_open / 64;
                 let mut opens = parens.word(word)? & !low_mask(first_open as u32 % 64);
                 for (depth, node) in run.depths.iter_mut().zip(first..) {

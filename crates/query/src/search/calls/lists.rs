@@ -1,37 +1,47 @@
 //! Many needles at once.
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
 
-use aho_corasick::AhoCorasick;
+use lzindex_succinct::paging::ReadAhead;
 
 use super::needle::{AsNeedle, Needle};
-use super::spread::BACKLOG;
-use crate::control::Control;
-use crate::finder::DocumentFinder;
+use super::one_pass::OnePass;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
 use crate::search::copies::Target;
-use crate::search::planning::{Call, MAX_HELD_HITS, Order, for_each_window};
-use crate::{Index, Occurrence, Plan, Result, cost};
+use crate::search::planning::{Lookup, MAX_HELD_HITS, Order};
+use crate::{Index, Occurrence, Result, cost};
 
-/// The most occurrences that a thread hands to the caller at once.
-const OCCURRENCES_PER_BATCH: usize = 4096;
+/// So many needles are counted together. The work on more would not stay in the cache.
+const NEEDLES_PER_GROUP: usize = 16;
+/// The paths of a group of longer needles could take much memory.
+const MAX_GROUPED_LEN: usize = 1024;
 
 impl Index {
     /// [`Index::count`] for each of `needles`. With [threads](Index::with_threads), they share the work.
     pub fn count_each(&self, needles: &[impl AsNeedle]) -> Result<Vec<u64>> {
-        let needles = checked(needles)?;
+        let Distinct { needles, numbers } = Distinct::of(&checked(needles)?);
+        let counts = self.count_distinct(&needles)?;
+        Ok(numbers.into_iter().map(|number| counts[number]).collect())
+    }
+
+    fn count_distinct(&self, needles: &[Needle]) -> Result<Vec<u64>> {
         let mut counts = vec![0; needles.len()];
-        if let Some(automaton) = self.automaton_if_cheaper(&needles) {
-            let _ = self.one_pass(&automaton, |needle, _| {
+        if let Some(pass) = OnePass::if_cheaper(self, &solid_strings(needles)) {
+            let _ = pass.run(|needle, _| {
                 counts[needle] += 1;
                 GO_ON
             })?;
             return Ok(counts);
         }
-        let count = |needle: usize, target: Target, emit: &mut dyn FnMut(_) -> Flow| {
-            needles[needle].count(target, &mut |count| emit((needle, count)))
+        let _read_ahead = self.read_ahead_for(needles);
+        let groups: Vec<_> = needles.chunks(NEEDLES_PER_GROUP).collect();
+        let count = |group: usize, target: Target, emit: &mut dyn FnMut(_) -> Flow| {
+            count_group(groups[group], target, &mut |member, count| {
+                emit((group * NEEDLES_PER_GROUP + member, count))
+            })
         };
-        self.for_each_pair(needles.len(), count, |(needle, count): (usize, u64)| {
+        self.for_each_pair(groups.len(), count, |(needle, count): (usize, u64)| {
             counts[needle] = count.saturating_add(counts[needle]);
             Ok(GO_ON)
         })?;
@@ -56,75 +66,84 @@ impl Index {
         mut visit: impl FnMut(usize, Occurrence) -> ControlFlow<()>,
     ) -> Result<()> {
         let needles = checked(needles)?;
-        if let Some(automaton) = self.automaton_if_cheaper(&needles) {
-            // One pass finds occurrences in the text's order, so they are all held and sorted.
-            let mut held = Vec::new();
-            let hold = |needle, occurrence| {
-                held.push((needle, occurrence));
-                if (held.len() as u64) < MAX_HELD_HITS { GO_ON } else { STOP }
+        let distinct = Distinct::of(&needles);
+        if let Some(pass) = OnePass::if_cheaper(self, &solid_strings(&distinct.needles)) {
+            // One pass finds occurrences in the text's order, so they are all held.
+            let mut held = vec![Vec::new(); distinct.needles.len()];
+            let mut room = MAX_HELD_HITS;
+            let hold = |needle: usize, occurrence| {
+                held[needle].push(occurrence);
+                room -= 1;
+                if room > 0 { GO_ON } else { STOP }
             };
-            if self.one_pass(&automaton, hold)?.is_continue() {
-                held.sort_unstable();
-                let _ = held.into_iter().try_for_each(|(needle, occurrence)| visit(needle, occurrence));
+            if pass.run(hold)?.is_continue() {
+                for (needle, &number) in distinct.numbers.iter().enumerate() {
+                    self.control.check()?;
+                    if held[number].iter().try_for_each(|&occurrence| visit(needle, occurrence)).is_break() {
+                        break;
+                    }
+                }
                 return Ok(());
             }
         }
+        let _read_ahead = self.read_ahead_for(&needles);
         self.visit_occurrences(&needles, Order::Ascending, visit)
     }
 
-    /// An automaton for `needles`, if they are so many that reading all the text beats looking each up.
-    fn automaton_if_cheaper(&self, needles: &[Needle]) -> Option<AhoCorasick> {
-        if needles.is_empty() || needles.iter().any(|needle| needle.hole.is_some()) {
-            return None;
-        }
-        let mut pass_nanos = cost::AUTOMATON_BYTE.saturating_mul(self.store().text_end());
-        let mut lookup_nanos = 0;
-        for segment in &self.store().segments {
-            pass_nanos += cost::decoding(segment);
-            lookup_nanos += cost::LOOKUP * needles.len() as u64;
-        }
-        let is_cheaper = match self.control.plan {
-            Plan::Cheapest => pass_nanos < lookup_nanos,
-            Plan::Index => false,
-            Plan::Scan => true,
-        };
-        if !is_cheaper {
-            return None;
-        }
-        let strings = || needles.iter().map(|needle| needle.bytes);
-        crate::automaton::builder(strings().map(<[u8]>::len).sum()).build(strings()).ok()
+    /// Turns read-ahead on for the segments of which so many `needles` would touch most pages.
+    fn read_ahead_for(&self, needles: &[Needle]) -> Vec<ReadAhead<'_>> {
+        let blocks = self.store().segments.iter().map(|segment| segment.block.bytes());
+        let is_dense = |bytes: &&[u8]| needles.len() > 1 + bytes.len() / cost::BYTES_TOUCHED_BY_LOOKUP;
+        blocks.filter(is_dense).map(ReadAhead::over).collect()
     }
+}
 
-    fn one_pass(
-        &self,
-        automaton: &AhoCorasick,
-        mut visit: impl FnMut(usize, Occurrence) -> Flow,
-    ) -> Result<Flow> {
-        let store = self.store();
-        let find =
-            |control: &Control, region: usize, emit: &mut dyn FnMut(Vec<(usize, Occurrence)>) -> Flow| {
-                let starts = store.regions[region].positions.clone();
-                let mut finder = DocumentFinder::new(store);
-                for_each_window(Call { store, control }, starts, automaton.max_pattern_len(), |window| {
-                    let mut found = Vec::new();
-                    for hit in automaton.find_overlapping_iter(window.text) {
-                        if hit.start() < window.starts
-                            && let Some(occurrence) =
-                                finder.find(window.position + hit.start() as u64, hit.len())?
-                        {
-                            found.push((hit.pattern().as_usize(), occurrence));
-                        }
-                        if found.len() == OCCURRENCES_PER_BATCH {
-                            control.check()?;
-                            or_stop!(emit(std::mem::take(&mut found)));
-                        }
-                    }
-                    Ok(emit(found))
-                })
-            };
-        let consume = |found: Vec<_>| Ok(found.into_iter().try_for_each(|(needle, at)| visit(needle, at)));
-        self.call_control().in_order(store.regions.len(), BACKLOG, find, consume)
+/// A list without its repeats.
+struct Distinct<'n> {
+    needles: Vec<Needle<'n>>,
+    /// For each of the list: which of those it is.
+    numbers: Vec<usize>,
+}
+
+impl<'n> Distinct<'n> {
+    fn of(list: &[Needle<'n>]) -> Self {
+        let mut needles = Vec::new();
+        let mut known = HashMap::with_capacity(list.len());
+        let mut numbers = Vec::with_capacity(list.len());
+        for &needle in list {
+            let number = *known.entry((needle.bytes, needle.hole)).or_insert(needles.len());
+            if number == needles.len() {
+                needles.push(needle);
+            }
+            numbers.push(number);
+        }
+        Distinct { needles, numbers }
     }
+}
+
+/// The bytes of each of `needles`, or of none if any has a hole.
+fn solid_strings<'n>(needles: &[Needle<'n>]) -> Vec<&'n [u8]> {
+    if needles.iter().any(|needle| needle.hole.is_some()) {
+        return Vec::new();
+    }
+    needles.iter().map(|needle| needle.bytes).collect()
+}
+
+/// Gives `emit` the number of one of `needles` with a count, such that those of each add up to its occurrences.
+fn count_group(needles: &[Needle], target: Target, emit: &mut dyn FnMut(usize, u64) -> Flow) -> Result<Flow> {
+    if let Target::Segment(scope) = target
+        && needles.iter().all(|needle| needle.hole.is_none() && needle.bytes.len() <= MAX_GROUPED_LEN)
+    {
+        let strings: Vec<_> = needles.iter().map(|needle| needle.bytes).collect();
+        for (number, lookup) in Lookup::each(scope, &strings)?.iter().enumerate() {
+            or_stop!(emit(number, lookup.count()?));
+        }
+        return Ok(GO_ON);
+    }
+    for (number, needle) in needles.iter().enumerate() {
+        or_stop!(needle.count(target, &mut |count| emit(number, count))?);
+    }
+    Ok(GO_ON)
 }
 
 fn checked(needles: &[impl AsNeedle]) -> Result<Vec<Needle<'_>>> {

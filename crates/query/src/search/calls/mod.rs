@@ -2,7 +2,9 @@
 
 mod lists;
 mod needle;
+mod one_pass;
 mod page;
+mod sieve;
 mod single;
 mod spread;
 

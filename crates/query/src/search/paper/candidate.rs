@@ -5,16 +5,18 @@ use crate::numbers::PhraseId;
 /// Where the pattern's first phrase boundary might be: the prefix before it ends a phrase.
 #[derive(Clone, Copy)]
 pub(super) struct Split {
+    /// Which of the patterns that are being searched together.
+    pub(super) window: u16,
     /// The length of that prefix.
-    pub(super) len: usize,
+    pub(super) len: u32,
     /// Whether the only question is which phrases end with the prefix, whatever comes after them.
     pub(super) is_prefix_only: bool,
 }
 
 impl Split {
     /// A split that the rest of the pattern must follow.
-    pub(super) fn at(len: usize) -> Self {
-        Split { len, is_prefix_only: false }
+    pub(super) fn at(window: u16, len: usize) -> Self {
+        Split { window, len: len as u32, is_prefix_only: false }
     }
 }
 

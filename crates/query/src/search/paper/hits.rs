@@ -1,11 +1,6 @@
 //! All three kinds of occurrence.
-//!
-//! If a prefix of the pattern ends no phrase then no longer prefix does, since phrases are closed under
-//! prefixes. So splits are tried a window at a time until that happens, however long the pattern is.
 
-use std::ops::Range;
-
-use lzindex_succinct::ensure;
+use lzindex_succinct::{ensure, paging};
 
 use super::candidate::{Candidate, Split};
 use super::inside_phrase::InsidePhrase;
@@ -13,15 +8,12 @@ use super::listing::{Listing, OffsetSink};
 use super::many_phrases;
 use super::search::Search;
 use super::two_phrases::{self, TwoPhrases};
+use super::window::{Patterns, Window};
 use crate::control::Control;
 use crate::flow::{Flow, or_stop};
-use crate::segment::{LzIndex, Paths, Rectangles};
+use crate::segment::{AllPaths, LzIndex, Rectangles};
 use crate::{Result, cost};
 
-/// Splits that are searched together.
-const WINDOW: usize = 32;
-/// Paths from so far beyond a window spare spelling the phrases that follow a candidate.
-const PATHS_BEYOND_WINDOW: usize = 8;
 /// RevTrie is asked about a split this often, to learn early that no longer prefix ends a phrase.
 const PROBE_STRIDE: usize = 8;
 /// Shorter prefixes nearly always end some phrase, so probing them is wasted.
@@ -39,80 +31,27 @@ pub(crate) struct Hits {
 }
 
 impl Hits {
-    /// Searches `index`, or gives up once that is estimated to have used up `nanos_left`.
-    pub(crate) fn search(
+    /// Searches `index` for each of a few `patterns`, or gives up once that is estimated to have used up
+    /// `nanos_left`.
+    pub(crate) fn search_each(
         index: &LzIndex,
-        pattern: &[u8],
+        patterns: &[&[u8]],
         control: &Control,
         nanos_left: &mut u64,
-    ) -> Result<Option<Self>> {
-        if *nanos_left == 0 {
+    ) -> Result<Option<Vec<Self>>> {
+        let mut hits: Vec<_> = patterns.iter().map(|_| Hits::default()).collect();
+        let patterns = Patterns::new(index, patterns);
+        let mut windows = patterns.first_windows();
+        let mut search = Search::new(index, control, nanos_left);
+        while !windows.is_empty() && !search.is_spent() {
+            windows = search_windows(&mut search, windows, &mut hits)?;
+        }
+        if search.is_spent() {
             return Ok(None);
         }
-        let mut hits = Hits::default();
-        let Some(letters) = letters_of(index, pattern) else { return Ok(Some(hits)) };
-        let mut search = Search::new(index, &letters, control, nanos_left);
-        for first in (1..=pattern.len()).step_by(WINDOW) {
-            let end = (first + WINDOW).min(pattern.len() + 1);
-            let goes_on = hits.search_window(&mut search, first..end)?;
-            if search.is_spent() {
-                return Ok(None);
-            }
-            if !goes_on {
-                break;
-            }
-        }
-        let is_possible = hits.count() <= index.text_len() as u64;
-        ensure(is_possible, "a pattern has more occurrences than the text has bytes")?;
+        let are_possible = hits.iter().all(|hits| hits.count() <= index.text_len() as u64);
+        ensure(are_possible, "a pattern has more occurrences than the text has bytes")?;
         Ok(Some(hits))
-    }
-
-    /// Finds the occurrences whose split is one of `splits`; a split at the pattern's very end stands
-    /// for those inside a phrase. Returns whether the longest of these prefixes ends some phrase.
-    fn search_window(&mut self, search: &mut Search, splits: Range<usize>) -> Result<bool> {
-        let index = search.index;
-        let pattern = search.pattern;
-        let longest = splits.end - 1;
-        let paths =
-            index.lz_trie.paths(pattern, splits.start..pattern.len().min(longest + PATHS_BEYOND_WINDOW))?;
-        let asked = splits_to_ask(&paths, splits.clone());
-        let endings = index.rev_trie.endings(pattern, &asked)?;
-        // From the first split that ends no phrase on, none does.
-        let splits_end = asked.get(endings.len()).copied().unwrap_or(splits.end);
-        let descents = cost::LZ_TRIE_NODE * paths.len() as u64;
-        search.spend(descents + cost::REV_TRIE_LETTER * (asked.len() * longest) as u64)?;
-
-        let mut rectangles = Rectangles::with_capacity(endings.len() + 1);
-        for (&split, ending) in asked.iter().zip(&endings) {
-            two_phrases::ask(&mut rectangles, &paths, split, ending);
-        }
-        let longest_ending = endings.get(asked.len() - 1);
-        if let Some(bucket) = longest_ending
-            && !bucket.is_exact()
-        {
-            let split = Split { len: longest, is_prefix_only: true };
-            rectangles.push(&bucket.ranks, &index.range.any_next(), false, split);
-        }
-        let mut points = Vec::with_capacity(USUAL_POINTS);
-        two_phrases::list_few(&paths, splits.start..splits_end, &mut points);
-        let mut candidates = search.candidates(&mut rectangles, points)?;
-        self.two_phrases.take_counts(&rectangles);
-        many_phrases::find(search, &paths, splits_end, &mut candidates)?;
-
-        let mut bucket_members = Vec::new();
-        search.check_prefixes(&candidates, |found| {
-            if found.split.is_prefix_only {
-                bucket_members.push(found);
-            } else {
-                self.checked.push(found);
-            }
-        })?;
-
-        let exact = longest_ending.filter(|ending| ending.is_exact());
-        if longest == pattern.len() {
-            self.inside = InsidePhrase::new(index, pattern.len(), exact, &bucket_members)?;
-        }
-        Ok(exact.is_some() || !bucket_members.is_empty())
     }
 
     pub(crate) fn count(&self) -> u64 {
@@ -121,6 +60,10 @@ impl Hits {
 
     /// Lists the occurrences' offsets, in no particular order.
     pub(crate) fn list(&self, index: &LzIndex, control: &Control, sink: &mut OffsetSink) -> Result<Flow> {
+        if paging::is_reading_disk() {
+            index.node_map.permutation.expect_inverting(self.count() as usize - self.checked.len());
+            index.ends.0.expect_reads(self.count() as usize);
+        }
         let mut listing = Listing::new(index, control, self.count(), sink);
         or_stop!(listing.push_checked(&self.checked)?);
         or_stop!(self.two_phrases.list(index, &mut listing)?);
@@ -129,27 +72,121 @@ impl Hits {
     }
 }
 
-/// The letters of `pattern`, unless it plainly cannot occur.
-fn letters_of(index: &LzIndex, pattern: &[u8]) -> Option<Vec<u16>> {
-    if pattern.len() > index.text_len() {
-        return None;
+/// Adds to each pattern's `hits` those whose split is in its window. Returns the windows that have to follow.
+fn search_windows<'p>(
+    search: &mut Search,
+    mut windows: Vec<Window<'p>>,
+    hits: &mut [Hits],
+) -> Result<Vec<Window<'p>>> {
+    let index = search.index;
+    let paths = descend(search, &mut windows)?;
+    let mut rectangles = ask_rev_trie(search, &mut windows, &paths)?;
+    let mut points = Vec::with_capacity(USUAL_POINTS * windows.len());
+    for (window, number) in windows.iter().zip(0..) {
+        two_phrases::list_few(window.paths(&paths), number, &mut points);
     }
-    let mut letters = Vec::with_capacity(pattern.len());
-    for &byte in pattern {
-        letters.push(index.alphabet.letter(byte)?);
+    let few = points.len();
+    search.report(&mut rectangles, &mut points)?;
+    for (split, ranks, next, count) in rectangles.counts() {
+        hits[windows[usize::from(split.window)].number].two_phrases.push(split.len, ranks, next, count);
     }
-    Some(letters)
-}
 
-/// The splits that RevTrie is asked about: those that need a rectangle, the last, and a few probes.
-fn splits_to_ask(paths: &Paths, splits: Range<usize>) -> Vec<usize> {
-    let mut asked = Vec::with_capacity(WINDOW);
-    for split in splits.clone() {
-        let is_last = split == splits.end - 1;
-        let is_probe = split >= FIRST_PROBE && split.is_multiple_of(PROBE_STRIDE);
-        if is_last || is_probe || two_phrases::needs_rectangle(paths, split) {
-            asked.push(split);
+    let (in_crown, below_crown) = many_phrases::anchors(&windows, &paths);
+    let crown_ids = index.node_map.crown_ids(&index.lz_trie, in_crown.iter().map(|anchor| anchor.node))?;
+    // Inverting Node takes many rounds, which these two share.
+    let nodes = below_crown.iter().map(|anchor| anchor.node).chain(points.iter().map(|&(_, next)| next));
+    let ids = index.node_map.ids(nodes)?;
+    let (below_crown_ids, at_points) = ids.split_at(below_crown.len());
+    let mut candidates = Vec::with_capacity(points.len() + USUAL_POINTS);
+    for (number, (&(split, _), &next)) in points.iter().zip(at_points).enumerate() {
+        let candidate = Candidate { split, next };
+        let window = &windows[usize::from(split.window)];
+        if number < few {
+            candidates.extend(many_phrases::follow_back(search, window, window.paths(&paths), candidate)?);
+        } else {
+            candidates.push(candidate);
         }
     }
-    asked
+    many_phrases::find(search, &windows, &paths, &in_crown, &crown_ids, &mut candidates)?;
+    many_phrases::find(search, &windows, &paths, &below_crown, below_crown_ids, &mut candidates)?;
+
+    let mut bucket_members = Vec::new();
+    search.check_prefixes(&windows, &candidates, |found| {
+        if found.split.is_prefix_only {
+            bucket_members.push(found);
+        } else {
+            hits[windows[usize::from(found.split.window)].number].checked.push(found);
+        }
+    })?;
+
+    let mut later = Vec::new();
+    for (window, number) in windows.iter().zip(0..) {
+        let exact = window.longest_ending.as_ref().filter(|ending| ending.is_exact());
+        let members: Vec<_> =
+            bucket_members.iter().filter(|member| member.split.window == number).copied().collect();
+        if exact.is_none() && members.is_empty() {
+            continue;
+        }
+        if window.longest() == window.pattern.len() {
+            hits[window.number].inside = InsidePhrase::new(index, window.pattern.len(), exact, &members)?;
+        } else {
+            later.push(window.next());
+        }
+    }
+    Ok(later)
+}
+
+/// Follows each pattern down LZTrie from each of its window's starts.
+fn descend<'a>(search: &mut Search<'a>, windows: &mut [Window]) -> Result<AllPaths<'a>> {
+    let mut rests = Vec::with_capacity(windows.iter().map(|window| window.rests().len()).sum());
+    for window in windows {
+        let first = rests.len();
+        rests.extend(window.rests());
+        window.path_numbers = first..rests.len();
+    }
+    let paths = AllPaths::new(&search.index.lz_trie, &rests)?;
+    search.spend(cost::LZ_TRIE_NODE * paths.len() as u64)?;
+    Ok(paths)
+}
+
+/// Finds out how far each window's splits end phrases, and returns the rectangles that Range has to search.
+fn ask_rev_trie(search: &mut Search, windows: &mut [Window], paths: &AllPaths) -> Result<Rectangles<Split>> {
+    let most = windows.iter().map(|window| window.splits.len()).sum();
+    let mut asked = Vec::with_capacity(most);
+    let mut prefixes = Vec::with_capacity(most);
+    let mut letters = 0;
+    for (window, number) in windows.iter().zip(0..) {
+        for split in window.splits.clone() {
+            let is_probe = split >= FIRST_PROBE && split.is_multiple_of(PROBE_STRIDE);
+            if split == window.longest()
+                || is_probe
+                || two_phrases::needs_rectangle(window.paths(paths), split)
+            {
+                asked.push(Split::at(number, split));
+                prefixes.push(window.reversed_prefix(split));
+                letters += split as u64;
+            }
+        }
+    }
+    let endings = search.index.rev_trie.endings(&prefixes)?;
+    search.spend(cost::REV_TRIE_LETTER * letters)?;
+
+    let mut rectangles = Rectangles::with_capacity(asked.len() + windows.len());
+    for (split, ending) in asked.into_iter().zip(endings) {
+        let window = &mut windows[usize::from(split.window)];
+        let len = split.len as usize;
+        let Some(ending) = ending.filter(|_| len < window.splits_end) else {
+            window.splits_end = window.splits_end.min(len);
+            continue;
+        };
+        two_phrases::ask(&mut rectangles, window.paths(paths), split, &ending);
+        if len == window.longest() {
+            if !ending.is_exact() {
+                let split = Split { is_prefix_only: true, ..split };
+                rectangles.push(&ending.ranks, &search.index.range.any_next(), false, split);
+            }
+            window.longest_ending = Some(ending);
+        }
+    }
+    Ok(rectangles)
 }

@@ -33,7 +33,7 @@ impl InsidePhrase {
         members: &[Candidate],
     ) -> Result<Self> {
         let preorders = index.node_map.nodes(members.iter().map(Candidate::phrase))?;
-        let nodes = index.lz_trie.nodes_at(preorders)?;
+        let nodes = index.lz_trie.nodes_at(&preorders)?;
         let count = match exact {
             Some(ending) => index.rev_trie.subtree_sizes(ending)?.into(),
             None => nodes.iter().map(|node| u64::from(node.subtree().end.0 - node.subtree().start.0)).sum(),
@@ -52,7 +52,7 @@ impl InsidePhrase {
             let phrases = index.node_map.ids(nexts.drain(..))?;
             let nodes =
                 index.node_map.nodes(phrases.iter().map(|next| PhraseId(next.0.saturating_sub(1))))?;
-            self.list_subtrees(&index.lz_trie.nodes_at(nodes)?, listing)
+            self.list_subtrees(&index.lz_trie.nodes_at(&nodes)?, listing)
         };
         let mut nexts = Vec::with_capacity(BATCH);
         let mut rectangles = Rectangles::with_capacity(1);

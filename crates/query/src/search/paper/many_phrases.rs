@@ -1,17 +1,38 @@
 //! Occurrences over three or more phrases.
 //!
-//! The second phrase lies wholly within the pattern, and phrases are distinct: each split and length
-//! has one candidate at most. Node says which phrase comes after it, and nearly always that one does
-//! not fit. The rest are followed phrase by phrase, so no table of all the pattern's substrings is needed.
+//! The last phrase but one lies wholly within the pattern, and phrases are distinct: each start and length
+//! has one such *anchor* at most. Node says which phrase comes after it, and nearly always that one does not
+//! finish the pattern. The rest are followed back phrase by phrase, so no table of all the pattern's substrings
+//! is needed. In a long pattern, the anchor is the last phrase whose start has a path.
+
+use std::ops::Range;
 
 use super::candidate::{Candidate, Split};
 use super::search::Search;
-use crate::numbers::PhraseId;
-use crate::segment::{Fit, Paths};
+use super::two_phrases::needs_rectangle;
+use super::window::Window;
+use crate::numbers::{PhraseId, Preorder};
+use crate::segment::{AllPaths, CrownNode, Paths};
 use crate::{Result, cost};
 
 /// The most phrases that are spelled at once.
 const ROUND: usize = 128;
+/// Room for so many of each kind spares nearly every search a reallocation.
+const USUAL_ANCHORS: usize = 60;
+
+/// A phrase that equals a pattern from `start` to `end`.
+pub(super) struct Anchor<N> {
+    window: u16,
+    start: u32,
+    end: u32,
+    pub(super) node: N,
+}
+
+impl<N> Anchor<N> {
+    fn new(window: u16, letters: Range<usize>, node: N) -> Self {
+        Anchor { window, start: letters.start as u32, end: letters.end as u32, node }
+    }
+}
 
 /// A candidate whose phrases before `phrase` match the pattern up to `matched`.
 #[derive(Clone, Copy)]
@@ -21,66 +42,115 @@ struct Chain {
     matched: usize,
 }
 
-/// Adds to `found` each place where whole phrases match the pattern from a split before `splits_end` on.
-pub(super) fn find(
-    search: &mut Search,
-    paths: &Paths,
-    splits_end: usize,
-    found: &mut Vec<Candidate>,
-) -> Result<()> {
-    let node_map = &search.index.node_map;
-    let last_phrase = search.index.phrases() as u32 - 1;
-    // The last phrase ends in a letter that no pattern has, so no chain gets past it.
-    let after = |phrase: PhraseId| PhraseId(phrase.0.saturating_add(1).min(last_phrase));
-    let mut tested = paths.by_start(splits_end).last().map_or(0, |(_, path)| path.end);
-    let seconds = node_map.ids_on(paths, tested)?;
-    let thirds = node_map.nodes(seconds.iter().map(|&second| after(second)))?;
-
-    let mut unfinished = Vec::new();
-    for (start, path) in paths.by_start(splits_end) {
-        let phrases = seconds[path.clone()].iter().zip(&thirds[path]);
-        for (second_end, (&second, &third)) in (start + 1..search.pattern.len()).zip(phrases) {
-            let candidate = Candidate { split: Split::at(start), next: second };
-            let mut phrase = after(second);
-            let mut node = third;
-            let mut matched = second_end;
-            loop {
-                match paths.fit(matched, node) {
-                    Fit::Differs => break,
-                    Fit::Finishes => {
-                        found.push(candidate);
-                        break;
-                    }
-                    Fit::Unknown => {
-                        unfinished.push(Chain { candidate, phrase: phrase.0, matched });
-                        break;
-                    }
-                    Fit::Continues(end) => matched = end,
-                }
-                phrase = after(phrase);
-                node = node_map.node(phrase)?;
-                tested += 1;
+/// The anchors in the crown, and those below it. They leave out phrases after which only a few finish the
+/// pattern: those few are followed back themselves.
+pub(super) fn anchors(
+    windows: &[Window],
+    all_paths: &AllPaths,
+) -> (Vec<Anchor<CrownNode>>, Vec<Anchor<Preorder>>) {
+    let mut in_crown = Vec::with_capacity(USUAL_ANCHORS * windows.len());
+    let mut below_crown = Vec::with_capacity(USUAL_ANCHORS * windows.len());
+    for (window, number) in windows.iter().zip(0..) {
+        let paths = window.paths(all_paths);
+        // A bit for each end, counted from the first start. The highest stands for all later ends too.
+        let first_start = paths.starts().start;
+        let mut wanted_ends = u64::MAX << paths.starts().len();
+        for end in paths.starts() {
+            wanted_ends |= u64::from(needs_rectangle(paths, end)) << (end - first_start);
+        }
+        let first_wanted = first_start + wanted_ends.trailing_zeros() as usize;
+        let wanted = |ends: Range<usize>| {
+            let is_wanted =
+                |end: &usize| wanted_ends >> (end - first_start).min(u64::BITS as usize - 1) & 1 == 1;
+            (ends.start.max(first_wanted)..ends.end.min(window.pattern.len())).filter(is_wanted)
+        };
+        for start in paths.starts() {
+            let (crown_ends, other_ends) = paths.ends(start);
+            for end in wanted(crown_ends) {
+                in_crown.push(Anchor::new(number, start..end, paths.in_crown(start, end)));
+            }
+            for end in wanted(other_ends) {
+                below_crown.push(Anchor::new(number, start..end, paths.below_crown(start, end)));
             }
         }
     }
-    search.spend(cost::LZ_TRIE_NODE * tested as u64)?;
+    (in_crown, below_crown)
+}
+
+/// Adds to `found` each place where whole phrases match a pattern from one of its window's splits on, and
+/// one of `anchors` is among them. Those are the phrases `ids`.
+pub(super) fn find<N>(
+    search: &mut Search,
+    windows: &[Window],
+    paths: &AllPaths,
+    anchors: &[Anchor<N>],
+    ids: &[PhraseId],
+    found: &mut Vec<Candidate>,
+) -> Result<()> {
+    let last_phrase = search.index.phrases() as u32 - 1;
+    // The last phrase ends in a letter that no pattern has, so no chain gets past it.
+    let after = |phrase: PhraseId| PhraseId(phrase.0.saturating_add(1).min(last_phrase));
+    let nexts = search.index.node_map.nodes(ids.iter().map(|&anchor| after(anchor)))?;
+    search.spend(cost::LZ_TRIE_NODE * anchors.len() as u64)?;
+
+    let mut unfinished = Vec::new();
+    for ((anchor, &id), next) in anchors.iter().zip(ids).zip(nexts) {
+        let window = &windows[usize::from(anchor.window)];
+        let paths = window.paths(paths);
+        let end = anchor.end as usize;
+        let finishing = paths.finishing(end);
+        // One test turns nearly every phrase away.
+        if finishing.as_ref().is_some_and(|phrases| !phrases.contains(&next)) {
+            continue;
+        }
+        let at_anchor = Candidate { split: Split::at(anchor.window, anchor.start as usize), next: id };
+        let Some(candidate) = follow_back(search, window, paths, at_anchor)? else { continue };
+        if finishing.is_some() {
+            found.push(candidate);
+        } else {
+            unfinished.push(Chain { candidate, phrase: after(id).0, matched: end });
+        }
+    }
     for chains in unfinished.chunks(ROUND) {
-        follow(search, chains.to_vec(), found)?;
+        follow(search, windows, chains.to_vec(), found)?;
     }
     Ok(())
 }
 
+/// Moves `candidate` back over the whole phrases that match the pattern before it. `None` if it then stands
+/// at a split that ends no phrase.
+pub(super) fn follow_back(
+    search: &Search,
+    window: &Window,
+    paths: Paths,
+    mut candidate: Candidate,
+) -> Result<Option<Candidate>> {
+    let node_map = &search.index.node_map;
+    while let Some(start) =
+        paths.start_of(node_map.node(candidate.phrase())?, candidate.split.len as usize)?
+    {
+        candidate = Candidate { split: Split::at(candidate.split.window, start), next: candidate.phrase() };
+    }
+    Ok(((candidate.split.len as usize) < window.splits_end).then_some(candidate))
+}
+
 /// Spells the later phrases of each chain, until they finish the pattern or differ from it.
-fn follow(search: &mut Search, mut chains: Vec<Chain>, found: &mut Vec<Candidate>) -> Result<()> {
-    let pattern = search.pattern;
+fn follow(
+    search: &mut Search,
+    windows: &[Window],
+    mut chains: Vec<Chain>,
+    found: &mut Vec<Candidate>,
+) -> Result<()> {
     let last_phrase = search.index.phrases() as u32 - 1;
     // Most chains fail on their first phrase, so the stride starts at one and doubles.
     let mut stride = 1;
     while !chains.is_empty() && !search.is_spent() {
         let phrases = |first: u32| (first..first + stride).map(|phrase| PhraseId(phrase.min(last_phrase)));
-        search.spell(chains.iter().flat_map(|chain| phrases(chain.phrase)), &[])?;
+        let nodes = search.index.node_map.nodes(chains.iter().flat_map(|chain| phrases(chain.phrase)))?;
+        search.spell(nodes, &[])?;
         let mut next_string = 0;
         chains.retain_mut(|chain| {
+            let pattern = windows[usize::from(chain.candidate.split.window)].pattern;
             let strings = next_string..next_string + stride as usize;
             next_string = strings.end;
             for string in strings {

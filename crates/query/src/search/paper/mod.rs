@@ -1,7 +1,7 @@
 //! The paper's search of one LZ-index, which gives offsets in its text.
 //!
 //! An occurrence lies [`inside_phrase`], over [`two_phrases`], or over [`many_phrases`]. [`hits`] looks
-//! for all three.
+//! for all three, and for several patterns at once: each step then overlaps the cache misses of them all.
 
 mod candidate;
 mod hits;
@@ -10,5 +10,6 @@ mod listing;
 mod many_phrases;
 mod search;
 mod two_phrases;
+mod window;
 
 pub(super) use hits::Hits;

@@ -22,18 +22,18 @@ fn are_few(phrases: &Range<Preorder>) -> bool {
 }
 
 /// Whether more than a few phrases start with the pattern from `split` on.
-pub(super) fn needs_rectangle(paths: &Paths, split: usize) -> bool {
+pub(super) fn needs_rectangle(paths: Paths, split: usize) -> bool {
     paths.finishing(split).is_some_and(|phrases| !are_few(&phrases))
 }
 
-/// Adds the phrases that finish the pattern from each of `splits`, where they are few.
-pub(super) fn list_few(paths: &Paths, splits: Range<usize>, points: &mut Vec<(Split, Preorder)>) {
-    for split in splits {
+/// Adds the phrases that finish the pattern from each start, where they are few.
+pub(super) fn list_few(paths: Paths, window: u16, points: &mut Vec<(Split, Preorder)>) {
+    for split in paths.starts() {
         if let Some(phrases) = paths.finishing(split)
             && are_few(&phrases)
         {
             for next in phrases.start.0..phrases.end.0 {
-                points.push((Split::at(split), Preorder(next)));
+                points.push((Split::at(window, split), Preorder(next)));
             }
         }
     }
@@ -41,17 +41,17 @@ pub(super) fn list_few(paths: &Paths, splits: Range<usize>, points: &mut Vec<(Sp
 
 /// Asks for the phrases of `ending` whose next phrase finishes the pattern from `split`, unless those are
 /// few. The points of a bucket have to be checked, so only an exact ending's can be merely counted.
-pub(super) fn ask(rectangles: &mut Rectangles<Split>, paths: &Paths, split: usize, ending: &Ending) {
-    if let Some(phrases) = paths.finishing(split)
+pub(super) fn ask(rectangles: &mut Rectangles<Split>, paths: Paths, split: Split, ending: &Ending) {
+    if let Some(phrases) = paths.finishing(split.len as usize)
         && !are_few(&phrases)
     {
-        rectangles.push(&ending.ranks, &phrases, ending.is_exact(), Split::at(split));
+        rectangles.push(&ending.ranks, &phrases, ending.is_exact(), split);
     }
 }
 
 /// A rectangle whose every point is an occurrence.
 struct ExactRectangle {
-    split: usize,
+    split: u32,
     ranks: Range<Rank>,
     next: Range<Preorder>,
 }
@@ -63,11 +63,10 @@ pub(super) struct TwoPhrases {
 }
 
 impl TwoPhrases {
-    pub(super) fn take_counts(&mut self, searched: &Rectangles<Split>) {
-        for (split, ranks, next, count) in searched.counts() {
-            self.rectangles.push(ExactRectangle { split: split.len, ranks, next });
-            self.count += u64::from(count);
-        }
+    /// Adds a rectangle with so many points.
+    pub(super) fn push(&mut self, split: u32, ranks: Range<Rank>, next: Range<Preorder>, count: u32) {
+        self.rectangles.push(ExactRectangle { split, ranks, next });
+        self.count += u64::from(count);
     }
 
     pub(super) fn count(&self) -> u64 {

@@ -8,6 +8,7 @@ use super::scan::scan;
 use super::scope::Scope;
 use super::segment_hits::SegmentHits;
 use crate::flow::{Flow, GO_ON, or_stop};
+use crate::search::paper::Hits;
 use crate::{Result, cost};
 
 /// The occurrences of a string in a segment, ready to be counted or listed.
@@ -22,6 +23,21 @@ impl<'a> Lookup<'a> {
     /// Looks `bytes` up, unless that would cost more than a scan.
     pub(crate) fn new(scope: Scope<'a>, bytes: &'a [u8]) -> Result<Self> {
         Self::within_budget(scope, bytes.into(), &mut scope.budget_nanos())
+    }
+
+    /// [`Lookup::new`] for each of a few `strings`, which is quicker than one by one.
+    pub(crate) fn each(scope: Scope<'a>, strings: &[&'a [u8]]) -> Result<Vec<Self>> {
+        let Scope { call, segment, .. } = scope;
+        let Some(indexed) = Hits::search_each(&segment.lz, strings, call.control, &mut scope.budget_nanos())?
+        else {
+            return strings.iter().map(|bytes| Self::new(scope, bytes)).collect();
+        };
+        let mut lookups = Vec::with_capacity(strings.len());
+        for (&bytes, indexed) in strings.iter().zip(indexed) {
+            let hits = SegmentHits::with_plain(call, segment, bytes, indexed, &mut scope.budget_nanos())?;
+            lookups.push(Lookup { scope, bytes: bytes.into(), hits });
+        }
+        Ok(lookups)
     }
 
     /// Looks `bytes` up, unless that would use up `nanos_left`.

@@ -15,7 +15,7 @@ pub(super) use holes::Holes;
 pub(crate) use lookup::{Lookup, list_sorted};
 pub(crate) use planner::{Haystack, Literal, Literals, Planner};
 pub(crate) use requirement::{Requirement, Step};
-pub(super) use scan::{StoredScanner, for_each_window};
+pub(super) use scan::{StoredScanner, for_each_window_of};
 pub(crate) use scope::Scope;
 pub(super) use segment_hits::SegmentHits;
 pub(super) use sought::{Estimate, Sought};

@@ -37,15 +37,24 @@ pub(crate) fn for_each_window(
     Call { store, control }: Call,
     starts: Range<u64>,
     len: usize,
+    visit: impl FnMut(Window) -> Result<Flow>,
+) -> Result<Flow> {
+    for_each_window_of(TextReader::new(store, control), starts, len, visit)
+}
+
+/// The same, with a `reader` that may already have the text.
+pub(crate) fn for_each_window_of(
+    mut reader: TextReader,
+    starts: Range<u64>,
+    len: usize,
     mut visit: impl FnMut(Window) -> Result<Flow>,
 ) -> Result<Flow> {
-    let mut reader = TextReader::new(store, control);
     let mut text = Vec::new();
     let stride = READ_SIZE.max(PATTERNS_PER_WINDOW * len);
     for position in starts.clone().step_by(stride) {
         let end = starts.end.min(position + stride as u64);
         text.clear();
-        reader.read(position..store.text_end().min(end + len as u64 - 1), &mut text)?;
+        reader.read(position..reader.store.text_end().min(end + len as u64 - 1), &mut text)?;
         or_stop!(visit(Window { position, text: &text, starts: (end - position) as usize })?);
         // Only now: a caller that stops early mostly does so in the first window.
         reader.expect(starts.clone());

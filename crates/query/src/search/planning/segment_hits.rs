@@ -24,9 +24,22 @@ impl SegmentHits {
         bytes: &[u8],
         nanos_left: &mut u64,
     ) -> Result<Option<Self>> {
-        let Some(indexed) = Hits::search(&segment.lz, bytes, call.control, nanos_left)? else {
-            return Ok(None);
-        };
+        match Hits::search_each(&segment.lz, &[bytes], call.control, nanos_left)?
+            .and_then(|mut hits| hits.pop())
+        {
+            Some(indexed) => Self::with_plain(call, segment, bytes, indexed, nanos_left),
+            None => Ok(None),
+        }
+    }
+
+    /// Adds the hits in plain text to the `indexed` ones, or gives up likewise.
+    pub(super) fn with_plain(
+        call: Call,
+        segment: &Segment,
+        bytes: &[u8],
+        indexed: Hits,
+        nanos_left: &mut u64,
+    ) -> Result<Option<Self>> {
         let plain = match &segment.plain {
             Some(plain) => search_plain(call, segment, plain, bytes, nanos_left)?,
             None => Some(Vec::new()),
