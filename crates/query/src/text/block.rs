@@ -63,7 +63,7 @@ impl Block {
             }
             let byte = index.alphabet.byte(letter);
             path[depth] = byte;
-            head = with_byte(head, depth.wrapping_sub(1).min(SLOT_LEN) as u8, byte);
+            head = with_byte(head, depth.wrapping_sub(1), byte);
             *slot = head;
             *leaf_start = leaves.len() as u32;
             previous_depth = depth;
@@ -94,11 +94,21 @@ impl Block {
     }
 }
 
+/// For each place in a slot, and for none: a mask of that byte.
+static MASKS: [Slot; SLOT_LEN + 1] = {
+    let mut masks = [[0; SLOT_LEN]; SLOT_LEN + 1];
+    let mut place = 0;
+    while place < SLOT_LEN {
+        masks[place][place] = u8::MAX;
+        place += 1;
+    }
+    masks
+};
+
 /// This compiles to a vector blend. Storing the byte and loading the slot would stall the processor.
 #[inline(always)]
-fn with_byte(mut slot: Slot, place: u8, byte: u8) -> Slot {
-    for (index, old) in slot.iter_mut().enumerate() {
-        let mask = u8::from(index as u8 == place).wrapping_neg();
+fn with_byte(mut slot: Slot, place: usize, byte: u8) -> Slot {
+    for (old, mask) in slot.iter_mut().zip(&MASKS[place.min(SLOT_LEN)]) {
         *old = *old & !mask | byte & mask;
     }
     slot

@@ -1,13 +1,13 @@
 //! Many whole documents in one pass.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::Mutex;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::document_reader::check;
 use super::reader::TextReader;
 use super::sharing::{SharedScan, Sharer, Task};
+use super::spare::SpareBuffers;
 use super::stored_reader::READ_SIZE;
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
@@ -123,23 +123,6 @@ impl Index {
     }
 }
 
-/// Buffers whose text has been given. The allocator would hand them back to the system, and fault them in again.
-#[derive(Default)]
-struct SpareBuffers(Mutex<Vec<Vec<u8>>>);
-
-impl SpareBuffers {
-    fn take(&self) -> Vec<u8> {
-        self.0.lock().ok().and_then(|mut buffers| buffers.pop()).unwrap_or_default()
-    }
-
-    fn put(&self, mut buffer: Vec<u8>) {
-        buffer.clear();
-        if let Ok(mut buffers) = self.0.lock() {
-            buffers.push(buffer);
-        }
-    }
-}
-
 fn decode(
     reader: &mut TextReader,
     positions: Range<u64>,
@@ -149,6 +132,7 @@ fn decode(
     reader.expect(positions.clone());
     for start in positions.clone().step_by(READ_SIZE) {
         let mut text = spare.take();
+        text.clear();
         reader.read(start..positions.end.min(start + READ_SIZE as u64), &mut text)?;
         or_stop!(emit(text));
     }

@@ -1,9 +1,9 @@
 //! Decoding all the text of a segment.
 //!
-//! Looking each phrase up would cost a cache miss, which is more than all the other work. So the phrases are
-//! dealt to the [blocks](super::block) of LZTrie that hold them. Each block then writes its phrases as a
-//! *stream*, in the order of the text, and the text is merged from the streams. Every pass reads and writes
-//! a few hundred places in turn, and threads share it by *parts* of the text, or by blocks.
+//! Looking each phrase up would cost a cache miss, which is more than all the other work. So the text is cut
+//! into *parts* that fit the cache, and the phrases of each are dealt to the [blocks](super::block) of LZTrie
+//! that hold them. Each block writes its phrases as a *stream*, in the order of the text. A part's text is then
+//! merged from the streams. Every pass reads and writes a few hundred places in turn, and threads share it.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -14,181 +14,214 @@ use lzindex_succinct::{Damaged, Pages, ensure, prefetch_at};
 
 use super::block::{Block, LEN_BYTES, NODES_PER_BLOCK, SLOT_LEN, TOO_LONG};
 use crate::control::Control;
-use crate::numbers::{PhraseId, Preorder};
+use crate::numbers::{Offset, PhraseId, Preorder};
 use crate::segment::{LzIndex, Segment};
 use crate::{Plan, Result};
 
-/// Fewer phrases are not worth a thread.
-const MIN_PHRASES_PER_THREAD: usize = 1 << 16;
+const PHRASES_PER_PART: usize = 1 << 16;
+/// Where a scan is demanded, even a short text has so many parts, which tests rely on.
+const MIN_DEMANDED_PARTS: usize = 8;
 /// Node is read so many phrases at a time.
-const PHRASES_PER_ROUND: usize = 4096;
+const PHRASES_PER_ROUND: usize = 2048;
 /// A stream is fetched so many bytes ahead.
 const LOOKAHEAD: usize = 96;
+const CACHE_LINE: usize = 64;
+const NODES_PER_LINE: usize = CACHE_LINE / size_of::<u16>();
 /// A stream is followed by so many bytes, so that its last record can be copied like any other.
 const SLACK: usize = LEN_BYTES + SLOT_LEN;
 pub(super) const MISFIT: &str = "the phrases' lengths disagree with their offsets";
-
-/// By block: the nodes of one part's phrases, as numbers within the block.
-type Dealt = Vec<Vec<u16>>;
+const OUTSIDE: Damaged = Damaged("the Node map points outside LZTrie");
 
 /// Fresh memory is slow to touch, so one decoder serves for segment after segment.
 #[derive(Default)]
 pub(super) struct Decoder {
-    /// By part.
-    dealt: Vec<Dealt>,
+    parts: Vec<Range<usize>>,
+    /// The nodes of each part's phrases in order of block, as numbers within the block.
+    dealt: Pages<u16>,
     streams: Pages<u8>,
-    text: Pages<u8>,
+    /// By block and part: where its records start in `streams`.
+    starts: Vec<Vec<usize>>,
+}
+
+/// One part of [`Decoder::dealt`].
+struct Dealt<'d> {
+    nodes: &'d [u16],
+    /// By block, and once more: where its nodes start.
+    starts: Vec<u32>,
 }
 
 impl Decoder {
-    /// The indexed text that was decoded last, and perhaps more bytes.
-    pub(super) fn text(&self) -> &[u8] {
-        &self.text
+    /// All the indexed text of `segment`, and a byte more.
+    pub(super) fn decode(segment: &Segment, control: &Control) -> Result<Pages<u8>> {
+        let index = &segment.lz;
+        let mut decoder = Decoder::default();
+        decoder.prepare(segment, control)?;
+        let mut text = Pages::zeroed(index.text_len() + 1);
+        let mut rest = &mut text[..];
+        let mut merging = Vec::new();
+        for part in 0..decoder.parts() {
+            let offsets = decoder.offsets(index, part)?;
+            merging.push((
+                part,
+                rest.split_off_mut(..(offsets.end.0 - offsets.start.0) as usize).ok_or(TOO_LONG)?,
+            ));
+        }
+        ensure(rest.is_empty(), MISFIT)?;
+        let merge = |(part, text)| control.check().and_then(|()| decoder.merge(index, part, text));
+        map_parts(control.threads, merging, merge).into_iter().collect::<Result<()>>()?;
+        Ok(text)
     }
 
-    pub(super) fn into_text(self) -> Pages<u8> {
-        self.text
-    }
-
-    /// Decodes on the threads of `control`.
-    pub(super) fn decode(&mut self, segment: &Segment, control: &Control) -> Result<()> {
+    /// Writes the streams, on the threads of `control`.
+    pub(super) fn prepare(&mut self, segment: &Segment, control: &Control) -> Result<()> {
         let _read_ahead = ReadAhead::over(segment.block.bytes());
         let index = &segment.lz;
         let phrases = index.phrases();
-        let least_share = if control.plan == Plan::Scan { 1 } else { MIN_PHRASES_PER_THREAD };
-        let share = phrases.div_ceil(control.threads.max(1)).max(least_share);
-        let parts: Vec<_> =
-            (0..phrases).step_by(share).map(|first| first..phrases.min(first + share)).collect();
-        let blocks = phrases.div_ceil(NODES_PER_BLOCK);
-        // The last phrase ends in a letter that is not of the text.
-        let text_len = index.text_len() + 1;
-        grow(&mut self.text, text_len);
-        grow(&mut self.streams, text_len + LEN_BYTES * phrases + SLACK * blocks);
-        self.dealt.resize(parts.len(), Dealt::new());
-
-        let dealing = parts.iter().cloned().zip(&mut self.dealt);
-        all(map_parts(parts.len(), dealing, |(part, dealt)| deal(index, control, part, dealt)))?;
-        let streams = write_streams(index, control, &self.dealt, &mut self.streams)?;
-
-        let mut rest = &mut self.text[..text_len];
-        let mut merging = Vec::new();
-        for (part, streams) in parts.iter().cloned().zip(streams) {
-            let end = index.ends.end(PhraseId(part.end as u32 - 1))?.0 as usize;
-            let len = end.checked_sub(text_len - rest.len()).ok_or(Damaged(MISFIT))?;
-            merging.push((part, streams, rest.split_off_mut(..len).ok_or(Damaged(MISFIT))?));
+        let mut part_len = PHRASES_PER_PART;
+        if control.plan == Plan::Scan {
+            part_len = part_len.min(phrases.div_ceil(MIN_DEMANDED_PARTS));
         }
-        ensure(rest.is_empty(), MISFIT)?;
-        all(map_parts(parts.len(), merging, |(part, streams, text)| {
-            merge(index, control, part, streams, text)
-        }))
+        self.parts =
+            (0..phrases).step_by(part_len).map(|first| first..phrases.min(first + part_len)).collect();
+        let blocks = phrases.div_ceil(NODES_PER_BLOCK);
+        grow(&mut self.dealt, phrases);
+        // The last phrase ends in a letter that is not of the text.
+        grow(&mut self.streams, index.text_len() + 1 + LEN_BYTES * phrases + SLACK * blocks);
+
+        let dealing = self.parts.iter().zip(self.dealt[..phrases].chunks_mut(part_len));
+        let dealt =
+            map_parts(control.threads, dealing, |(part, room)| deal(index, control, part.start, room));
+        let dealt = dealt.into_iter().collect::<Result<Vec<_>>>()?;
+        self.starts = write_streams(index, control, &dealt, &mut self.streams)?;
+        Ok(())
+    }
+
+    pub(super) fn parts(&self) -> usize {
+        self.parts.len()
+    }
+
+    /// Those of a `part`. The last has one more than its text.
+    pub(super) fn offsets(&self, index: &LzIndex, part: usize) -> Result<Range<Offset>> {
+        let Range { start, end } = self.parts[part];
+        let start = index.ends.start(PhraseId(start as u32))?;
+        let end = index.ends.end(PhraseId(end as u32 - 1))?;
+        ensure(start <= end && end.0 as usize <= index.text_len() + 1, MISFIT)?;
+        Ok(start..end)
+    }
+
+    /// Fills `text` with the phrases of a `part`, each from the front of its block's stream.
+    pub(super) fn merge(&self, index: &LzIndex, part: usize, mut text: &mut [u8]) -> Result<()> {
+        let mut streams: Vec<&[u8]> =
+            self.starts.iter().map(|starts| &self.streams[starts[part]..]).collect();
+        for stream in &streams {
+            for offset in (0..LOOKAHEAD).step_by(CACHE_LINE) {
+                prefetch_at(stream, offset);
+            }
+        }
+        let phrases = self.parts[part].clone();
+        let mut nodes = [Preorder(0); PHRASES_PER_ROUND];
+        for first in phrases.clone().step_by(PHRASES_PER_ROUND) {
+            let nodes = &mut nodes[..PHRASES_PER_ROUND.min(phrases.end - first)];
+            index.node_map.read_nodes(PhraseId(first as u32), nodes)?;
+            text = merge_round(nodes, &mut streams, text)?;
+        }
+        Ok(ensure(text.is_empty(), MISFIT)?)
     }
 }
 
-fn all(outcomes: Vec<Result<()>>) -> Result<()> {
-    outcomes.into_iter().collect()
-}
-
-fn grow(pages: &mut Pages<u8>, len: usize) {
+fn grow<T: bytemuck::Pod>(pages: &mut Pages<T>, len: usize) {
     if pages.len() < len {
         // The next segment may need a little more. Pages that stay untouched cost nothing.
-        *pages = Pages::zeroed(len + len / 8);
+        *pages = Pages::zeroed(len + len / 2);
     }
-}
-
-/// Calls `visit` with the nodes of `phrases`, some at a time.
-fn for_each_round(
-    index: &LzIndex,
-    control: &Control,
-    phrases: Range<usize>,
-    mut visit: impl FnMut(&[Preorder]) -> Result<(), Damaged>,
-) -> Result<()> {
-    let mut nodes = vec![Preorder(0); PHRASES_PER_ROUND.min(phrases.len())];
-    for first in phrases.clone().step_by(PHRASES_PER_ROUND) {
-        control.check()?;
-        let nodes = &mut nodes[..PHRASES_PER_ROUND.min(phrases.end - first)];
-        index.node_map.read_nodes(PhraseId(first as u32), nodes)?;
-        visit(nodes)?;
-    }
-    Ok(())
 }
 
 #[inline(always)]
 fn block_of<T>(by_block: &mut [T], Preorder(node): Preorder) -> Result<&mut T, Damaged> {
-    by_block.get_mut(node as usize / NODES_PER_BLOCK).ok_or(Damaged("the Node map points outside LZTrie"))
+    by_block.get_mut(node as usize / NODES_PER_BLOCK).ok_or(OUTSIDE)
 }
 
-fn deal(index: &LzIndex, control: &Control, part: Range<usize>, dealt: &mut Dealt) -> Result<()> {
-    dealt.resize(index.phrases().div_ceil(NODES_PER_BLOCK), Vec::new());
-    for nodes in dealt.iter_mut() {
-        nodes.clear();
+/// Fills `room` with the nodes of the phrases from `first` on, by a counting sort.
+#[inline(never)]
+fn deal<'d>(index: &LzIndex, control: &Control, first: usize, room: &'d mut [u16]) -> Result<Dealt<'d>> {
+    control.check()?;
+    let mut nodes = vec![Preorder(0); room.len()];
+    index.node_map.read_nodes(PhraseId(first as u32), &mut nodes)?;
+    let mut next = vec![0u32; index.phrases().div_ceil(NODES_PER_BLOCK)];
+    for &node in &nodes {
+        *block_of(&mut next, node)? += 1;
     }
-    for_each_round(index, control, part, |nodes| {
-        for &node in nodes {
-            let dealt = block_of(dealt, node)?;
-            dealt.push((node.0 as usize % NODES_PER_BLOCK) as u16);
-            prefetch_at(dealt, dealt.len() + LOOKAHEAD / size_of::<u16>());
-        }
-        Ok(())
-    })
+    let mut starts = vec![0];
+    for count in &mut next {
+        let start = starts[starts.len() - 1];
+        starts.push(start + std::mem::replace(count, start));
+    }
+    // Writing in order brings the lines in much faster than the scattered writes would.
+    room.fill(0);
+    for &node in &nodes {
+        let place = block_of(&mut next, node)?;
+        room[*place as usize] = (node.0 as usize % NODES_PER_BLOCK) as u16;
+        *place += 1;
+    }
+    Ok(Dealt { nodes: room, starts })
 }
 
-/// Writes a stream for each part and block into `room`, and returns them in that order.
-fn write_streams<'r>(
+impl Dealt<'_> {
+    fn of_block(&self, block: usize) -> &[u16] {
+        &self.nodes[self.starts[block] as usize..self.starts[block + 1] as usize]
+    }
+}
+
+/// Writes a stream for each block into `room`, and returns [`Decoder::starts`].
+fn write_streams(
     index: &LzIndex,
     control: &Control,
     dealt: &[Dealt],
-    room: &'r mut [u8],
-) -> Result<Vec<Vec<&'r [u8]>>> {
+    room: &mut [u8],
+) -> Result<Vec<Vec<usize>>> {
     let blocks = index.phrases().div_ceil(NODES_PER_BLOCK);
+    let room_len = room.len();
     // Blocks differ in their text, so threads take them, and room for them, as they go.
     let left = Mutex::new((0..blocks, room));
     let next_block = || left.lock().ok()?.0.next();
-    let take_room = |len: usize| left.lock().ok()?.1.split_off_mut(..len);
-    let by_thread = map_parts(dealt.len(), 0..dealt.len(), |_| {
+    let take_room = |len: usize| {
+        let room = &mut left.lock().ok()?.1;
+        Some((room_len - room.len(), room.split_off_mut(..len)?))
+    };
+    let threads = control.threads.clamp(1, blocks);
+    let by_thread = map_parts(threads, 0..threads, |_| {
         let mut block = Block::default();
         let mut written = Vec::new();
         while let Some(number) = next_block() {
             control.check()?;
             let first = number * NODES_PER_BLOCK;
             let len = block.read(index, first..index.phrases().min(first + NODES_PER_BLOCK))?;
-            let room = take_room(len + SLACK).ok_or(TOO_LONG)?;
+            let (first_start, room) = take_room(len + SLACK).ok_or(TOO_LONG)?;
             block.unpack(index);
-            let mut starts = vec![0];
-            for by_block in dealt {
-                let start = starts[starts.len() - 1];
-                starts.push(
-                    start + block.write_records(&by_block[number], room.get_mut(start..).ok_or(TOO_LONG)?)?,
-                );
+            let mut starts = Vec::with_capacity(dealt.len());
+            let mut filled = 0;
+            for (part, own) in dealt.iter().enumerate() {
+                for line in
+                    dealt.get(part + 1).map_or(&[][..], |later| later.of_block(number)).chunks(NODES_PER_LINE)
+                {
+                    prefetch_at(line, 0);
+                }
+                starts.push(first_start + filled);
+                filled +=
+                    block.write_records(own.of_block(number), room.get_mut(filled..).ok_or(TOO_LONG)?)?;
             }
-            written.push((number, &*room, starts));
+            written.push((number, starts));
         }
         Ok::<_, crate::Error>(written)
     });
 
-    let mut streams = vec![vec![&[][..]; blocks]; dealt.len()];
+    let mut by_block = vec![Vec::new(); blocks];
     for written in by_thread {
-        for (number, records, starts) in written? {
-            for (by_block, start) in streams.iter_mut().zip(starts) {
-                by_block[number] = &records[start..];
-            }
+        for (number, starts) in written? {
+            by_block[number] = starts;
         }
     }
-    Ok(streams)
-}
-
-/// Fills `text` with the phrases of `part`, each from the front of its block's stream.
-fn merge(
-    index: &LzIndex,
-    control: &Control,
-    part: Range<usize>,
-    mut streams: Vec<&[u8]>,
-    mut text: &mut [u8],
-) -> Result<()> {
-    for_each_round(index, control, part, |nodes| {
-        text = merge_round(nodes, &mut streams, std::mem::take(&mut text))?;
-        Ok(())
-    })?;
-    Ok(ensure(text.is_empty(), MISFIT)?)
+    Ok(by_block)
 }
 
 /// Returns what is left of `text`.

@@ -10,6 +10,7 @@ pub(crate) mod newlines;
 mod reader;
 mod restore;
 mod sharing;
+mod spare;
 mod spelling;
 mod stored_reader;
 

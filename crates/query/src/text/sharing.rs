@@ -5,21 +5,24 @@
 
 use std::ops::Range;
 
-use super::decoder::Decoder;
+use lzindex_succinct::ensure;
+
+use super::decoder::{Decoder, MISFIT};
 use super::reader::TextReader;
-use super::stored_reader::READ_SIZE;
+use super::spare::SpareBuffers;
+use super::stored_reader::Lent;
 use crate::control::Control;
-use crate::flow::{Flow, or_stop};
+use crate::flow::{Flow, GO_ON, or_stop};
 use crate::region::RegionKind;
 use crate::store::Store;
 use crate::{Plan, Result, cost};
 
 /// A shorter scan is not worth starting threads for.
 const MIN_SHARED_LEN: u64 = 4 << 20;
-/// A thread takes at most so much text at a time.
-const MAX_PIECE_LEN: u64 = 1 << 20;
-/// And gets about so many pieces at least, so that all finish together.
-const PIECES_PER_THREAD: u64 = 4;
+/// The first so many bytes of a call's scans are read by spelling.
+const HEAD_LEN: u64 = 32 << 10;
+/// And at most one in so many of the first scan's.
+const HEAD_SHARE: u64 = 4;
 /// The results that a piece may be ahead of the caller.
 const BACKLOG: usize = 256;
 
@@ -32,19 +35,24 @@ pub(crate) enum Task<T> {
 /// Positions of one direct region.
 pub(crate) struct SharedScan {
     segment: usize,
+    /// That of the segment's start.
+    first_position: u64,
     positions: Range<u64>,
 }
 
 impl SharedScan {
     /// `None` if `positions`, which lie in one region, are better scanned where they are.
     pub(crate) fn of(store: &Store, control: &Control, positions: &Range<u64>) -> Option<Self> {
-        let RegionKind::Direct { segment } = store.regions.get(store.region_at(positions.start))?.kind else {
-            return None;
-        };
+        let region = store.regions.get(store.region_at(positions.start))?;
+        let RegionKind::Direct { segment } = region.kind else { return None };
         let len = positions.end - positions.start;
         let pays = len >= MIN_SHARED_LEN && cost::decoding_pays(&store.segments[segment].lz, len as usize);
         let is_shared = (pays || control.plan == Plan::Scan) && !store.segments[segment].is_suspect;
-        is_shared.then(|| SharedScan { segment, positions: positions.clone() })
+        is_shared.then(|| SharedScan {
+            segment,
+            first_position: region.positions.start,
+            positions: positions.clone(),
+        })
     }
 }
 
@@ -53,13 +61,14 @@ pub(crate) struct Sharer<'s> {
     store: &'s Store<'s>,
     control: &'s Control,
     decoder: Decoder,
-    /// The segment whose text it has.
+    /// The segment whose streams it has.
     decoded: Option<usize>,
+    spare: SpareBuffers,
 }
 
 impl<'s> Sharer<'s> {
     pub(crate) fn new(store: &'s Store, control: &'s Control) -> Self {
-        Sharer { store, control, decoder: Decoder::default(), decoded: None }
+        Sharer { store, control, decoder: Decoder::default(), decoded: None, spare: SpareBuffers::default() }
     }
 
     /// Gives `consume` the result of `task`, or else in order what `scan` emits for each piece of its positions.
@@ -69,14 +78,14 @@ impl<'s> Sharer<'s> {
         scan: impl Fn(TextReader, Range<u64>, &mut dyn FnMut(T) -> Flow) -> Result<Flow> + Sync,
         mut consume: impl FnMut(T) -> Result<Flow>,
     ) -> Result<Flow> {
-        let SharedScan { segment, positions: Range { mut start, end } } = match task {
+        let SharedScan { segment: number, first_position, positions: Range { mut start, end } } = match task {
             Task::Done(result) => return consume(result),
             Task::Scan(shared) => shared,
         };
         let store = self.store;
         if self.decoded.is_none() {
             // A caller that stops early mostly does so at once, and should not wait for a whole segment.
-            let head = start..start + (READ_SIZE as u64).min((end - start).div_ceil(PIECES_PER_THREAD));
+            let head = start..start + HEAD_LEN.min((end - start).div_ceil(HEAD_SHARE));
             let scan_head = |control: &Control, _, emit: &mut dyn FnMut(T) -> Flow| {
                 scan(TextReader::new(store, control), head.clone(), emit)
             };
@@ -84,18 +93,30 @@ impl<'s> Sharer<'s> {
             start = head.end;
         }
 
-        if self.decoded.replace(segment) != Some(segment) {
-            self.decoder.decode(&store.segments[segment], self.control)?;
+        let segment = &store.segments[number];
+        if self.decoded.replace(number) != Some(number) {
+            self.decoder.prepare(segment, self.control)?;
         }
-        let text = self.decoder.text();
-        let wanted_pieces = PIECES_PER_THREAD * self.control.threads.max(1) as u64;
-        let piece_len = (end - start).div_ceil(wanted_pieces).clamp(1, MAX_PIECE_LEN);
-        let scan_piece = |control: &Control, piece: usize, emit: &mut dyn FnMut(T) -> Flow| {
+        let scan_part = |control: &Control, part: usize, emit: &mut dyn FnMut(T) -> Flow| {
+            let offsets = self.decoder.offsets(&segment.lz, part)?;
+            let piece = start.max(first_position + segment.distance_to(offsets.start)?)
+                ..end.min(first_position + segment.distance_to(offsets.end)?);
+            if piece.is_empty() {
+                return Ok(GO_ON);
+            }
+            let len = (offsets.end.0 - offsets.start.0) as usize;
+            let mut text = self.spare.take();
+            text.resize(len.max(text.len()), 0);
+            self.decoder.merge(&segment.lz, part, &mut text[..len])?;
             let mut reader = TextReader::new(store, control);
-            reader.stored.lend(segment, text);
-            let start = start + piece as u64 * piece_len;
-            scan(reader, start..end.min(start + piece_len), emit)
+            reader.stored.lend(Lent { segment: number, start: offsets.start, text: &text[..len] });
+            let flow = scan(reader, piece, emit);
+            self.spare.put(text);
+            flow
         };
-        self.control.in_order((end - start).div_ceil(piece_len) as usize, BACKLOG, scan_piece, consume)
+        let last_end = self.decoder.offsets(&segment.lz, self.decoder.parts() - 1)?.end;
+        let first_start = self.decoder.offsets(&segment.lz, 0)?.start;
+        ensure(first_start.0 == 0 && last_end.0 as usize == segment.lz.text_len() + 1, MISFIT)?;
+        self.control.in_order(self.decoder.parts(), BACKLOG, scan_part, consume)
     }
 }

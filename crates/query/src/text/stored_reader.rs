@@ -26,19 +26,29 @@ const MAX_DECODED_BYTES: usize = 384 << 20;
 const BYTES_BETWEEN_CHECKS: usize = 4096;
 /// Each read counts as so many bytes more.
 const BYTES_PER_READ: usize = (cost::SHORT_READ / cost::SPELLED_BYTE) as usize;
+/// A usual line, with its number, counts as at most so many.
+const BYTES_PER_LINE: usize = 4 * BYTES_PER_READ;
 
 /// Reads text by spelling phrases from LZTrie. When it has read much of a segment, or is told that it
 /// will, it decodes that segment and copies from there.
 pub(crate) struct StoredReader<'s> {
     store: &'s Store<'s>,
     control: &'s Control,
-    /// A segment with its indexed text, which several readers share.
-    lent: Option<(usize, &'s [u8])>,
+    lent: Option<Lent<'s>>,
     expected: Range<StoredPosition>,
     /// The segment that was read last comes first.
     usages: Vec<Usage>,
     bytes_read: usize,
+    /// So many bytes read are no reason to decode a segment.
+    allowance: usize,
     unchecked_bytes: usize,
+}
+
+/// Some indexed text that is decoded already.
+pub(super) struct Lent<'s> {
+    pub(super) segment: usize,
+    pub(super) start: Offset,
+    pub(super) text: &'s [u8],
 }
 
 struct Usage {
@@ -57,17 +67,26 @@ impl<'s> StoredReader<'s> {
             expected: Range::default(),
             usages: Vec::new(),
             bytes_read: 0,
+            allowance: 0,
             unchecked_bytes: BYTES_BETWEEN_CHECKS,
         }
     }
 
-    pub(super) fn lend(&mut self, segment: usize, text: &'s [u8]) {
-        self.lent = Some((segment, text));
+    pub(super) fn lend(&mut self, lent: Lent<'s>) {
+        self.lent = Some(lent);
     }
 
     /// Announces that all of `stored` will be read.
     pub(crate) fn expect(&mut self, stored: Range<StoredPosition>) {
-        self.expected = stored;
+        // What was lent is all that is to be read.
+        if self.lent.is_none() {
+            self.expected = stored;
+        }
+    }
+
+    /// Announces that so many lines are to be read, and that spelling them was found to be the cheaper way.
+    pub(crate) fn expect_lines(&mut self, lines: u64) {
+        self.allowance = (lines as usize).saturating_mul(BYTES_PER_LINE);
     }
 
     /// Appends the text at `stored`. A separator reads as a zero byte.
@@ -112,11 +131,17 @@ impl<'s> StoredReader<'s> {
             return Ok(());
         }
         let range = offsets.start.0 as usize..offsets.end.0 as usize;
-        if let Some((lent, text)) = self.lent
-            && lent == number
-        {
-            out.extend_from_slice(&text[range]);
-            return Ok(());
+        if let Some(lent) = self.lent.as_ref().filter(|lent| lent.segment == number) {
+            let own_start = lent.start.0 as usize;
+            let start = range.start.max(own_start);
+            let end = range.end.min(own_start + lent.text.len());
+            // The rest is no more than the end of a line, unless that is very long.
+            if start < end {
+                let text = &lent.text[start - own_start..end - own_start];
+                self.read_indexed(number, offsets.start..Offset(start as u32), out)?;
+                out.extend_from_slice(text);
+                return self.read_indexed(number, Offset(end as u32)..offsets.end, out);
+            }
         }
         self.bytes_read += BYTES_PER_READ + range.len();
         if self.bytes_read <= cost::MIN_DECODING_BYTES && self.expected.is_empty() {
@@ -159,16 +184,15 @@ impl<'s> StoredReader<'s> {
         let expected_end = self.expected.end.min(segment.stored.end);
         let expected = expected_end.0.saturating_sub(self.expected.start.max(segment.stored.start).0);
         if segment.is_suspect
-            || !cost::decoding_pays(&segment.lz, self.usages[0].bytes_read.max(expected as usize))
+            || !cost::decoding_pays(
+                &segment.lz,
+                self.usages[0].bytes_read.saturating_sub(self.allowance).max(expected as usize),
+            )
         {
             return Ok(());
         }
         self.make_room();
-        let decode = || {
-            let mut decoder = Decoder::default();
-            decoder.decode(segment, self.control)?;
-            Ok(decoder.into_text())
-        };
+        let decode = || Decoder::decode(segment, self.control);
         let number = self.usages[0].segment;
         self.usages[0].decoded = Some(match self.shared_texts(number) {
             Some(texts) => texts.get_or_decode(number, decode)?,
