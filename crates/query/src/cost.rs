@@ -59,6 +59,8 @@ const LISTED_HIT_WHEN_FAST: u64 = 50;
 const DECODING_START: u64 = 200_000;
 const DECODED_PHRASE: u64 = 16;
 const DECODED_BYTES_PER_NANO: u64 = 2;
+/// Finding a phrase's effect on a count of lines, and applying it: `-c e`.
+const STEPPED_PHRASE: u64 = 8;
 
 /// Decoding a segment costs about as much as spelling one part in this many of its text.
 const DECODING_SHARE: usize = 16;
@@ -84,6 +86,11 @@ pub(crate) fn decoding(segment: &Segment) -> u64 {
         + segment.text_len() as u64 / DECODED_BYTES_PER_NANO
 }
 
+/// Counting the lines of a literal by the effects of the phrases, over so many `documents`.
+pub(crate) fn stepping(index: &LzIndex, documents: u64) -> u64 {
+    DECODING_START + STEPPED_PHRASE * index.phrases() as u64 + 2 * SHORT_READ * documents
+}
+
 /// Reading `len` bytes at some place and comparing them.
 pub(crate) fn comparing(len: usize) -> u64 {
     SHORT_READ + SPELLED_BYTE * len as u64
@@ -91,10 +98,5 @@ pub(crate) fn comparing(len: usize) -> u64 {
 
 /// Whether reading `len` bytes of `index` is quicker if all its text is decoded first.
 pub(crate) fn decoding_pays(index: &LzIndex, len: usize) -> bool {
-    len > bytes_before_decoding(index)
-}
-
-/// The most bytes of `index` that are quicker to spell.
-pub(crate) fn bytes_before_decoding(index: &LzIndex) -> usize {
-    MIN_DECODING_BYTES + index.text_len() / DECODING_SHARE
+    len > MIN_DECODING_BYTES + index.text_len() / DECODING_SHARE
 }

@@ -8,9 +8,7 @@ use crate::Result;
 use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::search::{Literals, Lookup, Scope, list_sorted};
-use crate::text::newlines::{
-    after_newline, newlines_before, newlines_before_literal, stored_newlines_before,
-};
+use crate::text::newlines::{newlines_before_literal, stored_newlines_before};
 
 /// A hit, and the numbers of line feeds that the stored text may have before it.
 struct Hit {
@@ -28,11 +26,8 @@ pub(super) fn count(
     let store = collector.store;
     let len = literals.members[0].bytes.len();
     // The last line may go on in the next segment, so it is read.
-    let text = &mut collector.reader.text;
-    let last_line = match newlines_before(store, text, starts.end - 1)?.checked_sub(1) {
-        Some(newline) => after_newline(store, text, newline, starts.end)?.unwrap_or(0).max(starts.start),
-        None => starts.start,
-    };
+    collector.reader.text.stored.expect_lines(literals.hits);
+    let last_line = collector.last_line_start(&starts)?;
 
     let mut finder = DocumentFinder::new(store);
     let mut previous: Option<Hit> = None;

@@ -21,6 +21,7 @@ pub(super) fn find(
     literals: &Literals<Lookup>,
     starts: Range<u64>,
 ) -> Result<Flow> {
+    collector.reader.text.stored.expect_lines(literals.hits);
     let mut tester = LineTester::new(collector, starts.start);
     or_stop!(list_sorted(scope, literals.lookups(), &mut |hits| tester.test_lines_at(hits))?);
     if tester.has_reached(starts.end) { Ok(GO_ON) } else { tester.test_crossing_line(scope) }

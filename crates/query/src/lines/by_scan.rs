@@ -15,6 +15,9 @@ use crate::{DocumentId, Result, cost};
 /// Where a document may be left early, so much of it is read first, and then ever more.
 const FIRST_READ_LEN: u64 = 64;
 
+/// A sample may cost one part in so many of a pass over the whole segment.
+const SAMPLE_SHARE: u64 = 2;
+
 /// A matching line of the current document.
 struct Found {
     positions: Range<u64>,
@@ -27,16 +30,24 @@ pub(super) fn find(collector: &mut Collector, starts: Range<u64>) -> Result<Flow
 }
 
 /// A search that leaves documents out, or leaves them early, may need little of a segment. This does
-/// [`find`] until it has read so much that decoding it all would have paid, and returns the starts that are left.
+/// [`find`] until it has spent its share, and returns the starts that are left.
 pub(super) fn sample(
     collector: &mut Collector,
     scope: Scope,
     starts: Range<u64>,
+    will_step: bool,
 ) -> Result<ControlFlow<(), Range<u64>>> {
     if collector.search.reads_everything() {
         return Ok(ControlFlow::Continue(starts));
     }
-    find_within(collector, starts, cost::bytes_before_decoding(&scope.segment.lz) / 2)
+    let documents = collector.store.documents_within(&starts)?.len() as u64;
+    let whole_nanos =
+        if will_step { cost::stepping(&scope.segment.lz, documents) } else { cost::decoding(scope.segment) };
+    find_within(
+        collector,
+        starts,
+        (scope.call.budget_nanos(whole_nanos).min(whole_nanos) / SAMPLE_SHARE / cost::SPELLED_BYTE) as usize,
+    )
 }
 
 /// Stops once it has read `budget` bytes, and returns the starts that are left.
@@ -73,7 +84,7 @@ fn find_within(
             let len = scan_lines(collector, position..end, horizon, &mut line_number, &mut found)?;
             let ControlFlow::Continue(len) = len else { return Ok(ControlFlow::Break(())) };
             position += len as u64;
-            budget = budget.saturating_sub(len);
+            budget = budget.saturating_sub(len + (cost::SHORT_READ / cost::SPELLED_BYTE) as usize);
         }
     }
     Ok(ControlFlow::Continue(starts.end..starts.end))

@@ -92,6 +92,15 @@ impl<'a> Collector<'a> {
         Ok(if first < end { Some(first.max(start)..end) } else { None })
     }
 
+    /// Just after the last line feed within `starts` that more of them follow, or else the first of them.
+    pub(super) fn last_line_start(&mut self, starts: &Range<u64>) -> Result<u64> {
+        let text = &mut self.reader.text;
+        let Some(newline) = newlines_before(self.store, text, starts.end - 1)?.checked_sub(1) else {
+            return Ok(starts.start);
+        };
+        Ok(after_newline(self.store, text, newline, starts.end)?.unwrap_or(0).max(starts.start))
+    }
+
     /// Makes `id` the current document, and says whether matches are wanted of it.
     pub(super) fn enter(&mut self, id: DocumentId, positions: Range<u64>) -> bool {
         if self.current.id != id {

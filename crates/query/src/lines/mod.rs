@@ -7,9 +7,11 @@
 mod batch;
 mod by_hits;
 mod by_index;
+mod by_phrases;
 mod by_scan;
 mod collector;
 mod context;
+mod effects;
 mod line_reader;
 mod plan;
 mod request;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::effects::MAX_LITERAL_LEN;
 use super::request::LineSearch;
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
@@ -10,7 +11,7 @@ use crate::search::{
     Call, CopiedText, GramLookup, Literals, Lookup, Order, Planner, Requirement, Scope, Step, Target,
     hits_of_literals,
 };
-use crate::{Result, cost};
+use crate::{Plan, Result, cost};
 
 /// The most literals that an explanation names for one segment.
 const NAMED_LITERALS: usize = 8;
@@ -20,23 +21,35 @@ pub(super) enum SegmentPlan<'a> {
     Index(Literals<Lookup<'a>>),
     /// Count the lines that this one literal hits, which is the whole pattern.
     Hits(Literals<Lookup<'a>>),
+    /// Count the lines of this literal, which is the whole pattern, a phrase at a time.
+    Phrases(&'a [u8]),
     /// Test every line. The best literals, if there were any, hit too many.
     Scan(Option<Literals<Lookup<'a>>>),
 }
 
 impl<'a> SegmentPlan<'a> {
-    pub(super) fn new(scope: Scope<'a>, search: &LineSearch, only_counts: bool) -> Result<Self> {
+    pub(super) fn new(scope: Scope<'a>, search: &LineSearch<'a>, only_counts: bool) -> Result<Self> {
+        let documents = scope.call.store.documents_within(&scope.positions())?.len() as u64;
+        let literal = search.pattern.as_literal().filter(|_| only_counts);
+        let stepping_nanos = cost::stepping(&scope.segment.lz, documents);
+        let may_step =
+            stepping_nanos < cost::decoding(scope.segment) || scope.call.control.plan == Plan::Scan;
+        let stepped = literal.filter(|literal| may_step && (1..=MAX_LITERAL_LEN).contains(&literal.len()));
         let Some(literals) = Planner::new(scope).choose(&search.pattern.requirement)? else {
-            return Ok(SegmentPlan::Scan(None));
+            return Ok(stepped.map_or(SegmentPlan::Scan(None), SegmentPlan::Phrases));
         };
-        let is_whole_pattern =
-            matches!(&literals.members[..], [only] if search.pattern.is_literal(&only.bytes));
-        let by_hits = only_counts && is_whole_pattern;
+
+        let by_hits = matches!(&literals.members[..], [only] if literal == Some(&only.bytes));
         let nanos_each = if by_hits { cost::COUNTED_HIT } else { cost::LINE };
         // With a limit, most hits are only sorted.
-        let documents = scope.call.store.documents_within(&scope.positions())?.len() as u64;
         let tested = literals.hits.min(documents.saturating_mul(search.max_per_document));
         let nanos_each = cost::SORTED_HIT + nanos_each * tested / literals.hits.max(1);
+        let listing_nanos = literals.hits.saturating_mul(cost::listing(&scope.segment.lz) + nanos_each);
+        if let Some(literal) = stepped
+            && listing_nanos > scope.call.budget_nanos(stepping_nanos)
+        {
+            return Ok(SegmentPlan::Phrases(literal));
+        }
         Ok(match scope.is_selective(literals.hits, nanos_each) {
             true if by_hits => SegmentPlan::Hits(literals),
             true => SegmentPlan::Index(literals),
@@ -102,6 +115,7 @@ impl LineSearch<'_> {
     fn explain_segment(&self, scope: Scope) -> Result<String> {
         let description = match SegmentPlan::new(scope, self, false)? {
             SegmentPlan::Index(literals) | SegmentPlan::Hits(literals) => describe(Some(&literals), true),
+            SegmentPlan::Phrases(_) => describe::<Lookup>(None, false),
             SegmentPlan::Scan(literals) => describe(literals.as_ref(), false),
         };
         Ok(format!("segment {}: {description}", scope.call.store.segment_at(scope.segment.stored.start)))

@@ -8,7 +8,7 @@ use super::collector::{Collector, Job};
 use super::context::Sequencer;
 use super::plan::{SegmentPlan, plan_copied};
 use super::request::{Line, LineSearch};
-use super::{by_hits, by_index, by_scan};
+use super::{by_hits, by_index, by_phrases, by_scan};
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
 use crate::region::RegionKind;
@@ -111,23 +111,24 @@ impl Job<'_> {
     fn search_segment(self, scope: Scope, emit: &mut Emit) -> Result<Flow> {
         let Call { store, control } = scope.call;
         let mut shared = None;
-        let find = |collector: &mut Collector, starts: Range<u64>| match SegmentPlan::new(
-            scope,
-            self.search,
-            self.only_counts,
-        )? {
-            SegmentPlan::Index(literals) => by_index::find(collector, scope, &literals, starts),
-            SegmentPlan::Hits(literals) => by_hits::count(collector, scope, &literals, starts),
-            SegmentPlan::Scan(_) => {
-                let ControlFlow::Continue(rest) = by_scan::sample(collector, scope, starts)? else {
-                    return Ok(STOP);
-                };
-                if rest.is_empty() {
-                    return Ok(GO_ON);
-                }
-                shared = SharedScan::of(store, control, &rest);
-                if shared.is_some() { Ok(GO_ON) } else { by_scan::find(collector, rest) }
+        let find = |collector: &mut Collector, starts: Range<u64>| {
+            let stepped = match SegmentPlan::new(scope, self.search, self.only_counts)? {
+                SegmentPlan::Index(literals) => return by_index::find(collector, scope, &literals, starts),
+                SegmentPlan::Hits(literals) => return by_hits::count(collector, scope, &literals, starts),
+                SegmentPlan::Phrases(literal) => Some(literal),
+                SegmentPlan::Scan(_) => None,
+            };
+            let ControlFlow::Continue(rest) = by_scan::sample(collector, scope, starts, stepped.is_some())?
+            else {
+                return Ok(STOP);
+            };
+            if rest.is_empty() {
+                return Ok(GO_ON);
+            } else if let Some(literal) = stepped {
+                return by_phrases::count(collector, scope, literal, rest);
             }
+            shared = SharedScan::of(store, control, &rest);
+            if shared.is_some() { Ok(GO_ON) } else { by_scan::find(collector, rest) }
         };
         let reader = TextReader::new(store, control);
         or_stop!(self.collect(reader, scope.positions(), &mut |batch| emit(Task::Done(batch)), find)?);

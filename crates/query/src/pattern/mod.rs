@@ -121,9 +121,12 @@ impl Pattern {
         }
     }
 
-    /// Whether exactly the lines that contain `bytes` are selected.
-    pub(crate) fn is_literal(&self, bytes: &[u8]) -> bool {
-        matches!(&self.matcher, Matcher::Literal(finder) if !self.invert && finder.needle() == bytes)
+    /// The string that a line is selected for holding, if it is as simple as that.
+    pub(crate) fn as_literal(&self) -> Option<&[u8]> {
+        match &self.matcher {
+            Matcher::Literal(finder) if !self.invert => Some(finder.needle()),
+            _ => None,
+        }
     }
 
     fn first_selected_line_by_line(&self, lines: &[u8]) -> Option<Range<usize>> {

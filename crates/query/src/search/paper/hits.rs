@@ -91,10 +91,10 @@ fn search_windows<'p>(
         hits[windows[usize::from(split.window)].number].two_phrases.push(split.len, ranks, next, count);
     }
 
-    let (in_crown, below_crown) = many_phrases::anchors(&windows, &paths);
-    let crown_ids = index.node_map.crown_ids(&index.lz_trie, in_crown.iter().map(|anchor| anchor.node))?;
+    let (in_crown, below_crown) = many_phrases::pieces(&windows, &paths);
+    let crown_ids = index.node_map.crown_ids(&index.lz_trie, in_crown.iter().map(|piece| piece.node))?;
     // Inverting Node takes many rounds, which these two share.
-    let nodes = below_crown.iter().map(|anchor| anchor.node).chain(points.iter().map(|&(_, next)| next));
+    let nodes = below_crown.iter().map(|piece| piece.node).chain(points.iter().map(|&(_, next)| next));
     let ids = index.node_map.ids(nodes)?;
     let (below_crown_ids, at_points) = ids.split_at(below_crown.len());
     let mut candidates = Vec::with_capacity(points.len() + USUAL_POINTS);

@@ -1,9 +1,9 @@
 //! Occurrences over three or more phrases.
 //!
 //! The last phrase but one lies wholly within the pattern, and phrases are distinct: each start and length
-//! has one such *anchor* at most. Node says which phrase comes after it, and nearly always that one does not
+//! has one such *piece* at most. Node says which phrase comes after it, and nearly always that one does not
 //! finish the pattern. The rest are followed back phrase by phrase, so no table of all the pattern's substrings
-//! is needed. In a long pattern, the anchor is the last phrase whose start has a path.
+//! is needed. In a long pattern, the piece is the last phrase whose start has a path.
 
 use std::ops::Range;
 
@@ -18,19 +18,19 @@ use crate::{Result, cost};
 /// The most phrases that are spelled at once.
 const ROUND: usize = 128;
 /// Room for so many of each kind spares nearly every search a reallocation.
-const USUAL_ANCHORS: usize = 60;
+const USUAL_PIECES: usize = 60;
 
 /// A phrase that equals a pattern from `start` to `end`.
-pub(super) struct Anchor<N> {
+pub(super) struct Piece<N> {
     window: u16,
     start: u32,
     end: u32,
     pub(super) node: N,
 }
 
-impl<N> Anchor<N> {
+impl<N> Piece<N> {
     fn new(window: u16, letters: Range<usize>, node: N) -> Self {
-        Anchor { window, start: letters.start as u32, end: letters.end as u32, node }
+        Piece { window, start: letters.start as u32, end: letters.end as u32, node }
     }
 }
 
@@ -42,14 +42,14 @@ struct Chain {
     matched: usize,
 }
 
-/// The anchors in the crown, and those below it. They leave out phrases after which only a few finish the
+/// The pieces in the crown, and those below it. They leave out phrases after which only a few finish the
 /// pattern: those few are followed back themselves.
-pub(super) fn anchors(
+pub(super) fn pieces(
     windows: &[Window],
     all_paths: &AllPaths,
-) -> (Vec<Anchor<CrownNode>>, Vec<Anchor<Preorder>>) {
-    let mut in_crown = Vec::with_capacity(USUAL_ANCHORS * windows.len());
-    let mut below_crown = Vec::with_capacity(USUAL_ANCHORS * windows.len());
+) -> (Vec<Piece<CrownNode>>, Vec<Piece<Preorder>>) {
+    let mut in_crown = Vec::with_capacity(USUAL_PIECES * windows.len());
+    let mut below_crown = Vec::with_capacity(USUAL_PIECES * windows.len());
     for (window, number) in windows.iter().zip(0..) {
         let paths = window.paths(all_paths);
         // A bit for each end, counted from the first start. The highest stands for all later ends too.
@@ -67,10 +67,10 @@ pub(super) fn anchors(
         for start in paths.starts() {
             let (crown_ends, other_ends) = paths.ends(start);
             for end in wanted(crown_ends) {
-                in_crown.push(Anchor::new(number, start..end, paths.in_crown(start, end)));
+                in_crown.push(Piece::new(number, start..end, paths.in_crown(start, end)));
             }
             for end in wanted(other_ends) {
-                below_crown.push(Anchor::new(number, start..end, paths.below_crown(start, end)));
+                below_crown.push(Piece::new(number, start..end, paths.below_crown(start, end)));
             }
         }
     }
@@ -78,33 +78,33 @@ pub(super) fn anchors(
 }
 
 /// Adds to `found` each place where whole phrases match a pattern from one of its window's splits on, and
-/// one of `anchors` is among them. Those are the phrases `ids`.
+/// one of `pieces` is among them. Those are the phrases `ids`.
 pub(super) fn find<N>(
     search: &mut Search,
     windows: &[Window],
     paths: &AllPaths,
-    anchors: &[Anchor<N>],
+    pieces: &[Piece<N>],
     ids: &[PhraseId],
     found: &mut Vec<Candidate>,
 ) -> Result<()> {
     let last_phrase = search.index.phrases() as u32 - 1;
     // The last phrase ends in a letter that no pattern has, so no chain gets past it.
     let after = |phrase: PhraseId| PhraseId(phrase.0.saturating_add(1).min(last_phrase));
-    let nexts = search.index.node_map.nodes(ids.iter().map(|&anchor| after(anchor)))?;
-    search.spend(cost::LZ_TRIE_NODE * anchors.len() as u64)?;
+    let nexts = search.index.node_map.nodes(ids.iter().map(|&piece| after(piece)))?;
+    search.spend(cost::LZ_TRIE_NODE * pieces.len() as u64)?;
 
     let mut unfinished = Vec::new();
-    for ((anchor, &id), next) in anchors.iter().zip(ids).zip(nexts) {
-        let window = &windows[usize::from(anchor.window)];
+    for ((piece, &id), next) in pieces.iter().zip(ids).zip(nexts) {
+        let window = &windows[usize::from(piece.window)];
         let paths = window.paths(paths);
-        let end = anchor.end as usize;
+        let end = piece.end as usize;
         let finishing = paths.finishing(end);
         // One test turns nearly every phrase away.
         if finishing.as_ref().is_some_and(|phrases| !phrases.contains(&next)) {
             continue;
         }
-        let at_anchor = Candidate { split: Split::at(anchor.window, anchor.start as usize), next: id };
-        let Some(candidate) = follow_back(search, window, paths, at_anchor)? else { continue };
+        let at_piece = Candidate { split: Split::at(piece.window, piece.start as usize), next: id };
+        let Some(candidate) = follow_back(search, window, paths, at_piece)? else { continue };
         if finishing.is_some() {
             found.push(candidate);
         } else {
