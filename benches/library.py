@@ -47,6 +47,10 @@ LONG_PATTERNS = [
     Column("long1000_ns", "1,000 bytes (µs)", 1000),
     Column("long100000_ns", "100,000 bytes (µs)", 1000),
 ]
+LISTS = [
+    Column("list_ns", "Count 10,000 at once (µs each)", 1000),
+    Column("list_speedup", "Times the speed of one by one"),
+]
 
 # By kind, then key: a value for each corpus, or for each round.
 Results = dict[str, dict[str, list[float]]]
@@ -66,6 +70,7 @@ def run(bench: Bench) -> None:
     write_figures("library", results, KINDS, [Column("size", "Size / text"), *WORKLOADS])
     write_figures("builds", results, [*OURS, "genedex"], [Column("build_mb_s", "Build (MB/s)")])
     write_figures("long", results, OURS, LONG_PATTERNS)
+    write_figures("lists", results, OURS, LISTS)
     plot(results)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import archives
 import cluster
+import disk
 import growth
 import library
 import repetitive
@@ -19,6 +20,9 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "tree-build": tree.run_build,
     "tree-query": tree.run_queries,
     "tree-patterns": tree.run_patterns,
+    "tree-scans": tree.run_scans,
+    "tree-cold": disk.run_cold,
+    "repair": disk.run_repair,
     "repetitive": repetitive.run,
     "archives": archives.run,
     "service": service.run,

@@ -24,6 +24,16 @@ SEARCHES = [
     Search("-E", "", r"[A-Z]+_RESUME\b"),
     Search("-E", "", "ERR_SYS|PME_TURN_OFF|LINK_REQ_RST|CFG_BME_EVT"),
 ]
+# Patterns that are everywhere.
+SCANS = [
+    Search("-n", "-F -n", "return"),
+    Search("-n", "-F -n", "struct"),
+    Search("-nw", "-F -nw", "int"),
+    Search("-nv", "-F -nv", "a"),
+    Search("-n -E", "-n", NO_LITERALS),
+    *(Search("-c", "-F -c", literal) for literal in ["static", "struct", "0x", "e"]),
+    *(Search("-l", "-F -l", literal) for literal in ["00", "e"]),
+]
 
 
 class Version(NamedTuple):
@@ -40,6 +50,11 @@ class Version(NamedTuple):
 
     def query(self, flags: str, pattern: str) -> str:
         return f"{self.program} query {flags} {self.index_file} {shlex.quote(pattern)}"
+
+    def rewrite(self) -> str:
+        """Leaves the index in the page cache as a build would."""
+        copy = f"{self.index_file}.copy"
+        return f"dd if={self.index_file} of={copy} bs=2M conv=fsync status=none && mv {copy} {self.index_file}"
 
     def evict(self) -> str:
         """Drops the index from the page cache."""
@@ -128,8 +143,8 @@ def run_queries(bench: Bench) -> None:
         "ripgrep (ms)",
         "Times faster",
         "csearch (ms)",
-        "lzindex, cold (ms)",
-        "Cold / released",
+        "Read back (ms)",
+        "Time / released",
     ]
     write_table("tree-query", heading, [query_row(bench, versions, literal) for literal in LITERALS])
 
@@ -143,10 +158,12 @@ def query_row(bench: Bench, versions: list[Version], literal: str) -> list[str]:
     csearch_lines = bench.shell(csearch).count(b"\n")
     csearch_remark = "" if csearch_lines == lines else f" ({csearch_lines:,} lines)"
 
-    cold, old_cold = bench.medians(queries, runs=3, prepare=[version.evict() for version in versions])
     for version in versions:
-        bench.shell(f"cat {version.index_file} >/dev/null")
+        bench.shell(version.rewrite())
     warm, old_warm, ripgrep_seconds, csearch_seconds = bench.medians([*queries, ripgrep, csearch])
+    for version in versions:
+        bench.shell(f"{version.evict()} && cat {version.index_file} >/dev/null")
+    read_back, old_read_back = bench.medians(queries)
     return [
         f"`{literal}`",
         f"{lines:,}",
@@ -155,8 +172,8 @@ def query_row(bench: Bench, versions: list[Version], literal: str) -> list[str]:
         milliseconds(ripgrep_seconds),
         figure(ripgrep_seconds / warm),
         milliseconds(csearch_seconds) + csearch_remark,
-        milliseconds(cold),
-        released.ratio(cold, old_cold),
+        milliseconds(read_back),
+        released.ratio(read_back, old_read_back),
     ]
 
 
@@ -180,6 +197,21 @@ def run_patterns(bench: Bench) -> None:
 
     heading = ["`query -n`", "Lines", "lzindex (ms)", "Time / released", "Peer", "Peer (ms)", "Times faster"]
     write_table("tree-patterns", heading, rows)
+
+
+def run_scans(bench: Bench) -> None:
+    versions = indexed_versions(bench)
+    rows = []
+    for flag, ripgrep_flags, pattern in SCANS:
+        queries = [version.query(f"-a {flag}", pattern) for version in versions]
+        ripgrep = f"rg --no-config -uuu -a -E none {ripgrep_flags} '{pattern}' linux"
+        # The lines themselves can take gigabytes, and ripgrep's come in any order.
+        sizes = [bench.shell(f"{command} | wc -lc").split() for command in [*queries, ripgrep]]
+        agree(queries[0], sizes)
+        seconds, old_seconds, ripgrep_seconds = bench.medians([*queries, ripgrep], runs=3)
+        ratios = [released.ratio(seconds, other) for other in [old_seconds, ripgrep_seconds]]
+        rows.append([f"`{flag} '{pattern}'`", f"{int(sizes[0][0]):,}", milliseconds(seconds), *ratios])
+    write_table("tree-scans", ["`query -a`", "Lines", "lzindex (ms)", "Time / released", "Time / ripgrep"], rows)
 
 
 def pattern_row(arguments: str, lines: int, peer: str, times: list[float]) -> list[str]:

@@ -11,6 +11,10 @@ pub trait Contender: Sized {
     fn load(stored: &Path) -> Result<Self>;
     fn locate(&self, pattern: &[u8], tally: &mut Tally) -> Result<()>;
     fn count(&self, pattern: &[u8]) -> Result<u64>;
+    /// The sum of the counts. An index may have a quicker way than one by one.
+    fn count_each(&self, patterns: &[&[u8]]) -> Result<u64> {
+        patterns.iter().map(|pattern| self.count(pattern)).sum()
+    }
     /// `None` if the index cannot extract.
     fn extract(&self, offset: u64, len: u64) -> Result<Option<Vec<u8>>>;
 }

@@ -39,6 +39,10 @@ impl Contender for LzIndex {
         Ok(self.0.count(pattern)?)
     }
 
+    fn count_each(&self, patterns: &[&[u8]]) -> Result<u64> {
+        Ok(self.0.count_each(patterns)?.iter().sum())
+    }
+
     fn extract(&self, offset: u64, len: u64) -> Result<Option<Vec<u8>>> {
         Ok(Some(self.0.extract(DocumentId::new(0), offset..offset + len)?))
     }

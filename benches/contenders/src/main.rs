@@ -52,6 +52,7 @@ fn run<C: Contender>(kind: &str, file: &Path, folder: &Path) -> Result<()> {
     }
     if kind != "genedex" {
         workloads::locate_long_patterns(&index, &text)?;
+        workloads::count_list(&index, &text)?;
     }
     println!();
     Ok(())

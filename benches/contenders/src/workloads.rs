@@ -28,6 +28,8 @@ const EXTRACTS: usize = 10_000;
 const EXTRACT_SEED: u64 = 1;
 
 const LONG_PATTERN_SEED: u64 = 2;
+const LIST_SEED: u64 = 3;
+const LIST_LEN: usize = 10_000;
 
 pub fn locate(index: &impl Contender, folder: &Path) -> Result<()> {
     for Locating { name, pattern_len, per_occurrence } in LOCATING {
@@ -81,6 +83,22 @@ pub fn locate_long_patterns(index: &impl Contender, text: &[u8]) -> Result<()> {
         }
         print!(" long{len}_ns={:.0}", nanos_each(start, patterns));
     }
+    Ok(())
+}
+
+/// Counting many patterns at once, against counting them one by one.
+pub fn count_list(index: &impl Contender, text: &[u8]) -> Result<()> {
+    let mut seed = LIST_SEED;
+    let mut draw = || &text[splitmix(&mut seed) as usize % (text.len() - COUNTED_LEN)..][..COUNTED_LEN];
+    let patterns: Vec<&[u8]> = (0..LIST_LEN).map(|_| draw()).collect();
+    let start = Instant::now();
+    let one_by_one = patterns.iter().map(|pattern| index.count(pattern)).sum::<Result<u64>>()?;
+    let one_by_one_nanos = nanos_each(start, LIST_LEN);
+    let start = Instant::now();
+    let at_once = index.count_each(&patterns)?;
+    let nanos = nanos_each(start, LIST_LEN);
+    ensure!(at_once == one_by_one, "a list was miscounted");
+    print!(" list_ns={nanos:.0} list_speedup={:.3}", one_by_one_nanos / nanos);
     Ok(())
 }
 
