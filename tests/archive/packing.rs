@@ -80,6 +80,47 @@ fn threads_change_nothing() {
 }
 
 #[test]
+fn unpacking_on_any_threads_gives_the_text() {
+    for mut rng in rounds(2) {
+        // Several blocks for each thread, with copies from near and far, and some that overlap their source.
+        let mut parse = Phrases::default();
+        let mut text = Vec::new();
+        while text.len() < 13_000_000 {
+            let letters = repetitive(&mut rng, 5);
+            parse.literal(&letters);
+            text.extend(letters);
+            let farthest = one_of(&mut rng, &[3, 5000, usize::MAX]).min(text.len());
+            let distance = rng.random_range(1..=farthest);
+            let longest = if rng.random_ratio(1, 5000) { 2_500_000 } else { 600 };
+            let len = rng.random_range(1..longest);
+            parse.copy(len as u64, distance as u64);
+            for _ in 0..len {
+                text.push(text[text.len() - distance]);
+            }
+        }
+        let from_parse = parse.archive();
+        let from_grammar = parse.archive();
+        from_grammar.rules().unwrap();
+        for threads in [1, 2, 3, usize::MAX] {
+            let start = rng.random_range(0..text.len() / 3);
+            let end = rng.random_range(2 * text.len() / 3..text.len());
+            for range in [0..text.len(), start..end] {
+                for archive in [&from_parse, &from_grammar] {
+                    let mut unpacked = Vec::new();
+                    let wanted = range.start as u64..range.end as u64;
+                    archive.unpack_with_threads(wanted, &mut unpacked, threads).unwrap();
+                    assert!(unpacked == text[range.clone()], "{range:?} on {threads} threads");
+                }
+            }
+        }
+        for archive in [&from_parse, &from_grammar] {
+            let mut too_short = &mut vec![0; 3_000_000][..];
+            assert!(matches!(archive.unpack(0..archive.len(), &mut too_short), Err(Error::Io(_))));
+        }
+    }
+}
+
+#[test]
 fn dictionaries_give_the_longest_words_and_the_fewest_phrases() {
     for mut rng in rounds(150) {
         let text = repetitive(&mut rng, 4000);

@@ -4,6 +4,8 @@ use lzindex_archive::{Archive, PackOptions, Progression};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
+use crate::exercise::repair;
+
 /// Seeded rounds. `LZINDEX_ROUNDS=100` makes a hundred times as many.
 pub fn rounds(usual: u64) -> impl Iterator<Item = SmallRng> {
     let times = std::env::var("LZINDEX_ROUNDS").map_or(1, |times| times.parse().unwrap());
@@ -38,6 +40,42 @@ pub fn repetitive(rng: &mut SmallRng, most: usize) -> Vec<u8> {
 
 pub fn packed(text: &[u8]) -> Archive {
     Archive::from_bytes(&PackOptions::new().pack(text).unwrap().to_bytes()).unwrap()
+}
+
+/// Writes an archive phrase by phrase, for parses that packing would not give or would take long to.
+#[derive(Default)]
+pub struct Phrases {
+    bytes: Vec<u8>,
+    pub text_len: u64,
+}
+
+impl Phrases {
+    pub fn literal(&mut self, bytes: &[u8]) {
+        self.number((bytes.len() as u64 - 1) << 1);
+        self.bytes.extend_from_slice(bytes);
+        self.text_len += bytes.len() as u64;
+    }
+
+    pub fn copy(&mut self, len: u64, distance: u64) {
+        self.number((len - 1) << 1 | 1);
+        self.number(distance);
+        self.text_len += len;
+    }
+
+    fn number(&mut self, mut number: u64) {
+        while number >= 128 {
+            self.bytes.push(number as u8 | 128);
+            number >>= 7;
+        }
+        self.bytes.push(number as u8);
+    }
+
+    pub fn archive(&self) -> Archive {
+        let header = &packed(b"").to_bytes()[..24];
+        let mut file = [header, &self.text_len.to_le_bytes(), &self.bytes, &[0; 8]].concat();
+        repair(&mut file);
+        Archive::from_bytes(&file).unwrap()
+    }
 }
 
 /// `text` as a parse, or as a grammar of some other shape.

@@ -17,6 +17,7 @@ fn json_of(folder: &Folder, command: &str) -> Value {
 fn packing_and_unpacking() {
     let folder = packed("abababab!");
     assert_eq!(folder.line("archive unpack a.lza").ok(), "abababab!");
+    assert_eq!(folder.line("archive unpack a.lza -j 3").ok(), "abababab!");
     assert_eq!(folder.line("archive unpack a.lza --range 7..").ok(), "b!");
     folder.line("archive unpack a.lza --range 7..10").fails("not within the text's 9 bytes");
     assert_eq!(folder.line_with_input("archive unpack -", &folder.read("a.lza")).ok(), "abababab!");

@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
+use lzindex_common::thread_count;
+
 use crate::budget::Budget;
 use crate::grammar::{Grammar, slp};
 use crate::limits::MAX_GRAMMAR_FILE_LEN;
@@ -13,6 +15,10 @@ use crate::{Error, Result};
 
 /// So much of a file is read to tell its kind, so that a large one of another kind is refused at once.
 const SNIFFED_LEN: u64 = 4096;
+/// A shorter range is unpacked on one thread.
+const MIN_SHARED_LEN: u64 = 1 << 20;
+/// Each thread that unpacks takes memory, and one thread cannot write what more than these would make.
+const MAX_THREADS: usize = 64;
 
 /// A compressed text. It is `Send + Sync`.
 ///
@@ -76,12 +82,28 @@ impl Archive {
         Ok(self.grammar()?.pairs().len() as u64)
     }
 
-    /// Writes `range` of the text to `out`, without expanding the rest.
+    /// Writes `range` of the text to `out`, on all cores.
+    ///
+    /// A range that is most of the text up to its end may be made in memory: up to 512 MiB, or 128 bytes for
+    /// each phrase if that is more. Any other comes from the grammar, without expanding the rest.
     pub fn unpack(&self, range: Range<u64>, out: &mut impl Write) -> Result<()> {
+        self.unpack_with_threads(range, out, 0)
+    }
+
+    /// [`Archive::unpack`] on so many `threads`; 0 means one for each core. The calling thread does the writing.
+    pub fn unpack_with_threads(&self, range: Range<u64>, out: &mut impl Write, threads: usize) -> Result<()> {
         if range.start > range.end || range.end > self.len {
             return Err(Error::OutOfRange { range, len: self.len });
         }
-        Ok(self.grammar()?.unpack(range, out)?)
+        // Asking for the number of cores takes longer than unpacking a short range.
+        let is_short = range.end - range.start < MIN_SHARED_LEN;
+        let threads = if is_short { 1 } else { thread_count(threads).min(MAX_THREADS) };
+        if !self.has_grammar() && self.parse().is_worth_unpacking(&range) {
+            self.parse().unpack(range, out, threads)?;
+        } else {
+            self.grammar()?.unpack(range, out, threads)?;
+        }
+        Ok(())
     }
 
     /// The first offset at which two texts differ or only one ends, or `None` if they are equal.
@@ -99,6 +121,10 @@ impl Archive {
 
     pub(crate) fn parse(&self) -> &Parse {
         self.parse.get_or_init(|| self.grammar.get().map(Grammar::to_parse).unwrap_or_default())
+    }
+
+    pub(crate) fn has_grammar(&self) -> bool {
+        self.grammar.get().is_some()
     }
 
     pub(crate) fn grammar(&self) -> Result<&Grammar> {

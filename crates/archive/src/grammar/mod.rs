@@ -5,6 +5,7 @@
 
 mod avl;
 mod convert;
+pub(crate) mod expand;
 mod forest;
 mod hash;
 mod prune;

@@ -1,80 +1,53 @@
-//! Expanding rules into text.
+//! Writing a grammar's text, a block for each thread at a time.
 
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::{Grammar, Rule};
+use lzindex_common::{join, map_parts};
 
-/// The longest rule that is expanded and written at once.
-const MAX_WRITE_LEN: u64 = 16 << 10;
-/// How much expanded text is kept to be copied again.
-const CACHE_LEN: usize = 64 << 20;
+use super::Grammar;
+use super::expand::{CACHE_LEN, Expander};
+
+/// Long enough that starting a thread for it costs little.
+const BLOCK_LEN: u64 = 2 << 20;
+/// The most that the caches of all the threads hold together.
+const ALL_CACHES_LEN: usize = 4 * CACHE_LEN;
 
 impl Grammar {
-    pub(crate) fn unpack(&self, range: Range<u64>, out: &mut impl Write) -> io::Result<()> {
+    /// Expands `range` on so many `threads`, while the calling thread writes the blocks before.
+    pub(crate) fn unpack(&self, range: Range<u64>, out: &mut impl Write, threads: usize) -> io::Result<()> {
         let Some(root) = self.root else { return Ok(()) };
-        let mut cache = Cache::new(self);
-        // A stack: the rule to be written next is the last.
-        let mut waiting = Vec::new();
-        self.decompose(root, range, &mut |part| waiting.push(part));
-        waiting.reverse();
-        while let Some(rule) = waiting.pop() {
-            if self.len(rule) > MAX_WRITE_LEN {
-                let [left, right] = self.halves(rule);
-                waiting.extend([right, left]);
-            } else {
-                out.write_all(cache.text_of(rule))?;
+        let blocks = (range.end - range.start).div_ceil(BLOCK_LEN);
+        let threads = blocks.clamp(1, threads as u64) as usize;
+        let cache_len = CACHE_LEN.min(ALL_CACHES_LEN / threads);
+        let mut expanders: Vec<_> = (0..threads).map(|_| Expander::new(self, cache_len)).collect();
+        let mut filling = vec![Vec::new(); threads];
+        let mut full = vec![Vec::new(); threads];
+
+        let mut start = range.start;
+        while start < range.end {
+            let mut jobs = Vec::new();
+            for (expander, block) in expanders.iter_mut().zip(&mut filling) {
+                let end = range.end.min(start + BLOCK_LEN);
+                block.clear();
+                jobs.push((expander, start..end, block));
+                start = end;
             }
+            let (written, _) = join(
+                threads,
+                || write_blocks(&full, out),
+                || map_parts(threads, jobs, |(expander, range, block)| expander.expand(root, range, block)),
+            );
+            written?;
+            std::mem::swap(&mut filling, &mut full);
         }
-        Ok(())
+        write_blocks(&full, out)
     }
 }
 
-/// The text of the rules that were expanded last.
-///
-/// Positions count all the bytes that it has ever held, so emptying it need not touch the table.
-struct Cache<'g> {
-    grammar: &'g Grammar,
-    text: Vec<u8>,
-    /// The position of the first byte of `text`.
-    start: u64,
-    /// By rule: the position of its text. One below `start` is not in the cache.
-    positions: Vec<u64>,
-}
-
-impl<'g> Cache<'g> {
-    fn new(grammar: &'g Grammar) -> Self {
-        Cache { grammar, text: Vec::new(), start: 1, positions: vec![0; grammar.size()] }
+fn write_blocks(blocks: &[Vec<u8>], out: &mut impl Write) -> io::Result<()> {
+    for block in blocks {
+        out.write_all(block)?;
     }
-
-    fn text_of(&mut self, rule: Rule) -> &[u8] {
-        if self.text.len() > CACHE_LEN {
-            self.start += self.text.len() as u64;
-            self.text.clear();
-        }
-        if let Some(range) = self.find(rule) {
-            return &self.text[range];
-        }
-        let old_len = self.text.len();
-        self.append(rule);
-        &self.text[old_len..]
-    }
-
-    fn find(&self, rule: Rule) -> Option<Range<usize>> {
-        let start = self.positions[rule.index()].checked_sub(self.start)? as usize;
-        Some(start..start + self.grammar.len(rule) as usize)
-    }
-
-    fn append(&mut self, rule: Rule) {
-        if let Some(byte) = rule.byte() {
-            self.text.push(byte);
-        } else if let Some(range) = self.find(rule) {
-            self.text.extend_from_within(range);
-        } else {
-            self.positions[rule.index()] = self.start + self.text.len() as u64;
-            let [left, right] = self.grammar.halves(rule);
-            self.append(left);
-            self.append(right);
-        }
-    }
+    Ok(())
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod file;
 pub(crate) mod greedy;
+mod unpack;
 
 /// Up to this length, a phrase's bytes take no more room than saying where they come from.
 const MAX_UNCOPIED_LEN: usize = 3;

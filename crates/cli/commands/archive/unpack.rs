@@ -21,6 +21,9 @@ pub struct Args {
     /// Write only these bytes; END is excluded, and either side may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
     range: Option<(u64, Option<u64>)>,
+    /// Make the text on at most N threads, while one more writes it [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    threads: Option<usize>,
 }
 
 impl Args {
@@ -29,7 +32,7 @@ impl Args {
         let (start, end) = self.range.unwrap_or_default();
         let end = end.unwrap_or(archive.len().max(start));
         let mut out = Stdout::new();
-        match archive.unpack(start..end, &mut out) {
+        match archive.unpack_with_threads(start..end, &mut out, self.threads.unwrap_or(0)) {
             Ok(()) => {}
             // Unwrapped, so that a closed pipe is known for one.
             Err(Error::Io(error)) => return Err(error.into()),
