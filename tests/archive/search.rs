@@ -151,6 +151,44 @@ fn holes_names_and_gaps_match_a_scan() {
 }
 
 #[test]
+fn names_far_apart_match_a_scan() {
+    for mut rng in rounds(12) {
+        let unit = repetitive(&mut rng, 6);
+        let mut text: Vec<u8> = unit.into_iter().cycle().take(4500).collect();
+        scatter(&mut rng, &mut text[..300], b"ab", 1);
+        // On both sides of the length up to which the text under a piece is read.
+        let mut pattern = text[100..][..one_of(&mut rng, &[4096, 4097, 4200])].to_vec();
+        scatter(&mut rng, &mut pattern, b"X", 2);
+        scatter(&mut rng, &mut pattern, b"Y", 1);
+        if rng.random() {
+            pattern.extend(b"*Y");
+        }
+        check(&mut rng, &text, &pattern);
+    }
+}
+
+#[test]
+fn patterns_of_names_alone_are_counted_in_a_large_text() {
+    let mut rng = rounds(1).next().unwrap();
+    let mut text = Vec::new();
+    while text.len() < 600_000 {
+        let run_len = if rng.random_ratio(1, 3000) { rng.random_range(1..1500) } else { 1 };
+        text.resize(text.len() + run_len, rng.random_range(b'a'..=b'z'));
+    }
+    let mut parse = Phrases::default();
+    parse.literal(&text);
+    let archive = parse.archive();
+    for (unit, times) in [("X", 32), ("X", 64), ("X", 65), ("XY", 32), ("X", 1024)] {
+        let pattern = unit.repeat(times);
+        let repeats = |window: &&[u8]| window[unit.len()..] == window[..window.len() - unit.len()];
+        let expected = text.windows(pattern.len()).filter(repeats).count();
+        let matches = archive.search(&Pattern::new(&pattern).named_hole(b'X').named_hole(b'Y')).unwrap();
+        assert!(expected > 0);
+        assert_eq!(matches.count(), expected as u64, "{unit} {times} times");
+    }
+}
+
+#[test]
 fn comparing_finds_the_first_difference() {
     for mut rng in rounds(300) {
         let text = repetitive(&mut rng, 1000);

@@ -17,6 +17,8 @@ const UNITS_PER_RULE: u64 = 16;
 const TABLE_ENTRIES_PER_UNIT: usize = 32;
 /// Testing whether a shift is in a progression.
 pub(crate) const SHIFT_TESTS_PER_UNIT: usize = 64;
+/// Comparing two bytes that have been read.
+pub(crate) const BYTE_COMPARISONS_PER_UNIT: usize = 1024;
 /// Reading the byte under a named hole.
 pub(crate) const NAME_READS_PER_UNIT: usize = 4;
 /// Merging two bindings of names.

@@ -7,12 +7,12 @@ use super::{Grammar, Rule};
 /// A longer rule is put together from its halves each time, so that it cannot crowd the cache.
 const MAX_CACHED_RULE_LEN: u64 = 16 << 10;
 /// How much expanded text is kept to be copied again, unless the caller has less to spare.
-pub(crate) const CACHE_LEN: usize = 64 << 20;
+pub(super) const CACHE_LEN: usize = 64 << 20;
 
 /// Expands rules, with a cache of those that it expanded last.
 ///
 /// Positions count all the bytes that the cache has ever held, so emptying it need not touch the table.
-pub(crate) struct Expander<'g> {
+pub(super) struct Expander<'g> {
     grammar: &'g Grammar,
     cache: Vec<u8>,
     max_cache_len: usize,
@@ -23,12 +23,12 @@ pub(crate) struct Expander<'g> {
 }
 
 impl<'g> Expander<'g> {
-    pub(crate) fn new(grammar: &'g Grammar, max_cache_len: usize) -> Self {
+    pub(super) fn new(grammar: &'g Grammar, max_cache_len: usize) -> Self {
         Expander { grammar, cache: Vec::new(), max_cache_len, start: 1, positions: vec![0; grammar.size()] }
     }
 
     /// Appends `range` of `rule` to `text`.
-    pub(crate) fn expand(&mut self, rule: Rule, range: Range<u64>, text: &mut Vec<u8>) {
+    pub(super) fn expand(&mut self, rule: Rule, range: Range<u64>, text: &mut Vec<u8>) {
         let grammar = self.grammar;
         grammar.decompose(rule, range, &mut |part| self.expand_whole(part, text));
     }

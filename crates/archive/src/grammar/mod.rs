@@ -5,13 +5,14 @@
 
 mod avl;
 mod convert;
-pub(crate) mod expand;
+mod expand;
 mod forest;
 mod hash;
 mod prune;
 pub(crate) mod slp;
 mod slp_syntax;
 mod unpack;
+pub(crate) mod windows;
 
 use std::ops::Range;
 use std::sync::OnceLock;

@@ -27,10 +27,6 @@ impl Binding {
         self.0.windows(2).all(|pair| pair[0].name != pair[1].name)
     }
 
-    pub(super) fn retain_names(&mut self, keep: impl Fn(u8) -> bool) {
-        self.0.retain(|assignment| keep(assignment.name));
-    }
-
     /// Each name with its byte.
     pub(super) fn into_pairs(self) -> Vec<(u8, u8)> {
         self.0.into_iter().map(|Assignment { name, byte }| (name, byte)).collect()

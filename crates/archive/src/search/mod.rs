@@ -5,6 +5,7 @@
 
 mod binding;
 mod matches;
+mod names;
 mod pattern;
 mod pieces;
 mod placement;

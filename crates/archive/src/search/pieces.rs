@@ -17,10 +17,11 @@ pub(super) struct Piece {
     pub(super) named_holes: Vec<NamedHole>,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct NamedHole {
-    name: u8,
+    pub(super) name: u8,
     /// From the start of its piece.
-    offset: u64,
+    pub(super) offset: u64,
 }
 
 impl Piece {

@@ -3,14 +3,12 @@
 //! Named holes are matched as holes, and then compared (Schmidt-Schauß, section 5.2). Those that only one
 //! piece has are settled here. The others sort a piece's occurrences into *variants*.
 
-use std::collections::BTreeMap;
-
 use super::binding::Binding;
+use super::names::Names;
 use super::pieces::Piece;
 use crate::Result;
-use crate::budget::NAME_READS_PER_UNIT;
 use crate::grammar::Grammar;
-use crate::table::{self, Crossing, Occurrences};
+use crate::table::{self, Occurrences};
 use crate::word::Word;
 
 pub(super) struct FoundPiece<'g> {
@@ -49,21 +47,8 @@ fn variants<'g>(
 ) -> Result<Vec<Variant<'g>>> {
     let budget = word.budget;
     let text = Word::whole(grammar, budget);
-    let crossings = if piece.named_holes.is_empty() {
-        table::crossings(text, word)?
-    } else {
-        table::uniform_crossings(text, word)?
-    };
-
-    budget.spend(crossings.len() * piece.named_holes.len() / NAME_READS_PER_UNIT)?;
-    let mut by_binding = BTreeMap::<Binding, Vec<Crossing>>::new();
-    for crossing in crossings {
-        let mut binding = Binding::new(piece.assignments(grammar, crossing.rule, crossing.starts.first));
-        if binding.is_consistent() {
-            binding.retain_names(|name| is_shared[usize::from(name)]);
-            by_binding.entry(binding).or_default().push(crossing);
-        }
-    }
+    let crossings = table::crossings(text, word)?;
+    let by_binding = Names::new(grammar, budget, piece, is_shared).sort(crossings)?;
 
     // These tables are all kept, so paying for them before any is made bounds their memory too.
     for _ in 0..by_binding.len() {

@@ -9,4 +9,5 @@ mod short;
 
 pub(crate) use align::{Aligner, Candidates};
 pub(crate) use occurrences::{Crossing, Occurrences, find_bytes};
-pub(crate) use rows::{Rows, crossings, extend, uniform_crossings};
+pub(crate) use rows::{Rows, crossings, extend};
+pub(crate) use short::MAX_LEN as MAX_SHORT_LEN;

@@ -69,23 +69,6 @@ pub(crate) fn crossings(text: Word, word: Word) -> Result<Vec<Crossing>> {
     Ok(crossings)
 }
 
-/// The crossings of any `word`, cut up so that all the occurrences in one have the same bytes under the holes.
-pub(crate) fn uniform_crossings(text: Word, word: Word) -> Result<Vec<Crossing>> {
-    let crossings = crossings(text, word)?;
-    if anchor_of(word).is_some() {
-        // They come from the aligner, whose progressions are uniform.
-        return Ok(crossings);
-    }
-    word.budget.spend(crossings.iter().map(|crossing| crossing.starts.count as usize).sum())?;
-    let mut singles = Vec::new();
-    for Crossing { rule, starts } in crossings {
-        for start in starts.iter() {
-            singles.push(Crossing { rule, starts: Progression::single(start) });
-        }
-    }
-    Ok(singles)
-}
-
 /// The solid stretch that `word` is grown from: its longest. A short word needs none.
 fn anchor_of(word: Word) -> Option<Range<u64>> {
     if word.len <= short::MAX_LEN {

@@ -6,7 +6,7 @@ use crate::word::Word;
 use crate::{Progression, Result};
 
 /// Each offset of the word takes a bit of a `u64`.
-pub(super) const MAX_LEN: u64 = u64::BITS as u64;
+pub(crate) const MAX_LEN: u64 = u64::BITS as u64;
 
 /// A bit for each offset of the word. Whatever sticks out of the word or the rule does not count.
 #[derive(Clone, Copy)]
