@@ -108,7 +108,7 @@ impl Archive {
 
     /// The first offset at which two texts differ or only one ends, or `None` if they are equal.
     pub fn first_difference(&self, other: &Archive) -> Result<Option<u64>> {
-        let budget = Budget::new(0);
+        let budget = Budget::unlimited();
         let one = Word::whole(self.grammar()?, &budget);
         let two = Word::whole(other.grammar()?, &budget);
         let same = one.agreement(0, two, 0, self.len.min(other.len), Direction::Forwards)?;

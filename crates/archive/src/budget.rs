@@ -1,6 +1,7 @@
-//! A bound on work whose amount cannot be told beforehand.
+//! A bound on the work that unknowns cause, whose amount cannot be told beforehand.
 //!
-//! A *unit* of work is a few walks down a grammar, and takes some microseconds at most.
+//! A *unit* of work is a few walks down a grammar, and takes some microseconds at most. Solid words and short
+//! ones need no bound: their work follows the number of rules.
 
 use std::cell::Cell;
 
@@ -13,8 +14,6 @@ const BASE_UNITS: u64 = 1 << 21;
 const UNITS_PER_RULE: u64 = 16;
 
 // How many of each cheaper operation count as one unit.
-/// Filling a rule's entry in a table.
-const TABLE_ENTRIES_PER_UNIT: usize = 32;
 /// Testing whether a shift is in a progression.
 pub(crate) const SHIFT_TESTS_PER_UNIT: usize = 64;
 /// Comparing two bytes that have been read.
@@ -37,13 +36,25 @@ impl Budget {
         Budget { spent: Cell::new(0), limit: BASE_UNITS + UNITS_PER_RULE * rules as u64 }
     }
 
+    /// For work on solid words.
+    pub(crate) fn unlimited() -> Self {
+        Budget { spent: Cell::new(0), limit: u64::MAX }
+    }
+
     pub(crate) fn spend(&self, units: usize) -> Result<()> {
         self.spent.set(self.spent.get() + units as u64);
         at_most(self.spent.get(), self.limit, "steps of work for this text and these unknowns")
     }
+}
 
-    /// Pays for a table with an entry for each of so many `rules`.
-    pub(crate) fn spend_on_table(&self, rules: usize) -> Result<()> {
-        self.spend(1 + rules / TABLE_ENTRIES_PER_UNIT)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_documented_work_is_allowed_and_no_more() {
+        let budget = Budget::new(1000);
+        assert!(budget.spend((1 << 21) + 16 * 1000).is_ok());
+        assert!(budget.spend(1).is_err());
     }
 }

@@ -62,6 +62,10 @@ impl<'a> Word<'a> {
         Word { holes, ..self }
     }
 
+    pub(crate) fn with_budget(self, budget: &'a Budget) -> Self {
+        Word { budget, ..self }
+    }
+
     pub(crate) fn byte_at(self, offset: u64) -> u8 {
         self.grammar.byte_at(self.rule, self.start + offset)
     }

@@ -19,7 +19,7 @@ impl Archive {
     pub fn covers(&self) -> Result<Vec<Progression>> {
         let periods = self.periods(None)?;
         let grammar = self.grammar()?;
-        let budget = Budget::new(grammar.size());
+        let budget = Budget::unlimited();
         let text = Word::whole(grammar, &budget);
         let mut rows = Rows::new(text, text);
         let mut covers = Vec::new();

@@ -7,9 +7,16 @@ use super::binding::Binding;
 use super::names::Names;
 use super::pieces::Piece;
 use crate::Result;
+use crate::error::at_most;
 use crate::grammar::Grammar;
 use crate::table::{self, Occurrences};
 use crate::word::Word;
+
+// Each variant keeps a table with 8 bytes for each rule, so their number is bounded.
+/// So many variants are allowed in any text.
+const BASE_VARIANTS: u64 = 512;
+/// The tables of any more have at most so many entries together.
+const EXTRA_TABLE_ENTRIES: u64 = 1 << 26;
 
 pub(super) struct FoundPiece<'g> {
     pub(super) piece: Piece,
@@ -30,33 +37,23 @@ pub(super) fn find<'g>(
 ) -> Result<Vec<FoundPiece<'g>>> {
     let pieces_with = |name| pieces.iter().filter(|piece| piece.has_name(name)).count();
     let is_shared: Vec<bool> = (0..=u8::MAX).map(|name| pieces_with(name) > 1).collect();
+    let text = Word::whole(grammar, pattern.budget);
+    let max_variants = BASE_VARIANTS + EXTRA_TABLE_ENTRIES / grammar.size() as u64;
+    let mut variant_count = 0;
     let mut found = Vec::new();
     for piece in pieces {
         let word = pattern.slice(piece.range.clone()).with_holes(&piece.holes);
-        let variants = variants(grammar, &piece, word, &is_shared)?;
+        let crossings = table::crossings(text, word)?;
+        let by_binding = Names::new(grammar, pattern.budget, &piece, &is_shared).sort(crossings)?;
+
+        variant_count += by_binding.len() as u64;
+        let what = "pieces between gaps, and values of the names that they share, for a text of this size";
+        at_most(variant_count, max_variants, what)?;
+        let mut variants = Vec::new();
+        for (shared, crossings) in by_binding {
+            variants.push(Variant { shared, occurrences: Occurrences::new(grammar, word.len, crossings) });
+        }
         found.push(FoundPiece { piece, variants });
     }
     Ok(found)
-}
-
-fn variants<'g>(
-    grammar: &'g Grammar,
-    piece: &Piece,
-    word: Word,
-    is_shared: &[bool],
-) -> Result<Vec<Variant<'g>>> {
-    let budget = word.budget;
-    let text = Word::whole(grammar, budget);
-    let crossings = table::crossings(text, word)?;
-    let by_binding = Names::new(grammar, budget, piece, is_shared).sort(crossings)?;
-
-    // These tables are all kept, so paying for them before any is made bounds their memory too.
-    for _ in 0..by_binding.len() {
-        budget.spend_on_table(grammar.size())?;
-    }
-    let mut variants = Vec::new();
-    for (shared, crossings) in by_binding {
-        variants.push(Variant { shared, occurrences: Occurrences::new(grammar, word.len, crossings) });
-    }
-    Ok(variants)
 }

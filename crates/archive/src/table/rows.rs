@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::align::{Aligner, Candidates};
 use super::occurrences::{Crossing, Occurrences};
 use super::short;
+use crate::budget::Budget;
 use crate::grammar::{Grammar, Rule};
 use crate::word::Word;
 use crate::{Progression, Result};
@@ -27,6 +28,9 @@ impl<'a> Rows<'a> {
 
     /// The occurrences of the first `len` bytes, which are no fewer than were last asked for.
     pub(crate) fn prefix(&mut self, len: u64) -> Result<&Occurrences<'a>> {
+        let unlimited = Budget::unlimited();
+        let text = self.text.with_budget(&unlimited);
+        let word = self.word.with_budget(&unlimited);
         loop {
             let next_len;
             let crossings;
@@ -38,11 +42,11 @@ impl<'a> Rows<'a> {
                 }
                 Some(row) if row.len >= short::MAX_LEN => {
                     next_len = len.min(row.len.saturating_mul(2));
-                    crossings = extend(self.text, &row, 0, self.word.slice(0..next_len))?;
+                    crossings = extend(text, &row, 0, word.slice(0..next_len))?;
                 }
                 _ => {
                     next_len = len.min(short::MAX_LEN);
-                    crossings = short::crossings(self.text.grammar, self.word.slice(0..next_len))?;
+                    crossings = short::crossings(self.text.grammar, word.slice(0..next_len));
                 }
             }
             self.last = Some(Occurrences::new(self.text.grammar, next_len, crossings));
@@ -58,7 +62,7 @@ pub(crate) fn crossings(text: Word, word: Word) -> Result<Vec<Crossing>> {
         return extend(text, row, anchor.start, word);
     }
     if word.len <= short::MAX_LEN {
-        return short::crossings(text.grammar, word);
+        return Ok(short::crossings(text.grammar, word));
     }
     // The word is all holes, so it occurs wherever it has room.
     let mut crossings = Vec::new();
@@ -79,7 +83,6 @@ fn anchor_of(word: Word) -> Option<Range<u64>> {
 
 /// The crossings of `word`, from the occurrences of the solid stretch that it has at `offset`.
 pub(crate) fn extend(text: Word, anchor: &Occurrences, offset: u64, word: Word) -> Result<Vec<Crossing>> {
-    word.budget.spend_on_table(text.grammar.size())?;
     let mut aligner = Aligner::new(word);
     let mut crossings = Vec::new();
     let mut in_rule = Vec::new();

@@ -1,9 +1,9 @@
 //! The row of a word of up to 64 bytes, holes included, in a few machine operations a rule.
 
 use super::occurrences::Crossing;
+use crate::Progression;
 use crate::grammar::Grammar;
 use crate::word::Word;
-use crate::{Progression, Result};
 
 /// Each offset of the word takes a bit of a `u64`.
 pub(crate) const MAX_LEN: u64 = u64::BITS as u64;
@@ -17,12 +17,11 @@ struct Mismatches {
     ending: u64,
 }
 
-pub(super) fn crossings(text: &Grammar, word: Word) -> Result<Vec<Crossing>> {
-    word.budget.spend_on_table(text.size())?;
+pub(super) fn crossings(text: &Grammar, word: Word) -> Vec<Crossing> {
     let differs = differing_offsets(word);
     if word.len == 1 {
         let bytes = (0..=u8::MAX).filter(|&byte| differs[usize::from(byte)] == 0);
-        return Ok(bytes.map(Crossing::of_byte).collect());
+        return bytes.map(Crossing::of_byte).collect();
     }
     let of_byte = |byte: u8| {
         let offsets = differs[usize::from(byte)];
@@ -47,7 +46,7 @@ pub(super) fn crossings(text: &Grammar, word: Word) -> Result<Vec<Crossing>> {
             ending: right.ending | left.ending.unbounded_shl(right_len.min(MAX_LEN) as u32),
         }
     });
-    Ok(crossings)
+    crossings
 }
 
 /// By byte: a bit for each offset at which `word` has neither that byte nor a hole.
