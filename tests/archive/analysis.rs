@@ -46,13 +46,30 @@ fn is_cover(text: &[u8], len: usize) -> bool {
 fn periods_match_brute_force_with_and_without_holes() {
     for mut rng in rounds(1200) {
         let mut text = bordered(&mut rng);
-        for _ in 0..one_of(&mut rng, &[0, 1, 2, 5, 12]) {
+        for _ in 0..one_of(&mut rng, &[0, 1, 2, 5, 12, 64]) {
             let at = rng.random_range(0..text.len());
             text[at] = if rng.random_bool(0.9) { b'?' } else { b'b' };
         }
         let expected: Vec<_> = (1..=text.len()).filter(|&period| is_period(&text, period)).collect();
         let periods = compressed(&mut rng, &text).periods(Some(b'?')).unwrap();
         assert_eq!(numbers(periods), expected, "{}", shown(&text));
+    }
+}
+
+#[test]
+fn periods_match_brute_force_when_solid_stretches_grow() {
+    for mut rng in rounds(150) {
+        let unit = repetitive(&mut rng, 4);
+        let len = rng.random_range(1..3000);
+        let mut text: Vec<u8> = unit.into_iter().cycle().take(len).collect();
+        // Each power of two is as likely, so the start is crowded and takes several anchors.
+        for _ in 0..one_of(&mut rng, &[4, 16, 64]) {
+            let at = rng.random_range(0..len) >> rng.random_range(0..=len.ilog2());
+            let at = if rng.random_bool(0.8) { at } else { len - 1 - at };
+            text[at] = if rng.random_bool(0.95) { b'?' } else { b'b' };
+        }
+        let expected: Vec<_> = (1..=len).filter(|&period| is_period(&text, period)).collect();
+        assert_eq!(numbers(packed(&text).periods(Some(b'?')).unwrap()), expected, "{}", shown(&text));
     }
 }
 

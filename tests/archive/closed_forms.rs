@@ -1,6 +1,7 @@
 //! Texts far too long to expand.
 
 use lzindex_archive::{Archive, Pattern, Progression};
+use rand::Rng;
 
 use crate::support::*;
 
@@ -112,6 +113,46 @@ fn periods_and_covers_of_powers() {
     assert_eq!(text.covers().unwrap(), [progression(4, 3, 1 << 55)]);
     let holed = powers("abc", 55, "text = p54 \"a??\" p53 \"?bc\" p51");
     assert_eq!(holed.periods(Some(b'?')).unwrap(), [progression(3, 3, holed.len() / 3)]);
+}
+
+/// Runs of `a` with these lengths, and a hole between each two. `ending` follows the last.
+fn runs_between_holes(lens: &[u64], ending: &[u8]) -> Archive {
+    let mut parse = Phrases::default();
+    for (number, &len) in lens.iter().enumerate() {
+        parse.literal(if number == 0 { b"a" } else { b"?a" });
+        parse.copy(len - 1, 1);
+    }
+    if !ending.is_empty() {
+        parse.literal(ending);
+    }
+    parse.archive()
+}
+
+#[test]
+fn periods_of_long_runs_between_as_many_holes_as_are_allowed() {
+    let mut rng = rounds(1).next().unwrap();
+    let uneven: Vec<u64> = (0..65).map(|_| rng.random_range(1 << 40..1 << 50)).collect();
+    let growing: Vec<u64> = (0..65).map(|number| 2 + 1.9f64.powi(number) as u64).collect();
+    for lens in [uneven, growing] {
+        let text = runs_between_holes(&lens, b"");
+        assert_eq!(text.periods(Some(b'?')).unwrap(), [progression(1, 1, text.len())]);
+
+        // A last `b` may face only holes, and these are too uneven for two of them to serve one period.
+        let text = runs_between_holes(&lens, b"b");
+        let mut expected = vec![text.len()];
+        let mut hole = 0;
+        for len in &lens[..64] {
+            hole += len;
+            let period = text.len() - 1 - hole;
+            if period > hole {
+                expected.push(period);
+            }
+            hole += 1;
+        }
+        expected.reverse();
+        let periods = text.periods(Some(b'?')).unwrap();
+        assert_eq!(Vec::from_iter(periods.into_iter().flat_map(Progression::iter)), expected);
+    }
 }
 
 #[test]

@@ -1,14 +1,22 @@
 //! The periods of a word, with or without holes.
 //!
-//! Shifted by a period, a word fits itself. With `h` holes the overlap is cut into `2h + 1` solid
-//! stretches at most, and the longest starts where a solid stretch of the word does. So the rows for
-//! those starts give every shift, a scale of overlaps at a time. Without holes this is Lifshits's method.
+//! Shifted by a period, a word fits itself. Take a solid stretch of it, the *anchor*. Under a shift its start
+//! lands on a hole, or has some room before the next one, and then a prefix of the anchor that fills half of that
+//! room occurs there. So one set of rows gives every shift that keeps the anchor in the overlap, with a few
+//! progressions for each hole and row. Shorter overlaps take an earlier anchor. Without holes this is
+//! Lifshits's method.
+
+use std::ops::Range;
 
 use crate::budget::Budget;
-use crate::limits::{MAX_PERIOD_HOLES, MAX_TEXT_LEN};
+use crate::limits::MAX_PERIOD_HOLES;
 use crate::table::{Aligner, Candidates, Rows, find_bytes};
 use crate::word::Word;
 use crate::{Archive, Progression, Result};
+
+/// The anchor is the first solid stretch that is at most so many times shorter than the longest. A short one
+/// has more occurrences to check, but an early one leaves less for further anchors, which each need their rows.
+const MAX_ANCHOR_SHORTFALL: u64 = 8;
 
 impl Archive {
     /// Every period of the text, in order: each `p` such that bytes a multiple of `p` apart are equal.
@@ -23,69 +31,78 @@ impl Archive {
         for shifts in fitting_shifts(word)? {
             keep_periods(word, shifts, &mut found)?;
         }
-        // Progressions that overlap have one step and phase, as both repeat the word's start and end.
         found.sort_unstable();
-        let mut periods: Vec<Progression> = Vec::new();
+        let mut periods = Vec::new();
         for progression in found {
-            let first_unlisted = periods.last().map_or(0, |listed| listed.last() + 1);
-            if let Some(unlisted) = progression.within(first_unlisted..u64::MAX) {
-                unlisted.append_to(&mut periods);
-            }
+            progression.append_to(&mut periods);
         }
         Ok(periods)
     }
 }
 
-/// The shifts by which `word` fits itself. Some may be given twice.
+/// The shifts by which `word` fits itself, in progressions that do not interleave.
 fn fitting_shifts(word: Word) -> Result<Vec<Progression>> {
     let mut found = Vec::new();
-    // An overlap this short may have no solid byte, so no row would give its shift.
-    for overlap in 0..overlap_with_solid(word, 1) {
-        let shift = word.len - overlap;
-        if overlap == 0 || word.fits(word, shift)? {
-            found.push(Progression::single(shift));
-        }
+    let mut max_overlap = word.len;
+    while let Some(anchor) = anchor_before(word, max_overlap) {
+        let least_shift = (word.len - max_overlap).max(1);
+        max_overlap = anchor.start;
+        add_shifts_with_anchor(word, anchor, least_shift, &mut found)?;
     }
-    let mut aligner = Aligner::new(word);
-    for solid in word.solids() {
-        let start = solid.start;
-        let mut rows = Rows::new(word, word.slice(solid.clone()));
-        for bits in 0..MAX_TEXT_LEN.ilog2() {
-            let len = 1 << bits;
-            if len > solid.end - start || overlap_with_solid(word, len) >= word.len {
-                break;
-            }
-            let row = rows.prefix(len)?;
-            if row.count() == 1 {
-                break;
-            }
-            // The shifts whose overlap must have a solid stretch of `len` bytes, but not of twice that.
-            let least_shift = word.len - overlap_with_solid(word, 2 * len) + 1;
-            let end_shift = word.len - overlap_with_solid(word, len) + 1;
-
-            // Either the stretch is in the shifted word, and lies on a later occurrence.
-            for later in row.progressions_in(word.rule, start + least_shift..start + end_shift) {
-                let shifts = later.starting_at(later.first - start);
-                let candidates = Candidates { shifts, word_anchor: start, text_anchor: later.first };
-                found.extend(aligner.fitting(word, candidates)?);
-            }
-            // Or an earlier occurrence is, and lies on the stretch.
-            let earlier_starts =
-                (start + 1).saturating_sub(end_shift)..(start + 1).saturating_sub(least_shift);
-            for earlier in row.progressions_in(word.rule, earlier_starts) {
-                let shifts = earlier.taken_from(start);
-                let candidates = Candidates { shifts, word_anchor: earlier.first, text_anchor: start };
-                found.extend(aligner.fitting(word, candidates)?);
-            }
-        }
+    // What is left of the word's start is holes, which fit anything.
+    for shift in (word.len - max_overlap).max(1)..=word.len {
+        found.push(Progression::single(shift));
     }
     Ok(found)
 }
 
-/// The least overlap of `word` with itself that must have a solid stretch of `len` bytes.
-fn overlap_with_solid(word: Word, len: u64) -> u64 {
-    let holes_in_both = 2 * word.holes.len() as u64;
-    len.saturating_mul(holes_in_both + 1).saturating_add(holes_in_both).min(word.len)
+/// The anchor for overlaps of up to `end` bytes. No solid stretch reaches across `end`.
+fn anchor_before(word: Word, end: u64) -> Option<Range<u64>> {
+    let solids = || word.solids().filter(|solid| solid.end <= end);
+    let longest = solids().map(|solid| solid.end - solid.start).max()?;
+    solids().find(|solid| solid.end - solid.start >= longest / MAX_ANCHOR_SHORTFALL)
+}
+
+/// Adds to `found` the fitting shifts, from `least_shift` on, under which `anchor` starts within the word.
+fn add_shifts_with_anchor(
+    word: Word,
+    anchor: Range<u64>,
+    least_shift: u64,
+    found: &mut Vec<Progression>,
+) -> Result<()> {
+    let first_landing = anchor.start + least_shift;
+    for &hole in word.holes {
+        if hole >= first_landing && word.fits(word, hole - anchor.start)? {
+            found.push(Progression::single(hole - anchor.start));
+        }
+    }
+
+    let mut aligner = Aligner::new(word);
+    let mut rows = Rows::new(word, word.slice(anchor.clone()));
+    let last_bits = (anchor.end - anchor.start).ilog2();
+    for bits in 0..=last_bits {
+        let len = 1 << bits;
+        let row = rows.prefix(len)?;
+        if row.count() == 1 {
+            break;
+        }
+        for solid in word.solids() {
+            // The landings with room for this prefix, but not for the next one.
+            let mut landings = solid.start.max(first_landing)..(solid.end + 1).saturating_sub(len);
+            if bits < last_bits {
+                landings.start = landings.start.max((solid.end + 1).saturating_sub(2 * len));
+            }
+            if landings.is_empty() {
+                continue;
+            }
+            for landed in row.progressions_in(word.rule, landings) {
+                let shifts = landed.starting_at(landed.first - anchor.start);
+                let candidates = Candidates { shifts, word_anchor: anchor.start, text_anchor: landed.first };
+                found.extend(aligner.fitting(word, candidates)?);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Keeps the fitting `shifts` that are periods: those under which the bytes on both sides of each hole agree too.

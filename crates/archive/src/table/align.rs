@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use crate::budget::SHIFT_TESTS_PER_UNIT;
+use crate::grammar::Rule;
 use crate::word::Word;
 use crate::{Progression, Result};
 
@@ -23,22 +24,16 @@ pub(crate) struct Candidates {
     pub(crate) text_anchor: u64,
 }
 
-/// Lays one word on texts.
+/// Lays one word on texts, each of which is a whole rule of one grammar.
 pub(crate) struct Aligner<'a> {
     word: Word<'a>,
-    /// Kept because most candidates ask for the same run of the word.
-    last_run: Option<Run>,
-}
-
-struct Run {
-    anchor: u64,
-    period: u64,
-    range: Range<u64>,
+    word_runs: RunFinder,
+    text_runs: RunFinder,
 }
 
 impl<'a> Aligner<'a> {
     pub(crate) fn new(word: Word<'a>) -> Self {
-        Aligner { word, last_run: None }
+        Aligner { word, word_runs: RunFinder::default(), text_runs: RunFinder::default() }
     }
 
     /// The `candidates` that [fit](Word::fits), in order. The text under the word is the same for
@@ -51,9 +46,9 @@ impl<'a> Aligner<'a> {
         if shifts.count <= FEW_SHIFTS {
             doubtful = shifts.iter().collect();
         } else {
-            let word_run = self.word_run(word_anchor, shifts.step)?;
+            let word_run = self.word_runs.run(word, word_anchor, shifts.step, 0..word.len)?;
             let under_word = shifts.first..text.len.min(shifts.last() + word.len);
-            let text_run = text.run(text_anchor, shifts.step, under_word)?;
+            let text_run = self.text_runs.run(text, text_anchor, shifts.step, under_word)?;
             let runs = Runs { word, word_run, text, text_run };
 
             doubtful = runs.shifts_with_facing_breaks();
@@ -74,18 +69,41 @@ impl<'a> Aligner<'a> {
         fitting.sort_unstable();
         Ok(fitting)
     }
+}
 
-    fn word_run(&mut self, anchor: u64, period: u64) -> Result<Range<u64>> {
-        if let Some(run) = &self.last_run
-            && run.anchor == anchor
-            && run.period == period
+/// Keeps the last run that it found, since most candidates ask for the same one.
+#[derive(Default)]
+struct RunFinder {
+    last: Option<Run>,
+}
+
+struct Run {
+    rule: Rule,
+    period: u64,
+    /// Where it was sought.
+    bounds: Range<u64>,
+    range: Range<u64>,
+}
+
+impl RunFinder {
+    /// As [`Word::run`].
+    fn run(&mut self, word: Word, anchor: u64, period: u64, bounds: Range<u64>) -> Result<Range<u64>> {
+        if let Some(last) = &self.last
+            && last.rule == word.rule
+            && last.period == period
+            && includes(&last.bounds, &bounds)
+            && includes(&last.range, &(anchor..anchor + period))
         {
-            return Ok(run.range.clone());
+            return Ok(last.range.start.max(bounds.start)..last.range.end.min(bounds.end));
         }
-        let range = self.word.run(anchor, period, 0..self.word.len)?;
-        self.last_run = Some(Run { anchor, period, range: range.clone() });
+        let range = word.run(anchor, period, bounds.clone())?;
+        self.last = Some(Run { rule: word.rule, period, bounds, range: range.clone() });
         Ok(range)
     }
+}
+
+fn includes(outer: &Range<u64>, inner: &Range<u64>) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
 }
 
 /// A word and a text, each with the stretch between its two breaks.
