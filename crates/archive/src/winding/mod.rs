@@ -5,11 +5,14 @@
 //! *load*: the longest substring of the pattern that lies on its side.
 
 mod boundary;
+mod loaded;
 mod subphrases;
 mod substrings;
 mod treap;
 mod unwind;
 mod wind;
+
+use lzindex_common::{join, thread_count};
 
 use crate::error::at_most;
 use crate::limits::MAX_PLAIN_PATTERN_LEN;
@@ -24,10 +27,13 @@ const GROWTH: usize = 8;
 const MAX_TRIES: u32 = 8;
 /// A try on fewer phrases than this would save next to nothing.
 const MIN_PHRASES: usize = 256;
+/// With fewer, a second thread for the other side is not worth starting.
+const MIN_SHARED_SUBPHRASES: usize = 1024;
 
 impl Archive {
-    /// The offset of the first occurrence of `pattern`. This needs no grammar, and looks at little more
-    /// of the parse than comes before the occurrence.
+    /// The offset of the first occurrence of `pattern`, by Farach and Thorup's method, on up to two threads.
+    /// This needs no grammar and no hash, and looks at no more than eight times the phrases that come before
+    /// the occurrence.
     pub fn find_first(&self, pattern: &[u8]) -> Result<Option<u64>> {
         at_most(pattern.len() as u64, MAX_PLAIN_PATTERN_LEN, "bytes in a plain pattern")?;
         if pattern.is_empty() {
@@ -44,8 +50,14 @@ impl Archive {
                 continue;
             }
             let subphrases = subphrases(parse, phrases, pattern.len() as u64);
-            let at_ends = loads(&subphrases, Side::Left, &backwards)?;
-            let at_starts = loads(&subphrases, Side::Right, &forwards)?;
+            let threads = if subphrases.len() < MIN_SHARED_SUBPHRASES { 1 } else { thread_count(0) };
+            let (at_ends, at_starts) = join(
+                threads,
+                || loads(&subphrases, Side::Left, &backwards),
+                || loads(&subphrases, Side::Right, &forwards),
+            );
+            let at_ends = at_ends?;
+            let at_starts = at_starts?;
             let mut before = Substring::EMPTY;
             for (number, subphrase) in subphrases.iter().enumerate() {
                 if let Some(split) = matcher.split(before, at_starts[number]) {

@@ -52,6 +52,10 @@ impl Substrings {
         Ok(Substrings { bytes, suffixes, ranks, shared, letters })
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.bytes.len()
+    }
+
     /// `byte`, or nothing if the string lacks it.
     pub(super) fn letter(&self, byte: u8) -> Substring {
         self.letters[usize::from(byte)]

@@ -6,6 +6,9 @@ use crate::error::at_most;
 /// Bounds the memory: a node takes up to 24 bytes, and none is freed.
 const MAX_NODES: u64 = 1 << 28;
 
+/// Its fraction, in 64 bits. Multiplying by it spreads neighbouring numbers far apart.
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
 // A node's children.
 const LOWER: usize = 0;
 const HIGHER: usize = 1;
@@ -52,9 +55,10 @@ impl List {
         self.0 as usize
     }
 
-    /// Looks random, which keeps the depth logarithmic.
+    /// Looks random, which keeps the depth logarithmic. Every step of a join asks for it, so it is cheap.
     fn priority(self) -> u64 {
-        xxhash_rust::xxh3::xxh3_64(&self.0.to_le_bytes())
+        let spread = u64::from(self.0).wrapping_mul(GOLDEN_RATIO);
+        (spread ^ (spread >> u32::BITS)).wrapping_mul(GOLDEN_RATIO)
     }
 }
 

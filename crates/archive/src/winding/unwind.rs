@@ -4,6 +4,7 @@
 //! Only some are kept loaded. Any other lies between two that are, of which one reaches across to the
 //! other, so one look-up loads it. A move therefore costs the same however many informers it has.
 
+use super::loaded::Loaded;
 use super::subphrases::{Side, Source, Subphrase};
 use super::substrings::{Substring, Substrings};
 use super::treap::{End, Entry, List, Lists};
@@ -19,7 +20,7 @@ struct Unwinding<'a> {
     pattern: &'a Substrings,
     lists: Lists<Substring>,
     /// The informers that are kept loaded, in the subphrases so far.
-    loaded: List,
+    loaded: Loaded,
 }
 
 /// The load of each subphrase's informer.
@@ -29,7 +30,8 @@ pub(super) fn unwind(
     side: Side,
     pattern: &Substrings,
 ) -> Result<Vec<Substring>> {
-    let mut unwinding = Unwinding { side, pattern, lists: Lists::new(), loaded: List::EMPTY };
+    let loaded = Loaded::new(log.bucket_len, pattern.len() as u64);
+    let mut unwinding = Unwinding { side, pattern, lists: Lists::new(), loaded };
     for (number, subphrase) in subphrases.iter().enumerate() {
         let mut returned = List::EMPTY;
         if let Source::Byte(byte) = subphrase.source {
@@ -43,6 +45,7 @@ pub(super) fn unwind(
             Side::Left => unwinding.attach_left(subphrase, returned)?,
             Side::Right => unwinding.attach_right(subphrase, returned)?,
         }
+        unwinding.loaded.fill_buckets(&mut unwinding.lists, subphrase.end);
     }
     Ok(subphrases.iter().map(|subphrase| unwinding.load(subphrase.informer(side))).collect())
 }
@@ -50,7 +53,7 @@ pub(super) fn unwind(
 impl Unwinding<'_> {
     /// The load of the informer at `offset`.
     fn load(&self, offset: u64) -> Substring {
-        let neighbours = self.lists.neighbours(self.loaded, offset);
+        let neighbours = self.loaded.neighbours(&self.lists, offset);
         let (Some(below), Some(above)) = (neighbours.at_or_below, neighbours.at_or_above) else {
             unreachable!("an informer is loaded, or lies between two that are");
         };
@@ -73,7 +76,8 @@ impl Unwinding<'_> {
             return Ok(returned);
         }
         let last_load = self.load(last);
-        let (up_to_first, rest) = self.lists.split(self.loaded, first + 1);
+        let list = self.loaded.list_at(first);
+        let (up_to_first, rest) = self.lists.split(*list, first + 1);
         let (between, from_last) = self.lists.split(rest, last);
         self.lists.shift(between, distance);
         returned = self.lists.join(returned, between);
@@ -81,9 +85,9 @@ impl Unwinding<'_> {
         // The two ends stay behind as well, since informers beyond them may have relied on those between.
         let (before_first, _) = self.lists.split(up_to_first, first);
         let (_, after_last) = self.lists.split(from_last, last + 1);
-        self.loaded = self.lists.push(before_first, first, first_load)?;
-        self.loaded = self.lists.push(self.loaded, last, last_load)?;
-        self.loaded = self.lists.join(self.loaded, after_last);
+        *list = self.lists.push(before_first, first, first_load)?;
+        *list = self.lists.push(*list, last, last_load)?;
+        *list = self.lists.join(*list, after_last);
 
         self.lists.push(returned, last + distance, last_load)
     }
@@ -111,10 +115,10 @@ impl Unwinding<'_> {
     fn attach_left(&mut self, subphrase: &Subphrase, mut returned: List) -> Result<()> {
         if let Some(informer) = self.unload(&mut returned, End::First, subphrase.start) {
             let inside = informer.value.part(0, informer.key + 1 - subphrase.start);
-            let load = self.pattern.append(inside, self.load_at(self.loaded, End::Last));
-            self.loaded = self.lists.push(self.loaded, informer.key, load)?;
+            let load = self.pattern.append(inside, self.load_at(self.loaded.recent, End::Last));
+            self.loaded.recent = self.lists.push(self.loaded.recent, informer.key, load)?;
         }
-        self.loaded = self.lists.join(self.loaded, returned);
+        self.loaded.recent = self.lists.join(self.loaded.recent, returned);
         Ok(())
     }
 
@@ -129,12 +133,12 @@ impl Unwinding<'_> {
                 returned = self.lists.push(returned, last.key, inside(last))?;
             }
         }
-        let mut earlier = self.loaded;
+        let mut earlier = self.loaded.recent;
         if let Some(informer) = self.unload(&mut earlier, End::Last, subphrase.start) {
             let load = self.pattern.append(informer.value, self.load_at(returned, End::First));
             earlier = self.lists.push(earlier, informer.key, load)?;
         }
-        self.loaded = self.lists.join(earlier, returned);
+        self.loaded.recent = self.lists.join(earlier, returned);
         Ok(())
     }
 }

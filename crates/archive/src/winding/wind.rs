@@ -23,6 +23,8 @@ pub(super) struct Log {
     moves: Vec<Move>,
     /// By subphrase, and once more: the number of moves out of it and the later ones.
     totals: Vec<usize>,
+    /// The informers of a move arrive within one bucket of this length.
+    pub(super) bucket_len: u64,
 }
 
 impl Log {
@@ -41,7 +43,7 @@ pub(super) fn wind(subphrases: &[Subphrase], side: Side) -> Result<Log> {
         totals[number] = informers.moves.len();
         at_most(informers.moves.len() as u64, MAX_MOVES, "moves of informers")?;
     }
-    Ok(Log { moves: informers.moves, totals })
+    Ok(Log { moves: informers.moves, totals, bucket_len: informers.bucket_len })
 }
 
 /// The offsets of the informers that are still being wound.
