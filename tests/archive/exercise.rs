@@ -35,6 +35,9 @@ pub fn exercise(file: &[u8]) -> bool {
         }
         let matches = archive.search(&Pattern::new(pattern)).unwrap();
         assert_eq!(matches.iter().next().map(|first| first.start), archive.find_first(pattern).unwrap());
+        // Opened again, so that it has no grammar yet.
+        let first = Archive::from_bytes(file).unwrap().first_match(&Pattern::new(pattern)).unwrap();
+        assert_eq!(first, matches.iter().next());
         assert_eq!(matches.at(start).is_some(), text.starts_with(pattern));
     }
     assert_eq!(archive.first_difference(&Archive::from_bytes(&archive.to_bytes()).unwrap()).unwrap(), None);

@@ -71,8 +71,12 @@ fn check(rng: &mut SmallRng, text: &[u8], bytes: &[u8]) {
     let archive = compressed(rng, text);
     let pattern_archive = compressed(rng, bytes);
     let pattern = if rng.random() { Pattern::new(bytes) } else { Pattern::compressed(&pattern_archive) };
-    let matches = archive.search(&pattern.hole(b'?').gap(b'*').named_hole(b'X').named_hole(b'Y'));
+    let pattern = pattern.hole(b'?').gap(b'*').named_hole(b'X').named_hole(b'Y');
+    // This comes first, while a parse has no grammar yet.
+    let first = archive.first_match(&pattern);
+    let matches = archive.search(&pattern);
     if pieces.is_empty() {
+        assert!(matches!(first, Err(Error::EmptyPattern)));
         assert!(matches!(matches, Err(Error::EmptyPattern)));
         return;
     }
@@ -92,6 +96,7 @@ fn check(rng: &mut SmallRng, text: &[u8], bytes: &[u8]) {
     assert_eq!(matches.count(), expected.len() as u64, "{context}");
     let listed: Vec<_> = matches.iter().map(|found| (found.start, found.end)).collect();
     assert_eq!(listed, Vec::from_iter(expected.clone()), "{context}");
+    assert_eq!(first.unwrap(), matches.iter().next(), "{context}");
     for found in matches.iter().take(50) {
         assert!(bindings.contains(&found.holes), "{context}");
         assert_eq!(
@@ -125,6 +130,27 @@ fn winding_finds_late_occurrences_among_many_phrases() {
         let archive = packed(&text);
         for start in [10, 2000, 29_980] {
             assert_eq!(archive.find_first(&text[start..start + 20]).unwrap(), Some(start as u64));
+        }
+    }
+}
+
+#[test]
+fn every_way_to_the_first_match_agrees_among_very_long_phrases() {
+    for mut rng in rounds(30) {
+        let mut parse = Phrases::default();
+        for _ in 0..200 {
+            parse.literal(&repetitive(&mut rng, 4));
+            let len = rng.random_range(1..=parse.text_len.min(1 << 50));
+            parse.copy(len, rng.random_range(1..=parse.text_len));
+        }
+        let searched = parse.archive();
+        let start = rng.random_range(0..searched.len() - 100);
+        let around = unpacked(&searched, start..start + 100);
+        for _ in 0..5 {
+            let bytes = pattern_from(&mut rng, &around);
+            let expected = searched.search(&Pattern::new(&bytes)).unwrap().iter().next();
+            assert_eq!(parse.archive().first_match(&Pattern::new(&bytes)).unwrap(), expected);
+            assert_eq!(parse.archive().find_first(&bytes).unwrap(), expected.map(|found| found.start));
         }
     }
 }
@@ -207,6 +233,7 @@ fn comparing_finds_the_first_difference() {
 fn bad_patterns_give_typed_errors() {
     let archive = packed(b"abc");
     assert!(matches!(archive.find_first(b""), Err(Error::EmptyPattern)));
+    assert!(matches!(archive.first_match(&Pattern::new(b"")), Err(Error::EmptyPattern)));
     assert!(matches!(archive.search(&Pattern::new(b"")), Err(Error::EmptyPattern)));
     assert!(matches!(
         archive.search(&Pattern::new(b"a").hole(b'?').gap(b'?')),

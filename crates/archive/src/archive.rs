@@ -131,8 +131,12 @@ impl Archive {
         if let Some(grammar) = self.grammar.get() {
             return Ok(grammar);
         }
-        let grammar = Grammar::of_parse(self.parse())?;
-        Ok(self.grammar.get_or_init(|| grammar))
+        Ok(self.keep_grammar(Grammar::of_parse(self.parse())?))
+    }
+
+    /// Keeps a `grammar` of this text for later calls, unless another thread was quicker.
+    pub(crate) fn keep_grammar(&self, grammar: Grammar) -> &Grammar {
+        self.grammar.get_or_init(|| grammar)
     }
 }
 

@@ -22,6 +22,10 @@ impl Rules {
         Rules { grammar, heights: vec![0; BYTES] }
     }
 
+    pub(super) fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
     pub(super) fn len(&self, rule: Rule) -> u64 {
         self.grammar.len(rule)
     }

@@ -1,13 +1,11 @@
 //! From a parse to a grammar and back, with no text in between.
 
 use super::Grammar;
-use super::avl::Rules;
-use super::forest::Forest;
+use super::growing::GrowingGrammar;
+use crate::Result;
 use crate::parse::{Parse, Phrase};
-use crate::{Error, Result};
 
 impl Grammar {
-    /// Takes about as many rules for a phrase as its length has bits.
     pub(crate) fn of_parse(parse: &Parse) -> Result<Self> {
         Self::of_phrases(parse.phrases())
     }
@@ -17,26 +15,11 @@ impl Grammar {
     }
 
     fn of_phrases<'a>(phrases: impl Iterator<Item = Phrase<'a>>) -> Result<Self> {
-        let mut rules = Rules::new();
-        let mut text = Forest::default();
+        let mut grammar = GrowingGrammar::new();
         for phrase in phrases {
-            match phrase {
-                Phrase::Literal(bytes) => text.push_bytes(&mut rules, bytes)?,
-                Phrase::Copy { len, distance } => {
-                    let source = text.len() - distance;
-                    let copy = text.slice(&mut rules, source..source + len.min(distance));
-                    let mut copy = copy.ok_or(Error::Damaged("a phrase is empty"))?;
-                    // A phrase that is longer than its distance repeats itself.
-                    while rules.len(copy) < len {
-                        copy = rules.join(copy, copy);
-                    }
-                    let copy = rules.slice(copy, 0..len);
-                    text.push(&mut rules, copy)?;
-                }
-            }
+            grammar.push(phrase)?;
         }
-        let root = text.into_rule(&mut rules);
-        Ok(rules.finish(root))
+        Ok(grammar.finish())
     }
 
     /// Spells each rule out where it is first used, and copies it from there.

@@ -7,6 +7,7 @@ mod avl;
 mod convert;
 mod expand;
 mod forest;
+pub(crate) mod growing;
 mod hash;
 mod prune;
 pub(crate) mod slp;
@@ -111,6 +112,24 @@ impl Grammar {
                 offset -= cut;
             }
         }
+    }
+
+    /// Calls `goes_on` with each byte of `rule` from its start, while it says so. Says whether it always did.
+    pub(crate) fn read_forwards(&self, rule: Rule, goes_on: &mut impl FnMut(u8) -> bool) -> bool {
+        if let Some(byte) = rule.byte() {
+            return goes_on(byte);
+        }
+        let [left, right] = self.halves(rule);
+        self.read_forwards(left, goes_on) && self.read_forwards(right, goes_on)
+    }
+
+    /// The same from its end.
+    pub(crate) fn read_backwards(&self, rule: Rule, goes_on: &mut impl FnMut(u8) -> bool) -> bool {
+        if let Some(byte) = rule.byte() {
+            return goes_on(byte);
+        }
+        let [left, right] = self.halves(rule);
+        self.read_backwards(right, goes_on) && self.read_backwards(left, goes_on)
     }
 
     /// The hash of `range` of `rule`. Equal stretches have the same, in any grammar.

@@ -3,7 +3,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use lzindex_archive::{Archive, Matches, Pattern};
+use lzindex_archive::{Match, Matches, Pattern};
 use serde_json::{Value, json};
 
 use super::open::open;
@@ -72,16 +72,14 @@ impl Args {
             Some(path) => read_file(path)?,
             None => self.source.pattern.clone().unwrap_or_default().into_encoded_bytes(),
         };
-        let has_unknowns = self.hole.is_some() || self.gap.is_some() || !self.named_hole.is_empty();
-        let found = if self.first && compressed.is_none() && !has_unknowns {
-            self.print_first(&mut out, &archive, &plain)?
+        let pattern = self.with_unknowns(match &compressed {
+            Some(compressed) => Pattern::compressed(compressed),
+            None => Pattern::new(&plain),
+        });
+        let found = if self.first {
+            self.print_if_found(&mut out, archive.first_match(&pattern)?)?
         } else {
-            let pattern = match &compressed {
-                Some(compressed) => Pattern::compressed(compressed),
-                None => Pattern::new(&plain),
-            };
-            let matches = archive.search(&self.with_unknowns(pattern))?;
-            self.print_matches(&mut out, &matches)?
+            self.print_matches(&mut out, &archive.search(&pattern)?)?
         };
         out.flush()?;
         Ok(Outcome::found(found))
@@ -100,10 +98,10 @@ impl Args {
         pattern
     }
 
-    /// Prints the first occurrence of plain bytes, and says whether there is one.
-    fn print_first(&self, out: &mut Stdout, archive: &Archive, pattern: &[u8]) -> Result<bool> {
-        let Some(start) = archive.find_first(pattern)? else { return Ok(false) };
-        self.print(out, start, start + pattern.len() as u64, &[])?;
+    /// Says whether there was a match to print.
+    fn print_if_found(&self, out: &mut Stdout, found: Option<Match>) -> io::Result<bool> {
+        let Some(found) = found else { return Ok(false) };
+        self.print(out, &found)?;
         Ok(true)
     }
 
@@ -119,20 +117,16 @@ impl Args {
             return Ok(count > 0);
         }
         if let Some(offset) = self.at {
-            let Some(found) = matches.at(offset) else { return Ok(false) };
-            self.print(out, found.start, found.end, &found.holes)?;
-            return Ok(true);
+            return self.print_if_found(out, matches.at(offset));
         }
         for found in matches.iter() {
-            self.print(out, found.start, found.end, &found.holes)?;
-            if self.first {
-                break;
-            }
+            self.print(out, &found)?;
         }
         Ok(matches.count() > 0)
     }
 
-    fn print(&self, out: &mut Stdout, start: u64, end: u64, holes: &[(u8, u8)]) -> io::Result<()> {
+    fn print(&self, out: &mut Stdout, found: &Match) -> io::Result<()> {
+        let Match { start, end, holes, .. } = found;
         if self.json {
             let holes: Value =
                 holes.iter().map(|&(name, byte)| (char::from(name).to_string(), byte)).collect();
