@@ -138,6 +138,36 @@ fn dictionaries_give_the_longest_words_and_the_fewest_phrases() {
 }
 
 #[test]
+fn an_archives_longest_words_are_found_across_batches() {
+    let mut rng = rounds(1).next().unwrap();
+    let unit = repetitive(&mut rng, 300);
+    let text: Vec<u8> = unit.iter().copied().cycle().take(2_200_000).collect();
+    let mut parse = Phrases::default();
+    parse.literal(&unit);
+    parse.copy((text.len() - unit.len()) as u64, unit.len() as u64);
+    // The longest words start all along the unit, so some reach across the end of any batch.
+    let mut words: Vec<_> = (0..unit.len()).step_by(5).map(|start| text[start..][..40].to_vec()).collect();
+    words.extend((0..5).map(|_| word_from(&mut rng, &unit)));
+
+    let in_unit: Vec<_> = (0..unit.len()).map(|start| longest_word(&words, &text[start..])).collect();
+    let mut expected = Vec::new();
+    for start in 0..text.len() {
+        let rest = &text[start..];
+        let longest = if rest.len() < 40 { longest_word(&words, rest) } else { in_unit[start % unit.len()] };
+        if let Some(word) = longest {
+            expected.push((start as u64, word));
+        }
+    }
+    let mut found = Vec::new();
+    let visit = |start, word| {
+        found.push((start, word));
+        Ok(())
+    };
+    parse.archive().for_each_longest_word(&Dictionary::new(&words).unwrap(), 2, visit).unwrap();
+    assert!(found == expected);
+}
+
+#[test]
 fn the_empty_text_has_nothing() {
     for archive in [packed(b""), grammar("text = \"\"")] {
         assert_eq!(archive.len(), 0);

@@ -73,6 +73,18 @@ fn finding() {
 }
 
 #[test]
+fn the_longest_word_at_each_offset() {
+    let folder = packed("ushers he");
+    folder.write("words", "he\r\n\r\nhers\r\nshe\r\nhe\r\n");
+    assert_eq!(folder.line("archive words a.lza --dictionary words").ok(), "1\tshe\n2\thers\n7\the\n");
+    let piped = folder.line_with_input("archive words a.lza --dictionary - -j 1 --json", b"x\n\nus\nus").ok();
+    assert_eq!(piped, "{\"start\":0,\"end\":2,\"line\":3}\n");
+    assert_eq!(folder.line_with_input("archive words a.lza --dictionary -", b"").no_match(), "");
+    folder.line("archive words a.lza --dictionary missing").fails("cannot read missing");
+    folder.line("archive words - --dictionary -").fails("cannot both be standard input");
+}
+
+#[test]
 fn comparing_and_analyzing() {
     let folder = packed("abababa");
     folder.write("same.slp", "x = \"ab\"\ntext = x x x \"a\"\n");
@@ -102,7 +114,10 @@ fn an_endless_text_stops_with_its_reader() {
     let folder = Folder::new();
     let rules: String = (0..60).map(|k| format!("p{} = p{k} p{k}\n", k + 1)).collect();
     folder.write("p.slp", format!("p0 = \"ab\"\n{rules}"));
-    for (command, start) in [("unpack p.slp", "abab"), ("find p.slp b", "1\n3\n")] {
+    folder.write("words", "b");
+    let commands =
+        [("unpack p.slp", "abab"), ("find p.slp b", "1\n3\n"), ("words p.slp --dictionary words", "1\tb\n")];
+    for (command, start) in commands {
         let run = folder.limited("-t 60", &format!("archive {command} | head -c4; exit ${{PIPESTATUS[0]}}"));
         assert_eq!((run.err.clone(), run.ok()), (String::new(), start.into()));
     }

@@ -3,7 +3,7 @@
 //! As in the paper, the text is cut into windows that are matched independently. Each runs Aho and
 //! Corasick's automaton, from one word's length outside the window.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
 use aho_corasick::Anchored;
@@ -31,29 +31,35 @@ const MIN_WINDOW_LEN: usize = 1024;
 /// ```
 #[derive(Debug)]
 pub struct Dictionary {
+    /// Each once, and none empty. The automaton takes quadratic time over repeats.
     words: Vec<Vec<u8>>,
+    /// By word: its number among all that were given.
+    numbers: Vec<u32>,
     /// Reads the text from its end, so that words are found where they start.
     backwards: OnceLock<NFA>,
 }
 
 impl Dictionary {
-    /// Takes up to 64 MiB of `words`. An empty one matches nowhere.
+    /// Takes up to 64 MiB of `words`, counting a byte more for each. An empty one matches nowhere.
     pub fn new(words: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<Self> {
-        let words: Vec<_> = words.into_iter().map(|word| word.as_ref().to_vec()).collect();
-        at_most(words.iter().map(|word| word.len() as u64 + 1).sum(), MAX_BYTES, "bytes of words")?;
-        Ok(Dictionary { words, backwards: OnceLock::new() })
+        let given: Vec<_> = words.into_iter().collect();
+        at_most(given.iter().map(|word| word.as_ref().len() as u64 + 1).sum(), MAX_BYTES, "bytes of words")?;
+        let mut dictionary =
+            Dictionary { words: Vec::new(), numbers: Vec::new(), backwards: OnceLock::new() };
+        let mut seen = HashSet::new();
+        for (number, word) in given.iter().enumerate() {
+            let word = word.as_ref();
+            if !word.is_empty() && seen.insert(word) {
+                dictionary.words.push(word.to_vec());
+                dictionary.numbers.push(number as u32);
+            }
+        }
+        Ok(dictionary)
     }
 
     /// For each position of `text`, the number of the longest word that starts there: the first, if it is
     /// listed twice. The time is linear, and shared among `threads`; 0 means one for each core.
     pub fn longest_words(&self, text: &[u8], threads: usize) -> Result<Vec<Option<u32>>> {
-        // The automaton has no empty words, so it numbers the others differently.
-        let mut numbers: Vec<u32> = Vec::new();
-        for (number, word) in self.words.iter().enumerate() {
-            if !word.is_empty() {
-                numbers.push(number as u32);
-            }
-        }
         let automaton = self.backwards()?;
         let overlap = automaton.max_pattern_len();
         let mut longest = room_for(text.len())?;
@@ -65,7 +71,7 @@ impl Dictionary {
             for (word, state) in longest.iter_mut().rev().zip(states) {
                 if automaton.is_match(state) {
                     // A state lists its own word before those that it inherits, which are shorter.
-                    *word = Some(numbers[automaton.match_pattern(state, 0).as_usize()]);
+                    *word = Some(self.numbers[automaton.match_pattern(state, 0).as_usize()]);
                 }
             }
         });
@@ -78,7 +84,7 @@ impl Dictionary {
     /// place that takes fewer phrases to reach. The automaton's state is that longest one, so following
     /// the states back from the end is a shortest path.
     pub(crate) fn parse(&self, text: &[u8], threads: usize) -> Result<Parse> {
-        let automaton = automaton(self.nonempty_words())?;
+        let automaton = automaton(self.words.iter())?;
         // By state: the length of the prefix that leads to it.
         let mut prefix_lens: HashMap<StateID, usize> = HashMap::new();
         for word in &self.words {
@@ -105,15 +111,16 @@ impl Dictionary {
         Ok(parse)
     }
 
-    fn nonempty_words(&self) -> impl Iterator<Item = &Vec<u8>> {
-        self.words.iter().filter(|word| !word.is_empty())
+    /// Makes the automaton for [`Dictionary::longest_words`], and fails if that does.
+    pub(crate) fn max_word_len(&self) -> Result<usize> {
+        Ok(self.backwards()?.max_pattern_len())
     }
 
     fn backwards(&self) -> Result<&NFA> {
         if let Some(automaton) = self.backwards.get() {
             return Ok(automaton);
         }
-        let reversed = self.nonempty_words().map(|word| word.iter().rev().copied().collect::<Vec<u8>>());
+        let reversed = self.words.iter().map(|word| word.iter().rev().copied().collect::<Vec<u8>>());
         let automaton = automaton(reversed)?;
         Ok(self.backwards.get_or_init(|| automaton))
     }

@@ -28,6 +28,7 @@ mod dictionary;
 mod error;
 mod grammar;
 pub mod limits;
+mod longest_words;
 mod minima;
 mod pack;
 mod parallel;

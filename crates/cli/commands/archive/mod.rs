@@ -6,6 +6,7 @@ mod find;
 mod open;
 mod pack;
 mod unpack;
+mod words;
 
 use anyhow::Result;
 
@@ -25,6 +26,7 @@ pub enum Command {
     Pack(pack::Args),
     Unpack(unpack::Args),
     Find(find::Args),
+    Words(words::Args),
     Cmp(cmp::Args),
     Analyze(analyze::Args),
 }
@@ -35,6 +37,7 @@ impl Command {
             Command::Pack(args) => args.run(),
             Command::Unpack(args) => args.run(),
             Command::Find(args) => args.run(),
+            Command::Words(args) => args.run(),
             Command::Cmp(args) => args.run(),
             Command::Analyze(args) => args.run(),
         }
