@@ -3,6 +3,9 @@
 //! Most of a search is making the grammar. For a plain pattern its first 64 bytes are sought while the grammar
 //! grows, which stops at the match and needs no table. If the rest of the pattern is not there, the grammar is
 //! finished and searched, so none of that work is lost.
+//!
+//! Winding takes more work than that on short phrases and on long ones, so it is kept for a parse whose
+//! grammar would be too large.
 
 use super::matches::Match;
 use super::pattern::{Pattern, Source, Unknown};
@@ -10,11 +13,7 @@ use super::shift_and::ShiftAnd;
 use crate::grammar::growing::GrowingGrammar;
 use crate::limits::{MAX_PLAIN_PATTERN_LEN, MAX_UNKNOWNS};
 use crate::parse::Phrase;
-use crate::{Archive, Result};
-
-/// A phrase takes rules for each bit of its length, and winding hardly minds the length. From about this
-/// mean on, winding is the faster.
-const MIN_MEAN_PHRASE_LEN_TO_WIND: u64 = 1 << 32;
+use crate::{Archive, Error, Result};
 
 impl Archive {
     /// The match of `pattern` that starts first. This takes no longer than [`Archive::search`], and for a plain
@@ -31,26 +30,19 @@ impl Archive {
             return self.first_of_all(pattern);
         }
 
+        let at = |start| Match { start, end: start + bytes.len() as u64, holes: Vec::new() };
         let is_solid = unknowns().next().is_none();
-        let start = if is_solid && self.is_faster_to_wind(bytes.len() as u64) {
-            self.find_first(bytes)?
-        } else {
-            match self.grow_to_first(bytes, |byte| meanings[usize::from(byte)].is_some())? {
-                Growth::Found(start) => Some(start),
-                Growth::Absent => None,
-                Growth::Undecided => return self.first_of_all(pattern),
-            }
-        };
-        Ok(start.map(|start| Match { start, end: start + bytes.len() as u64, holes: Vec::new() }))
+        match self.grow_to_first(bytes, |byte| meanings[usize::from(byte)].is_some()) {
+            Ok(Growth::Found(start)) => Ok(Some(at(start))),
+            Ok(Growth::Absent) => Ok(None),
+            Ok(Growth::Undecided) => self.first_of_all(pattern),
+            Err(Error::TooMany { .. }) if is_solid => Ok(self.find_first(bytes)?.map(at)),
+            Err(error) => Err(error),
+        }
     }
 
     fn first_of_all(&self, pattern: &Pattern) -> Result<Option<Match>> {
         Ok(self.search(pattern)?.iter().next())
-    }
-
-    fn is_faster_to_wind(&self, pattern_len: u64) -> bool {
-        // Winding starts by sorting the pattern's suffixes, which must be a small part of the work.
-        pattern_len <= self.phrases() && self.len() / self.phrases() >= MIN_MEAN_PHRASE_LEN_TO_WIND
     }
 
     /// Makes the grammar as far as the first place where the first 64 bytes of `word` occur, and tries it there.

@@ -33,7 +33,7 @@ const MIN_SHARED_SUBPHRASES: usize = 1024;
 impl Archive {
     /// The offset of the first occurrence of `pattern`, by Farach and Thorup's method, on up to two threads.
     /// This needs no grammar and no hash, and looks at no more than eight times the phrases that come before
-    /// the occurrence. [`Archive::first_match`] is mostly faster, and calls this where it is not.
+    /// the occurrence. [`Archive::first_match`] is faster as a rule, but needs room for a grammar.
     pub fn find_first(&self, pattern: &[u8]) -> Result<Option<u64>> {
         at_most(pattern.len() as u64, MAX_PLAIN_PATTERN_LEN, "bytes in a plain pattern")?;
         if pattern.is_empty() {
