@@ -20,8 +20,6 @@ pub(crate) const SHIFT_TESTS_PER_UNIT: usize = 64;
 pub(crate) const BYTE_COMPARISONS_PER_UNIT: usize = 1024;
 /// Reading the byte under a named hole.
 pub(crate) const NAME_READS_PER_UNIT: usize = 4;
-/// Merging two bindings of names.
-pub(crate) const BINDING_MERGES_PER_UNIT: usize = 4;
 /// Copying the variant that was chosen for one piece of a pattern.
 pub(crate) const VARIANT_COPIES_PER_UNIT: usize = 16;
 

@@ -6,7 +6,7 @@ pub(super) struct Assignment {
     pub(super) byte: u8,
 }
 
-/// A set of assignments, in order of name. It may give one name two bytes.
+/// A set of assignments, in order of name.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Binding(Vec<Assignment>);
 
@@ -22,9 +22,10 @@ impl Binding {
         Binding::new(self.0.iter().chain(&other.0).copied())
     }
 
-    /// Whether each name takes one byte.
-    pub(super) fn is_consistent(&self) -> bool {
-        self.0.windows(2).all(|pair| pair[0].name != pair[1].name)
+    /// The assignments to the names that `other` has too.
+    pub(super) fn restricted_to(&self, other: &Binding) -> Self {
+        let is_in_other = |own: &Assignment| other.0.iter().any(|assignment| assignment.name == own.name);
+        Binding(self.0.iter().copied().filter(is_in_other).collect())
     }
 
     /// Each name with its byte.

@@ -1,9 +1,11 @@
 //! Which variants of a pattern's pieces can follow each other in the text.
 
+use std::collections::BTreeMap;
+
 use super::binding::Binding;
 use super::variants::FoundPiece;
 use crate::Result;
-use crate::budget::{BINDING_MERGES_PER_UNIT, Budget, VARIANT_COPIES_PER_UNIT};
+use crate::budget::{Budget, VARIANT_COPIES_PER_UNIT};
 use crate::error::at_most;
 
 /// The most bindings of the names that occur on both sides of a gap.
@@ -45,16 +47,27 @@ pub(super) fn place(pieces: &[FoundPiece], text_len: u64, budget: &Budget) -> Re
 
 /// Puts each variant of `piece` before each placement of the `later` pieces that allows it.
 fn place_before(piece: &FoundPiece, later: Vec<Placement>, budget: &Budget) -> Result<Vec<Placement>> {
-    budget.spend(later.len() * piece.variants.len() / BINDING_MERGES_PER_UNIT)?;
+    // Every placement binds the same names, and so does every variant. Those that both bind must agree.
+    let (Some(any_rest), Some(any_variant)) = (later.first(), piece.variants.first()) else {
+        return Ok(Vec::new());
+    };
+    let mut by_common_names = BTreeMap::<Binding, Vec<usize>>::new();
+    for (number, variant) in piece.variants.iter().enumerate() {
+        by_common_names.entry(variant.shared.restricted_to(&any_rest.binding)).or_default().push(number);
+    }
+
     let mut placements = Vec::new();
     for rest in later {
-        for (number, variant) in piece.variants.iter().enumerate() {
-            let binding = rest.binding.union(&variant.shared);
-            if binding.is_consistent()
-                && let Some(latest_start) = variant.occurrences.last_ended_by(rest.latest_start)
-            {
-                budget.spend(1 + rest.variants.len() / VARIANT_COPIES_PER_UNIT)?;
+        let Some(agreeing) = by_common_names.get(&rest.binding.restricted_to(&any_variant.shared)) else {
+            continue;
+        };
+        budget.spend(agreeing.len())?;
+        for &number in agreeing {
+            let variant = &piece.variants[number];
+            if let Some(latest_start) = variant.occurrences.last_ended_by(rest.latest_start) {
+                budget.spend(rest.variants.len() / VARIANT_COPIES_PER_UNIT)?;
                 let variants = [&rest.variants[..], &[number]].concat();
+                let binding = rest.binding.union(&variant.shared);
                 placements.push(Placement { variants, binding, latest_start });
             }
         }
