@@ -39,6 +39,10 @@ impl Budget {
         Budget { spent: Cell::new(0), limit: u64::MAX }
     }
 
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
     pub(crate) fn spend(&self, units: usize) -> Result<()> {
         self.spent.set(self.spent.get() + units as u64);
         at_most(self.spent.get(), self.limit, "steps of work for this text and these unknowns")

@@ -37,6 +37,7 @@ mod progression;
 mod search;
 mod suffixes;
 mod table;
+mod verdicts;
 mod winding;
 mod word;
 

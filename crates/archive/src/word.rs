@@ -84,12 +84,12 @@ impl<'a> Word<'a> {
         (0..=self.holes.len()).map(before_hole).filter(|solid| !solid.is_empty())
     }
 
-    fn hash(self, offset: u64, len: u64) -> u128 {
+    pub(crate) fn hash(self, offset: u64, len: u64) -> u128 {
         let start = self.start + offset;
         self.grammar.hash(self.rule, start..start + len)
     }
 
-    fn equals(self, offset: u64, other: Word, other_offset: u64, len: u64) -> Result<bool> {
+    pub(crate) fn equals(self, offset: u64, other: Word, other_offset: u64, len: u64) -> Result<bool> {
         self.budget.spend(1)?;
         Ok(self.hash(offset, len) == other.hash(other_offset, len))
     }

@@ -14,6 +14,8 @@ use crate::grammar::Grammar;
 use crate::grammar::windows::Windows;
 use crate::limits::MAX_UNKNOWNS;
 use crate::table::{Crossing, MAX_SHORT_LEN};
+use crate::verdicts::Verdicts;
+use crate::word::Word;
 use crate::{Progression, Result};
 
 /// The longest piece whose text is read. A longer one has solid bytes, so its progressions come from the
@@ -82,21 +84,28 @@ impl<'a> Names<'a> {
     /// For `crossings` in which every start has the same bytes under the holes.
     fn sort_by_first_start(&self, crossings: &[Crossing]) -> Result<ByBinding> {
         let mut sorted = ByBinding::new();
+        let mut verdicts = Verdicts::default();
         for &crossing in crossings {
-            let mut reads = 0;
-            let mut read = |offset: usize| {
-                reads += 1;
-                self.grammar.byte_at(crossing.rule, crossing.starts.first + offset as u64)
-            };
-            let agrees = self.equalities.iter().all(|&Equality { offset, len, distance }| {
-                (offset..offset + len).all(|offset| read(offset) == read(offset + distance))
-            });
-            if agrees {
-                sorted.entry(self.binding(read)).or_default().push(crossing);
+            let start = crossing.starts.first;
+            let in_rule = Word::whole(self.grammar, self.budget).of_rule(crossing.rule);
+            let under = in_rule.slice(start..start + self.piece_len);
+            if verdicts.of(under, || self.agree_in(under))? {
+                self.budget.spend(self.shared.len() / NAME_READS_PER_UNIT)?;
+                let binding = self.binding(|offset| under.byte_at(offset as u64));
+                sorted.entry(binding).or_default().push(crossing);
             }
-            self.budget.spend(reads / NAME_READS_PER_UNIT)?;
         }
         Ok(sorted)
+    }
+
+    /// Whether every equality holds in the text `under` the piece.
+    fn agree_in(&self, under: Word) -> Result<bool> {
+        for &Equality { offset, len, distance } in &self.equalities {
+            if !under.equals(offset as u64, under, (offset + distance) as u64, len as u64)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn sort_by_text(&self, crossings: &[Crossing]) -> Result<ByBinding> {
@@ -176,7 +185,7 @@ impl<'a> Names<'a> {
     }
 
     /// The binding of the shared names, given a way to `read` the byte under an offset of the piece.
-    fn binding(&self, mut read: impl FnMut(usize) -> u8) -> Binding {
+    fn binding(&self, read: impl Fn(usize) -> u8) -> Binding {
         let assign = |hole: &NamedHole| Assignment { name: hole.name, byte: read(hole.offset as usize) };
         Binding::new(self.shared.iter().map(assign))
     }

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use crate::budget::SHIFT_TESTS_PER_UNIT;
 use crate::grammar::Rule;
+use crate::verdicts::Verdicts;
 use crate::word::Word;
 use crate::{Progression, Result};
 
@@ -29,11 +30,17 @@ pub(crate) struct Aligner<'a> {
     word: Word<'a>,
     word_runs: RunFinder,
     text_runs: RunFinder,
+    verdicts: Verdicts,
 }
 
 impl<'a> Aligner<'a> {
     pub(crate) fn new(word: Word<'a>) -> Self {
-        Aligner { word, word_runs: RunFinder::default(), text_runs: RunFinder::default() }
+        Aligner {
+            word,
+            word_runs: RunFinder::default(),
+            text_runs: RunFinder::default(),
+            verdicts: Verdicts::default(),
+        }
     }
 
     /// The `candidates` that [fit](Word::fits), in order. The text under the word is the same for
@@ -62,12 +69,21 @@ impl<'a> Aligner<'a> {
             doubtful.dedup();
         }
         for shift in doubtful {
-            if word.fits(text, shift)? {
+            if self.fits(text, shift)? {
                 fitting.push(Progression::single(shift));
             }
         }
         fitting.sort_unstable();
         Ok(fitting)
+    }
+
+    fn fits(&mut self, text: Word, shift: u64) -> Result<bool> {
+        let word = self.word;
+        let lies_on_solid_text = text.holes.is_empty() && word.len <= text.len - shift;
+        if !lies_on_solid_text {
+            return word.fits(text, shift);
+        }
+        self.verdicts.of(text.slice(shift..shift + word.len), || word.fits(text, shift))
     }
 }
 
