@@ -4,6 +4,7 @@ mod analysis;
 mod closed_forms;
 mod exercise;
 mod files;
+mod limits;
 mod packing;
 mod search;
 mod support;

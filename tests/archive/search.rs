@@ -170,7 +170,7 @@ fn holes_names_and_gaps_match_a_scan() {
         let marks = one_of(&mut rng, &[&b"?"[..], b"?XY", b"X", b"?*", b"?XY*"]);
         let text = repetitive(&mut rng, if marks.contains(&b'*') { 200 } else { 1000 });
         let mut pattern = pattern_from(&mut rng, &text);
-        let count = one_of(&mut rng, &[1, 3, 8, 900]);
+        let count = one_of(&mut rng, &[1, 3, 8, 40, 900]);
         scatter(&mut rng, &mut pattern, marks, count);
         check(&mut rng, &text, &pattern);
     }
@@ -239,9 +239,4 @@ fn bad_patterns_give_typed_errors() {
         archive.search(&Pattern::new(b"a").hole(b'?').gap(b'?')),
         Err(Error::AmbiguousUnknown { byte: b'?' })
     ));
-    assert!(matches!(
-        archive.search(&Pattern::new(&[b'?'; 1025]).hole(b'?')),
-        Err(Error::TooMany { limit: 1024, .. })
-    ));
-    assert!(matches!(packed(&[b'?'; 65]).periods(Some(b'?')), Err(Error::TooMany { limit: 64, .. })));
 }

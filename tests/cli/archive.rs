@@ -42,6 +42,9 @@ fn a_failed_pack_leaves_what_was_there() {
     folder.limited("-f 1", "archive pack large -o a.lza").fails("cannot write a.lza: File too large");
     std::fs::File::create(folder.path("large")).unwrap().set_len(1 << 31).unwrap();
     folder.line("archive pack large -o a.lza").fails("too many bytes to pack: the limit is 2147483647");
+    // A byte less is within the limit, and fails only for want of the memory.
+    std::fs::File::create(folder.path("large")).unwrap().set_len((1 << 31) - 1).unwrap();
+    folder.limited("-v 300000", "archive pack large -o a.lza").fails("out of memory");
     assert_eq!((folder.read("a.lza"), folder.read("text")), (before, "abc".into()));
     assert_eq!(folder.names(), ["a.lza", "large", "text"]);
 }

@@ -101,7 +101,7 @@ impl Rules {
     }
 
     pub(super) fn check_size(&self) -> Result<()> {
-        at_most(self.grammar.size() as u64, MAX_RULES, "rules")
+        at_most(self.grammar.pairs().len() as u64, MAX_RULES, "rules")
     }
 
     /// The grammar of `root`, without the rules that it does not use.
