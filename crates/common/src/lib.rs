@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod borders;
+mod draining;
 mod escape;
 mod newlines;
 mod same_file;
@@ -11,6 +12,7 @@ mod sorted_positions;
 mod threads;
 
 pub use borders::borders;
+pub use draining::Draining;
 pub use escape::{Escaped, escaped};
 pub use newlines::count_newlines;
 pub use same_file::is_same_file;

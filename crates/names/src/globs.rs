@@ -2,6 +2,7 @@
 
 use std::env;
 use std::os::unix::ffi::OsStringExt;
+use std::path::Path;
 
 use ignore::overrides::{Override, OverrideBuilder};
 
@@ -54,6 +55,23 @@ impl Globs {
         Ok(Globs { globs, working_folder })
     }
 
+    /// Takes `folder`, which is absolute, for the working folder.
+    #[must_use]
+    pub fn in_folder(self, folder: &Path) -> Self {
+        Globs { working_folder: Some(folder.join("").into_os_string().into_vec()), ..self }
+    }
+
+    /// Whether any glob asks for files, so that those which none matches are left out.
+    pub fn asks_for_some(&self) -> bool {
+        self.globs.iter().any(|glob| glob.matcher.num_whitelists() > 0)
+    }
+
+    /// What the last glob that matches says of one path.
+    pub fn last_match(&self, name: &[u8], is_folder: bool) -> Verdict {
+        let key = path_key(name);
+        self.match_key(&key, Some(self.relative(&key).unwrap_or(&key)), is_folder)
+    }
+
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.globs.is_empty()
@@ -90,6 +108,13 @@ impl Globs {
     }
 
     fn judge_key(&self, key: &[u8], relative: Option<&[u8]>, is_folder: bool) -> Verdict {
+        match self.match_key(key, relative, is_folder) {
+            Verdict::Unmatched if !is_folder && self.asks_for_some() => Verdict::Excluded,
+            verdict => verdict,
+        }
+    }
+
+    fn match_key(&self, key: &[u8], relative: Option<&[u8]>, is_folder: bool) -> Verdict {
         let from_root = key.strip_prefix(b"/");
         for glob in self.globs.iter().rev() {
             let matches = |path: &[u8]| glob.matches(path, is_folder);
@@ -97,8 +122,7 @@ impl Globs {
                 return if glob.excludes { Verdict::Excluded } else { Verdict::Included };
             }
         }
-        let asks_for_others = self.globs.iter().any(|glob| glob.matcher.num_whitelists() > 0);
-        if asks_for_others && !is_folder { Verdict::Excluded } else { Verdict::Unmatched }
+        Verdict::Unmatched
     }
 }
 

@@ -51,6 +51,6 @@ pub use long_sequence::LongSequence;
 pub use pages::Pages;
 pub use permutation::Permutation;
 pub use prefetch::{PREFETCH_DISTANCE, prefetch, prefetch_at};
-pub use strings::Strings;
+pub use strings::{Strings, StringsBuilder};
 pub use trie::{Descent, MAX_CROWN_SIZE, MAX_DEPTH, NodeRun, Spelled, Subtree, Trail, Trie, TrieNode};
 pub use wavelet::{Rectangle, WaveletRange};

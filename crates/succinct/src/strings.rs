@@ -13,33 +13,70 @@ const CONTINUES: u8 = 1 << VARINT_BITS;
 /// No stored string reaches 2 MiB.
 const MAX_VARINT_BYTES: usize = 3;
 
-/// A list of byte strings, each stored as what it adds to the one before. Every sixteenth is whole.
+/// A list of byte strings, each stored as what it adds to the start of the one before. Every sixteenth is
+/// whole. If `SHARES_END`, a string also takes what it can of the other's end.
 #[derive(Clone, Copy)]
-pub struct Strings<'a> {
+pub struct Strings<'a, const SHARES_END: bool = false> {
     coded: Ints<'a>,
     group_starts: Ints<'a>,
 }
 
-impl<'a> Strings<'a> {
-    /// The parts for `strings`.
-    pub fn build<'s>(strings: impl Iterator<Item = &'s [u8]>) -> [IntVec; 2] {
-        let mut coded = Vec::new();
-        let mut group_starts = Vec::new();
-        let mut previous: &[u8] = &[];
-        for (index, string) in strings.enumerate() {
-            if index % PER_GROUP == 0 {
-                group_starts.push(coded.len() as u64);
-                previous = &[];
-            }
-            let shared = string.iter().zip(previous).take_while(|(a, b)| a == b).count();
-            push_varint(&mut coded, shared);
-            push_varint(&mut coded, string.len() - shared);
-            coded.extend_from_slice(&string[shared..]);
-            previous = string;
+/// [`Strings`] that grow.
+#[derive(Default)]
+pub struct StringsBuilder<const SHARES_END: bool = false> {
+    coded: Vec<u8>,
+    group_starts: Vec<u64>,
+    len: usize,
+    previous: Vec<u8>,
+}
+
+impl<const SHARES_END: bool> StringsBuilder<SHARES_END> {
+    /// Appends `string`, and returns its index.
+    pub fn push(&mut self, string: &[u8]) -> usize {
+        if self.len.is_multiple_of(PER_GROUP) {
+            self.group_starts.push(self.coded.len() as u64);
+            self.previous.clear();
         }
-        [IntVec::from_bytes(&coded), IntVec::pack_tight(group_starts.into_iter())]
+        let shared = string.iter().zip(&self.previous).take_while(|(a, b)| a == b).count();
+        push_varint(&mut self.coded, shared);
+        let mut added = &string[shared..];
+        if SHARES_END {
+            let from_the_end = added.iter().rev().zip(self.previous[shared..].iter().rev());
+            let shared_end = from_the_end.take_while(|(a, b)| a == b).count();
+            push_varint(&mut self.coded, shared_end);
+            added = &added[..added.len() - shared_end];
+        }
+        push_varint(&mut self.coded, added.len());
+        self.coded.extend_from_slice(added);
+        string.clone_into(&mut self.previous);
+        self.len += 1;
+        self.len - 1
     }
 
+    /// The string at an `index` that [`StringsBuilder::push`] has returned.
+    pub fn get(&self, index: usize) -> Vec<u8> {
+        let group = &self.coded[self.group_starts[index / PER_GROUP] as usize..];
+        decode::<SHARES_END>(group, index % PER_GROUP).expect("it was encoded here")
+    }
+
+    /// The parts.
+    pub fn finish(self) -> [IntVec; 2] {
+        [IntVec::from_bytes(&self.coded), IntVec::pack_tight(self.group_starts.into_iter())]
+    }
+}
+
+impl Strings<'_> {
+    /// The parts for `strings`.
+    pub fn build<'s>(strings: impl Iterator<Item = &'s [u8]>) -> [IntVec; 2] {
+        let mut builder = StringsBuilder::<false>::default();
+        for string in strings {
+            builder.push(string);
+        }
+        builder.finish()
+    }
+}
+
+impl<'a, const SHARES_END: bool> Strings<'a, SHARES_END> {
     /// Views the parts.
     pub fn new([coded, group_starts]: [Ints<'a>; 2]) -> Result<Self> {
         coded.ensure_bytes()?;
@@ -55,18 +92,29 @@ impl<'a> Strings<'a> {
             end = end.min(self.group_starts.index(group + 1)?);
         }
         ensure(start <= end, "a string starts outside its list")?;
-        let mut rest = self.coded.read(start..end)?;
-        let mut string = Vec::new();
-        for _ in 0..=index % PER_GROUP {
-            let shared = take_varint(&mut rest)?;
-            let added = take_varint(&mut rest)?;
-            ensure(shared <= string.len() && added <= rest.len(), "a string runs outside its list")?;
-            string.truncate(shared);
-            string.extend_from_slice(&rest[..added]);
-            rest = &rest[added..];
-        }
-        Ok(string)
+        decode::<SHARES_END>(self.coded.read(start..end)?, index % PER_GROUP)
     }
+}
+
+/// The string with this `index` in a `group`.
+fn decode<const SHARES_END: bool>(mut group: &[u8], index: usize) -> Result<Vec<u8>> {
+    let mut string = Vec::new();
+    for _ in 0..=index {
+        let shared = take_varint(&mut group)?;
+        let shared_end = if SHARES_END { take_varint(&mut group)? } else { 0 };
+        let added_len = take_varint(&mut group)?;
+        let fits = shared + shared_end <= string.len() && added_len <= group.len();
+        ensure(fits, "a string runs outside its list")?;
+        let (added, later) = group.split_at(added_len);
+        if shared_end == 0 {
+            string.truncate(shared);
+            string.extend_from_slice(added);
+        } else {
+            string.splice(shared..string.len() - shared_end, added.iter().copied());
+        }
+        group = later;
+    }
+    Ok(string)
 }
 
 fn push_varint(out: &mut Vec<u8>, mut value: usize) {

@@ -97,7 +97,7 @@ fn strings_come_back() {
         strings.push(string);
     }
     let parts = Strings::build(strings.iter().map(Vec::as_slice));
-    let stored = Strings::new(parts.each_ref().map(IntVec::view)).unwrap();
+    let stored = <Strings>::new(parts.each_ref().map(IntVec::view)).unwrap();
     for (index, string) in strings.iter().enumerate() {
         assert_eq!(&stored.get(index).unwrap(), string);
     }
