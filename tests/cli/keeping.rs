@@ -96,6 +96,8 @@ fn add_indexes_only_what_is_new_or_changed() {
     let folder =
         Folder::indexed(&[("t/changed", b"old"), ("t/gone", b"kept"), ("t/same", b"same"), ("u", b"other")]);
     let inode = || fs::metadata(folder.path("i.lzi")).unwrap().ino();
+    // The first time, there is the path to remember.
+    folder.line("add i.lzi t").notes("3 unchanged");
     let before = inode();
     assert!(folder.line("add i.lzi t").err.contains("3 unchanged"));
     assert_eq!(inode(), before);

@@ -4,6 +4,7 @@ use std::mem::take;
 use std::path::Path;
 
 use lzindex_atomic::Output;
+use lzindex_common::Draining;
 use lzindex_format::limits::MAX_COPY_ENTRIES;
 use lzindex_format::{DocumentRecord, Layout, OldText, SegmentEntry};
 use lzindex_succinct::Damaged;
@@ -34,7 +35,7 @@ pub(crate) fn assemble(
 ) -> Result<Assembly> {
     let mut own_records = Vec::new();
     let mut records_by_index: Vec<Vec<DocumentRecord>> = vec![Vec::new(); indexes.len()];
-    for Entry { record, source, .. } in entries {
+    for Entry { record, source, .. } in Draining::new(entries) {
         match source {
             Source::Index(number) if number > 0 || continued_to.is_none() => {
                 records_by_index[number as usize].push(record)

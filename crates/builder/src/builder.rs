@@ -1,17 +1,21 @@
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lzindex_atomic::{Output, lock};
-use lzindex_format::{DocumentRecord, Origin};
-use lzindex_names::Selection;
+use lzindex_common::Draining;
+use lzindex_format::{DescriptionId, DocumentRecord, Origin};
+use lzindex_names::{Selection, path_key};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::assembly::assemble;
 use crate::copies::OldIndex;
+use crate::destination::Destination;
 use crate::documents::{Documents, Slot, Source, check_name};
-use crate::identity::is_piped_record;
+use crate::identity::{disk_file_of, is_piped_record};
+use crate::recipes::Recipes;
 use crate::sealing::seal;
 use crate::settings::Settings;
 use crate::stored::StoredIndex;
@@ -29,11 +33,14 @@ pub struct Builder {
     pub(crate) path: PathBuf,
     lock: Option<File>,
     pub(crate) settings: Settings,
-    pub(crate) text: TextWriter,
+    pub(crate) text: Destination,
     stored: Vec<StoredIndex>,
     /// Where the text of the first of those ends, if the new text continues it.
     continued_to: Option<u64>,
     pub(crate) documents: Documents,
+    pub(crate) recipes: Recipes,
+    /// The keys of the files whose documents were removed by name.
+    removed_files: HashSet<Vec<u8>>,
     pub(crate) summary: Summary,
     /// False while the file at the path already is what would be written.
     pub(crate) changed: bool,
@@ -48,20 +55,27 @@ pub struct Builder {
 impl Builder {
     pub(crate) fn new(path: &Path, lock: Option<File>, settings: Settings) -> Result<Self> {
         let text = Output::create(path).and_then(|output| TextWriter::new(settings.clone(), output, path));
-        Ok(Builder {
+        let text = text.map_err(|error| Error::write(path, error))?;
+        Ok(Self::with_text(path, lock, settings, Destination::Written(Box::new(text))))
+    }
+
+    pub(crate) fn with_text(path: &Path, lock: Option<File>, settings: Settings, text: Destination) -> Self {
+        Builder {
             path: path.into(),
             lock,
             settings,
-            text: text.map_err(|error| Error::write(path, error))?,
+            text,
             stored: Vec::new(),
             continued_to: None,
             documents: Documents::default(),
+            recipes: Recipes::new(path),
+            removed_files: HashSet::new(),
             summary: Summary::default(),
             changed: true,
             guards_old_index: false,
             reread_record_files: Vec::new(),
             refusal: None,
-        })
+        }
     }
 
     /// Adds a document with everything that `content` yields. It replaces one of the same name from an
@@ -71,7 +85,7 @@ impl Builder {
         if self.documents.get(name).is_some_and(|(_, entry)| entry.is_read) {
             return Err(Error::DuplicateName { name: name.into(), record: None });
         }
-        let record = self.store_text(name.into(), Arc::default(), &mut content)?;
+        let record = self.store_text(name.into(), Arc::default(), DescriptionId::default(), &mut content)?;
         self.insert(record, Source::New)
     }
 
@@ -80,6 +94,7 @@ impl Builder {
         &mut self,
         name: Vec<u8>,
         origin: Arc<Origin>,
+        description: DescriptionId,
         content: &mut dyn Read,
     ) -> Result<DocumentRecord> {
         check_name(&name)?;
@@ -101,6 +116,7 @@ impl Builder {
                 checksum: hasher.digest(),
                 first_nul,
                 origin,
+                description,
             }),
         }
     }
@@ -117,11 +133,12 @@ impl Builder {
     }
 
     /// Keeps the text of the document in `slot`, which was offered again from `origin`.
-    pub(crate) fn keep_text(&mut self, slot: Slot, origin: Arc<Origin>) {
+    pub(crate) fn keep_text(&mut self, slot: Slot, origin: Arc<Origin>, description: DescriptionId) {
         self.summary.unchanged += 1;
         // A record that a file holds stays that file's, so that the file can still update it.
         if !is_piped_record(&origin) {
             self.changed |= self.documents.set_origin(slot, origin);
+            self.changed |= self.documents.set_description(slot, description);
         }
     }
 
@@ -129,13 +146,22 @@ impl Builder {
     /// out of every answer, until no other document needs its segment or the index is compacted.
     pub fn remove(&mut self, name: impl AsRef<[u8]>) -> bool {
         let slot = self.documents.get(name.as_ref()).map(|(slot, _)| slot);
-        self.remove_slots(slot) > 0
+        self.remove_by_name(slot.as_slice()) > 0
     }
 
     /// Removes the documents of `selection`, and says how many they were. After an error none is removed.
     pub fn remove_selected(&mut self, selection: &Selection) -> Result<u64> {
         let slots = lzindex_names::select(selection, &self.documents)?;
-        Ok(self.remove_slots(slots))
+        Ok(self.remove_by_name(&slots))
+    }
+
+    fn remove_by_name(&mut self, slots: &[Slot]) -> u64 {
+        for &slot in slots {
+            if let Some(file) = self.documents.at(slot).and_then(|entry| disk_file_of(&entry.record)) {
+                self.removed_files.insert(path_key(file).into_owned());
+            }
+        }
+        self.remove_slots(slots.iter().copied())
     }
 
     pub(crate) fn remove_slots(&mut self, slots: impl IntoIterator<Item = Slot>) -> u64 {
@@ -154,7 +180,9 @@ impl Builder {
     pub(crate) fn take_in(&mut self, mut stored: StoredIndex) -> Source {
         if self.stored.is_empty() && self.text.position() == 0 {
             self.settings.inherit(stored.manifest.options);
-            self.text.set_settings(self.settings.clone());
+            if let Destination::Written(writer) = &mut self.text {
+                writer.set_settings(self.settings.clone());
+            }
         }
         if self.stored.len() >= MAX_KEPT_MAPPED {
             stored.unmap();
@@ -164,8 +192,11 @@ impl Builder {
         Source::Index(self.stored.len() as u32 - 1)
     }
 
-    /// [`Builder::take_in`] for the index that is being updated, which has these `records`.
-    pub(crate) fn continue_from(&mut self, mut stored: StoredIndex, records: &[DocumentRecord]) -> Source {
+    /// Takes in the index that is being updated, with its documents.
+    pub(crate) fn continue_from_own_path(&mut self) -> Result<()> {
+        let (mut stored, records) = StoredIndex::open(&self.path, &mut self.documents.descriptions)?;
+        self.changed = self.settings.parity.is_some_and(|parity| parity != stored.parity());
+        self.recipes.list = std::mem::take(&mut stored.recipes);
         let old_index = OldIndex {
             path: stored.path.clone(),
             catalog_checksum: stored.header.catalog_checksum,
@@ -175,8 +206,13 @@ impl Builder {
         let copies = std::mem::take(&mut stored.copies);
         let source = self.take_in(stored);
         self.continued_to = Some(copies.end().start);
-        self.text.continue_from(old_index, segments, copies);
-        source
+        if let Destination::Written(writer) = &mut self.text {
+            writer.continue_from(old_index, segments, copies);
+        }
+        for record in Draining::new(records) {
+            self.documents.insert(record, source)?;
+        }
+        Ok(())
     }
 
     /// Writes the rest of the file, syncs it, and renames it into place.
@@ -189,6 +225,8 @@ impl Builder {
             stored,
             continued_to,
             documents,
+            mut recipes,
+            removed_files,
             summary,
             changed,
             refusal,
@@ -208,10 +246,13 @@ impl Builder {
 
         let failed = |error: io::Error| Error::write(&path, error);
         let written = text.finish().map_err(failed)?;
-        let assembly = assemble(&path, written, stored, continued_to, documents.into_entries())?;
+        let (entries, descriptions) = documents.into_entries();
+        recipes
+            .forget_emptied(&removed_files, entries.iter().filter_map(|entry| disk_file_of(&entry.record)));
+        let assembly = assemble(&path, written, stored, continued_to, entries)?;
         let documents = assembly.layout.documents().len() as u64;
         let text_bytes = assembly.layout.text_bytes();
-        let (output, header) = seal(assembly, &settings, &path)?;
+        let (output, header) = seal(assembly, &descriptions, &recipes.list, &settings, &path)?;
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.
         let _lock = if held.is_some() { held } else { lock(&path).map_err(failed)? };
         let caveats =

@@ -5,8 +5,9 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use hashbrown::HashTable;
+use lzindex_common::Draining;
 use lzindex_format::limits::{MAX_DOCUMENTS, MAX_NAME_LEN};
-use lzindex_format::{DocumentRecord, Origin};
+use lzindex_format::{DescriptionId, Descriptions, DocumentRecord, Origin};
 use lzindex_names::{Names, path_key};
 
 use crate::identity::{disk_file_of, record_file};
@@ -27,23 +28,27 @@ pub(crate) struct Entry {
     pub(crate) is_read: bool,
     /// Whether an existing index had this document from a file, in this version or another.
     pub(crate) was_on_disk: bool,
-    /// The last update that offered it: see [`Documents::start_update`].
+    /// The last batch that offered it: see [`Documents::start_batch`].
     last_offered: u32,
 }
 
 /// A document's place in the table. It is not used again once the document is removed.
 pub(crate) type Slot = usize;
+/// There may be millions, and [`MAX_DOCUMENTS`] fits.
+type ShortSlot = u32;
 
 #[derive(Default)]
 pub(crate) struct Documents {
     /// `None` where a document was removed.
     entries: Vec<Option<Entry>>,
     /// Hashed by the key of the name, so that other spellings can be found too.
-    by_name: HashTable<Slot>,
+    by_name: HashTable<ShortSlot>,
     /// By the key of the file. A record that has moved on or been removed is still listed.
-    records_by_file: HashMap<Vec<u8>, Vec<Slot>>,
+    records_by_file: HashMap<Vec<u8>, Vec<ShortSlot>>,
     hasher: RandomState,
-    update: u32,
+    pub(crate) descriptions: Descriptions,
+    batch: u32,
+    first_batch_of_update: u32,
 }
 
 pub(crate) fn check_name(name: &[u8]) -> Result<()> {
@@ -71,7 +76,15 @@ impl Documents {
     /// The documents whose names may be spellings of the same path as `name`.
     fn candidates(&self, name: &[u8]) -> impl Iterator<Item = (Slot, &Entry)> {
         let slots = self.by_name.iter_hash(hash_of(&self.hasher, name));
-        slots.filter_map(|&slot| Some((slot, self.entries[slot].as_ref()?)))
+        slots.filter_map(|&slot| self.entry(slot))
+    }
+
+    pub(crate) fn at(&self, slot: Slot) -> Option<&Entry> {
+        self.entries[slot].as_ref()
+    }
+
+    fn entry(&self, slot: ShortSlot) -> Option<(Slot, &Entry)> {
+        Some((slot as Slot, self.at(slot as Slot)?))
     }
 
     pub(crate) fn get(&self, name: &[u8]) -> Option<(Slot, &Entry)> {
@@ -82,7 +95,7 @@ impl Documents {
     pub(crate) fn records_of(&self, file: &[u8]) -> impl Iterator<Item = (Slot, &Entry)> {
         let key = path_key(file);
         let slots = self.records_by_file.get(&key[..]).into_iter().flatten();
-        let entries = slots.filter_map(|&slot| Some((slot, self.entries[slot].as_ref()?)));
+        let entries = slots.filter_map(|&slot| self.entry(slot));
         entries.filter(move |(_, entry)| {
             record_file(&entry.record.origin).is_some_and(|path| path_key(path) == key)
         })
@@ -106,22 +119,33 @@ impl Documents {
 
     /// Begins a call that offers documents: the reading of some paths, or the merging of one index.
     pub(crate) fn start_update(&mut self) {
-        self.update += 1;
+        self.start_batch();
+        self.first_batch_of_update = self.batch;
+    }
+
+    /// Begins the files of an update that are read with the same options.
+    pub(crate) fn start_batch(&mut self) {
+        self.batch += 1;
+    }
+
+    /// Whether this update has read it before, with other options.
+    pub(crate) fn is_from_earlier_batch(&self, entry: &Entry) -> bool {
+        entry.is_read && self.is_offered(entry) && entry.last_offered < self.batch
     }
 
     pub(crate) fn mark_offered(&mut self, slot: Slot) {
         if let Some(entry) = &mut self.entries[slot] {
-            entry.last_offered = self.update;
+            entry.last_offered = self.batch;
         }
     }
 
     pub(crate) fn is_offered(&self, entry: &Entry) -> bool {
-        entry.last_offered == self.update
+        entry.last_offered >= self.first_batch_of_update
     }
 
     /// The records of `file` that this update has not offered: its new version no longer holds them.
-    pub(crate) fn dropped_from(&self, file: &[u8]) -> Vec<Slot> {
-        self.records_of(file).filter(|(_, entry)| !self.is_offered(entry)).map(|(slot, _)| slot).collect()
+    pub(crate) fn dropped_from(&self, file: &[u8]) -> impl Iterator<Item = (Slot, &Entry)> {
+        self.records_of(file).filter(|(_, entry)| !self.is_offered(entry))
     }
 
     pub(crate) fn mark_read(&mut self, slot: Slot) {
@@ -141,18 +165,25 @@ impl Documents {
         old != origin
     }
 
+    /// Says whether that is a change.
+    pub(crate) fn set_description(&mut self, slot: Slot, description: DescriptionId) -> bool {
+        let Some(entry) = &mut self.entries[slot] else { return false };
+        let old = std::mem::replace(&mut entry.record.description, description);
+        self.descriptions.get(old) != self.descriptions.get(description)
+    }
+
     fn list_under_file(&mut self, slot: Slot, origin: &Origin) {
         let Some(key) = record_file(origin).map(path_key) else { return };
         match self.records_by_file.get_mut(&key[..]) {
-            Some(slots) => slots.push(slot),
-            None => drop(self.records_by_file.insert(key.into_owned(), vec![slot])),
+            Some(slots) => slots.push(slot as ShortSlot),
+            None => drop(self.records_by_file.insert(key.into_owned(), vec![slot as ShortSlot])),
         }
     }
 
     pub(crate) fn remove(&mut self, slot: Slot) -> Option<Entry> {
         let entry = self.entries[slot].take()?;
         let hash = hash_of(&self.hasher, &entry.record.name);
-        if let Ok(listed) = self.by_name.find_entry(hash, |&other| other == slot) {
+        if let Ok(listed) = self.by_name.find_entry(hash, |&other| other as Slot == slot) {
             listed.remove();
         }
         Some(entry)
@@ -163,7 +194,7 @@ impl Documents {
         check_name(&record.name)?;
         let old_slot = self.get(&record.name).map(|(slot, _)| slot);
         let old = old_slot.and_then(|slot| self.remove(slot));
-        if self.len() == MAX_DOCUMENTS {
+        if self.len() == MAX_DOCUMENTS || self.next_slot() > ShortSlot::MAX as Slot {
             return Err(Error::TooManyDocuments);
         }
         let was_on_disk = match source {
@@ -177,20 +208,22 @@ impl Documents {
             source,
             is_read: source == Source::New,
             was_on_disk,
-            last_offered: self.update,
+            last_offered: self.batch,
         }));
-        let hash = |&slot: &Slot| {
-            self.entries[slot].as_ref().map_or(0, |entry| hash_of(&self.hasher, &entry.record.name))
+        let hash = |&slot: &ShortSlot| {
+            self.entries[slot as Slot].as_ref().map_or(0, |entry| hash_of(&self.hasher, &entry.record.name))
         };
+        let slot = slot as ShortSlot;
         self.by_name.insert_unique(hash(&slot), slot, hash);
         Ok(old.is_some())
     }
 
     /// The documents, in their order in the finished index.
-    pub(crate) fn into_entries(self) -> Vec<Entry> {
-        let mut entries: Vec<_> = self.entries.into_iter().flatten().collect();
+    pub(crate) fn into_entries(self) -> (Vec<Entry>, Descriptions) {
+        drop((self.by_name, self.records_by_file));
+        let mut entries: Vec<_> = Draining::new(self.entries).flatten().collect();
         entries.sort_unstable_by_key(|entry| (entry.source, entry.record.positions.start));
-        entries
+        (entries, self.descriptions)
     }
 }
 

@@ -61,6 +61,12 @@ pub enum Error {
         /// The path.
         path: PathBuf,
     },
+    /// The index remembers no paths to read again.
+    #[error("{} remembers no paths: it was made from pipes, by a program or by an older version", path.display())]
+    NothingRemembered {
+        /// The index's path.
+        path: PathBuf,
+    },
     /// A selection of documents is malformed, or names none.
     #[error(transparent)]
     Selection(#[from] SelectionError),

@@ -3,7 +3,7 @@
 //! A document is known by its name, and a file by the key of its path. A file that is offered under a
 //! second spelling is first given the spelling that the index knows, so names then compare exactly.
 
-use lzindex_format::{DocumentRecord, Origin};
+use lzindex_format::{DocumentRecord, Origin, RecordFormat};
 use lzindex_names::{is_descriptor, path_key};
 
 /// How an offered document relates to the known one of the same name.
@@ -41,5 +41,11 @@ pub(crate) fn file_of(record: &DocumentRecord) -> Option<&[u8]> {
 
 /// The same, if it was on disk. What has no time came from a pipe or a program.
 pub(crate) fn disk_file_of(record: &DocumentRecord) -> Option<&[u8]> {
-    file_of(record).filter(|path| record.origin.modified.is_some() && !is_descriptor(path))
+    let was_on_disk = record.origin.modified.is_some() && !record.origin.is_piped_member;
+    file_of(record).filter(|path| was_on_disk && !is_descriptor(path))
+}
+
+/// Whether a document is a whole member of an archive.
+pub(crate) fn is_member(origin: &Origin) -> bool {
+    matches!(origin.record_of, Some((RecordFormat::Member, _)))
 }

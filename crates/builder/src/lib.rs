@@ -15,6 +15,7 @@
 //!
 //! [`Builder::add_paths`] takes files and folders. [`BuildOptions::update`] starts from an existing
 //! index, to which documents can be added, [removed](Builder::remove) or [merged](Builder::merge).
+//! [`Builder::refresh`] reads again the paths that an index was made from.
 //! [`RepairOptions`] restores a damaged index from its parity.
 //!
 //! Input is streamed, so memory depends on the segment size and the threads and on the number of
@@ -25,9 +26,11 @@
 
 mod assembly;
 mod builder;
+mod changes;
 mod compact;
 mod copies;
 mod copy_tuning;
+mod destination;
 mod documents;
 mod error;
 mod files;
@@ -36,6 +39,7 @@ mod merge;
 mod options;
 mod progress;
 mod prune;
+mod recipes;
 mod repair;
 mod sealing;
 mod segment;
@@ -47,6 +51,7 @@ mod text;
 mod windows;
 
 pub use builder::Builder;
+pub use changes::{Change, ChangeKind};
 #[doc(hidden)]
 pub use copy_tuning::CopyTuning;
 pub use error::Error;

@@ -26,7 +26,7 @@ impl Builder {
     /// the same name and text, the first is kept. Merged documents come before all added ones.
     pub fn merge(&mut self, path: impl AsRef<Path>, on_conflict: OnConflict) -> Result<()> {
         let path = path.as_ref();
-        let (stored, mut records) = StoredIndex::open(path)?;
+        let (stored, mut records) = StoredIndex::open(path, &mut self.documents.descriptions)?;
         respell(&self.documents, &mut records);
         self.documents.start_update();
         for record in &records {
@@ -37,18 +37,22 @@ impl Builder {
         let files: BTreeSet<_> = records.iter().filter_map(|record| record_file(&record.origin)).collect();
         if on_conflict == OnConflict::Replace {
             for file in files {
-                self.remove_slots(self.documents.dropped_from(file));
+                let dropped: Vec<_> = self.documents.dropped_from(file).map(|(slot, _)| slot).collect();
+                self.remove_slots(dropped);
             }
         } else if let Some(name) = first_conflict(&self.documents, &records, &files) {
             return Err(Error::Conflict { path: path.into(), name: name.into() });
         }
 
+        self.recipes.merge(path, &stored.recipes);
         let source = self.take_in(stored);
         self.changed = true;
         for record in records {
             let known = self.documents.get(&record.name);
             match known.filter(|(_, known)| known.record.has_text(record.text_len(), record.checksum)) {
-                Some((slot, _)) if on_conflict == OnConflict::Replace => self.keep_text(slot, record.origin),
+                Some((slot, _)) if on_conflict == OnConflict::Replace => {
+                    self.keep_text(slot, record.origin, record.description)
+                }
                 Some(_) => self.summary.unchanged += 1,
                 None => self.insert(record, source)?,
             }
@@ -71,7 +75,7 @@ fn first_conflict<'a>(
     }
     // Files that share a path but no record, such as each sample's `reads.fa`, can both be kept.
     let shares_a_record = |file| documents.records_of(file).any(|(_, entry)| documents.is_offered(entry));
-    files.iter().copied().find(|file| shares_a_record(file) && !documents.dropped_from(file).is_empty())
+    files.iter().copied().find(|file| shares_a_record(file) && documents.dropped_from(file).next().is_some())
 }
 
 /// Gives the files of `records` the spellings that `documents` know them by.
@@ -100,7 +104,9 @@ fn respell(documents: &Documents, records: &mut [DocumentRecord]) {
             record.name = new.into();
             continue;
         };
-        if let Some(rest) = record.name.strip_prefix(&old[..]).filter(|rest| rest.starts_with(b":")) {
+        if let Some(rest) =
+            record.name.strip_prefix(&old[..]).filter(|rest| matches!(rest, [b':' | b'/', ..]))
+        {
             record.name = [new, rest].concat();
         }
         let mut origin = Origin::clone(&record.origin);

@@ -6,12 +6,13 @@ use std::sync::atomic::AtomicBool;
 use lzindex_atomic::{is_foreign, lock};
 use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Catalog, Copies, MAGIC, Map, Profile};
+use lzindex_format::{Catalog, Copies, Descriptions, MAGIC, Map, Profile};
 use lzindex_parity::Share;
 
+use crate::destination::Destination;
 use crate::settings::Settings;
 use crate::stored::StoredIndex;
-use crate::{Builder, CopyTuning, Error, Progress, Result, Summary};
+use crate::{Builder, Change, CopyTuning, Error, Note, Progress, Result, Summary, changes};
 
 /// How to build an index. A profile, segment size, choice of copies or parity that is not set is that of the
 /// index being updated, compacted or first merged. A new index has the default profile, 128 MiB,
@@ -119,15 +120,18 @@ impl BuildOptions {
         let path = path.as_ref();
         let settings = self.settings()?;
         let lock = lock_existing(path)?;
-        let (stored, records) = StoredIndex::open(path)?;
-        let changes_parity = settings.parity.is_some_and(|parity| parity != stored.parity());
         let mut builder = Builder::new(path, Some(lock), settings)?;
-        let source = builder.continue_from(stored, &records);
-        for record in records {
-            builder.documents.insert(record, source)?;
-        }
-        builder.changed = changes_parity;
+        builder.continue_from_own_path()?;
         Ok(builder)
+    }
+
+    /// What [`Builder::refresh_and_prune`] would do to the index at `path`. This reads every file, but
+    /// writes nothing and waits for no lock.
+    pub fn pending_changes(&self, path: impl AsRef<Path>, mut note: impl FnMut(Note)) -> Result<Vec<Change>> {
+        let settings = Settings { overwrite: true, ..self.settings()? };
+        let mut builder = Builder::with_text(path.as_ref(), None, settings, Destination::Discarded);
+        builder.continue_from_own_path()?;
+        changes::rehearse(builder, &mut note)
     }
 
     /// Rebuilds the index at `path` from its own text, which purges removed text and joins small segments.
@@ -135,9 +139,12 @@ impl BuildOptions {
         let path = path.as_ref();
         let mut settings = self.settings()?;
         let lock = lock_existing(path)?;
-        let (stored, records) = StoredIndex::open(path)?;
+        let mut descriptions = Descriptions::default();
+        let (stored, records) = StoredIndex::open(path, &mut descriptions)?;
         settings.inherit(stored.manifest.options);
         let mut builder = Builder::new(path, Some(lock), settings)?;
+        builder.documents.descriptions = descriptions;
+        builder.recipes.list = stored.recipes;
         builder.add_own_text(records)?;
         builder.finish()
     }

@@ -1,6 +1,6 @@
 //! Removing the documents whose files are gone.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs::Metadata;
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
@@ -11,15 +11,15 @@ use lzindex_names::{as_path, at_and_above, folder_key, folders_of, path_key};
 use crate::identity::disk_file_of;
 use crate::{Builder, Error, Result};
 
-/// What is at the path of a known file.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// What is at the path of a known file, from the least reason to keep it to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Presence {
-    File,
+    Nothing,
     /// A folder, a link or a special file. The disk is there, but the file is not.
     SomethingElse,
-    Nothing,
     /// Only certain absence counts: a file that cannot be examined may well be there.
     Unknown,
+    File,
 }
 
 impl Presence {
@@ -39,11 +39,53 @@ impl Presence {
     }
 }
 
+/// Where to look for files that are gone.
+#[derive(Default)]
+pub(crate) struct Pruning {
+    /// By the key of the path.
+    pub(crate) roots: BTreeMap<Vec<u8>, Root>,
+    /// Whether a root that was one file may be gone, as long as some other file is found.
+    pub(crate) allows_single_files: bool,
+}
+
 /// One of the paths to prune under.
-struct Root {
+pub(crate) struct Root {
     path: PathBuf,
-    has_found_file: bool,
-    has_gone_file: bool,
+    /// The working folders that it was given in.
+    folders: BTreeSet<PathBuf>,
+}
+
+impl Pruning {
+    pub(crate) fn under(paths: &[PathBuf]) -> Self {
+        let mut pruning = Pruning::default();
+        pruning.add(Path::new(""), paths);
+        pruning
+    }
+
+    pub(crate) fn add(&mut self, folder: &Path, paths: &[PathBuf]) {
+        for path in paths.iter().filter(|path| !path.as_os_str().is_empty()) {
+            let root = self.roots.entry(folder_key(path.as_os_str().as_bytes()));
+            root.or_insert_with(|| Root { path: path.clone(), folders: BTreeSet::new() })
+                .folders
+                .insert(folder.into());
+        }
+    }
+
+    /// The keys of the roots at or above the file with this `key`.
+    fn roots_of<'p>(&'p self, key: &[u8]) -> Vec<&'p [u8]> {
+        at_and_above(key).filter_map(|path| Some(&self.roots.get_key_value(path)?.0[..])).collect()
+    }
+
+    /// A file is gone only if no root leads to it.
+    fn presence(&self, key: &[u8], roots: &[&[u8]]) -> Presence {
+        let mut best = Presence::Nothing;
+        for &root in roots {
+            for folder in &self.roots[root].folders {
+                best = best.max(examine(folder, key, root));
+            }
+        }
+        best
+    }
 }
 
 impl Builder {
@@ -53,49 +95,48 @@ impl Builder {
     /// removed and [`Builder::finish`] fails, unless [`overwrite`](crate::BuildOptions::overwrite) is set.
     pub fn prune(&mut self, paths: impl IntoIterator<Item: AsRef<Path>>) {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        if let Err(refusal) = self.try_prune(&paths) {
+        if let Err(refusal) = self.try_prune(&Pruning::under(&paths)) {
             self.refusal = Some(refusal);
         }
     }
 
-    pub(crate) fn try_prune(&mut self, paths: &[PathBuf]) -> Result<()> {
-        let mut roots = BTreeMap::new();
-        for path in paths.iter().filter(|path| !path.as_os_str().is_empty()) {
-            let root = Root { path: path.clone(), has_found_file: false, has_gone_file: false };
-            roots.insert(folder_key(path.as_os_str().as_bytes()), root);
-        }
+    pub(crate) fn try_prune(&mut self, pruning: &Pruning) -> Result<()> {
+        let mut roots_with_found = BTreeSet::new();
         for key in &self.reread_record_files {
-            for path in at_and_above(key) {
-                if let Some(root) = roots.get_mut(path) {
-                    root.has_found_file = true;
-                }
-            }
+            roots_with_found.extend(pruning.roots_of(key));
         }
+        let mut roots_with_gone = BTreeSet::new();
+        let mut gone_single_files = BTreeSet::new();
         let mut examined = HashMap::new();
         let mut gone = Vec::new();
         for (slot, entry) in self.documents.entries().filter(|(_, entry)| entry.was_on_disk) {
             let Some(file) = disk_file_of(&entry.record) else { continue };
             let key = path_key(file);
-            let own_roots: Vec<&[u8]> = at_and_above(&key).filter(|path| roots.contains_key(*path)).collect();
-            let Some(innermost) = own_roots.first() else { continue };
+            let roots = pruning.roots_of(&key);
+            if roots.is_empty() {
+                continue;
+            }
             let presence = if entry.is_read {
                 Presence::File
             } else {
-                *examined.entry(file).or_insert_with(|| examine(&key, innermost))
+                *examined.entry(file).or_insert_with(|| pruning.presence(&key, &roots))
             };
-            for root in own_roots {
-                if let Some(root) = roots.get_mut(root) {
-                    root.has_found_file |= matches!(presence, Presence::File | Presence::SomethingElse);
-                    root.has_gone_file |= presence.is_gone();
-                }
+            if matches!(presence, Presence::File | Presence::SomethingElse) {
+                roots_with_found.extend(&roots);
             }
             if presence.is_gone() {
                 gone.push(slot);
+                roots_with_gone.extend(&roots);
+                gone_single_files.extend(roots.iter().filter(|&&root| root == &key[..]));
             }
         }
-        let emptied = roots.into_values().find(|root| root.has_gone_file && !root.has_found_file);
-        if let Some(root) = emptied.filter(|_| !self.settings.overwrite) {
-            return Err(Error::WouldPruneAll { path: root.path });
+        if pruning.allows_single_files && !roots_with_found.is_empty() {
+            roots_with_found.append(&mut gone_single_files);
+        }
+        if let Some(&emptied) = roots_with_gone.difference(&roots_with_found).next()
+            && !self.settings.overwrite
+        {
+            return Err(Error::WouldPruneAll { path: pruning.roots[emptied].path.clone() });
         }
         self.remove_slots(gone);
         Ok(())
@@ -103,12 +144,13 @@ impl Builder {
 }
 
 /// Looks at `file` as a walk from `root` would, which follows a link only if that is the root itself.
-fn examine(file: &[u8], root: &[u8]) -> Presence {
+fn examine(working_folder: &Path, file: &[u8], root: &[u8]) -> Presence {
+    let on_disk = |name| working_folder.join(as_path(name));
     if file == root {
-        return Presence::of(as_path(file).metadata());
+        return Presence::of(on_disk(file).metadata());
     }
-    if folders_of(file).take_while(|folder| *folder != root).any(|folder| as_path(folder).is_symlink()) {
+    if folders_of(file).take_while(|folder| *folder != root).any(|folder| on_disk(folder).is_symlink()) {
         return Presence::SomethingElse;
     }
-    Presence::of(as_path(file).symlink_metadata())
+    Presence::of(on_disk(file).symlink_metadata())
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use lzindex_atomic::Output;
-use lzindex_format::{HEADER_LEN, Header, VERSION};
+use lzindex_format::{Descriptions, HEADER_LEN, Header, Recipe, VERSION, write_recipes};
 use lzindex_parity::{Encoder, Geometry};
 
 use crate::assembly::Assembly;
@@ -12,11 +12,19 @@ use crate::settings::Settings;
 use crate::{Error, Result};
 
 /// Writes all of the file for `path` but its header, which is returned.
-pub(crate) fn seal(assembly: Assembly, settings: &Settings, path: &Path) -> Result<(Output, Header)> {
+pub(crate) fn seal(
+    assembly: Assembly,
+    descriptions: &Descriptions,
+    recipes: &[Recipe],
+    settings: &Settings,
+    path: &Path,
+) -> Result<(Output, Header)> {
     let Assembly { output, layout, to_copy, catalog_offset } = assembly;
     let failed = |error| Error::write(path, error);
     let options = settings.stored_options();
-    let catalog = layout.catalog(options);
+    let mut catalog = layout.catalog(options, descriptions);
+    drop(layout);
+    write_recipes(&mut catalog, recipes);
     let content_len = catalog_offset + catalog.stored_len();
     let geometry = Geometry::plan(content_len, options.parity);
     let header = Header {

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lzindex_format::{
-    Block, Catalog, CopyList, DocumentRecord, FormatError, Header, Manifest, Map, SegmentEntry,
+    Block, Catalog, CopyList, Descriptions, DocumentRecord, FormatError, Header, Manifest, Map, Recipe,
+    SegmentEntry, read_recipes,
 };
 use lzindex_parity::Share;
 use lzindex_succinct::ensure;
@@ -20,6 +21,7 @@ pub(crate) struct StoredIndex {
     pub(crate) manifest: Manifest,
     pub(crate) segments: Vec<SegmentEntry>,
     pub(crate) copies: CopyList,
+    pub(crate) recipes: Vec<Recipe>,
 }
 
 /// The bytes of a stored index's segments.
@@ -29,7 +31,8 @@ pub(crate) struct Blocks {
 }
 
 impl StoredIndex {
-    pub(crate) fn open(path: &Path) -> Result<(Self, Vec<DocumentRecord>)> {
+    /// The descriptions of its documents are added to `descriptions`.
+    pub(crate) fn open(path: &Path, descriptions: &mut Descriptions) -> Result<(Self, Vec<DocumentRecord>)> {
         let damaged = |error: FormatError| Error::index(path, error);
         let map = map_file(path)?;
         let header = Header::decode(&map).map_err(damaged)?;
@@ -37,9 +40,13 @@ impl StoredIndex {
         // Whatever is copied gets new checksums, which would hide its damage.
         check_sections(&catalog.block).map_err(damaged)?;
         let copies = catalog.copy_list().map_err(|error| Error::index(path, error))?;
-        let records = catalog.documents.records().map_err(|error| Error::index(path, error))?;
+        let records = catalog.documents.records(descriptions).map_err(|error| Error::index(path, error))?;
+        let recipes = read_recipes(&catalog.block).map_err(|error| Error::index(path, error))?;
         let Catalog { manifest, segments, .. } = catalog;
-        Ok((StoredIndex { path: path.into(), map: Some(map), header, manifest, segments, copies }, records))
+        Ok((
+            StoredIndex { path: path.into(), map: Some(map), header, manifest, segments, copies, recipes },
+            records,
+        ))
     }
 
     pub(crate) fn file_len(&self) -> u64 {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lzindex_succinct::{Damaged, IntVec, Ints, Result, Strings, ensure};
 
 use crate::limits::{MAX_DOCUMENTS, MAX_NAME_LEN};
-use crate::{Block, BlockWriter, Origin, Structure};
+use crate::{Block, BlockWriter, DescriptionId, Descriptions, Origin, Structure};
 
 /// Everything that is stored about one document.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +21,8 @@ pub struct DocumentRecord {
     pub first_nul: Option<u64>,
     /// What it was read from. Records of one file share it.
     pub origin: Arc<Origin>,
+    /// The rest of a record's header.
+    pub description: DescriptionId,
 }
 
 impl DocumentRecord {
@@ -46,11 +48,12 @@ pub struct DocumentTable<'a> {
     by_name: Ints<'a>,
     names: Strings<'a>,
     origins: Strings<'a>,
+    descriptions: Option<Strings<'a, true>>,
     text_end: u64,
 }
 
 impl<'a> DocumentTable<'a> {
-    pub(crate) fn build(block: &mut BlockWriter, documents: &[DocumentRecord]) {
+    pub(crate) fn build(block: &mut BlockWriter, documents: &[DocumentRecord], descriptions: &Descriptions) {
         let mut by_name: Vec<u32> = (0..documents.len() as u32).collect();
         by_name.sort_by_key(|&number| &documents[number as usize].name);
         let mut origins = Vec::new();
@@ -71,6 +74,9 @@ impl<'a> DocumentTable<'a> {
         block.push(Structure::Documents, columns);
         block.push(Structure::Names, Strings::build(documents.iter().map(|document| &document.name[..])));
         block.push(Structure::Origins, Strings::build(origins.iter().map(Vec::as_slice)));
+        if let Some(parts) = descriptions.build(documents.iter().map(|document| document.description)) {
+            block.push(Structure::Descriptions, parts);
+        }
     }
 
     pub(crate) fn new(block: &Block<'a>, text_end: u64) -> Result<Self> {
@@ -81,7 +87,22 @@ impl<'a> DocumentTable<'a> {
         ensure(aligned && starts.len() <= MAX_DOCUMENTS, "the document table has the wrong shape")?;
         let names = Strings::new(block.parts(Structure::Names)?)?;
         let origins = Strings::new(block.parts(Structure::Origins)?)?;
-        Ok(Self { starts, lengths, checksums, first_nuls, origin_numbers, by_name, names, origins, text_end })
+        let mut descriptions = None;
+        if block.has(Structure::Descriptions) {
+            descriptions = Some(Strings::new(block.parts(Structure::Descriptions)?)?);
+        }
+        Ok(Self {
+            descriptions,
+            starts,
+            lengths,
+            checksums,
+            first_nuls,
+            origin_numbers,
+            by_name,
+            names,
+            origins,
+            text_end,
+        })
     }
 
     /// The number of documents.
@@ -114,6 +135,11 @@ impl<'a> DocumentTable<'a> {
         let name = self.names.get(document)?;
         ensure((1..=MAX_NAME_LEN).contains(&name.len()), "a name is empty or too long")?;
         Ok(name)
+    }
+
+    /// The rest of a record's header, which may be empty.
+    pub fn description(&self, document: usize) -> Result<Vec<u8>> {
+        self.descriptions.map_or(Ok(Vec::new()), |descriptions| descriptions.get(document))
     }
 
     /// The checksum of a document's bytes.
@@ -157,7 +183,7 @@ impl<'a> DocumentTable<'a> {
     }
 
     /// Decodes the whole table, and checks that the documents follow one another.
-    pub fn records(&self) -> Result<Vec<DocumentRecord>> {
+    pub fn records(&self, descriptions: &mut Descriptions) -> Result<Vec<DocumentRecord>> {
         let mut records: Vec<DocumentRecord> = Vec::with_capacity(self.len());
         for document in 0..self.len() {
             let positions = self.positions(document)?;
@@ -179,6 +205,7 @@ impl<'a> DocumentTable<'a> {
                 checksum: self.checksum(document)?,
                 first_nul: self.first_nul(document)?,
                 origin,
+                description: descriptions.add(&self.description(document)?),
             });
         }
         Ok(records)

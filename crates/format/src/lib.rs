@@ -9,6 +9,7 @@ mod block;
 mod catalog;
 mod checkup;
 mod copies;
+mod descriptions;
 mod documents;
 mod error;
 mod guard;
@@ -19,6 +20,7 @@ mod manifest;
 mod map;
 mod origin;
 mod plain;
+mod recipes;
 mod sectors;
 mod segment_entry;
 mod stored_position;
@@ -33,6 +35,7 @@ pub use copies::{
     CopyEntry, CopyList, CopyTable, Covering, Source, StoredNewline, StoredPlace, StoredStart, TOO_DEEP,
     WeightedStretch, Weights,
 };
+pub use descriptions::{DescriptionId, Descriptions};
 pub use documents::{DocumentRecord, DocumentTable};
 pub use error::FormatError;
 pub use guard::guard;
@@ -42,6 +45,7 @@ pub use manifest::{Copies, Manifest, Profile, StoredOptions};
 pub use map::{Map, map};
 pub use origin::{Compression, Origin, RecordFormat, Transcoding};
 pub use plain::{MISPLACED_STRETCH, PlainStretch, PlainStretches};
+pub use recipes::{Recipe, read_recipes, write_recipes};
 pub use sectors::Sectors;
 pub use segment_entry::SegmentEntry;
 pub use stored_position::StoredPosition;

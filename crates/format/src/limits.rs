@@ -20,3 +20,5 @@ pub const MAX_COPY_ENTRIES: usize = u32::MAX as usize;
 pub const MAX_COPY_DEPTH: u8 = 64;
 /// The most bytes that are stored at each end of a copy.
 pub const MAX_MARGIN: u64 = 255;
+/// The longest description of a record.
+pub const MAX_DESCRIPTION_LEN: usize = 1 << 20;

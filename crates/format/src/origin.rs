@@ -20,6 +20,8 @@ pub struct Origin {
     pub transcoding: Option<Transcoding>,
     /// For one record of a file: the file's format and its path.
     pub record_of: Option<(RecordFormat, Vec<u8>)>,
+    /// Whether it is a member of an archive that came through a pipe. It then has a time, but no file.
+    pub is_piped_member: bool,
 }
 
 /// A compression format that inputs are decoded from.
@@ -34,6 +36,12 @@ pub enum Compression {
     Xz = 3,
     /// bzip2
     Bzip2 = 4,
+    /// LZ4
+    Lz4 = 5,
+    /// Brotli
+    Brotli = 6,
+    /// LZMA, the forerunner of xz
+    Lzma = 7,
 }
 
 /// A file format that holds many documents.
@@ -44,6 +52,10 @@ pub enum RecordFormat {
     Fasta = 1,
     /// A document for one field of each line.
     Jsonl = 2,
+    /// A document for each read.
+    Fastq = 3,
+    /// A document for each member of a tar or zip file.
+    Member = 4,
 }
 
 /// How to turn a document's UTF-8 text back into the bytes that it was read from.
@@ -63,6 +75,14 @@ const HAS_MODE: u8 = 1;
 const HAS_TIME: u8 = 2;
 const TRANSCODED: u8 = 4;
 const BYTE_ORDER_MARK: u8 = 8;
+const PIPED_MEMBER: u8 = 16;
+
+const COMPRESSIONS: [Compression; 7] = {
+    use Compression::*;
+    [Gzip, Zstd, Xz, Bzip2, Lz4, Brotli, Lzma]
+};
+const RECORD_FORMATS: [RecordFormat; 4] =
+    [RecordFormat::Fasta, RecordFormat::Jsonl, RecordFormat::Fastq, RecordFormat::Member];
 
 impl Origin {
     /// Fields that neighbouring files tend to share come first, for the front coding.
@@ -70,6 +90,7 @@ impl Origin {
         let flag = |set: bool, bit: u8| u8::from(set) * bit;
         let flags = flag(self.mode.is_some(), HAS_MODE)
             | flag(self.modified.is_some(), HAS_TIME)
+            | flag(self.is_piped_member, PIPED_MEMBER)
             | flag(self.transcoding.is_some(), TRANSCODED)
             | flag(self.transcoding.as_ref().is_some_and(|t| t.byte_order_mark), BYTE_ORDER_MARK);
         let record_format = self.record_of.as_ref().map_or(0, |(format, _)| *format as u8);
@@ -104,9 +125,9 @@ impl Origin {
         let flags = fields.u8()?;
         let compression = fields.u8()?;
         let record_format = fields.u8()?;
-        let compressions = [Compression::Gzip, Compression::Zstd, Compression::Xz, Compression::Bzip2];
         let mut origin = Origin {
-            compression: compressions.into_iter().find(|&c| c as u8 == compression),
+            compression: COMPRESSIONS.into_iter().find(|&c| c as u8 == compression),
+            is_piped_member: flags & PIPED_MEMBER != 0,
             ..Origin::default()
         };
         if flags & HAS_MODE != 0 {
@@ -129,9 +150,7 @@ impl Origin {
             let byte_order_mark = flags & BYTE_ORDER_MARK != 0;
             origin.transcoding = Some(Transcoding { encoding, byte_order_mark, original_len: fields.u64()? });
         }
-        if let Some(format) =
-            [RecordFormat::Fasta, RecordFormat::Jsonl].into_iter().find(|&f| f as u8 == record_format)
-        {
+        if let Some(format) = RECORD_FORMATS.into_iter().find(|&f| f as u8 == record_format) {
             let len = fields.u16()?;
             origin.record_of = Some((format, fields.bytes(len.into())?.to_vec()));
         }
@@ -155,6 +174,7 @@ mod tests {
                 original_len: 12,
             }),
             record_of: Some((RecordFormat::Jsonl, b"a/b.jsonl".to_vec())),
+            is_piped_member: true,
         };
         for origin in [Origin::default(), full] {
             let bytes = origin.encode();

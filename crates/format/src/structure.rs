@@ -24,6 +24,10 @@ pub enum Structure {
     CopySources = 7,
     /// How many positions in copies each stored position stands for.
     CopyWeights = 8,
+    /// The rest of each record's header.
+    Descriptions = 9,
+    /// The paths and flags that documents were added by.
+    Recipes = 10,
     /// The bytes that occur in a segment.
     Alphabet = 16,
     /// The trie of the phrases.
@@ -74,6 +78,8 @@ const KNOWN: &[Known] = &[
     known(Structure::Copies, "copies", 25),
     known(Structure::CopySources, "copy-sources", 11),
     known(Structure::CopyWeights, "copy-weights", 7),
+    known(Structure::Descriptions, "descriptions", 2),
+    known(Structure::Recipes, "recipes", 3),
     known(Structure::Alphabet, "alphabet", 1),
     known(Structure::LzTrie, "lztrie", 7),
     known(Structure::Node, "node", 1),

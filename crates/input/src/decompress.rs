@@ -1,4 +1,4 @@
-//! One reader over the four decompressors, with errors that say what to do.
+//! One reader over all the decompressors, with errors that say what to do.
 
 use std::io::{self, BufReader, Read};
 
@@ -8,6 +8,7 @@ use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode;
 
 use crate::error::copy_of;
 use crate::limits::{BUFFER_LEN, MAX_WINDOW};
+use crate::lz4::Lz4;
 use crate::members::Members;
 
 /// liblzma's limit counts its own state as well as the window.
@@ -22,6 +23,9 @@ pub(crate) fn format_name(compression: Compression) -> &'static str {
         Compression::Zstd => "zstd",
         Compression::Xz => "xz",
         Compression::Bzip2 => "bzip2",
+        Compression::Lz4 => "lz4",
+        Compression::Brotli => "brotli",
+        Compression::Lzma => "lzma",
         _ => "compressed",
     }
 }
@@ -55,6 +59,14 @@ impl<'a> Decompressor<'a> {
                 let stream =
                     xz::Stream::new_stream_decoder(MAX_WINDOW + XZ_STATE_ALLOWANCE, xz::CONCATENATED)?;
                 Decoder::Other(Box::new(liblzma::bufread::XzDecoder::new_stream(input, stream)))
+            }
+            Compression::Lzma => Decoder::Members(Members::lzma(
+                input,
+                xz::Stream::new_lzma_decoder(MAX_WINDOW + XZ_STATE_ALLOWANCE)?,
+            )),
+            Compression::Lz4 => Decoder::Other(Box::new(Lz4::new(input))),
+            Compression::Brotli => {
+                Decoder::Other(Box::new(Brotli(brotli_decompressor::Decompressor::new(input, BUFFER_LEN))))
             }
             _ => return Err(io::ErrorKind::Unsupported.into()),
         };
@@ -100,6 +112,19 @@ impl Read for Decompressor<'_> {
             self.failure = Some(copy_of(&error));
             error
         })
+    }
+}
+
+/// The decoder reports bytes after the end only if it has read them already.
+struct Brotli<R: Read>(brotli_decompressor::Decompressor<R>);
+
+impl<R: Read> Read for Brotli<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.0.read(buffer)?;
+        if len == 0 && self.0.read(buffer)? + self.0.get_mut().read(&mut [0])? > 0 {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, "more data follows its end"));
+        }
+        Ok(len)
     }
 }
 

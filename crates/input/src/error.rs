@@ -23,6 +23,12 @@ pub enum InputError {
         /// The label.
         label: String,
     },
+    /// An index remembers a flag that this release does not have.
+    #[error("the index remembers the unknown flag '{}'; upgrade lzindex", escaped(flag))]
+    UnknownFlag {
+        /// The flag.
+        flag: String,
+    },
     /// The name for a pipe is unfit, or there is not exactly one pipe to give it to.
     #[error("cannot name the pipe: {reason}")]
     PipeName {
@@ -37,7 +43,7 @@ pub enum InputError {
         /// The cause.
         source: io::Error,
     },
-    /// The temporary copy of a large file that is being transcoded could not be written.
+    /// The temporary copy of a large file that is being transcoded or unpacked could not be written.
     #[error("cannot copy {} to a temporary file (TMPDIR sets the folder): {source}", escaped(path))]
     TemporaryFile {
         /// The input file.
@@ -45,7 +51,7 @@ pub enum InputError {
         /// The cause.
         source: io::Error,
     },
-    /// A FASTA or JSONL record is malformed.
+    /// A FASTA, FASTQ or JSON record is malformed.
     #[error("{}:{line}: {}", escaped(path), escaped(reason))]
     Record {
         /// The file.

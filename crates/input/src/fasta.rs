@@ -1,8 +1,8 @@
-//! A document for each FASTA record. Only the id is ever held in memory.
+//! A document for each FASTA record. Only the header is ever held in memory.
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use lzindex_format::limits::MAX_NAME_LEN;
+use lzindex_format::limits::{MAX_DESCRIPTION_LEN, MAX_NAME_LEN};
 
 use crate::document::RecordSink;
 use crate::error::copy_of;
@@ -11,15 +11,14 @@ use crate::{InputError, Note};
 
 /// Looking only so far for a line break keeps a long line with many blanks linear.
 const SCAN_LEN: usize = 256;
+/// No more of a header can be stored.
+const MAX_HEADER_LEN: usize = MAX_NAME_LEN + 1 + MAX_DESCRIPTION_LEN;
 
 pub(crate) fn read_records<E: From<InputError>>(
     input: &mut dyn Read,
-    qualify_names: bool,
     sink: &mut RecordSink<E>,
 ) -> Result<(), E> {
     let path = sink.path;
-    let prefix =
-        if qualify_names { [path.as_os_str().as_encoded_bytes(), b":"].concat() } else { Vec::new() };
     let mut fasta = Fasta {
         input: BufReader::with_capacity(BUFFER_LEN, input),
         line: 1,
@@ -33,22 +32,19 @@ pub(crate) fn read_records<E: From<InputError>>(
         let reason = "expected a FASTA header, which starts with '>'";
         return Err(InputError::record(path, fasta.line, reason).into());
     }
+    let mut header = Vec::new();
     loop {
-        let mut name = prefix.clone();
-        if !fasta.next_header(&mut name).map_err(|source| failed(fasta.line, source))? {
+        if !fasta.next_header(&mut header).map_err(|source| failed(fasta.line, source))? {
             return Ok(());
         }
         let line = fasta.line;
-        if name.len() == prefix.len() {
-            sink.reject(line, "the FASTA header has no id")?;
-            continue;
+        let named = sink.split_header(&header, "FASTA header");
+        if let Err(reason) = &named {
+            sink.reject(line, reason)?;
         }
-        if name.len() > MAX_NAME_LEN {
-            sink.reject(line, format!("the FASTA id makes a name of more than {MAX_NAME_LEN} bytes"))?;
-            fasta.skip_to_line_break().map_err(|source| failed(line, source))?;
-            continue;
-        }
-        let visited = sink.accept(name, line, &mut fasta);
+        fasta.skip_to_line_break().map_err(|source| failed(line, source))?;
+        let Ok((name, description)) = named else { continue };
+        let visited = sink.accept(name, line, description, &mut fasta);
         // This comes first: the visitor knows the record's id, but not which file is at fault.
         if let Some(source) = fasta.failure {
             return Err(failed(fasta.line, source).into());
@@ -73,9 +69,9 @@ struct Fasta<'a> {
 }
 
 impl Fasta<'_> {
-    /// Skips what is left of a sequence, then reads a header and appends its id to `name`. Stops early
-    /// once that is too long. False at the end of the file.
-    fn next_header(&mut self, name: &mut Vec<u8>) -> io::Result<bool> {
+    /// Skips what is left of a sequence, then reads a `header`. Stops early once that is too long. False at
+    /// the end of the file.
+    fn next_header(&mut self, header: &mut Vec<u8>) -> io::Result<bool> {
         while self.seek_sequence()? {
             self.skip_to_line_break()?;
         }
@@ -86,17 +82,16 @@ impl Fasta<'_> {
         while self.peek()?.is_some_and(is_blank) {
             self.advance(1);
         }
-        while let Some(byte) = self.peek()?
-            && !byte.is_ascii_whitespace()
-        {
-            name.push(byte);
-            self.advance(1);
-            if name.len() > MAX_NAME_LEN {
+        header.clear();
+        loop {
+            let available = self.input.fill_buf()?;
+            let len = len_before_line_break(available).min(MAX_HEADER_LEN - header.len());
+            if len == 0 {
                 return Ok(true);
             }
+            header.extend_from_slice(&available[..len]);
+            self.advance(len);
         }
-        self.skip_to_line_break()?;
-        Ok(true)
     }
 
     /// Skips line breaks, blanks and comments. True at a byte of sequence, false at a header or the end.

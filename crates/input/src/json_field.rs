@@ -1,5 +1,6 @@
-//! The string in one field of a JSON object, as strict writers and Python's `json` write it.
+//! The strings in some fields of a JSON object, as strict writers and Python's `json` write it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
@@ -10,41 +11,61 @@ const NON_FINITE: [&[u8]; 2] = [b"Infinity", b"NaN"];
 /// It has three bytes in UTF-8, as a lone surrogate has in the parser's output.
 const REPLACEMENT: &[u8] = "\u{fffd}".as_bytes();
 
-pub(crate) struct Field {
+pub(crate) struct Record {
     pub(crate) text: Vec<u8>,
+    pub(crate) id: Option<Vec<u8>>,
     pub(crate) had_lone_surrogate: bool,
 }
 
-/// The field's text, or why there is none.
-pub(crate) fn string_field(json: &mut [u8], field: &str) -> Result<Field, String> {
+/// The record's text and id, or why it has none.
+pub(crate) fn read_record(json: &mut [u8], field: &str, id_field: Option<&str>) -> Result<Record, String> {
+    let mut outcome = parse(json, field, id_field);
+    if outcome.is_err() && str::from_utf8(json).is_err() {
+        return Err("the line is not UTF-8; --encoding names another encoding".into());
+    } else if outcome.is_err() && zero_non_finite_numbers(json) {
+        outcome = parse(json, field, id_field);
+    }
+    outcome
+}
+
+fn parse(json: &[u8], field: &str, id_field: Option<&str>) -> Result<Record, String> {
     // serde_json's own message would quote the whole of a bare string.
     if !json.trim_ascii_start().starts_with(b"{") {
         return Err("expected a JSON object".into());
     }
-    let first_try = parse(json, field);
-    if first_try.is_ok() {
-        return first_try;
+    let value_of = |field| find(json, field)?.ok_or_else(|| format!("the record has no field \"{field}\""));
+    let mut text = string_in(value_of(field)?, field)?;
+    let mut had_lone_surrogate = replace_lone_surrogates(&mut text);
+    let mut id = None;
+    if let Some(id_field) = id_field {
+        let value = value_of(id_field)?;
+        let is_number = value.starts_with(|first: char| first == '-' || first.is_ascii_digit());
+        let id = id.insert(if is_number { value.into() } else { string_in(value, id_field)? });
+        had_lone_surrogate |= replace_lone_surrogates(id);
     }
-    let has_changed = zero_non_finite_numbers(json);
-    if has_changed { parse(json, field) } else { first_try }
+    Ok(Record { text, id, had_lone_surrogate })
 }
 
-fn parse(json: &[u8], field: &str) -> Result<Field, String> {
-    let invalid = |error: serde_json::Error| {
-        format!("invalid JSON at column {}: {}", error.column(), without_position(&error))
-    };
-    let mut parser = serde_json::Deserializer::from_slice(json);
-    let value = parser.deserialize_map(FindField(field)).map_err(invalid)?;
+/// The value at the dotted `path` of an `object`. Of the keys that could start the path, the longest comes first.
+fn find<'j>(object: &'j [u8], path: &str) -> Result<Option<&'j str>, String> {
+    let mut parser = serde_json::Deserializer::from_slice(object);
+    let starts = parser.deserialize_map(FindStarts(path)).map_err(invalid)?;
     parser.end().map_err(invalid)?;
-    let Some(value) = value.map(RawValue::get) else {
-        return Err(format!("the record has no field \"{field}\""));
-    };
-    let found = match value.as_bytes().first() {
-        Some(b'"') => {
-            let Unescaped(mut text) = serde_json::from_str(value).map_err(invalid)?;
-            let had_lone_surrogate = replace_lone_surrogates(&mut text);
-            return Ok(Field { text, had_lone_surrogate });
+    for (key_len, value) in starts.into_iter().rev() {
+        if key_len == path.len() {
+            return Ok(Some(value.get()));
+        } else if value.get().starts_with('{')
+            && let Some(found) = find(value.get().as_bytes(), &path[key_len + ".".len()..])?
+        {
+            return Ok(Some(found));
         }
+    }
+    Ok(None)
+}
+
+fn string_in(value: &str, field: &str) -> Result<Vec<u8>, String> {
+    let found = match value.as_bytes().first() {
+        Some(b'"') => return serde_json::from_str(value).map(|Unescaped(text)| text).map_err(invalid),
         Some(b'{') => "an object",
         Some(b'[') => "an array",
         Some(b't' | b'f') => "a boolean",
@@ -52,6 +73,11 @@ fn parse(json: &[u8], field: &str) -> Result<Field, String> {
         _ => "a number",
     };
     Err(format!("expected a string in field \"{field}\", found {found}"))
+}
+
+fn invalid(error: serde_json::Error) -> String {
+    let line = if error.line() > 1 { format!("its line {}, ", error.line()) } else { String::new() };
+    format!("invalid JSON at {line}column {}: {}", error.column(), without_position(&error))
 }
 
 /// Overwrites each of [`NON_FINITE`] outside of strings with a zero and blanks, so that columns stay.
@@ -90,33 +116,34 @@ fn replace_lone_surrogates(text: &mut [u8]) -> bool {
     found
 }
 
-/// The parser sees one line at a time, so its "line 1" would mislead.
+/// The parser sees one record at a time, so its "line 1" would mislead.
 fn without_position(error: &serde_json::Error) -> String {
     let mut message = error.to_string();
     message.truncate(message.rfind(" at line ").unwrap_or(message.len()));
     message
 }
 
-/// Finds the last value of a key, and passes over the others without building them.
-struct FindField<'a>(&'a str);
+/// Finds the last value of each key that is a path or starts it, and passes over the others without building them.
+struct FindStarts<'a>(&'a str);
 
-impl<'de> Visitor<'de> for FindField<'_> {
-    type Value = Option<&'de RawValue>;
+impl<'de> Visitor<'de> for FindStarts<'_> {
+    /// By the length of the key.
+    type Value = BTreeMap<usize, &'de RawValue>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("an object")
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Self::Value, A::Error> {
-        let mut value = None;
+        let mut values = BTreeMap::new();
         while let Some(Unescaped(key)) = object.next_key()? {
-            if key == self.0.as_bytes() {
-                value = Some(object.next_value()?);
+            if let Some([] | [b'.', ..]) = self.0.as_bytes().strip_prefix(&key[..]) {
+                values.insert(key.len(), object.next_value()?);
             } else {
                 object.next_value::<IgnoredAny>()?;
             }
         }
-        Ok(value)
+        Ok(values)
     }
 }
 

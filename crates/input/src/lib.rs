@@ -1,7 +1,7 @@
 //! Turns files and folders into documents. **Internal:** this crate's API may change in any release.
 //!
-//! [`list_files`] walks the paths, and [`read_file`] takes each file through three steps: it is
-//! decompressed, decoded to UTF-8, and split into records. A file that needs none streams straight through.
+//! [`list_files`] walks the paths, and [`read_file`] takes each file through its steps: it is
+//! decompressed, unpacked, decoded to UTF-8, and split into records. A file that needs none streams straight through.
 //!
 //! ```
 //! use lzindex_input::{InputError, InputOptions, read_stream};
@@ -22,11 +22,17 @@ mod decompress;
 mod document;
 mod error;
 mod fasta;
+mod fastq;
+mod flags;
 mod guess;
 mod ignore_rules;
+mod json_array;
 mod json_field;
+mod json_records;
 mod jsonl;
 pub mod limits;
+mod line_ends;
+mod lz4;
 mod members;
 mod note;
 mod options;
@@ -34,12 +40,14 @@ mod read;
 mod round_trip;
 mod signature;
 mod source;
+mod unpack;
 mod walk;
 
 pub use document::InputDocument;
 pub use error::InputError;
-pub use jsonl::line_name;
+pub use flags::{flags_of, from_flags};
+pub use json_records::line_name;
 pub use note::Note;
-pub use options::{InputOptions, record_format, skips_bad};
-pub use read::{read_file, read_stream};
+pub use options::{InputOptions, chooses_members, folder_of, record_format, skips_bad};
+pub use read::{Coverage, read_file, read_stream};
 pub use walk::{InputFile, Listing, list_files, walk};

@@ -1,9 +1,11 @@
-//! gzip and bzip2 files as their own tools read them: member after member, then perhaps zeros.
+//! gzip, bzip2 and lzma files as their own tools read them: member after member, then perhaps zeros.
 
 use std::io::{self, BufRead, Read};
 
 use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
+use liblzma::bufread::XzDecoder;
+use liblzma::stream::Stream;
 
 /// The start of the extra field in the header of each bgzip block.
 const BGZIP_FIELD: &[u8] = b"BC\x02\0";
@@ -11,6 +13,7 @@ const BGZIP_FIELD: &[u8] = b"BC\x02\0";
 enum Member<R> {
     Gzip(Box<GzDecoder<R>>),
     Bzip2(BzDecoder<R>),
+    Lzma(XzDecoder<R>),
 }
 
 pub(crate) struct Members<R> {
@@ -27,6 +30,10 @@ impl<R: BufRead> Members<R> {
 
     pub(crate) fn bzip2(input: R) -> Self {
         Self::new(Member::Bzip2(BzDecoder::new(input)))
+    }
+
+    pub(crate) fn lzma(input: R, stream: Stream) -> Self {
+        Self::new(Member::Lzma(XzDecoder::new_stream(input, stream)))
     }
 
     fn new(first: Member<R>) -> Self {
@@ -55,6 +62,12 @@ impl<R: BufRead> Members<R> {
                     self.current = Some(Member::Bzip2(BzDecoder::new(input)));
                 }
             }
+            Some(Member::Lzma(ended)) => {
+                let mut input = ended.into_inner();
+                if !is_at_end(&mut input)? {
+                    return Err(io::Error::new(io::ErrorKind::InvalidData, "more data follows its end"));
+                }
+            }
             None => {}
         }
         Ok(())
@@ -68,6 +81,7 @@ impl<R: BufRead> Read for Members<R> {
             let len = match &mut self.current {
                 Some(Member::Gzip(member)) => member.read(buffer)?,
                 Some(Member::Bzip2(member)) => member.read(buffer)?,
+                Some(Member::Lzma(member)) => member.read(buffer)?,
                 None => return Ok(0),
             };
             if len > 0 {

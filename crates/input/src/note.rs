@@ -5,6 +5,7 @@ use lzindex_common::escaped;
 use lzindex_format::Compression;
 
 use crate::decompress::format_name;
+use crate::limits::MAX_NESTING;
 use crate::{InputError, InputOptions};
 
 /// Something about an input that its owner should know. It displays as one line that names the file.
@@ -82,6 +83,33 @@ pub enum Note {
         /// Its format.
         compression: Compression,
     },
+    /// A file was kept as bytes, but [`InputOptions::unpack`] would make its content searchable.
+    NotUnpacked {
+        /// The file.
+        path: PathBuf,
+        /// Its format, such as `tar`.
+        format: &'static str,
+    },
+    /// An archive lies within too many others, and was kept as bytes.
+    NestedTooDeep {
+        /// The archive.
+        path: PathBuf,
+    },
+    /// A hard link in a tar file was left out, since the text that it leads to could not be had.
+    SkippedHardLink {
+        /// The link.
+        path: PathBuf,
+    },
+    /// A text has carriage returns and no line feed, so it is searched as one line.
+    CarriageReturnsOnly {
+        /// The file.
+        path: PathBuf,
+    },
+    /// A path that an index remembers no longer exists.
+    MissingPath {
+        /// Where it was looked for.
+        path: PathBuf,
+    },
     /// A file was kept as bytes, since it could not be restored exactly from UTF-8.
     NotTranscoded {
         /// The file.
@@ -140,6 +168,25 @@ impl fmt::Display for Note {
                 escaped(path),
                 format_name(*compression)
             ),
+            Note::NotUnpacked { path, format } => {
+                write!(
+                    f,
+                    "{}: {format} data is stored as it is; --unpack indexes what it holds",
+                    escaped(path)
+                )
+            }
+            Note::NestedTooDeep { path } => {
+                write!(f, "{}: kept as bytes: it lies within {MAX_NESTING} other archives", escaped(path))
+            }
+            Note::SkippedHardLink { path } => {
+                write!(f, "{}: left out: a hard link whose target cannot be read", escaped(path))
+            }
+            Note::CarriageReturnsOnly { path } => write!(
+                f,
+                "{}: its lines end in CR alone, so it is searched as one line; convert them to LF",
+                escaped(path)
+            ),
+            Note::MissingPath { path } => write!(f, "{}: no longer exists", escaped(path)),
             Note::NotTranscoded { path, encoding } => write!(
                 f,
                 "{}: kept as bytes: it cannot be converted from {encoding} and back exactly",
@@ -164,11 +211,13 @@ impl fmt::Display for Note {
 pub(crate) struct Notes<'a> {
     listener: &'a mut dyn FnMut(Note),
     pub(crate) skip_bad: bool,
+    /// Whether something bad was left out whose document's name is not known.
+    pub(crate) has_unnamed_gap: bool,
 }
 
 impl<'a> Notes<'a> {
     pub(crate) fn new(options: &InputOptions, listener: &'a mut dyn FnMut(Note)) -> Self {
-        Notes { listener, skip_bad: options.skip_bad }
+        Notes { listener, skip_bad: options.skip_bad, has_unnamed_gap: false }
     }
 
     pub(crate) fn tell(&mut self, note: Note) {

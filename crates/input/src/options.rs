@@ -1,7 +1,8 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 use lzindex_format::RecordFormat;
+use lzindex_names::{BadGlob, Globs};
 
 use crate::InputError;
 
@@ -15,7 +16,11 @@ pub struct InputOptions {
     pub(crate) globs: Vec<String>,
     pub(crate) gitignore: bool,
     pub(crate) raw: bool,
-    encoding: Option<String>,
+    pub(crate) encoding: Option<String>,
+    pub(crate) unpack: bool,
+    pub(crate) id_field: Option<String>,
+    /// What relative paths start from, if not the working folder.
+    pub(crate) folder: Option<PathBuf>,
     pub(crate) records: Option<Records>,
     pub(crate) qualify_names: bool,
     pub(crate) pipe_name: Option<PathBuf>,
@@ -25,6 +30,7 @@ pub struct InputOptions {
 #[derive(Clone, Debug)]
 pub(crate) enum Records {
     Fasta,
+    Fastq,
     Jsonl { field: String },
 }
 
@@ -63,12 +69,30 @@ impl InputOptions {
         Self { records: Some(Records::Fasta), ..self }
     }
 
-    /// Makes a document named `PATH:LINE` of each JSON line, from the string in this top-level field.
+    /// Makes a document of each FASTQ read, named by its id. Its qualities are dropped.
+    pub fn fastq(self) -> Self {
+        Self { records: Some(Records::Fastq), ..self }
+    }
+
+    /// Takes the members of tar and zip files as documents named `ARCHIVE/MEMBER`, and also decompresses
+    /// lz4, brotli and lzma. Globs then choose among the members.
+    pub fn unpack(self, yes: bool) -> Self {
+        Self { unpack: yes, ..self }
+    }
+
+    /// Names each JSON record by the string or number in this field.
+    pub fn id_field(self, field: impl Into<String>) -> Self {
+        Self { id_field: Some(field.into()), ..self }
+    }
+
+    /// Makes a document named `PATH:LINE` of each JSON line, from the string in this field. `a.b` is the field
+    /// `b` of the object `a`, unless a key has that very name. In a file that is one array of records,
+    /// they are named `PATH:NUMBER`.
     pub fn jsonl(self, field: impl Into<String>) -> Self {
         Self { records: Some(Records::Jsonl { field: field.into() }), ..self }
     }
 
-    /// Names FASTA records `PATH:ID`, so that several files can use the same ids.
+    /// Names records that have ids `PATH:ID`, so that several files can use the same ids.
     pub fn qualify_names(self, yes: bool) -> Self {
         Self { qualify_names: yes, ..self }
     }
@@ -83,6 +107,20 @@ impl InputOptions {
     /// record. An old version in the index stays. Without this, the first of them is an error.
     pub fn skip_bad(self, yes: bool) -> Self {
         Self { skip_bad: yes, ..self }
+    }
+
+    /// Where the file with this `path` is.
+    pub(crate) fn on_disk(&self, path: &Path) -> PathBuf {
+        folder_of(self).join(path)
+    }
+
+    pub(crate) fn compiled_globs(&self) -> Result<Globs, InputError> {
+        let globs =
+            Globs::new(&self.globs).map_err(|BadGlob { glob, reason }| InputError::Glob { glob, reason })?;
+        Ok(match &self.folder {
+            Some(folder) => globs.in_folder(folder),
+            None => globs,
+        })
     }
 
     pub(crate) fn labelled_encoding(&self) -> Result<Option<&'static Encoding>, InputError> {
@@ -101,10 +139,22 @@ pub fn skips_bad(options: &InputOptions) -> bool {
     options.skip_bad
 }
 
-/// The format that files are split by, if they are.
+/// What relative paths start from. It is empty for the working folder.
+pub fn folder_of(options: &InputOptions) -> &Path {
+    options.folder.as_deref().unwrap_or(Path::new(""))
+}
+
+/// Whether only some members of an archive may be taken.
+pub fn chooses_members(options: &InputOptions) -> bool {
+    options.unpack && !options.globs.is_empty()
+}
+
+/// The format that files are split by, if they may be.
 pub fn record_format(options: &InputOptions) -> Option<RecordFormat> {
-    options.records.as_ref().map(|records| match records {
-        Records::Fasta => RecordFormat::Fasta,
-        Records::Jsonl { .. } => RecordFormat::Jsonl,
-    })
+    match options.records {
+        Some(Records::Fasta) => Some(RecordFormat::Fasta),
+        Some(Records::Fastq) => Some(RecordFormat::Fastq),
+        Some(Records::Jsonl { .. }) => Some(RecordFormat::Jsonl),
+        None => options.unpack.then_some(RecordFormat::Member),
+    }
 }

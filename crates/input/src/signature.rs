@@ -1,15 +1,18 @@
-//! Recognises compressed data and byte-order marks by their first bytes.
+//! Recognises compressed data, archives and byte-order marks by their first bytes.
 
 use std::io;
+use std::path::Path;
 
 use encoding_rs::Encoding;
 use lzindex_format::Compression;
 
 use crate::limits::MAX_SKIPPABLE_PREFIX;
+use crate::lz4;
 use crate::source::Lookahead;
 
 /// Enough for the longest signature, which is bzip2's.
 const SIGNATURE_LEN: usize = 16;
+pub(crate) const TAR_BLOCK_LEN: usize = 512;
 /// That of UTF-32.
 const LONGEST_MARK_LEN: usize = 4;
 
@@ -22,7 +25,7 @@ const BZIP2_END_MAGIC: &[u8] = b"\x17\x72\x45\x38\x50\x90";
 const BZIP2_CHECKSUM_LEN: usize = 4;
 const BZIP2_MAX_BLOCK_LEN: u32 = 900_000;
 
-const ZSTD_MAGIC: &[u8] = b"\x28\xB5\x2F\xFD";
+const ZSTD_MAGIC: [u8; 4] = *b"\x28\xB5\x2F\xFD";
 /// A skippable frame starts with four bytes of magic and four of length.
 const SKIPPABLE_HEADER_LEN: usize = 8;
 
@@ -33,8 +36,61 @@ pub(crate) fn compression(input: &mut Lookahead) -> io::Result<Option<Compressio
         }
         [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Some(Compression::Xz),
         [b'B', b'Z', b'h', b'1'..=b'9', block @ ..] => is_bzip2_block(block).then_some(Compression::Bzip2),
-        _ => has_zstd_frame(input)?.then_some(Compression::Zstd),
+        _ => (first_frame_magic(input)? == ZSTD_MAGIC).then_some(Compression::Zstd),
     })
+}
+
+/// A format that is decompressed only on request. Brotli has no signature, so the file's name has to tell.
+pub(crate) fn optional_compression(input: &mut Lookahead, path: &Path) -> io::Result<Option<Compression>> {
+    let extension = path.extension().unwrap_or_default();
+    let magic = first_frame_magic(input)?;
+    Ok(if magic == lz4::MAGIC || magic == lz4::LEGACY_MAGIC {
+        Some(Compression::Lz4)
+    } else if is_lzma(input.peek(SIGNATURE_LEN)?, extension == "lzma" || extension == "tlz") {
+        Some(Compression::Lzma)
+    } else {
+        (extension == "br" && !input.peek(1)?.is_empty()).then_some(Compression::Brotli)
+    })
+}
+
+/// The header is a byte of properties, the window's size and the text's length. The data starts with a zero.
+fn is_lzma(head: &[u8], is_named_so: bool) -> bool {
+    const USUAL_PROPERTIES: u8 = 0x5D;
+    const MAX_LEN: u64 = 1 << 38;
+    let &[properties, a, b, c, d, ref rest @ ..] = head else { return false };
+    let Some((len, [0, ..])) = rest.split_first_chunk() else { return false };
+    let len = u64::from_le_bytes(*len);
+    let window = u32::from_le_bytes([a, b, c, d]);
+    let is_usual =
+        properties == USUAL_PROPERTIES && window >= 1 << 12 && window >> window.trailing_zeros() <= 3;
+    (is_usual || is_named_so) && (len == u64::MAX || (1..MAX_LEN).contains(&len))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ArchiveFormat {
+    Tar,
+    Zip,
+}
+
+pub(crate) fn archive(input: &mut Lookahead) -> io::Result<Option<ArchiveFormat>> {
+    let head = input.peek(TAR_BLOCK_LEN)?;
+    Ok(if is_tar_header(head) {
+        Some(ArchiveFormat::Tar)
+    } else {
+        // The header of a member, or the end of an empty archive.
+        matches!(head, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]).then_some(ArchiveFormat::Zip)
+    })
+}
+
+/// The oldest tar files have no magic, but every header has a checksum.
+fn is_tar_header(head: &[u8]) -> bool {
+    if head.len() < TAR_BLOCK_LEN || !head.contains(&0) {
+        return false;
+    }
+    let stored = tar::Header::from_byte_slice(head);
+    let mut summed = stored.clone();
+    summed.set_cksum();
+    stored.as_ustar().is_some() || stored.as_gnu().is_some() || stored.cksum().ok() == summed.cksum().ok()
 }
 
 /// A block's magic is printable too. The byte after its checksum is not: below one flag, it holds the
@@ -49,18 +105,18 @@ fn is_bzip2_block(block: &[u8]) -> bool {
     least_position < BZIP2_MAX_BLOCK_LEN
 }
 
-/// LZ4 has the same skippable frames, so only a real frame after them shows that the file is zstd.
-fn has_zstd_frame(input: &mut Lookahead) -> io::Result<bool> {
+/// zstd and LZ4 have the same skippable frames, so only a real frame after them tells which it is.
+fn first_frame_magic(input: &mut Lookahead) -> io::Result<[u8; 4]> {
     let mut start = 0;
     while start <= MAX_SKIPPABLE_PREFIX {
         let header_end = start + SKIPPABLE_HEADER_LEN;
         let header = input.peek(header_end)?.get(start..).unwrap_or_default();
         match skippable_len(header) {
             Some(len) => start = header_end.saturating_add(len),
-            None => return Ok(header.starts_with(ZSTD_MAGIC)),
+            None => return Ok(header.first_chunk().copied().unwrap_or_default()),
         }
     }
-    Ok(false)
+    Ok([0; 4])
 }
 
 /// How many bytes follow `header`, if it is that of a skippable frame.

@@ -3,6 +3,8 @@
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::error::copy_of;
+
 /// Counts what is read, retries interrupted reads, and stays at the end once it has met it, even if the
 /// file grows or a terminal has more to give.
 pub(crate) struct Source<'a> {
@@ -70,5 +72,19 @@ impl Read for Lookahead<'_> {
         let len = (&self.head[self.position..]).read(buffer)?;
         self.position += len;
         Ok(len)
+    }
+}
+
+/// Keeps the first error that its reader met.
+pub(crate) struct Watched<'a> {
+    pub(crate) input: &'a mut dyn Read,
+    pub(crate) failure: Option<io::Error>,
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.input.read(buffer).inspect_err(|error| {
+            self.failure.get_or_insert_with(|| copy_of(error));
+        })
     }
 }

@@ -9,11 +9,11 @@ use std::{env, io};
 
 use lzindex_common::is_same_file;
 use lzindex_format::limits::MAX_NAME_LEN;
-use lzindex_names::{BadGlob, Globs, STDIN, Verdict, is_descriptor};
+use lzindex_names::{Globs, STDIN, Verdict, is_descriptor};
 
 use crate::ignore_rules::IgnoreRules;
 use crate::note::Notes;
-use crate::{InputError, InputOptions, Note};
+use crate::{InputError, InputOptions, Note, folder_of};
 
 /// A file to be read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +25,8 @@ pub struct InputFile {
     pub renamed: Option<PathBuf>,
     /// Its length when it was listed. Standard input and pipes have none.
     pub len: Option<u64>,
+    /// The globs ask for other files, so it is taken only if it is an archive.
+    pub is_only_for_members: bool,
 }
 
 impl InputFile {
@@ -67,13 +69,11 @@ pub fn walk(
     note: &mut dyn FnMut(Note),
 ) -> Result<Listing, InputError> {
     options.labelled_encoding()?;
-    let globs =
-        Globs::new(&options.globs).map_err(|BadGlob { glob, reason }| InputError::Glob { glob, reason })?;
     let mut walker = Walker {
-        globs,
-        gitignore: options.gitignore,
+        globs: options.compiled_globs()?,
+        options,
         // Absolute paths still work from a folder that has been deleted.
-        current_dir: env::current_dir().unwrap_or_else(|_| ".".into()),
+        current_dir: env::current_dir().unwrap_or_else(|_| ".".into()).join(folder_of(options)),
         index: fs::metadata(index).ok(),
         listing: Listing::default(),
         has_stdin: false,
@@ -93,7 +93,7 @@ pub fn walk(
 
 struct Walker<'a> {
     globs: Globs,
-    gitignore: bool,
+    options: &'a InputOptions,
     current_dir: PathBuf,
     index: Option<Metadata>,
     listing: Listing,
@@ -116,21 +116,26 @@ impl Walker<'_> {
     fn take_argument(&mut self, path: &Path) -> Result<(), InputError> {
         if path.as_os_str().as_bytes() == STDIN {
             if !self.has_stdin {
-                self.listing.files.push(InputFile { path: path.into(), renamed: None, len: None });
+                self.listing.files.push(InputFile {
+                    path: path.into(),
+                    renamed: None,
+                    len: None,
+                    is_only_for_members: false,
+                });
             }
             self.has_stdin = true;
             return Ok(());
         }
         let failed = |source| InputError::read(path, source);
-        let metadata = fs::metadata(path).map_err(failed)?;
+        let metadata = fs::metadata(self.options.on_disk(path)).map_err(failed)?;
         if !metadata.is_dir() {
-            self.take_file(path, &metadata);
+            self.take_file(path, &metadata, false);
             return Ok(());
         }
         let mut folder = Entry { path: path.into(), absolute: PathBuf::new() };
         let mut rules = None;
-        if self.gitignore {
-            folder.absolute = path.canonicalize().map_err(failed)?;
+        if self.options.gitignore {
+            folder.absolute = self.options.on_disk(path).canonicalize().map_err(failed)?;
             rules = Some(IgnoreRules::above(&folder.absolute, &mut self.notes)?);
         }
         self.take_folder(&folder, &mut rules)
@@ -138,13 +143,13 @@ impl Walker<'_> {
 
     /// The system's limit on the length of a path bounds the recursion.
     fn take_folder(&mut self, folder: &Entry, rules: &mut Option<IgnoreRules>) -> Result<(), InputError> {
-        let children =
-            sorted_children(&folder.path).map_err(|source| InputError::read(&folder.path, source))?;
+        let on_disk = self.options.on_disk(&folder.path);
+        let children = sorted_children(&on_disk).map_err(|source| InputError::read(&folder.path, source))?;
         if let Some(rules) = rules {
-            rules.enter(&folder.path, &folder.absolute, &mut self.notes)?;
+            rules.enter(&on_disk, &folder.absolute, &mut self.notes)?;
         }
         for Child { name, kind, metadata } in children {
-            if self.gitignore && name == ".git" {
+            if self.options.gitignore && name == ".git" {
                 continue;
             }
             let child = Entry { path: folder.path.join(&name), absolute: folder.absolute.join(&name) };
@@ -155,6 +160,10 @@ impl Walker<'_> {
                     self.take_child(&child.path, metadata)
                 };
                 self.notes.skip_if_allowed(outcome)?;
+            } else if let Some(metadata) = metadata
+                && self.may_have_wanted_members(&child, rules.as_ref())
+            {
+                self.take_file(&child.path, &metadata, true);
             }
         }
         if let Some(rules) = rules {
@@ -176,11 +185,18 @@ impl Walker<'_> {
         !is_ignored
     }
 
+    /// Whether a file was passed over only because the globs ask for others, which it may hold.
+    fn may_have_wanted_members(&self, file: &Entry, rules: Option<&IgnoreRules>) -> bool {
+        self.options.unpack
+            && self.globs.last_match(file.path.as_os_str().as_bytes(), false) == Verdict::Unmatched
+            && !rules.is_some_and(|rules| rules.ignores(&file.absolute, false))
+    }
+
     fn take_child(&mut self, path: &Path, known: Option<Metadata>) -> Result<(), InputError> {
-        let metadata = known.map_or_else(|| fs::symlink_metadata(path), Ok);
+        let metadata = known.map_or_else(|| fs::symlink_metadata(self.options.on_disk(path)), Ok);
         let metadata = metadata.map_err(|source| InputError::read(path, source))?;
         if metadata.is_file() {
-            self.take_file(path, &metadata);
+            self.take_file(path, &metadata, false);
         } else if metadata.is_symlink() {
             self.leave_out(path, Note::SkippedSymlink { path: path.into() });
         } else {
@@ -189,7 +205,7 @@ impl Walker<'_> {
         Ok(())
     }
 
-    fn take_file(&mut self, path: &Path, metadata: &Metadata) {
+    fn take_file(&mut self, path: &Path, metadata: &Metadata, is_only_for_members: bool) {
         if self.index.as_ref().is_some_and(|index| is_same_file(index, metadata)) {
             self.leave_out(path, Note::SkippedIndex { path: path.into() });
             return;
@@ -198,7 +214,7 @@ impl Walker<'_> {
         if is_new {
             let is_pipe = !metadata.is_file() || is_descriptor(path.as_os_str().as_bytes());
             let len = if is_pipe { None } else { Some(metadata.len()) };
-            self.listing.files.push(InputFile { path: path.into(), renamed: None, len });
+            self.listing.files.push(InputFile { path: path.into(), renamed: None, len, is_only_for_members });
         }
     }
 

@@ -27,6 +27,11 @@ impl Document<'_> {
         Ok(self.table.name(self.entry)?)
     }
 
+    /// What follows the id in the header of a FASTA or FASTQ record. Other documents have an empty one.
+    pub fn description(&self) -> Result<Vec<u8>> {
+        Ok(self.table.description(self.entry)?)
+    }
+
     /// The length of its text in bytes.
     pub fn len(&self) -> u64 {
         self.positions.end - self.positions.start

@@ -1,7 +1,7 @@
-use lzindex_format::{Block, HEADER_LEN, Structure, VERSION, fingerprint};
+use lzindex_format::{Block, HEADER_LEN, Recipe, Structure, VERSION, fingerprint, read_recipes};
 
 use crate::shards::Shard;
-use crate::{Copies, Index, Profile};
+use crate::{Copies, Index, Profile, Result};
 
 /// The totals of an index. Of several shards, the first gives the version and the options.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +47,15 @@ impl Index {
     /// covers every byte through the checksums that are stored, and reads none of the text.
     pub fn fingerprint(&self) -> u64 {
         fingerprint(self.store().shards.iter().map(|shard| shard.catalog.block.checksum()))
+    }
+
+    /// The paths that the index was made from, oldest first. Those of shards come shard by shard.
+    pub fn recipes(&self) -> Result<Vec<Recipe>> {
+        let mut recipes = Vec::new();
+        for shard in &self.store().shards {
+            recipes.extend(read_recipes(&shard.catalog.block)?);
+        }
+        Ok(recipes)
     }
 
     /// The index's totals. They are known from opening it.

@@ -1,6 +1,7 @@
 //! Documents from files and folders.
 
 mod offer;
+mod refresh;
 mod update;
 
 use std::fs::File;
@@ -10,11 +11,13 @@ use std::path::{Path, PathBuf};
 use lzindex_atomic::is_foreign;
 use lzindex_common::is_same_file;
 use lzindex_format::MAGIC;
-use lzindex_input::{InputOptions, Note, walk};
+use lzindex_input::{InputFile, InputOptions, Note, folder_of, walk};
 use lzindex_names::as_path;
 
+use crate::prune::Pruning;
 use crate::{Builder, Error, Result};
-use update::Update;
+use offer::Input;
+use update::{Removal, Update};
 
 impl Builder {
     /// Adds the files at `paths`, walking folders; `-` is standard input. `note` hears of whatever is
@@ -22,6 +25,8 @@ impl Builder {
     ///
     /// A file that the index already has is read and compared, and indexed again only if its text has
     /// changed. Its old version then goes, with any records that the file no longer holds.
+    ///
+    /// The index remembers `paths`, `options` and the working folder, for [`Builder::refresh`].
     pub fn add_paths(
         &mut self,
         paths: impl IntoIterator<Item: AsRef<Path>>,
@@ -49,39 +54,71 @@ impl Builder {
         prunes: bool,
         note: &mut dyn FnMut(Note),
     ) -> Result<()> {
-        if paths.iter().any(|path| is_only_copy(path, &self.path)) {
+        let files = self.list(paths, options, note)?;
+        let removal = if prunes { Removal::AllGone(Pruning::under(paths)) } else { Removal::DroppedRecords };
+        let files_before = self.summary.files;
+        self.read_batches(&[(files, options)], &removal, note)?;
+        self.changed |= self.recipes.remember(paths, options);
+
+        let took_nothing = self.summary.skipped > 0 || self.summary.files == files_before;
+        if self.guards_old_index && took_nothing && self.summary.added == 0 {
+            return Err(Error::WouldEmpty { path: self.path.clone() });
+        }
+        Ok(())
+    }
+
+    /// The files at `paths`, under the names that the index knows them by.
+    fn list(
+        &mut self,
+        paths: &[PathBuf],
+        options: &InputOptions,
+        note: &mut dyn FnMut(Note),
+    ) -> Result<Vec<InputFile>> {
+        if paths.iter().any(|path| is_only_copy(&folder_of(options).join(path), &self.path)) {
             return Err(Error::InputIsOutput { path: self.path.clone() });
         }
-        let mut skipped = 0;
-        let mut counting_note = |event: Note| {
-            if matches!(event, Note::SkippedBadFile { .. } | Note::SkippedBadRecord { .. }) {
-                skipped += 1;
-            }
-            note(event);
-        };
-        let mut listing = walk(paths, options, &self.path, &mut counting_note)?;
+        let mut listing =
+            walk(paths, options, &self.path, &mut counting_bad(&mut self.summary.skipped, note))?;
+        self.summary.ignored += listing.ignored;
         for file in &mut listing.files {
-            self.settings.progress.announce(file.len);
             if let Some(known) = self.documents.other_spelling(file.name().as_os_str().as_bytes())
                 && !file.is_unnamed_pipe()
             {
                 file.renamed = Some(as_path(known).into());
             }
         }
+        Ok(listing.files)
+    }
 
-        let mut update = Update::new(self, options, &mut counting_note);
-        for file in &listing.files {
-            update.read(file)?;
+    fn read_batches(
+        &mut self,
+        batches: &[(Vec<InputFile>, &InputOptions)],
+        removal: &Removal,
+        note: &mut dyn FnMut(Note),
+    ) -> Result<()> {
+        for file in batches.iter().flat_map(|(files, _)| files) {
+            self.settings.progress.announce(file.len);
         }
-        update.finish(prunes.then_some(paths))?;
-        self.summary.ignored += listing.ignored;
+        let mut skipped = 0;
+        let mut note = counting_bad(&mut skipped, note);
+        let mut update = Update::new(self, &mut note);
+        for (files, options) in batches {
+            update.read_batch(files.iter().map(|file| Input { file, options }))?;
+        }
+        update.finish(removal)?;
+        drop(note);
         self.summary.skipped += skipped;
-
-        let took_nothing = listing.files.is_empty() || skipped > 0;
-        if self.guards_old_index && took_nothing && self.summary.added == 0 {
-            return Err(Error::WouldEmpty { path: self.path.clone() });
-        }
         Ok(())
+    }
+}
+
+/// Passes notes on, and counts those about bad input.
+fn counting_bad(skipped: &mut u64, note: &mut dyn FnMut(Note)) -> impl FnMut(Note) {
+    |event| {
+        if matches!(event, Note::SkippedBadFile { .. } | Note::SkippedBadRecord { .. }) {
+            *skipped += 1;
+        }
+        note(event);
     }
 }
 

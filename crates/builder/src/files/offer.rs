@@ -1,42 +1,50 @@
 //! Reading one file against what the index knows.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use lzindex_format::{DocumentRecord, Origin};
-use lzindex_input::{InputDocument, InputFile, InputOptions, Note, read_file};
+use lzindex_format::{DescriptionId, DocumentRecord, Origin};
+use lzindex_input::{Coverage, InputDocument, InputFile, InputOptions, Note, read_file};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::documents::Source;
+use crate::identity::is_member;
 use crate::{Builder, Error, Result};
 
 /// A known document up to this size is held while it is compared. A larger one that has changed is
 /// read a second time.
 const HELD_BYTES: u64 = 8 << 20;
 
+/// A file, and how it is read.
+#[derive(Clone, Copy)]
+pub(super) struct Input<'f> {
+    pub(super) file: &'f InputFile,
+    pub(super) options: &'f InputOptions,
+}
+
 /// A document whose name the index already has. Nothing is done about it until its file has been read whole.
 pub(super) struct Offer<'f> {
-    pub(super) file: &'f InputFile,
+    pub(super) input: Input<'f>,
     pub(super) line: Option<u64>,
     pub(super) name: Vec<u8>,
     pub(super) origin: Arc<Origin>,
+    pub(super) description: DescriptionId,
     /// Where its text was stored, unless that is the known document's.
-    pub(super) changed: Option<DocumentRecord>,
+    pub(super) changed: Option<Box<DocumentRecord>>,
 }
 
-/// Adds the documents of `file` that have new names, and returns the others. After an error none is added.
+/// Adds the documents of a file that have new names, and returns the others. After an error none is added.
 pub(super) fn read_offers<'f>(
     builder: &mut Builder,
-    file: &'f InputFile,
-    options: &InputOptions,
+    input: Input<'f>,
     note: &mut dyn FnMut(Note),
-) -> Result<Vec<Offer<'f>>> {
+) -> Result<(Vec<Offer<'f>>, Coverage)> {
     let first_slot = builder.documents.next_slot();
     let summary = builder.summary;
     let changed = builder.changed;
-    let offers = read_twice_at_most(builder, file, options, note);
+    let offers = read_twice_at_most(builder, input, note);
     if offers.is_err() {
         builder.remove_slots(first_slot..builder.documents.next_slot());
         builder.summary = summary;
@@ -47,70 +55,89 @@ pub(super) fn read_offers<'f>(
 
 fn read_twice_at_most<'f>(
     builder: &mut Builder,
-    file: &'f InputFile,
-    options: &InputOptions,
+    input: Input<'f>,
     note: &mut dyn FnMut(Note),
-) -> Result<Vec<Offer<'f>>> {
+) -> Result<(Vec<Offer<'f>>, Coverage)> {
     let progress = builder.settings.progress.clone();
+    // `None` keeps the place of one that has to be read again.
     let mut offers = Vec::new();
-    let mut lines_to_reread = HashSet::new();
-    read_file(file, options, &progress.input_read, note, &mut |document| {
-        let line = document.line;
+    let mut places_to_fill = HashMap::new();
+    let mut number = 0_u64;
+    let coverage = read_file(input.file, input.options, &progress.input_read, note, &mut |document| {
+        number += 1;
         if builder.documents.get(&document.name).is_none() {
-            let record = builder.store_text(document.name, document.origin, document.text)?;
+            let description = builder.documents.descriptions.add(document.description);
+            let record = builder.store_text(document.name, document.origin, description, document.text)?;
             return builder.insert(record, Source::New);
         }
-        match compare(builder, file, document)? {
-            Some(offer) => offers.push(offer),
-            None => drop(lines_to_reread.insert(line)),
+        let offer = compare(builder, input, document)?;
+        if offer.is_none() {
+            places_to_fill.insert(number, offers.len());
         }
+        offers.push(offer);
         Ok(())
     })?;
-    if !lines_to_reread.is_empty() {
-        read_file(file, options, &AtomicU64::new(0), &mut |_| (), &mut |document| {
-            if lines_to_reread.contains(&document.line) {
-                offers.push(store(builder, file, document)?);
+    if !places_to_fill.is_empty() {
+        number = 0;
+        read_file(input.file, input.options, &AtomicU64::new(0), &mut |_| (), &mut |document| {
+            number += 1;
+            if let Some(&place) = places_to_fill.get(&number) {
+                offers[place] = Some(store(builder, input, document)?);
             }
             Ok::<_, Error>(())
         })?;
     }
-    Ok(offers)
+    Ok((without_superseded(offers), coverage))
+}
+
+/// A tar file that was appended to has several versions of a member. The last counts, as for tar itself.
+fn without_superseded(offers: Vec<Option<Offer>>) -> Vec<Offer> {
+    let mut later_members = HashSet::new();
+    let mut kept: Vec<_> = offers.into_iter().flatten().collect();
+    kept.reverse();
+    kept.retain(|offer| !is_member(&offer.origin) || later_members.insert(offer.name.clone()));
+    kept.reverse();
+    kept
 }
 
 /// Reads a document whose name is taken. `None` if it has changed and has to be read again.
 fn compare<'f>(
     builder: &mut Builder,
-    file: &'f InputFile,
+    input: Input<'f>,
     document: InputDocument,
 ) -> Result<Option<Offer<'f>>> {
-    let InputDocument { name, origin, line, text } = document;
+    let InputDocument { name, origin, line, description, text } = document;
     let failed = |error| Error::read(name.clone(), &origin, error);
     let mut held = Vec::new();
     text.take(HELD_BYTES + 1).read_to_end(&mut held).map_err(failed)?;
     let is_held_whole = held.len() as u64 <= HELD_BYTES;
     let whole = &mut (&held[..]).chain(text);
-    if !is_held_whole && file.len.is_none() {
+    if !is_held_whole && input.file.len.is_none() {
         // A pipe cannot be read twice.
-        return store(builder, file, InputDocument { name, origin, line, text: whole }).map(Some);
+        return store(builder, input, InputDocument { name, origin, line, description, text: whole })
+            .map(Some);
     }
 
     let mut hasher = Hasher(Xxh3Default::new());
     let len = io::copy(whole, &mut hasher).map_err(failed)?;
     if is_known(builder, &name, len, hasher.0.digest()) {
-        Ok(Some(Offer { file, line, name, origin, changed: None }))
+        let description = builder.documents.descriptions.add(description);
+        Ok(Some(Offer { input, line, name, origin, description, changed: None }))
     } else if is_held_whole {
-        store(builder, file, InputDocument { name, origin, line, text: &mut &held[..] }).map(Some)
+        store(builder, input, InputDocument { name, origin, line, description, text: &mut &held[..] })
+            .map(Some)
     } else {
         Ok(None)
     }
 }
 
-fn store<'f>(builder: &mut Builder, file: &'f InputFile, document: InputDocument) -> Result<Offer<'f>> {
-    let InputDocument { name, origin, line, text } = document;
-    let record = builder.store_text(name.clone(), origin.clone(), text)?;
-    let changed =
-        if is_known(builder, &name, record.text_len(), record.checksum) { None } else { Some(record) };
-    Ok(Offer { file, line, name, origin, changed })
+fn store<'f>(builder: &mut Builder, input: Input<'f>, document: InputDocument) -> Result<Offer<'f>> {
+    let InputDocument { name, origin, line, description, text } = document;
+    let description = builder.documents.descriptions.add(description);
+    let record = builder.store_text(name.clone(), origin.clone(), description, text)?;
+    let is_same = is_known(builder, &name, record.text_len(), record.checksum);
+    let changed = if is_same { None } else { Some(Box::new(record)) };
+    Ok(Offer { input, line, name, origin, description, changed })
 }
 
 fn is_known(builder: &Builder, name: &[u8], len: u64, checksum: u64) -> bool {

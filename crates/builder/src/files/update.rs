@@ -4,84 +4,113 @@
 //! record whose name the index has from another file. It waits until all files are read, since only then
 //! is it known whether the other file still holds that name.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
+use std::path::Path;
 
 use lzindex_format::{DocumentRecord, RecordFormat};
-use lzindex_input::{InputError, InputFile, InputOptions, Note, line_name, record_format, skips_bad};
-use lzindex_names::{as_path, path_key};
+use lzindex_input::{Coverage, InputError, Note, folder_of, line_name, record_format, skips_bad};
+use lzindex_names::{as_path, at_and_above, path_key};
 
-use super::offer::{Offer, read_offers};
+use super::offer::{Input, Offer, read_offers};
 use crate::documents::Source;
-use crate::identity::{Relation, disk_file_of, is_piped_record, record_file, relation};
-use crate::prune::Presence;
+use crate::identity::{Relation, disk_file_of, is_member, is_piped_record, record_file, relation};
+use crate::prune::{Presence, Pruning};
 use crate::{Builder, Error, Result};
+
+/// What an update takes out of the index.
+pub(super) enum Removal {
+    Nothing,
+    /// The records that their files no longer hold.
+    DroppedRecords,
+    /// Those, and the documents of files that are gone.
+    AllGone(Pruning),
+}
 
 pub(super) struct Update<'a> {
     builder: &'a mut Builder,
-    options: &'a InputOptions,
     note: &'a mut dyn FnMut(Note),
     rivals: Vec<Offer<'a>>,
     /// The keys of the files that were read as records, so that all they hold now is known.
     record_files: HashSet<Vec<u8>>,
+    /// The same for members.
+    archives: HashSet<Vec<u8>>,
+    /// The working folders of the files that were read.
+    folders: BTreeSet<&'a Path>,
 }
 
 impl<'a> Update<'a> {
-    pub(super) fn new(
-        builder: &'a mut Builder,
-        options: &'a InputOptions,
-        note: &'a mut dyn FnMut(Note),
-    ) -> Self {
+    pub(super) fn new(builder: &'a mut Builder, note: &'a mut dyn FnMut(Note)) -> Self {
         builder.documents.start_update();
-        Update { builder, options, note, rivals: Vec::new(), record_files: HashSet::new() }
+        Update {
+            builder,
+            note,
+            rivals: Vec::new(),
+            record_files: HashSet::new(),
+            archives: HashSet::new(),
+            folders: BTreeSet::new(),
+        }
     }
 
-    pub(super) fn read(&mut self, file: &'a InputFile) -> Result<()> {
+    /// Reads files with the same options. A document that an earlier call has read stays as it is.
+    pub(super) fn read_batch(&mut self, inputs: impl Iterator<Item = Input<'a>>) -> Result<()> {
+        self.builder.documents.start_batch();
+        for input in inputs {
+            self.folders.insert(folder_of(input.options));
+            self.read(input)?;
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, input: Input<'a>) -> Result<()> {
+        let file = input.file;
         let name = file.name().as_os_str().as_bytes();
         if file.len.is_some() && self.builder.documents.records_of(name).any(|(_, entry)| entry.was_on_disk) {
             self.builder.reread_record_files.push(path_key(name).into_owned());
         }
         let mut bad_lines = Vec::new();
-        let offers = read_offers(self.builder, file, self.options, &mut |note| {
-            if let Note::SkippedBadRecord { line, .. } = note {
-                bad_lines.push(line);
+        let read = read_offers(self.builder, input, &mut |note| {
+            if let Note::SkippedBadRecord { path, line, .. } = &note {
+                bad_lines.push(line_name(path, *line));
             }
             (self.note)(note);
         });
-        let offers = match offers {
-            Ok(offers) => offers,
-            Err(error) => return self.skip_file(file, error),
+        let (offers, coverage) = match read {
+            Ok(read) => read,
+            Err(error) => return self.skip_file(input, error),
         };
+        if coverage.was_passed_over {
+            return Ok(());
+        }
         self.builder.summary.files += 1;
         for offer in offers {
             self.take_version(offer)?;
         }
         if !file.is_unnamed_pipe() {
-            self.list_as_record_file(file, &bad_lines);
+            self.list_as_record_file(input, &bad_lines, &coverage);
         }
         Ok(())
     }
 
-    /// Settles the rivals, and removes the records that their files no longer hold.
-    pub(super) fn finish(mut self, pruned_paths: Option<&[PathBuf]>) -> Result<()> {
+    /// Settles the rivals, and removes what is gone.
+    pub(super) fn finish(mut self, removal: &Removal) -> Result<()> {
         // A rival with the same text needs the known document's, so it comes before any removal.
         let (same, changed): (Vec<_>, Vec<_>) =
             std::mem::take(&mut self.rivals).into_iter().partition(|rival| rival.changed.is_none());
         for rival in same {
             self.move_record(rival)?;
         }
-        for file in &self.record_files {
-            self.builder.remove_slots(self.builder.documents.dropped_from(file));
+        if !matches!(removal, Removal::Nothing) {
+            self.remove_dropped();
         }
-        if let Some(paths) = pruned_paths {
-            self.builder.try_prune(paths)?;
+        if let Removal::AllGone(pruning) = removal {
+            self.builder.try_prune(pruning)?;
         }
         // One with other text never pushes a document out. It needs the name to have become free.
         for rival in changed {
             match rival.changed {
                 Some(record) if self.builder.documents.get(&rival.name).is_none() => {
-                    self.builder.insert(record, Source::New)?
+                    self.builder.insert(*record, Source::New)?
                 }
                 _ => self.refuse_duplicate(rival)?,
             }
@@ -89,30 +118,49 @@ impl<'a> Update<'a> {
         Ok(())
     }
 
+    fn remove_dropped(&mut self) {
+        let mut dropped = Vec::new();
+        for (files, are_members) in [(&self.record_files, false), (&self.archives, true)] {
+            for (slot, entry) in files.iter().flat_map(|file| self.builder.documents.dropped_from(file)) {
+                if is_member(&entry.record.origin) == are_members {
+                    dropped.push(slot);
+                }
+            }
+        }
+        self.builder.remove_slots(dropped);
+    }
+
     fn take_version(&mut self, offer: Offer<'a>) -> Result<()> {
         let Some((slot, known)) = self.builder.documents.get(&offer.name) else {
             // The file changed between two readings.
-            return offer.changed.map_or(Ok(()), |record| self.builder.insert(record, Source::New));
+            return offer.changed.map_or(Ok(()), |record| self.builder.insert(*record, Source::New));
         };
-        if known.is_read {
+        let is_version = relation(&known.record.origin, &offer.origin) == Relation::Version;
+        if is_version && self.builder.documents.is_from_earlier_batch(known) {
+            return Ok(());
+        }
+        let is_later_member = is_member(&offer.origin)
+            && known.record.origin.record_of == offer.origin.record_of
+            && self.builder.documents.is_offered(known);
+        if known.is_read && !is_later_member {
             return self.refuse_duplicate(offer);
         }
-        if relation(&known.record.origin, &offer.origin) == Relation::Rival {
+        if !is_version && !is_later_member {
             self.rivals.push(offer);
             return Ok(());
         }
         let Some(record) = offer.changed else {
             self.builder.documents.mark_read(slot);
-            self.builder.keep_text(slot, offer.origin);
+            self.builder.keep_text(slot, offer.origin, offer.description);
             return Ok(());
         };
-        if offer.file.is_unnamed_pipe() {
+        if offer.input.file.is_unnamed_pipe() && !is_later_member {
             (self.note)(Note::PipeReplaced {
-                name: offer.file.path.clone(),
+                name: offer.input.file.path.clone(),
                 old_len: known.record.text_len(),
             });
         }
-        self.builder.insert(record, Source::New)
+        self.builder.insert(*record, Source::New)
     }
 
     /// Makes the known document the `rival`'s, which has the same text, unless its own file still claims it.
@@ -126,40 +174,60 @@ impl<'a> Update<'a> {
         });
         let Some((slot, _)) = known else { return self.refuse_duplicate(rival) };
         self.builder.documents.mark_read(slot);
-        self.builder.keep_text(slot, rival.origin);
+        self.builder.keep_text(slot, rival.origin, rival.description);
         Ok(())
     }
 
     /// For a record that no file has offered.
     fn has_left_its_file(&self, record: &DocumentRecord) -> bool {
         let Some(file) = disk_file_of(record) else { return true };
-        self.record_files.contains(&path_key(file)[..]) || Presence::of(as_path(file).metadata()).is_gone()
+        let is_gone_from = |folder: &&Path| Presence::of(folder.join(as_path(file)).metadata()).is_gone();
+        self.record_files.contains(&path_key(file)[..]) || self.folders.iter().all(is_gone_from)
     }
 
-    /// Records that `file` was read as records, if it was. A bad record keeps its old version.
-    fn list_as_record_file(&mut self, file: &InputFile, bad_lines: &[u64]) {
-        let Some(format) = record_format(self.options) else { return };
-        // A bad FASTA record has no id, so any of the old records could be its old version.
-        if format != RecordFormat::Jsonl && !bad_lines.is_empty() {
+    /// Records that a file was read as records or members, if it was. What was bad or not asked for keeps
+    /// its old version. `bad_lines` are the names that bad records would have, if lines name them.
+    fn list_as_record_file(
+        &mut self,
+        Input { file, options }: Input,
+        bad_lines: &[Vec<u8>],
+        coverage: &Coverage,
+    ) {
+        let Some(format) = record_format(options) else { return };
+        let are_members = format == RecordFormat::Member;
+        // A record's name does not tell which member it came from.
+        if coverage.has_unnamed_gap || (!are_members && !coverage.left_out.is_empty()) {
             return;
         }
-        for &line in bad_lines {
-            if let Some((slot, known)) = self.builder.documents.get(&line_name(file.name(), line))
-                && record_file(&known.record.origin).is_some()
-            {
-                self.builder.documents.mark_offered(slot);
+        let name = file.name().as_os_str().as_bytes();
+        let documents = &mut self.builder.documents;
+        let mut kept = Vec::new();
+        for (slot, known) in bad_lines.iter().filter_map(|name| documents.get(name)) {
+            if record_file(&known.record.origin).is_some() {
+                kept.push(slot);
             }
         }
-        self.record_files.insert(path_key(file.name().as_os_str().as_bytes()).into_owned());
+        if !coverage.left_out.is_empty() {
+            for (slot, known) in documents.dropped_from(name) {
+                if at_and_above(&known.record.name).any(|name| coverage.left_out.contains(name)) {
+                    kept.push(slot);
+                }
+            }
+        }
+        for slot in kept {
+            documents.mark_offered(slot);
+        }
+        let files = if are_members { &mut self.archives } else { &mut self.record_files };
+        files.insert(path_key(name).into_owned());
     }
 
-    fn skip_file(&mut self, file: &InputFile, error: Error) -> Result<()> {
+    fn skip_file(&mut self, Input { file, options }: Input, error: Error) -> Result<()> {
         let reason = match &error {
             Error::Read { source, .. } | Error::Input(InputError::Read { source, .. }) => source.to_string(),
             Error::Input(InputError::Record { line, reason, .. }) => format!("line {line}: {reason}"),
             _ => return Err(error),
         };
-        if !skips_bad(self.options) {
+        if !skips_bad(options) {
             return Err(error);
         }
         (self.note)(Note::SkippedBadFile { path: file.name().into(), reason });
@@ -167,9 +235,9 @@ impl<'a> Update<'a> {
     }
 
     fn refuse_duplicate(&mut self, offer: Offer) -> Result<()> {
-        let Offer { file, line, name, .. } = offer;
+        let Offer { input: Input { file, options }, line, name, .. } = offer;
         let path = file.name().to_owned();
-        if !skips_bad(self.options) {
+        if !skips_bad(options) {
             return Err(Error::DuplicateName { name, record: line.map(|line| (path, line)) });
         }
         let reason = Error::DuplicateName { name, record: None }.to_string();

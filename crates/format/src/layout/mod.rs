@@ -4,8 +4,8 @@ mod needs;
 mod old_text;
 
 use crate::{
-    BlockWriter, Catalog, CopyList, CopyTable, DocumentRecord, DocumentTable, Manifest, SegmentEntry,
-    StoredOptions, StoredStart,
+    BlockWriter, Catalog, CopyList, CopyTable, Descriptions, DocumentRecord, DocumentTable, Manifest,
+    SegmentEntry, StoredOptions, StoredStart,
 };
 pub use needs::{live_stretches, removed_by_segment};
 pub use old_text::OldText;
@@ -87,7 +87,7 @@ impl Layout {
     }
 
     /// The block of the index's catalog.
-    pub fn catalog(&self, options: StoredOptions) -> BlockWriter {
+    pub fn catalog(&self, options: StoredOptions, descriptions: &Descriptions) -> BlockWriter {
         let live = live_stretches(self.documents.iter().map(|document| document.positions.clone()));
         let mut segments = self.segments.clone();
         for (segment, removed) in
@@ -96,7 +96,7 @@ impl Layout {
             segment.removed = removed;
         }
         let mut block = Catalog::begin(&Manifest { options, text_bytes: self.text_bytes() }, &segments);
-        DocumentTable::build(&mut block, &self.documents);
+        DocumentTable::build(&mut block, &self.documents, descriptions);
         if !self.copies.is_identity(self.stored_end.start) {
             CopyTable::build(&mut block, &self.copies, &live, &segments);
         }

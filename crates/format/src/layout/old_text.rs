@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lzindex_common::Draining;
+
 use super::needs::{Needs, segments_over};
 use crate::{CopyEntry, CopyList, DocumentRecord, SegmentEntry, Source, StoredPosition, StoredStart};
 
@@ -28,7 +30,7 @@ pub struct OldText {
     pub(super) placed: Vec<Option<StoredStart>>,
     pub(super) copies: CopyList,
     pub(super) needs: Needs,
-    pub(super) documents: std::iter::Peekable<std::vec::IntoIter<DocumentRecord>>,
+    pub(super) documents: std::iter::Peekable<Draining<DocumentRecord>>,
     taken_to: u64,
     kept: Vec<Kept>,
 }
@@ -46,7 +48,7 @@ impl OldText {
             newlines_before,
             placed: Vec::new(),
             copies,
-            documents: documents.into_iter().peekable(),
+            documents: Draining::new(documents).peekable(),
             taken_to: 0,
             kept: Vec::new(),
         }

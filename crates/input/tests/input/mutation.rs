@@ -25,6 +25,11 @@ fn mutated_records_never_panic_or_depend_on_how_reads_fall() {
             "{\"t\":\"a\\u00e9\\n\",\"n\":[1,{}]}\r\n\n{\"t\":\"some more text\"}\n",
             InputOptions::new().jsonl("t"),
         ),
+        (
+            "[{\"t\":{\"u\":\"a]\\\"\"},\"i\":1},\n {\"i\":\"x\",\"t.u\":\"some more text\"}]\n",
+            InputOptions::new().jsonl("t.u").id_field("i"),
+        ),
+        ("@a one\r\nACGT\r\n+\r\n@+II\r\n@b\nGG\nT\n+b\nII\nI\n", InputOptions::new().fastq()),
     ] {
         let mut seeds = vec![text.into(), text.into(), utf16le(&format!("\u{FEFF}{text}"))];
         seeds.extend(COMPRESSIONS.map(|compression| compress(compression, text.as_bytes())));

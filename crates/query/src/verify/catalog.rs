@@ -1,6 +1,6 @@
 //! The catalog against itself, the file and the segments.
 
-use lzindex_format::{HEADER_LEN, StoredPosition, Structure};
+use lzindex_format::{HEADER_LEN, StoredPosition, Structure, read_recipes};
 use lzindex_succinct::ensure;
 
 use super::examination::Examination;
@@ -38,7 +38,11 @@ pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> 
         text_bytes += positions.end - positions.start;
         examination.turn_to(Structure::Origins)?;
         table.origin(document)?;
+        examination.turn_to(Structure::Descriptions)?;
+        table.description(document)?;
     }
+    examination.turn_to(Structure::Recipes)?;
+    read_recipes(&catalog.block)?;
     examination.turn_to(Structure::Manifest)?;
     ensure(text_bytes == catalog.manifest.text_bytes, "the manifest's total is not that of the documents")?;
 

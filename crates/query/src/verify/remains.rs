@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
 use lzindex_format::{
-    Block, Catalog, CopyList, DocumentRecord, FormatError, HEADER_LEN, PlainStretches, SegmentEntry,
-    StoredPosition, Structure,
+    Block, Catalog, CopyList, DescriptionId, Descriptions, DocumentRecord, FormatError, HEADER_LEN,
+    PlainStretches, SegmentEntry, StoredPosition, Structure,
 };
 use lzindex_succinct::{Damaged, EliasFano};
 
@@ -26,6 +26,7 @@ pub(super) struct Remains {
     pub(super) segments: Vec<SegmentEntry>,
     pub(super) copies: CopyList,
     pub(super) documents: Vec<DocumentRecord>,
+    pub(super) descriptions: Descriptions,
     /// The file offsets of segments whose text is damaged, though some of it may still come out right.
     pub(super) suspects: Vec<u64>,
     /// Those of segments that cannot be opened.
@@ -103,7 +104,15 @@ impl Remains {
             {
                 free_from = positions.end + 1;
                 let origin = Arc::new(table.origin(number).unwrap_or_default());
-                self.documents.push(DocumentRecord { name, positions, checksum, first_nul: None, origin });
+                let description = self.descriptions.add(&table.description(number).unwrap_or_default());
+                self.documents.push(DocumentRecord {
+                    name,
+                    positions,
+                    checksum,
+                    first_nul: None,
+                    origin,
+                    description,
+                });
             } else {
                 self.lost.push(name);
             }
@@ -157,6 +166,7 @@ impl Remains {
                 checksum: 0,
                 first_nul: None,
                 origin: Arc::default(),
+                description: DescriptionId::default(),
             });
             start = end + 1;
         }

@@ -112,6 +112,6 @@ fn open_remains(file: &Arc<Map>, remains: &mut Remains) -> Result<Index> {
         parity: Share::NONE,
     };
     let mut catalog = Vec::new();
-    layout.catalog(options).write_to(&mut catalog)?;
+    layout.catalog(options, &remains.descriptions).write_to(&mut catalog)?;
     Index::from_map(file.clone(), Some(catalog.into()), &remains.suspects)
 }

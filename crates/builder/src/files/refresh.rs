@@ -1,0 +1,76 @@
+//! Reading again what an index remembers.
+
+use std::collections::HashSet;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use lzindex_format::RecordFormat;
+use lzindex_input::{InputOptions, Note, chooses_members, folder_of, from_flags, record_format};
+use lzindex_names::{is_descriptor, path_key};
+
+use super::update::Removal;
+use crate::prune::{Presence, Pruning};
+use crate::recipes::is_pipe;
+use crate::{Builder, Error, Result};
+
+impl Builder {
+    /// Adds the new and changed files under the paths that the index remembers, from any working folder.
+    /// Each is read with the options that it was last added with. Nothing is removed.
+    pub fn refresh(&mut self, mut note: impl FnMut(Note)) -> Result<()> {
+        self.refresh_with(&Removal::Nothing, &mut note)
+    }
+
+    /// [`Builder::refresh`], and then removes the files, records and members that are gone, as
+    /// [`Builder::prune`] does. A path that no longer exists is forgotten.
+    pub fn refresh_and_prune(&mut self, mut note: impl FnMut(Note)) -> Result<()> {
+        let mut pruning = Pruning { allows_single_files: true, ..Pruning::default() };
+        for recipe in &self.recipes.list {
+            pruning.add(&self.recipes.folder_of(recipe), &recipe.paths);
+        }
+        self.refresh_with(&Removal::AllGone(pruning), &mut note)?;
+        self.changed |= self.recipes.forget(|folder, path| is_missing(&folder.join(path)));
+        Ok(())
+    }
+
+    fn refresh_with(&mut self, removal: &Removal, note: &mut dyn FnMut(Note)) -> Result<()> {
+        if self.recipes.list.is_empty() {
+            return Err(Error::NothingRemembered { path: self.path.clone() });
+        }
+        // The newest comes first, since a document is taken from the first batch that has it.
+        let mut recipes = Vec::new();
+        for recipe in self.recipes.list.iter().rev() {
+            recipes.push((recipe.paths.clone(), from_flags(&recipe.flags, self.recipes.folder_of(recipe))?));
+        }
+        let mut claimed = HashSet::new();
+        let mut batches = Vec::new();
+        for (paths, options) in &mut recipes {
+            paths.retain(|path| can_be_read_again(path, options, note));
+            let mut files = self.list(paths, options, note)?;
+            // One file can be in the index whole, as members and as records, but as each in only one way.
+            let form = record_format(options).map(|format| format == RecordFormat::Member);
+            files.retain(|file| {
+                let claim = (path_key(file.name().as_os_str().as_bytes()).into_owned(), form);
+                if chooses_members(options) { !claimed.contains(&claim) } else { claimed.insert(claim) }
+            });
+            batches.push((files, &*options));
+        }
+        self.read_batches(&batches, removal, note)
+    }
+}
+
+fn can_be_read_again(path: &Path, options: &InputOptions, note: &mut dyn FnMut(Note)) -> bool {
+    let on_disk = folder_of(options).join(path);
+    if is_missing(&on_disk) {
+        note(Note::MissingPath { path: on_disk });
+        return false;
+    }
+    if is_descriptor(path.as_os_str().as_bytes()) || is_pipe(&on_disk) {
+        note(Note::SkippedSpecial { path: on_disk });
+        return false;
+    }
+    true
+}
+
+fn is_missing(path: &Path) -> bool {
+    Presence::of(path.metadata()) == Presence::Nothing
+}

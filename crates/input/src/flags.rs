@@ -1,0 +1,59 @@
+//! Options as the command's flags, which is how an index remembers them.
+
+use std::path::PathBuf;
+
+use crate::options::Records;
+use crate::{InputError, InputOptions};
+
+/// The flags for `options`, but for the name of a pipe.
+pub fn flags_of(options: &InputOptions) -> Vec<String> {
+    let mut flags: Vec<_> = options.globs.iter().map(|glob| format!("--glob={glob}")).collect();
+    let switches = [
+        (options.gitignore, "--gitignore"),
+        (options.raw, "--raw"),
+        (options.unpack, "--unpack"),
+        (options.qualify_names, "--qualify-names"),
+        (options.skip_bad, "--skip-bad"),
+    ];
+    for (is_set, flag) in switches {
+        if is_set {
+            flags.push(flag.into());
+        }
+    }
+    if let Some(label) = &options.encoding {
+        flags.push(format!("--encoding={label}"));
+    }
+    match &options.records {
+        None => {}
+        Some(Records::Fasta) => flags.push("--format=fasta".into()),
+        Some(Records::Fastq) => flags.push("--format=fastq".into()),
+        Some(Records::Jsonl { field }) => flags.extend(["--format=jsonl".into(), format!("--field={field}")]),
+    }
+    if let Some(field) = &options.id_field {
+        flags.push(format!("--id-field={field}"));
+    }
+    flags
+}
+
+/// The options of `flags`, for paths that start from `folder`.
+pub fn from_flags(flags: &[String], folder: PathBuf) -> Result<InputOptions, InputError> {
+    let mut options = InputOptions { folder: Some(folder), ..InputOptions::new() };
+    for flag in flags {
+        options = match flag.split_once('=').unwrap_or((flag, "")) {
+            ("--glob", glob) => options.glob(glob),
+            ("--gitignore", _) => options.gitignore(true),
+            ("--raw", _) => options.raw(true),
+            ("--unpack", _) => options.unpack(true),
+            ("--qualify-names", _) => options.qualify_names(true),
+            ("--skip-bad", _) => options.skip_bad(true),
+            ("--encoding", label) => options.encoding(label),
+            ("--format", "fasta") => options.fasta(),
+            ("--format", "fastq") => options.fastq(),
+            ("--format", "jsonl") => options,
+            ("--field", field) => options.jsonl(field),
+            ("--id-field", field) => options.id_field(field),
+            _ => return Err(InputError::UnknownFlag { flag: flag.clone() }),
+        };
+    }
+    Ok(options)
+}

@@ -1,0 +1,78 @@
+//! A document for one field of each JSON record, whether the records are lines or the elements of an array.
+
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use crate::document::RecordSink;
+use crate::json_field::{Record, read_record};
+use crate::limits::BUFFER_LEN;
+use crate::{InputError, Note, json_array, jsonl};
+
+/// The name of the record on one line of a file, or with that number in an array.
+pub fn line_name(path: &Path, line: u64) -> Vec<u8> {
+    [path.as_os_str().as_encoded_bytes(), b":", line.to_string().as_bytes()].concat()
+}
+
+/// Which fields make a document.
+pub(crate) struct JsonRecords<'f> {
+    pub(crate) field: &'f str,
+    pub(crate) id_field: Option<&'f str>,
+    pub(crate) max_len: usize,
+}
+
+impl JsonRecords<'_> {
+    pub(crate) fn read<E: From<InputError>>(
+        &self,
+        input: &mut dyn Read,
+        sink: &mut RecordSink<E>,
+    ) -> Result<(), E> {
+        let path = sink.path;
+        let mut input = BufReader::with_capacity(BUFFER_LEN, input);
+        let mut line = 1;
+        loop {
+            match input.fill_buf().map_err(|source| InputError::read_at_line(path, line, source))?.first() {
+                Some(b'[') => break,
+                Some(b'\n') => line += 1,
+                Some(byte) if byte.is_ascii_whitespace() => {}
+                _ => {
+                    let mut take = |line, json: Result<&mut [u8], String>| self.take(json, line, None, sink);
+                    return jsonl::split(path, &mut input, line, self.max_len, &mut take);
+                }
+            }
+            input.consume(1);
+        }
+        let mut number = 0;
+        json_array::split(path, &mut input, line, self.max_len, &mut |line, json| {
+            number += 1;
+            self.take(Ok(json), line, Some(number), sink)
+        })
+    }
+
+    /// Takes the record that starts on `line`, and has this `number` if it is in an array.
+    fn take<E: From<InputError>>(
+        &self,
+        json: Result<&mut [u8], String>,
+        line: u64,
+        number: Option<u64>,
+        sink: &mut RecordSink<E>,
+    ) -> Result<(), E> {
+        let named = json.and_then(|json| read_record(json, self.field, self.id_field)).and_then(|record| {
+            let name = match &record.id {
+                Some(id) => sink.name_of(id, "record")?,
+                None => line_name(sink.path, number.unwrap_or(line)),
+            };
+            Ok((name, record))
+        });
+        match (named, number) {
+            (Ok((name, Record { text, had_lone_surrogate, .. })), _) => {
+                if had_lone_surrogate {
+                    sink.tell(Note::LoneSurrogate { path: sink.path.into(), line });
+                }
+                sink.accept(name, line, b"", &mut &text[..])
+            }
+            (Err(reason), Some(number)) => Ok(sink.reject(line, format!("record {number}: {reason}"))?),
+            (Err(reason), None) if self.id_field.is_some() => Ok(sink.reject(line, reason)?),
+            (Err(reason), None) => Ok(sink.reject_named_by_line(line, reason)?),
+        }
+    }
+}

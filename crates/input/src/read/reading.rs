@@ -1,0 +1,191 @@
+//! The state of reading one file, and the first step for it and for each member: decompression.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::atomic::AtomicU64;
+
+use lzindex_format::{Compression, Origin};
+use lzindex_names::Globs;
+
+use super::expansion::Expansion;
+use crate::decompress::{Decompressor, format_name};
+use crate::document::Visit;
+use crate::limits::MAX_NESTING;
+use crate::note::Notes;
+use crate::signature::{self, ArchiveFormat};
+use crate::source::Lookahead;
+use crate::{InputError, InputOptions, Note};
+
+pub(super) const PERMISSION_BITS: u32 = 0o777;
+/// Any of the formats gives its first bytes from so many. bzip2 needs a whole block.
+const TRIAL_LEN: usize = 5 << 20;
+
+/// How much of what a file holds was given as documents.
+#[derive(Debug, Default)]
+pub struct Coverage {
+    /// Something bad was left out whose name is not known, so any old record could be its old version.
+    pub has_unnamed_gap: bool,
+    /// The members that globs left out.
+    pub left_out: HashSet<Vec<u8>>,
+    /// It was listed only for its members, and is no archive.
+    pub was_passed_over: bool,
+}
+
+/// The file, or a member of it.
+#[derive(Clone)]
+pub(super) struct Item<'i> {
+    pub(super) path: &'i Path,
+    pub(super) origin: Origin,
+    /// Set if it can be read again.
+    pub(super) file: Option<&'i File>,
+    /// The archives that it lies within.
+    pub(super) depth: usize,
+    pub(super) is_only_for_members: bool,
+    /// Whether a glob has matched an archive that it lies within.
+    pub(super) is_asked_for: bool,
+}
+
+impl<'i> Item<'i> {
+    pub(super) fn new(path: &'i Path) -> Self {
+        Item {
+            path,
+            origin: Origin::default(),
+            file: None,
+            depth: 0,
+            is_only_for_members: false,
+            is_asked_for: false,
+        }
+    }
+
+    pub(super) fn failed(&self) -> impl Fn(io::Error) -> InputError + Copy + use<'i> {
+        let path = self.path;
+        move |source| InputError::read(path, source)
+    }
+}
+
+/// Bad input can be skipped, and the visitor's own errors cannot.
+pub(super) enum Failure<E> {
+    Input(InputError),
+    Visitor(E),
+}
+
+impl<E> From<InputError> for Failure<E> {
+    fn from(error: InputError) -> Self {
+        Failure::Input(error)
+    }
+}
+
+pub(super) struct Reading<'a, E> {
+    /// The file that its records and members are stored as coming from.
+    pub(super) record_file: &'a [u8],
+    pub(super) is_pipe: bool,
+    pub(super) options: &'a InputOptions,
+    /// Compiled for the first archive.
+    pub(super) globs: Option<Globs>,
+    pub(super) expansion: Expansion<'a>,
+    pub(super) coverage: Coverage,
+    /// The records that have been given.
+    pub(super) records: u64,
+    pub(super) notes: Notes<'a>,
+    pub(super) visit: &'a mut Visit<'a, E>,
+}
+
+impl<'a, E: From<InputError>> Reading<'a, E> {
+    pub(super) fn new(
+        record_file: &'a [u8],
+        file_len: Option<u64>,
+        options: &'a InputOptions,
+        consumed: &'a AtomicU64,
+        note: &'a mut dyn FnMut(Note),
+        visit: &'a mut Visit<'a, E>,
+    ) -> Self {
+        Reading {
+            record_file,
+            is_pipe: file_len.is_none(),
+            options,
+            globs: None,
+            expansion: Expansion::new(file_len, consumed),
+            coverage: Coverage::default(),
+            records: 0,
+            notes: Notes::new(options, note),
+            visit,
+        }
+    }
+
+    pub(super) fn run(mut self, item: Item, input: &mut dyn Read) -> Result<Coverage, E> {
+        match self.read(item, input) {
+            Ok(()) => Ok(Coverage { has_unnamed_gap: self.notes.has_unnamed_gap, ..self.coverage }),
+            Err(Failure::Input(error)) => Err(error.into()),
+            Err(Failure::Visitor(error)) => Err(error),
+        }
+    }
+
+    pub(super) fn read(&mut self, mut item: Item, input: &mut dyn Read) -> Result<(), Failure<E>> {
+        let failed = item.failed();
+        self.options.labelled_encoding()?;
+        let mut input = Lookahead::new(input);
+        if self.options.raw && (!self.options.unpack || item.depth > 0) {
+            return self.read_text(item, input);
+        }
+        let mut compression = signature::compression(&mut input).map_err(failed)?;
+        if compression.is_none() && self.options.unpack {
+            compression = signature::optional_compression(&mut input, item.path).map_err(failed)?;
+        }
+        // Where only an archive is to be decompressed, the rest must still be there to be stored, and may be corrupt.
+        let wants_only_archive = self.options.raw || item.is_only_for_members;
+        if let Some(format) = compression
+            && wants_only_archive
+            && !holds_archive(format, input.peek(TRIAL_LEN).map_err(failed)?)
+        {
+            return self.read_text(item, input);
+        }
+        let Some(compression) = compression else { return self.read_content(item, input) };
+
+        item.origin.compression = Some(compression);
+        let path = item.path;
+        let mut decompressor = Decompressor::new(compression, &mut input).map_err(failed)?;
+        if item.depth == 0 {
+            self.read_content(item, Lookahead::new(&mut decompressor))?;
+        } else {
+            self.read_content(item, Lookahead::new(&mut self.expansion.meter(&mut decompressor)))?;
+        }
+        if decompressor.lacks_end_marker() {
+            self.notes.tell(Note::NoEndMarker { path: path.into() });
+        }
+        Ok(())
+    }
+
+    /// What decompression has left.
+    fn read_content(&mut self, item: Item, mut content: Lookahead) -> Result<(), Failure<E>> {
+        let path = item.path;
+        let mut unpackable = None;
+        match signature::archive(&mut content).map_err(item.failed())? {
+            Some(format) if self.options.unpack && item.depth < MAX_NESTING => {
+                return self.unpack(item, format, &mut content);
+            }
+            Some(_) if self.options.unpack => self.notes.tell(Note::NestedTooDeep { path: path.into() }),
+            Some(ArchiveFormat::Tar) => unpackable = Some("tar"),
+            Some(ArchiveFormat::Zip) => unpackable = Some("zip"),
+            None if self.options.unpack || item.origin.compression.is_some() => {}
+            None => {
+                unpackable = signature::optional_compression(&mut content, path)
+                    .map_err(item.failed())?
+                    .map(format_name);
+            }
+        }
+        if let Some(compression) = item.origin.compression {
+            self.notes.tell(Note::Decompressed { path: path.into(), compression });
+        }
+        if let Some(format) = unpackable {
+            self.notes.tell(Note::NotUnpacked { path: path.into(), format });
+        }
+        self.read_text(item, content)
+    }
+}
+
+fn holds_archive(compression: Compression, mut start: &[u8]) -> bool {
+    let Ok(mut content) = Decompressor::new(compression, &mut start) else { return false };
+    matches!(signature::archive(&mut Lookahead::new(&mut content)), Ok(Some(_)))
+}
