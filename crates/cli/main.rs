@@ -5,6 +5,7 @@ mod common;
 mod damage;
 mod first_error;
 mod json_escape;
+mod notes;
 mod outcome;
 mod output;
 mod patterns;

@@ -8,6 +8,7 @@ use lzindex_restore::RestoreOptions;
 use crate::common::{IndexArgs, SelectionArgs, parse_range};
 use crate::damage::write_damage;
 use crate::first_error::FirstError;
+use crate::notes::{FEW, NoteArgs};
 use crate::outcome::Outcome;
 use crate::output::{Stdout, note};
 
@@ -39,6 +40,8 @@ pub struct Args {
     /// Restore what can be read of a damaged index, and list the rest
     #[arg(long, requires = "to", conflicts_with_all = ["names", "globs"])]
     salvage: bool,
+    #[command(flatten)]
+    notes: NoteArgs,
 }
 
 impl Args {
@@ -67,8 +70,13 @@ impl Args {
     fn restore(&self, index: &Index, documents: &[DocumentId], folder: &Path) -> Result<()> {
         crate::signals::clean_up_on_interrupt()?;
         let options = RestoreOptions::new().overwrite(self.force);
-        let restored =
-            options.restore(index, documents.iter().copied(), folder, |event| note(format_args!("{event}")));
+        let mut notes = self.notes.notes();
+        let restored = options.restore(index, documents.iter().copied(), folder, |event| {
+            if let Some(event) = notes.admit(event, FEW) {
+                note(format_args!("{event}"));
+            }
+        });
+        notes.finish();
         restored.map_err(|error| match error {
             lzindex_restore::Error::Exists { .. } => anyhow!("{error}; --force overwrites it"),
             lzindex_restore::Error::Index(error) => error.into(),

@@ -1,14 +1,16 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use lzindex_query::{Copies, Info, Profile};
+use lzindex_common::escaped;
+use lzindex_query::{Copies, Info, Profile, Recipe};
 use serde_json::json;
 
 use crate::common::IndexArgs;
+use crate::json_escape::write_escaped;
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
-/// Print an index's totals and the size of each structure
+/// Print an index's totals, the size of each structure, and the paths that it remembers
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -23,12 +25,14 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let info = self.index.with_index(|index| Ok(index.info()))?;
+        let (info, recipes) = self.index.with_index(|index| Ok((index.info(), index.recipes()?)))?;
         let mut out = Stdout::new();
         if self.json {
-            writeln!(out, "{}", to_json(&info))?;
+            write_escaped(&mut out, &to_json(&info, &recipes).to_string(), char::is_control)?;
+            writeln!(out)?;
         } else {
             write_table(&info, &mut out)?;
+            write_recipes(&recipes, &mut out)?;
         }
         out.flush()?;
         Ok(Outcome::Success)
@@ -72,14 +76,38 @@ fn totals(info: &Info) -> [(&'static str, u64); 13] {
     ]
 }
 
-fn to_json(info: &Info) -> serde_json::Value {
+fn to_json(info: &Info, recipes: &[Recipe]) -> serde_json::Value {
     let mut object = json!({ "profile": profile_name(info), "copies": copies_name(info) });
     for (name, total) in totals(info) {
         object[name] = total.into();
     }
     object["ratio"] = ratio(info).into();
     object["structures"] = info.structures.iter().copied().collect();
+    object["recipes"] = recipes.iter().map(recipe_to_json).collect();
     object
+}
+
+fn recipe_to_json(recipe: &Recipe) -> serde_json::Value {
+    let paths: Vec<_> = recipe.paths.iter().map(|path| path.to_string_lossy()).collect();
+    json!({ "folder": recipe.folder.to_string_lossy(), "flags": recipe.flags, "paths": paths })
+}
+
+fn write_recipes(recipes: &[Recipe], out: &mut Stdout) -> io::Result<()> {
+    if recipes.is_empty() {
+        return writeln!(out, "\nremembers no paths");
+    }
+    writeln!(out, "\nremembers, with each folder relative to the index:")?;
+    for recipe in recipes {
+        write!(out, "  in {}:", escaped(&recipe.folder))?;
+        for flag in &recipe.flags {
+            write!(out, " {}", escaped(flag))?;
+        }
+        for path in &recipe.paths {
+            write!(out, " {}", escaped(path))?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
 }
 
 fn write_table(info: &Info, out: &mut Stdout) -> io::Result<()> {

@@ -98,9 +98,11 @@ fn seconds_since_epoch(time: SystemTime) -> f64 {
 
 fn to_json(document: &Document) -> Result<Value> {
     let name = document.name()?;
+    let description = document.description()?;
     let modified = document.modified()?.map(seconds_since_epoch);
     let mut object = json!({
         "name": name.to_str_lossy(),
+        "description": (!description.is_empty()).then(|| description.to_str_lossy()),
         "size": document.restored_len()?,
         "text_size": document.len(),
         "modified": modified,

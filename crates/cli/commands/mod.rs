@@ -14,6 +14,7 @@ mod merge;
 mod query;
 mod remove;
 mod repair;
+mod update;
 mod verify;
 
 use anyhow::Result;
@@ -48,6 +49,7 @@ enum Command {
     Extract(extract::Args),
     List(list::Args),
     Add(add::Args),
+    Update(update::Args),
     Remove(remove::Args),
     Merge(merge::Args),
     Compact(compact::Args),
@@ -70,6 +72,7 @@ impl Cli {
             Command::Extract(args) => args.run(),
             Command::List(args) => args.run(),
             Command::Add(args) => args.run(),
+            Command::Update(args) => args.run(),
             Command::Remove(args) => args.run(),
             Command::Merge(args) => args.run(),
             Command::Compact(args) => args.run(),

@@ -7,7 +7,10 @@ use lzindex_builder::InputOptions;
 enum Format {
     /// A document for each sequence, named by its id, without line breaks
     Fasta,
-    /// A document for one field of each line, named PATH:LINE
+    /// A document for each read, named by its id, without qualities
+    Fastq,
+    /// A document for one field of each line or of each element of an array, named PATH:NUMBER
+    #[value(alias = "json")]
     Jsonl,
 }
 
@@ -23,6 +26,9 @@ pub struct InputArgs {
     /// Apply .gitignore and .ignore files, and skip .git
     #[arg(long)]
     gitignore: bool,
+    /// Index the members of tar and zip files as ARCHIVE/MEMBER, and decode lz4, brotli and lzma
+    #[arg(long)]
+    unpack: bool,
     /// Store files as they are: no decompression and no change of encoding
     #[arg(long, conflicts_with = "encoding")]
     raw: bool,
@@ -32,10 +38,13 @@ pub struct InputArgs {
     /// Make a document of each record, not of each file
     #[arg(long)]
     format: Option<Format>,
-    /// The field of each JSON line to index
-    #[arg(long, value_name = "NAME", required_if_eq("format", "jsonl"))]
+    /// The field of each JSON record to index; a.b reaches into the object a
+    #[arg(long, value_name = "NAME", required_if_eq_any([("format", "jsonl"), ("format", "json")]))]
     field: Option<String>,
-    /// Name FASTA records PATH:ID, for files that share ids
+    /// The field that names each JSON record
+    #[arg(long, value_name = "NAME", requires = "field")]
+    id_field: Option<String>,
+    /// Name records PATH:ID, for files that share ids
     #[arg(long)]
     qualify_names: bool,
     /// The name for standard input, or for the one pipe among the paths
@@ -51,6 +60,7 @@ impl InputArgs {
         let mut options = InputOptions::new()
             .gitignore(self.gitignore)
             .raw(self.raw)
+            .unpack(self.unpack)
             .qualify_names(self.qualify_names)
             .skip_bad(self.skip_bad);
         for glob in &self.glob {
@@ -59,6 +69,9 @@ impl InputArgs {
         if let Some(label) = &self.encoding {
             options = options.encoding(label);
         }
+        if let Some(field) = &self.id_field {
+            options = options.id_field(field);
+        }
         if let Some(name) = &self.name {
             options = options.pipe_name(name);
         }
@@ -66,6 +79,7 @@ impl InputArgs {
             (Some(Format::Jsonl), Some(field)) => options.jsonl(field),
             (_, Some(_)) => bail!("--field goes with --format jsonl"),
             (Some(Format::Fasta), _) => options.fasta(),
+            (Some(Format::Fastq), _) => options.fastq(),
             _ => options,
         })
     }

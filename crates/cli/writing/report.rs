@@ -1,6 +1,5 @@
 //! Runs a write, and tells the user how it goes.
 
-use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
@@ -12,6 +11,7 @@ use lzindex_builder::{BuildOptions, Builder, Error, InputError, Note, Progress, 
 use super::closing_line::closing_line;
 use super::input::InputArgs;
 use super::progress_bar;
+use crate::notes::{FEW, NoteArgs, Notes};
 use crate::outcome::Outcome;
 use crate::output::note;
 
@@ -21,11 +21,14 @@ pub struct ReportArgs {
     /// Show no progress bar and no closing line
     #[arg(short, long)]
     quiet: bool,
+    #[command(flatten)]
+    notes: NoteArgs,
 }
 
 /// A write in progress.
-pub struct Report {
+pub struct Report<'a> {
     bar: ProgressBar,
+    notes: &'a NoteArgs,
 }
 
 impl ReportArgs {
@@ -38,12 +41,7 @@ impl ReportArgs {
     ) -> Result<Outcome> {
         crate::signals::clean_up_on_interrupt()?;
         let started = Instant::now();
-        let progress = Arc::new(Progress::default());
-        let options = options.progress(progress.clone());
-        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
-        let report = Report { bar };
-        let written = progress_bar::show_during(&report.bar, &progress, || write(&options, &report));
-        let summary = written.map_err(with_advice)?;
+        let summary = self.under_bar(options, write)?;
         for warning in summary.warnings() {
             note(format_args!("{}: {warning}", index.display()));
         }
@@ -52,39 +50,55 @@ impl ReportArgs {
         }
         Ok(Outcome::Success)
     }
+
+    /// Runs `work` under a progress bar.
+    pub fn under_bar<T>(
+        &self,
+        options: BuildOptions,
+        work: impl FnOnce(&BuildOptions, &Report) -> Result<T>,
+    ) -> Result<T> {
+        let progress = Arc::new(Progress::default());
+        let options = options.progress(progress.clone());
+        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
+        let report = Report { bar, notes: &self.notes };
+        progress_bar::show_during(&report.bar, &progress, || work(&options, &report)).map_err(with_advice)
+    }
 }
 
-impl Report {
+impl Report<'_> {
     /// Adds the files of `input`, and tells what was left out or changed on the way in.
     pub fn add_paths(&self, builder: &mut Builder, input: &InputArgs, prunes: bool) -> Result<()> {
         let options = input.options()?;
-        // A folder of compressed files gets one note for all of them.
-        let mut first_decompressed = None;
-        let mut more_decompressed = 0;
-        let on_note = |event| match event {
-            Note::Decompressed { .. } if first_decompressed.is_none() => first_decompressed = Some(event),
-            Note::Decompressed { .. } => more_decompressed += 1,
-            _ => self.note(format_args!("{event}")),
-        };
-        if prunes {
-            builder.add_and_prune(&input.paths, &options, on_note)?;
-        } else {
-            builder.add_paths(&input.paths, &options, on_note)?;
-        }
-        if let Some(first) = first_decompressed {
-            if more_decompressed == 0 {
-                self.note(format_args!("{first}"));
+        Ok(self.with_notes(|on_note| {
+            if prunes {
+                builder.add_and_prune(&input.paths, &options, on_note)
             } else {
-                self.note(format_args!("{first} (and {more_decompressed} more like it)"));
+                builder.add_paths(&input.paths, &options, on_note)
             }
-        }
-        Ok(())
+        })?)
     }
 
-    /// Writes a line above the progress bar.
-    fn note(&self, message: fmt::Arguments) {
-        self.bar.suspend(|| note(message));
+    /// Gives `work` a listener that writes notes above the progress bar.
+    pub fn with_notes<T>(
+        &self,
+        work: impl FnOnce(&mut dyn FnMut(Note)) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let mut notes = self.notes.notes();
+        let outcome = work(&mut |event| {
+            if let Some(event) = admit(&mut notes, event) {
+                self.bar.suspend(|| note(format_args!("{event}")));
+            }
+        })?;
+        self.bar.suspend(|| notes.finish());
+        Ok(outcome)
     }
+}
+
+/// Returns `event` if it is to be shown now.
+pub fn admit(notes: &mut Notes<Note>, event: Note) -> Option<Note> {
+    // These point to a flag for all files, so one example is enough.
+    let is_advice = matches!(event, Note::Decompressed { .. } | Note::NotUnpacked { .. });
+    notes.admit(event, if is_advice { 1 } else { FEW })
 }
 
 /// Names the flag that gets past a refusal.
@@ -92,6 +106,9 @@ fn with_advice(error: anyhow::Error) -> anyhow::Error {
     let advice = match error.downcast_ref() {
         Some(Error::WouldOverwrite { .. } | Error::WouldEmpty { .. }) => "--force replaces it",
         Some(Error::WouldPruneAll { .. }) => "--force removes them all",
+        Some(Error::NothingRemembered { .. }) => {
+            "`lzindex add` with its paths and flags makes it remember them"
+        }
         Some(Error::Conflict { .. }) => "--replace keeps the later one",
         Some(Error::DuplicateName { record: Some(_), .. }) => {
             "if it has moved, add its old file too, or --prune that; --qualify-names tells files apart, and --name pipes; --skip-bad leaves it out"
