@@ -90,3 +90,25 @@ fn version_two_files_give_their_answers() {
         check(2, &index);
     }
 }
+
+pub fn expected_records() -> Value {
+    serde_json::from_slice(&std::fs::read(fixture(2, "records.json")).unwrap()).unwrap()
+}
+
+#[test]
+fn version_two_files_keep_descriptions_and_recipes() {
+    let index = Index::open_verified(fixture(2, "records.lzi")).unwrap();
+    let mut documents = Vec::new();
+    for id in index.documents() {
+        let document = index.document(id).unwrap();
+        let fields = [document.name(), document.description(), index.extract(id, 0..document.len())];
+        documents.push(fields.map(|field| String::from_utf8(field.unwrap()).unwrap()));
+    }
+    let recipes: Vec<_> = index
+        .recipes()
+        .unwrap()
+        .into_iter()
+        .map(|recipe| (recipe.folder, recipe.flags, recipe.paths))
+        .collect();
+    assert_eq!(json!({ "documents": documents, "recipes": recipes }), expected_records());
+}

@@ -39,16 +39,25 @@ pub fn read_catalog(file: &[u8]) -> Block {
 }
 
 pub fn strings(block: &Block, structure: u64) -> Vec<Vec<u8>> {
+    strings_sharing(block, structure, false)
+}
+
+/// Version 2's descriptions also share their ends.
+pub fn strings_sharing(block: &Block, structure: u64, shares_ends: bool) -> Vec<Vec<u8>> {
     let (mut coded, mut strings) =
         (block[&(structure, 0)].0.iter().map(|&byte| byte as u8).peekable(), vec![Vec::new()]);
     while coded.peek().is_some() {
-        let [shared, added] = [(); 2].map(|()| {
+        let [shared, shared_end, added] = [true, shares_ends, true].map(|is_stored| {
+            if !is_stored {
+                return 0;
+            }
             let mut digits: Vec<u8> = std::iter::from_fn(|| coded.next_if(|&byte| byte >= 128)).collect();
             digits.extend(coded.next());
             digits.iter().rev().fold(0, |value, &digit| value << 7 | usize::from(digit & 127))
         });
-        let head = strings[strings.len() - 1][..shared].to_vec();
-        strings.push(head.into_iter().chain(coded.by_ref().take(added)).collect());
+        let last = &strings[strings.len() - 1];
+        let own: Vec<u8> = coded.by_ref().take(added).collect();
+        strings.push([&last[..shared], &own, &last[last.len() - shared_end..]].concat());
     }
     strings.split_off(1)
 }

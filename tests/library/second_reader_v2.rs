@@ -8,7 +8,10 @@ use lzindex_builder::{BuildOptions, Copies};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::second_reader::{Block, integer, read_block, read_catalog, segment_text, sequence, strings};
+use crate::fixtures::{bytes, expected_records, fixture};
+use crate::second_reader::{
+    Block, integer, read_block, read_catalog, segment_text, sequence, strings, strings_sharing,
+};
 use crate::support::*;
 
 /// A byte, or `None` for a separator.
@@ -343,4 +346,16 @@ fn the_specification_is_enough_to_read_plain_stretches() {
             assert!(decoded.plain_stretches >= 2 && decoded.depth() > 0);
         }
     }
+}
+
+#[test]
+fn the_specification_is_enough_to_read_descriptions_and_recipes() {
+    let catalog = read_catalog(&std::fs::read(fixture(2, "records.lzi")).unwrap());
+    let expected = expected_records();
+    let descriptions = expected["documents"].as_array().unwrap().iter().map(|document| bytes(&document[1]));
+    assert_eq!(strings_sharing(&catalog, 9, true), descriptions.collect::<Vec<_>>());
+    assert_eq!(strings(&catalog, 10), [&b"."[..], b"--format=fastq", b"reads.fq"]);
+    assert_eq!(array(&catalog, 10, 2), [0, 1, 2]);
+    let origins = strings(&catalog, 5);
+    assert_eq!([&origins[0][..3], &origins[1][..3]], [[3, 0, 3], [19, 7, 4]]);
 }
