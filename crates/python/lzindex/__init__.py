@@ -7,15 +7,35 @@
 `lzindex.dask` does the same on a cluster.
 """
 
-from ._build import InputOptions, build
+from ._build import add, build, compact, merge, pending_changes, remove, update
 from ._index import Index
+from ._input import InputOptions
 from ._native import VERSION as _VERSION
 from ._repair import check, repair
-from ._types import Checkup, Document, FormatError, Line, Occurrence, Summary
+from ._types import Change, Checkup, Document, FormatError, Line, Occurrence, Summary
 
-__all__ = ["Checkup", "Document", "FormatError", "Index", "InputOptions", "Line", "Occurrence", "Summary", "build", "check", "repair"]
+__all__ = [
+    "Change",
+    "Checkup",
+    "Document",
+    "FormatError",
+    "Index",
+    "InputOptions",
+    "Line",
+    "Occurrence",
+    "Summary",
+    "add",
+    "build",
+    "check",
+    "compact",
+    "merge",
+    "pending_changes",
+    "remove",
+    "repair",
+    "update",
+]
 __version__ = _VERSION
 
 # Tracebacks and pickles then name them as users do.
-for _class in (Checkup, Document, FormatError, Index, Line, Occurrence, Summary):
+for _class in (Change, Checkup, Document, FormatError, Index, Line, Occurrence, Summary):
     _class.__module__ = __name__

@@ -1,13 +1,15 @@
-"""Building one index."""
+"""Writing one index. It changes whole or not at all."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Literal, TypedDict
+from collections.abc import Iterable
+from contextlib import closing
+from typing import TYPE_CHECKING, Literal
 
 from . import _native
-from ._types import Path, Summary, check_not_negative
+from ._input import InputOptions, Source, add_source
+from ._types import Change, Path, Summary, as_list, check_not_negative
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -16,21 +18,8 @@ Copies = Literal["auto", "always", "never"]
 DEFAULT_PARITY = 1.5
 
 
-class InputOptions(TypedDict, total=False):
-    """Which files are taken, and how they become documents: the flags of `lzindex build`."""
-
-    globs: str | Sequence[str]
-    gitignore: bool
-    raw: bool
-    encoding: str | None
-    format: Literal["fasta", "jsonl"] | None
-    field: str | None
-    qualify_names: bool
-    skip_bad: bool
-
-
 def build(
-    paths: Path | Iterable[Path],
+    paths: Source,
     output: Path,
     *,
     fast: bool = False,
@@ -41,46 +30,110 @@ def build(
     overwrite: bool = False,
     **options: Unpack[InputOptions],
 ) -> Summary:
-    """Indexes files and folders into `output`, which appears whole or not at all.
+    """Indexes files and folders, or any iterable of `(name, text)`, into `output`.
 
     `fast` makes an index a quarter larger that locates several times faster. `threads=0` uses every core.
     `copies` says where repeated text is stored as a reference to its earlier occurrence.
     `parity` is how many percent larger the file may get, so that `repair` can restore it.
     An index at `output` is replaced; any other file only with `overwrite`.
     """
+    with _writer(output, fast, segment_size, copies, parity, threads, overwrite) as writer:
+        writer.create()
+        add_source(writer, paths, options)
+        return Summary(**writer.finish())
+
+
+def add(
+    index: Path,
+    paths: Source,
+    *,
+    prune: bool = False,
+    force: bool = False,
+    fast: bool | None = None,
+    segment_size: int | None = None,
+    copies: Copies | None = None,
+    parity: float | None = None,
+    threads: int = 0,
+    **options: Unpack[InputOptions],
+) -> Summary:
+    """Adds what `build` takes, in place of any old versions. What is not set stays as the index has it.
+
+    `prune` also removes the documents under `paths` whose files are gone. With `force` that may be all.
+    """
+    with _writer(index, fast, segment_size, copies, parity, threads, force) as writer:
+        writer.update()
+        add_source(writer, paths, options, prune)
+        return Summary(**writer.finish())
+
+
+def update(index: Path, *, prune: bool = False, force: bool = False, threads: int = 0) -> Summary:
+    """Reads again the paths that the index was made from. `prune` and `force` are as for `add`."""
+    with _writer(index, threads=threads, overwrite=force) as writer:
+        writer.update()
+        writer.refresh(prune)
+        return Summary(**writer.finish())
+
+
+def pending_changes(index: Path) -> list[Change]:
+    """What `update` with `prune` would do. Nothing is written."""
+    with _writer(index) as writer:
+        return [Change(kind, os.fsdecode(name)) for kind, name in writer.pending_changes()]
+
+
+def remove(index: Path, names: Path | Iterable[Path] = (), *, globs: str | Iterable[str] = ()) -> Summary:
+    """Removes the documents or folders with these `names`, or of them only those that match `globs`."""
+    encoded = [os.fsencode(name) for name in as_list(names)]
+    patterns = [os.fsdecode(glob) for glob in as_list(globs)]
+    if not encoded and not patterns:
+        raise ValueError("there are no names or globs of documents to remove")
+    with _writer(index) as writer:
+        writer.update()
+        writer.remove(encoded, patterns)
+        return Summary(**writer.finish())
+
+
+def merge(
+    indexes: Path | Iterable[Path],
+    output: Path,
+    *,
+    replace: bool = False,
+    parity: float | None = None,
+    overwrite: bool = False,
+) -> Summary:
+    """Joins indexes without parsing their text again. With `replace`, the later of two versions is kept."""
+    paths = [os.fsdecode(index) for index in as_list(indexes)]
+    if not paths:
+        raise ValueError("there are no indexes to merge")
+    with _writer(output, parity=parity, overwrite=overwrite) as writer:
+        writer.create()
+        for path in paths:
+            writer.merge(path, replace)
+        return Summary(**writer.finish())
+
+
+def compact(
+    index: Path,
+    *,
+    fast: bool | None = None,
+    segment_size: int | None = None,
+    copies: Copies | None = None,
+    parity: float | None = None,
+    threads: int = 0,
+) -> Summary:
+    """Rebuilds an index from its own text, which purges removed text and joins small segments."""
+    with _writer(index, fast, segment_size, copies, parity, threads) as writer:
+        return Summary(**writer.compact())
+
+
+def _writer(
+    path: Path,
+    fast: bool | None = None,
+    segment_size: int | None = None,
+    copies: Copies | None = None,
+    parity: float | None = None,
+    threads: int = 0,
+    overwrite: bool = False,
+) -> closing[_native.Writer]:
+    """A traceback would keep an unclosed writer alive, and with it the lock on the index."""
     check_not_negative(segment_size=segment_size, threads=threads)
-    files = native_input(options)
-    built = _native.build(
-        path_list(paths), os.fsdecode(output), files, fast, segment_size, threads, overwrite, copies, parity
-    )
-    return Summary(**built)
-
-
-def native_input(options: InputOptions) -> _native.Input:
-    return _native.Input(*input_arguments(options), options.get("skip_bad", False))
-
-
-def input_arguments(
-    options: InputOptions,
-) -> tuple[list[str], bool, bool, str | None, str | None, str | None, bool]:
-    """The options that shape documents, in one form however they were spelled."""
-    if unknown := set(options).difference(InputOptions.__annotations__):
-        raise TypeError(f"build() got an unexpected keyword argument {min(unknown)!r}")
-    globs = options.get("globs", [])
-    return (
-        [globs] if isinstance(globs, str) else list(globs),
-        options.get("gitignore", False),
-        options.get("raw", False),
-        options.get("encoding"),
-        options.get("format"),
-        options.get("field"),
-        options.get("qualify_names", False),
-    )
-
-
-def path_list(paths: Path | Iterable[Path]) -> list[str]:
-    """One path is not a list of its letters, and `-` is a file's name here, not standard input."""
-    if isinstance(paths, str | bytes | os.PathLike):
-        paths = [paths]
-    names = [os.fsdecode(path) for path in paths]
-    return ["./-" if name == "-" else name for name in names]
+    return closing(_native.Writer(os.fsdecode(path), fast, segment_size, copies, parity, threads, overwrite))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from . import _native
-from ._types import Document, Line, Occurrence, Path, Text, check_not_negative
+from ._types import Document, Line, Occurrence, Path, Text, as_bytes, check_not_negative
 
 
 class Index:
@@ -29,7 +29,7 @@ class Index:
 
     def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
         """The number of occurrences, overlapping ones included. Each `hole` matches any byte."""
-        return self._mapped().count(_as_bytes(pattern), _as_hole(hole), timeout)
+        return self._mapped().count(as_bytes(pattern), _as_hole(hole), timeout)
 
     def locate(
         self,
@@ -41,7 +41,7 @@ class Index:
     ) -> list[Occurrence]:
         """The occurrences in order: all of them, or the first `limit`."""
         check_not_negative(limit=limit)
-        found = self._mapped().locate(_as_bytes(pattern), _as_hole(hole), limit, timeout)
+        found = self._mapped().locate(as_bytes(pattern), _as_hole(hole), limit, timeout)
         names = self._names(document for document, _ in found)
         return [Occurrence(names[document], offset) for document, offset in found]
 
@@ -57,7 +57,7 @@ class Index:
     ) -> list[Line]:
         """The lines that match, in order. A `regex` has the syntax of Rust's regex crate."""
         check_not_negative(limit=limit)
-        lines = self._mapped().search(_as_bytes(pattern), regex, ignore_case, whole_words, limit, timeout)
+        lines = self._mapped().search(as_bytes(pattern), regex, ignore_case, whole_words, limit, timeout)
         names = self._names(document for document, _, _, _ in lines)
         return [Line(names[document], number, offset, text) for document, number, offset, text in lines]
 
@@ -91,7 +91,9 @@ class Index:
         return f"lzindex.Index({self._path!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return partial(Index, threads=self._threads, verify=self._verify, checked=self._checked), (self._path,)
+        return partial(Index, threads=self._threads, verify=self._verify, checked=self._checked), (
+            self._path,
+        )
 
     def _mapped(self) -> _native.Index:
         if (mapped := self._open) is None:
@@ -111,18 +113,10 @@ class Index:
         return dict(zip(numbers, names, strict=True))
 
 
-def _as_bytes(text: Text) -> bytes:
-    if isinstance(text, str):
-        return text.encode("utf-8", "surrogateescape")
-    if isinstance(text, bytes | bytearray | memoryview):
-        return bytes(text)
-    raise TypeError(f"expected str or bytes, not {type(text).__name__}")
-
-
 def _as_hole(hole: Text | None) -> int | None:
     if hole is None:
         return None
-    encoded = _as_bytes(hole)
+    encoded = as_bytes(hole)
     if len(encoded) != 1:
         raise ValueError(f"a hole is one byte, not {hole!r}")
     return encoded[0]

@@ -1,6 +1,7 @@
 """What the calls take, return and raise."""
 
 import os
+from collections.abc import Iterable
 from typing import NamedTuple
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
@@ -43,6 +44,13 @@ class Summary(NamedTuple):
     notes: list[str]
 
 
+class Change(NamedTuple):
+    """A document that is `"new"`, `"changed"` or `"gone"` on disk."""
+
+    kind: str
+    name: str
+
+
 class Checkup(NamedTuple):
     """The damaged bytes of an index file, and those that a repair cannot restore, as (start, end)."""
 
@@ -56,3 +64,16 @@ def check_not_negative(**numbers: int | None) -> None:
     for name, number in numbers.items():
         if isinstance(number, int) and number < 0:
             raise ValueError(f"{name} is negative: {number}")
+
+
+def as_bytes(text: Text) -> bytes:
+    if isinstance(text, str):
+        return text.encode("utf-8", "surrogateescape")
+    if isinstance(text, bytes | bytearray | memoryview):
+        return bytes(text)
+    raise TypeError(f"expected str or bytes, not {type(text).__name__}")
+
+
+def as_list(paths: Path | Iterable[Path]) -> list[Path]:
+    """One path is not a list of its letters."""
+    return [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)

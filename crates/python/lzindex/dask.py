@@ -17,7 +17,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, TypeVar
 
-from . import _build, _index, _native, _shards
+from . import _build, _index, _input, _native, _shards
 from ._pinned import PinnedShard
 from ._types import FormatError, Line, Occurrence, Path, Summary, Text
 
@@ -40,7 +40,7 @@ def build(
     segment_size: int | None = None,
     copies: _build.Copies = "auto",
     parity: float = _build.DEFAULT_PARITY,
-    **options: Unpack[_build.InputOptions],
+    **options: Unpack[_input.InputOptions],
 ) -> Summary:
     """Builds the folder `output`, with a shard for about every `shard_size` bytes of whole files.
 
@@ -49,9 +49,9 @@ def build(
     their absolute paths.
     """
     output = _absolute(os.fsdecode(output))
-    arguments = _build.input_arguments(options)
+    arguments = _input.input_arguments(options)
     staging = f"{output}.partial"
-    files, notes = _native.list_files(_build.path_list(paths), _build.native_input(options))
+    files, notes = _native.list_files(_input.path_list(paths), _input.native_input(options))
     files = _not_in_folders([_absolute(path) for path in files], [output, staging])
     if not files:
         raise ValueError("there are no files to index")
@@ -60,7 +60,8 @@ def build(
     # The defaults leave the names as they were before there was a choice.
     chosen_copies = () if copies == "auto" else (copies,)
     chosen_parity = () if parity == _build.DEFAULT_PARITY else (float(parity),)
-    choices = (fast, segment_size, arguments, *leniency, *chosen_copies, *chosen_parity)
+    chosen_input = [(key, options.get(key)) for key in ("unpack", "id_field") if options.get(key)]
+    choices = (fast, segment_size, arguments, *leniency, *chosen_copies, *chosen_parity, *chosen_input)
     shards = _shards.plan(files, shard_size, choices)
 
     is_published = os.path.isdir(output) and _shards.names_in(output) == [shard.name for shard in shards]

@@ -1,72 +1,15 @@
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use lzindex_builder::{BuildOptions, Copies, Error, InputOptions, Note, Profile};
+use lzindex_builder::{BuildOptions, Builder, Copies, Error, Note, OnConflict, Profile, Selection};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::of_build;
-
-/// Short enough for Ctrl-C to seem immediate.
-const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
-
-/// Which files are taken, and how they become documents.
-#[pyclass(frozen, module = "lzindex._native")]
-pub struct Input(InputOptions);
-
-#[pymethods]
-impl Input {
-    #[new]
-    #[pyo3(signature = (globs, gitignore, raw, encoding, format, field, qualify_names, skip_bad = false))]
-    #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
-    fn new(
-        globs: Vec<String>,
-        gitignore: bool,
-        raw: bool,
-        encoding: Option<String>,
-        format: Option<&str>,
-        field: Option<String>,
-        qualify_names: bool,
-        skip_bad: bool,
-    ) -> PyResult<Self> {
-        if raw && encoding.is_some() {
-            return Err(PyValueError::new_err("raw=True stores files as they are, so it takes no encoding"));
-        }
-        let mut options =
-            InputOptions::new().gitignore(gitignore).raw(raw).qualify_names(qualify_names).skip_bad(skip_bad);
-        for glob in globs {
-            options = options.glob(glob);
-        }
-        if let Some(label) = encoding {
-            options = options.encoding(label);
-        }
-        Ok(Input(match (format, field) {
-            (None, None) => options,
-            (Some("fasta"), None) => options.fasta(),
-            (Some("jsonl"), Some(field)) => options.jsonl(field),
-            _ => {
-                return Err(PyValueError::new_err("expected format='fasta', or format='jsonl' with a field"));
-            }
-        }))
-    }
-}
-
-/// The files that a build of `paths` would read, and notes on what it would leave out.
-#[pyfunction]
-pub fn list_files(py: Python, paths: Vec<PathBuf>, input: &Input) -> PyResult<(Vec<OsString>, Vec<String>)> {
-    let mut notes = Vec::new();
-    let mut on_note = |note: Note| notes.push(note.to_string());
-    let no_index = Path::new("");
-    let files = py
-        .detach(|| lzindex_input::list_files(&paths, &input.0, no_index, &mut on_note))
-        .map_err(|error| of_build(error.into()))?;
-    let paths = files.into_iter().map(|file| file.path.into()).collect();
-    Ok((paths, notes))
-}
+use crate::input::Input;
+use crate::interrupt::until_interrupted;
 
 /// Becomes a `dict` with the fields of the package's `Summary`.
 #[derive(IntoPyObject)]
@@ -77,70 +20,160 @@ pub struct Summary {
     notes: Vec<String>,
 }
 
-#[pyfunction]
-#[pyo3(signature = (paths, output, input, fast, segment_size, threads, overwrite, copies = "auto", parity = None))]
-#[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
-pub fn build(
-    py: Python,
-    paths: Vec<PathBuf>,
-    output: PathBuf,
-    input: &Input,
-    fast: bool,
-    segment_size: Option<u64>,
-    threads: usize,
-    overwrite: bool,
-    copies: &str,
-    parity: Option<f64>,
-) -> PyResult<Summary> {
-    let profile = if fast { Profile::Fast } else { Profile::Default };
-    let copies = match copies {
-        "auto" => Copies::Auto,
-        "always" => Copies::Always,
-        "never" => Copies::Never,
-        _ => return Err(PyValueError::new_err("expected copies='auto', 'always' or 'never'")),
-    };
-    let mut options =
-        BuildOptions::new().profile(profile).copies(copies).threads(threads).overwrite(overwrite);
-    if let Some(size) = segment_size {
-        options = options.segment_size(size);
-    }
-    if let Some(percent) = parity {
-        options = options.parity(percent);
-    }
-    let run = |cancel_flag| -> Result<Summary, Error> {
-        let mut builder = options.cancel_flag(cancel_flag).create(&output)?;
-        let mut notes = Vec::new();
-        builder.add_paths(&paths, &input.0, |note| notes.push(note.to_string()))?;
-        let summary = builder.finish()?;
+impl Summary {
+    fn of(summary: lzindex_builder::Summary, path: &Path, mut notes: Vec<String>) -> Self {
         for warning in summary.warnings() {
-            notes.push(format!("{}: {warning}", output.display()));
+            notes.push(format!("{}: {warning}", path.display()));
         }
-        Ok(Summary {
+        Summary {
             documents: summary.documents,
             text_bytes: summary.text_bytes,
             index_bytes: summary.index_bytes,
             notes,
-        })
-    };
-    py.detach(|| until_interrupted(run))?.map_err(of_build)
+        }
+    }
 }
 
-/// Runs `work` on another thread, and sets its flag if a signal handler raises, as that of Ctrl-C does.
-fn until_interrupted<T: Send>(work: impl FnOnce(Arc<AtomicBool>) -> T + Send) -> PyResult<T> {
-    let flag = Arc::new(AtomicBool::new(false));
-    // Nothing is sent. Dropping the sender ends the wait, even if `work` panics.
-    let (running, finished) = channel::<()>();
-    std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new().spawn_scoped(scope, || {
-            let _running = running;
-            work(flag.clone())
-        })?;
-        while finished.recv_timeout(SIGNAL_CHECK_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-            if let Err(raised) = Python::attach(|py| py.check_signals()) {
-                flag.store(true, Ordering::Relaxed);
-                return Err(raised);
-            }
+/// One write of an index: `create` or `update`, some changes, and `finish`. Or else `compact` alone.
+#[pyclass(frozen, module = "lzindex._native")]
+pub struct Writer {
+    path: PathBuf,
+    options: BuildOptions,
+    cancel_flag: Arc<AtomicBool>,
+    builder: Mutex<Option<Builder>>,
+    notes: Mutex<Vec<String>>,
+}
+
+impl Writer {
+    fn run<T: Send>(
+        &self,
+        py: Python,
+        work: impl FnOnce(&mut Option<Builder>) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        let locked = || work(&mut self.builder.lock().unwrap_or_else(PoisonError::into_inner));
+        until_interrupted(py, &self.cancel_flag, locked)?.map_err(of_build)
+    }
+
+    fn change(
+        &self,
+        py: Python,
+        change: impl FnOnce(&mut Builder) -> Result<(), Error> + Send,
+    ) -> PyResult<()> {
+        self.run(py, |builder| change(builder.as_mut().ok_or(Error::Cancelled)?))
+    }
+
+    fn start(&self, py: Python, start: impl FnOnce() -> Result<Builder, Error> + Send) -> PyResult<()> {
+        self.run(py, |builder| {
+            *builder = Some(start()?);
+            Ok(())
+        })
+    }
+
+    fn note(&self, note: Note) {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).push(note.to_string());
+    }
+
+    fn take_notes(&self) -> Vec<String> {
+        std::mem::take(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+#[pymethods]
+impl Writer {
+    #[new]
+    fn new(
+        path: PathBuf,
+        fast: Option<bool>,
+        segment_size: Option<u64>,
+        copies: Option<&str>,
+        parity: Option<f64>,
+        threads: usize,
+        overwrite: bool,
+    ) -> PyResult<Self> {
+        let cancel_flag = Arc::<AtomicBool>::default();
+        let mut options =
+            BuildOptions::new().threads(threads).overwrite(overwrite).cancel_flag(cancel_flag.clone());
+        if let Some(fast) = fast {
+            options = options.profile(if fast { Profile::Fast } else { Profile::Default });
         }
-        Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
+        options = match copies {
+            None => options,
+            Some("auto") => options.copies(Copies::Auto),
+            Some("always") => options.copies(Copies::Always),
+            Some("never") => options.copies(Copies::Never),
+            _ => return Err(PyValueError::new_err("expected copies='auto', 'always' or 'never'")),
+        };
+        if let Some(size) = segment_size {
+            options = options.segment_size(size);
+        }
+        if let Some(percent) = parity {
+            options = options.parity(percent);
+        }
+        Ok(Writer { path, options, cancel_flag, builder: Mutex::default(), notes: Mutex::default() })
+    }
+
+    fn create(&self, py: Python) -> PyResult<()> {
+        self.start(py, || self.options.create(&self.path))
+    }
+
+    fn update(&self, py: Python) -> PyResult<()> {
+        self.start(py, || self.options.update(&self.path))
+    }
+
+    fn add_paths(&self, py: Python, paths: Vec<PathBuf>, input: &Input, prune: bool) -> PyResult<()> {
+        let on_note = |note| self.note(note);
+        self.change(py, |builder| {
+            if prune {
+                builder.add_and_prune(&paths, &input.0, on_note)
+            } else {
+                builder.add_paths(&paths, &input.0, on_note)
+            }
+        })
+    }
+
+    fn add_documents(&self, py: Python, documents: Vec<(PyBackedBytes, PyBackedBytes)>) -> PyResult<()> {
+        self.change(py, |builder| {
+            documents.iter().try_for_each(|(name, text)| builder.add_document(name, &text[..]))
+        })
+    }
+
+    fn refresh(&self, py: Python, prune: bool) -> PyResult<()> {
+        let on_note = |note| self.note(note);
+        self.change(
+            py,
+            |builder| if prune { builder.refresh_and_prune(on_note) } else { builder.refresh(on_note) },
+        )
+    }
+
+    fn remove(&self, py: Python, names: Vec<PyBackedBytes>, globs: Vec<String>) -> PyResult<()> {
+        let selection = names.iter().fold(Selection::new(), Selection::name);
+        let selection = globs.into_iter().fold(selection, Selection::glob);
+        self.change(py, |builder| builder.remove_selected(&selection).map(drop))
+    }
+
+    fn merge(&self, py: Python, path: PathBuf, replace: bool) -> PyResult<()> {
+        let on_conflict = if replace { OnConflict::Replace } else { OnConflict::Fail };
+        self.change(py, |builder| builder.merge(path, on_conflict))
+    }
+
+    fn finish(&self, py: Python) -> PyResult<Summary> {
+        let summary = self.run(py, |builder| builder.take().ok_or(Error::Cancelled)?.finish())?;
+        Ok(Summary::of(summary, &self.path, self.take_notes()))
+    }
+
+    /// Drops what is unfinished, and with it the lock on the index.
+    fn close(&self, py: Python) {
+        py.detach(|| drop(self.builder.lock().unwrap_or_else(PoisonError::into_inner).take()));
+    }
+
+    fn compact(&self, py: Python) -> PyResult<Summary> {
+        let summary = self.run(py, |_| self.options.compact(&self.path))?;
+        Ok(Summary::of(summary, &self.path, Vec::new()))
+    }
+
+    /// The kind and the name of each change.
+    fn pending_changes(&self, py: Python) -> PyResult<Vec<(String, Vec<u8>)>> {
+        let changes = self.run(py, |_| self.options.pending_changes(&self.path, |_| ()))?;
+        Ok(changes.into_iter().map(|change| (change.kind.to_string(), change.name)).collect())
+    }
 }

@@ -4,8 +4,10 @@ use std::error::Error as _;
 use std::io;
 use std::path::Path;
 
-use lzindex_builder::InputError;
-use pyo3::exceptions::{PyFileExistsError, PyFileNotFoundError, PyOSError, PyTimeoutError, PyValueError};
+use lzindex_builder::{InputError, SelectionError};
+use pyo3::exceptions::{
+    PyFileExistsError, PyFileNotFoundError, PyKeyError, PyOSError, PyTimeoutError, PyValueError,
+};
 use pyo3::{PyErr, import_exception};
 
 import_exception!(lzindex, FormatError);
@@ -41,6 +43,9 @@ pub fn of_build(error: lzindex_builder::Error) -> PyErr {
         Error::WouldOverwrite { .. } | Error::WouldEmpty { .. } => {
             PyFileExistsError::new_err(format!("{error}; overwrite=True replaces it"))
         }
+        Error::WouldPruneAll { .. } => PyValueError::new_err(format!("{error}; force=True removes them all")),
+        Error::Conflict { .. } => PyValueError::new_err(format!("{error}; replace=True keeps the later one")),
+        Error::Selection(SelectionError::UnknownName { .. }) => PyKeyError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }
 }

@@ -1,11 +1,14 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use lzindex_query::{Case, DocumentId, Error, Needle, Pattern};
 use pyo3::prelude::*;
 
 use crate::errors::of_query;
+use crate::interrupt::until_interrupted;
 
 /// Documents go by their numbers here.
 #[pyclass(frozen, module = "lzindex._native")]
@@ -17,17 +20,30 @@ pub struct Index {
 /// A line's document, number, offset and text. A tuple is the cheapest form in which Python can take many.
 type Line = (usize, u64, u64, Vec<u8>);
 
+/// A query that ends within this time is spared a thread. Any other starts again on one.
+const QUICK_QUERY: Duration = Duration::from_millis(2);
+
 impl Index {
-    /// Runs `query` without the GIL, for at most `timeout` seconds.
+    /// Runs `query` without the GIL, for at most `timeout` seconds and until Ctrl-C.
     fn run<T: Send>(
         &self,
         py: Python,
         timeout: Option<f64>,
-        query: impl FnOnce(&lzindex_query::Index) -> Result<T, Error> + Send,
+        query: impl Fn(&lzindex_query::Index) -> Result<T, Error> + Sync,
     ) -> PyResult<T> {
-        let bounded = timeout.and_then(deadline_after).map(|deadline| self.index.with_deadline(deadline));
-        let index = bounded.as_ref().unwrap_or(&self.index);
-        py.detach(|| query(index)).map_err(|error| of_query(error, &self.path))
+        let deadline = timeout.and_then(deadline_after);
+        let soon = Instant::now() + QUICK_QUERY;
+        let quick = self.index.with_deadline(deadline.map_or(soon, |deadline| deadline.min(soon)));
+        let mut answer = py.detach(|| query(&quick));
+        if answer.is_err() && Instant::now() >= soon {
+            let flag = Arc::<AtomicBool>::default();
+            let mut index = self.index.with_cancel_flag(flag.clone());
+            if let Some(deadline) = deadline {
+                index = index.with_deadline(deadline);
+            }
+            answer = until_interrupted(py, &flag, || query(&index))?;
+        }
+        answer.map_err(|error| of_query(error, &self.path))
     }
 }
 
@@ -101,9 +117,9 @@ impl Index {
     ) -> PyResult<Vec<Line>> {
         let case = if ignore_case { Case::Insensitive } else { Case::Sensitive };
         let limit = limit.unwrap_or(usize::MAX);
+        let compile = || Pattern::builder().regex(regex).case(case).whole_words(whole_words).build(pattern);
+        let pattern = py.detach(compile).map_err(|error| of_query(error, &self.path))?;
         self.run(py, timeout, |index| {
-            let pattern =
-                Pattern::builder().regex(regex).case(case).whole_words(whole_words).build(pattern)?;
             let mut lines = Vec::new();
             index.lines(&pattern).for_each(|line| {
                 if limit > 0 {
@@ -138,7 +154,7 @@ impl Index {
     fn describe(&self, py: Python, documents: Vec<usize>) -> PyResult<Vec<(Vec<u8>, u64)>> {
         self.run(py, None, |index| {
             let mut described = Vec::with_capacity(documents.len());
-            for number in documents {
+            for &number in &documents {
                 let document = index.document(DocumentId::new(number))?;
                 described.push((document.name()?, document.len()));
             }

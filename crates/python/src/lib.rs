@@ -6,14 +6,18 @@
 mod build;
 mod errors;
 mod index;
+mod input;
+mod interrupt;
 mod repair;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::build::{Input, build, list_files};
+    use crate::build::Writer;
     #[pymodule_export]
     use crate::index::Index;
+    #[pymodule_export]
+    use crate::input::{Input, list_files};
     #[pymodule_export]
     use crate::repair::{check, repair};
     #[pymodule_export]

@@ -1,0 +1,83 @@
+import os
+import signal
+import sqlite3
+import tarfile
+import threading
+
+import lzindex
+import pytest
+
+
+def held(path):
+    with lzindex.Index(path, verify=True) as index:
+        return {name: index.extract(name) for name, _ in index.documents()}
+
+
+def test_documents_come_from_any_iterable(tmp_path):
+    path = tmp_path / "i.lzi"
+    # A cursor works only on the thread that made it.
+    rows = sqlite3.connect(":memory:").execute("select 'a', 'café' union select 'b', x'00ff'")
+    assert lzindex.build(rows, path).documents == 2
+    lzindex.add(path, ((f"n{number}", "x" * 100_000) for number in range(25)))
+    lzindex.add(path, {"a": b"new"}.items())
+    lzindex.remove(path, globs="n*")
+    assert held(path) == {"b": b"\0\xff", "a": b"new"}
+
+
+def test_a_failing_iterable_changes_nothing_and_frees_the_lock(tmp_path):
+    path = tmp_path / "i.lzi"
+    lzindex.build([("a", "1")], path)
+
+    def failing():
+        yield "b", "2"
+        raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        lzindex.add(path, failing())
+    with pytest.raises(TypeError, match="item 1 .*NoneType"):
+        lzindex.add(path, [("b", "2"), ("c", None)])
+    with pytest.raises(ValueError, match="two documents are named b"):
+        lzindex.add(path, [("b", "2"), ("b", "3")])
+    with pytest.raises(TypeError, match="raw is for files"):
+        lzindex.add(path, [("b", "2")], raw=True)
+    with pytest.raises(KeyError):
+        lzindex.remove(path, ["a", "absent"])
+    with pytest.raises(ValueError, match="no names"):
+        lzindex.remove(path, [])
+    assert (held(path), os.listdir(tmp_path)) == ({"a": b"1"}, ["i.lzi"])
+
+
+def test_merge_and_compact(tmp_path):
+    first, second = tmp_path / "1.lzi", tmp_path / "2.lzi"
+    lzindex.build([("a", "old"), ("b", "2")], first)
+    lzindex.build([("a", "new")], second)
+    with pytest.raises(ValueError, match="replace=True"):
+        lzindex.merge([first, second], first)
+    merged = lzindex.merge([first, second], first, replace=True)
+    assert lzindex.compact(first).index_bytes < merged.index_bytes
+    assert held(first) == {"a": b"new", "b": b"2"}
+
+
+def test_update_reads_the_files_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    os.mkdir("d")
+    (tmp_path / "d/a").write_text("1")
+    with tarfile.open("d/t.tgz", "w:gz") as archive:
+        archive.add("d/a", "m")
+    lzindex.build("d", "i.lzi", unpack=True)
+    os.rename("d/a", "d/b")
+    monkeypatch.chdir("d")
+    assert lzindex.pending_changes("../i.lzi") == [("gone", "d/a"), ("new", "d/b")]
+    lzindex.update("../i.lzi", prune=True)
+    assert held("../i.lzi") == {"d/t.tgz/m": b"1", "d/b": b"1"}
+
+
+def test_ctrl_c_stops_a_query(tmp_path):
+    lzindex.build([("a", "a" * 4_000_000)], tmp_path / "i.lzi", copies="never")
+    index = lzindex.Index(tmp_path / "i.lzi")
+    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+    # Every place is compared along a megabyte, which would take minutes.
+    with pytest.raises(KeyboardInterrupt) as raised:
+        index.count("a?" * 500_000, hole="?", timeout=60)
+    assert raised.value.__context__ is None
+    assert index.count("b") == 0
