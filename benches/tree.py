@@ -54,7 +54,9 @@ class Version(NamedTuple):
     def rewrite(self) -> str:
         """Leaves the index in the page cache as a build would."""
         copy = f"{self.index_file}.copy"
-        return f"dd if={self.index_file} of={copy} bs=2M conv=fsync status=none && mv {copy} {self.index_file}"
+        return (
+            f"dd if={self.index_file} of={copy} bs=2M conv=fsync status=none && mv {copy} {self.index_file}"
+        )
 
     def evict(self) -> str:
         """Drops the index from the page cache."""
@@ -211,7 +213,9 @@ def run_scans(bench: Bench) -> None:
         seconds, old_seconds, ripgrep_seconds = bench.medians([*queries, ripgrep], runs=3)
         ratios = [released.ratio(seconds, other) for other in [old_seconds, ripgrep_seconds]]
         rows.append([f"`{flag} '{pattern}'`", f"{int(sizes[0][0]):,}", milliseconds(seconds), *ratios])
-    write_table("tree-scans", ["`query -a`", "Lines", "lzindex (ms)", "Time / released", "Time / ripgrep"], rows)
+    write_table(
+        "tree-scans", ["`query -a`", "Lines", "lzindex (ms)", "Time / released", "Time / ripgrep"], rows
+    )
 
 
 def pattern_row(arguments: str, lines: int, peer: str, times: list[float]) -> list[str]:
