@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
@@ -242,8 +243,19 @@ impl Names for Documents {
         Ok(self.entries[slot].as_ref().map(|entry| entry.record.name.clone()).unwrap_or_default())
     }
 
-    fn record_file(&self, slot: usize) -> Result<Option<Vec<u8>>> {
-        let origin = self.entries[slot].as_ref().map(|entry| &entry.record.origin);
-        Ok(origin.and_then(|origin| Some(origin.record_of.as_ref()?.1.clone())))
+    fn for_each_name(&self, mut visit: impl FnMut(usize, &[u8])) -> Result<()> {
+        for (slot, entry) in self.entries() {
+            visit(slot, &entry.record.name);
+        }
+        Ok(())
+    }
+
+    fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, &[u8])) -> Result<()> {
+        for (slot, entry) in self.entries() {
+            if let Some((_, file)) = &entry.record.origin.record_of {
+                visit(slot..slot + 1, file);
+            }
+        }
+        Ok(())
     }
 }

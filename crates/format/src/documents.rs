@@ -137,6 +137,35 @@ impl<'a> DocumentTable<'a> {
         Ok(name)
     }
 
+    /// Calls `visit` with the number and the name of each document.
+    pub fn for_each_name(&self, mut visit: impl FnMut(usize, &[u8])) -> Result<()> {
+        let mut documents = 0..self.len();
+        self.names.for_each(|name| {
+            if let Some(document) = documents.next() {
+                visit(document, name);
+            }
+        })?;
+        ensure(documents.is_empty(), "a document has no name")
+    }
+
+    /// Calls `visit` with each run of documents that are records of one file, and with that file.
+    pub fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, &[u8])) -> Result<()> {
+        let mut has_records = false;
+        self.origins.for_each(|origin| has_records |= Origin::is_of_record(origin))?;
+        let mut start = 0;
+        while has_records && start < self.len() {
+            let mut end = start + 1;
+            while end < self.len() && self.origin_numbers.get(end)? == self.origin_numbers.get(start)? {
+                end += 1;
+            }
+            if let Some((_, file)) = self.origin(start)?.record_of {
+                visit(start..end, &file);
+            }
+            start = end;
+        }
+        Ok(())
+    }
+
     /// The rest of a record's header, which may be empty.
     pub fn description(&self, document: usize) -> Result<Vec<u8>> {
         self.descriptions.map_or(Ok(Vec::new()), |descriptions| descriptions.get(document))

@@ -119,6 +119,11 @@ impl Origin {
         bytes
     }
 
+    /// Whether these `bytes` would decode to the origin of a record.
+    pub(crate) fn is_of_record(bytes: &[u8]) -> bool {
+        matches!(bytes, [_flags, _compression, record_format, ..] if *record_format != 0)
+    }
+
     pub(crate) fn decode(bytes: &[u8]) -> Result<Self> {
         const UNREADABLE: &str = "a document's origin is unreadable";
         let mut fields = Fields::new(bytes, UNREADABLE);

@@ -49,10 +49,18 @@ pub struct BadGlob {
 impl Globs {
     /// Compiles `globs`. One that starts with `!` excludes.
     pub fn new(globs: &[String]) -> Result<Self, BadGlob> {
-        let globs = globs.iter().map(|glob| Glob::new(glob)).collect::<Result<_, _>>()?;
+        let globs = globs.iter().map(|glob| Glob::new(glob, false)).collect::<Result<_, _>>()?;
         let working_folder =
             env::current_dir().ok().map(|folder| folder.join("").into_os_string().into_vec());
         Ok(Globs { globs, working_folder })
+    }
+
+    /// Adds `globs` that ignore case.
+    pub fn and_caseless(mut self, globs: &[String]) -> Result<Self, BadGlob> {
+        for glob in globs {
+            self.globs.push(Glob::new(glob, true)?);
+        }
+        Ok(self)
     }
 
     /// Takes `folder`, which is absolute, for the working folder.
@@ -88,19 +96,29 @@ impl Globs {
 
     /// Whether a walk would reach the file `name`. It never enters an excluded folder.
     pub fn reach(&self, name: &[u8]) -> bool {
-        if self.is_empty() {
-            return true;
+        self.judge_from(b"", name) != Verdict::Excluded
+    }
+
+    /// What a walk from the folder with the key `root` would make of the file `name`.
+    pub fn judge_from(&self, root: &[u8], name: &[u8]) -> Verdict {
+        // Most names fail by themselves, which spares a look at their folders.
+        let verdict = self.judge(name, false);
+        if verdict == Verdict::Excluded || !self.globs.iter().any(|glob| glob.excludes) {
+            return verdict;
         }
         let key = path_key(name);
         let is_below_working_folder = self.relative(&key).is_some();
-        for folder in folders_of(&key).filter(|folder| as_path(folder).file_name().is_some()) {
+        for folder in folders_of(&key)
+            .take_while(|&folder| folder != root)
+            .filter(|folder| as_path(folder).file_name().is_some())
+        {
             // To `!work`, the working folder and those above it are no part of the name.
             let relative = if is_below_working_folder { self.relative(folder) } else { Some(folder) };
             if self.judge_key(folder, relative, true) == Verdict::Excluded {
-                return false;
+                return Verdict::Excluded;
             }
         }
-        self.judge(name, false) != Verdict::Excluded
+        verdict
     }
 
     fn relative<'k>(&self, key: &'k [u8]) -> Option<&'k [u8]> {
@@ -127,14 +145,17 @@ impl Globs {
 }
 
 impl Glob {
-    fn new(glob: &str) -> Result<Self, BadGlob> {
+    fn new(glob: &str, ignores_case: bool) -> Result<Self, BadGlob> {
         let excludes = glob.starts_with('!');
         let (sign, path) = glob.split_at(usize::from(excludes));
         // The key drops a leading `./`, for which the matcher's spelling is `/`.
         let anchor = if path.starts_with("./") { "/" } else { "" };
         let key = if path.contains('/') { path_key(path.as_bytes()) } else { path.as_bytes().into() };
         let line = format!("{sign}{anchor}{}", String::from_utf8_lossy(&key));
-        let matcher = OverrideBuilder::new(".").add(&line).and_then(|builder| builder.build());
+        let matcher = OverrideBuilder::new(".")
+            .case_insensitive(ignores_case)
+            .and_then(|builder| builder.add(&line))
+            .and_then(|builder| builder.build());
         match matcher {
             Ok(matcher) => Ok(Glob { matcher, excludes, starts_at_root: path.starts_with('/') }),
             Err(ignore::Error::Glob { err, .. }) => Err(BadGlob { glob: glob.into(), reason: err }),

@@ -1,6 +1,9 @@
 //! Choosing documents by name, folder and glob.
 
 use std::collections::HashMap;
+use std::ops::Range;
+
+use memchr::memmem::Finder;
 
 use crate::globs::{BadGlob, Globs};
 use crate::path::{at_and_above, folder_key, folders_of, path_key};
@@ -53,6 +56,12 @@ pub enum SelectionError {
         /// The name.
         name: Vec<u8>,
     },
+    /// No type of file has this name.
+    #[error("there is no file type '{name}'")]
+    UnknownType {
+        /// The name.
+        name: String,
+    },
     /// The globs leave no document.
     #[error("no document matches the globs")]
     NoMatch,
@@ -75,8 +84,10 @@ pub trait Names {
     fn find(&self, name: &[u8]) -> Result<Option<usize>, Self::Error>;
     /// A document's name.
     fn name(&self, document: usize) -> Result<Vec<u8>, Self::Error>;
-    /// The file that a record came from.
-    fn record_file(&self, document: usize) -> Result<Option<Vec<u8>>, Self::Error>;
+    /// Calls `visit` with the number and the name of each document.
+    fn for_each_name(&self, visit: impl FnMut(usize, &[u8])) -> Result<(), Self::Error>;
+    /// Calls `visit` with runs of records, and the file that each run came from.
+    fn for_each_record_file(&self, visit: impl FnMut(Range<usize>, &[u8])) -> Result<(), Self::Error>;
 }
 
 /// The documents of `selection`, name by name. One that several names stand for is given each time.
@@ -85,7 +96,7 @@ pub fn select<N: Names>(selection: &Selection, documents: &N) -> Result<Vec<usiz
     let named = if selection.names.is_empty() {
         documents.numbers().collect()
     } else {
-        resolve(&selection.names, documents)?
+        resolve(&selection.names, documents)?.concat()
     };
     if globs.is_empty() {
         return Ok(named);
@@ -102,7 +113,8 @@ pub fn select<N: Names>(selection: &Selection, documents: &N) -> Result<Vec<usiz
 /// Documents by a key that is looked for.
 type Found = HashMap<Vec<u8>, Vec<usize>>;
 
-fn resolve<N: Names>(names: &[Vec<u8>], documents: &N) -> Result<Vec<usize>, N::Error> {
+/// The documents that each of `names` stands for.
+pub fn resolve<N: Names>(names: &[Vec<u8>], documents: &N) -> Result<Vec<Vec<usize>>, N::Error> {
     let mut same_path = Found::new();
     let mut inside = Found::new();
     // An empty name, as from a shell variable that is not set, must not mean the working folder.
@@ -119,37 +131,49 @@ fn resolve<N: Names>(names: &[Vec<u8>], documents: &N) -> Result<Vec<usize>, N::
     let mut resolved = Vec::new();
     for name in names {
         if let Some(document) = documents.find(name)? {
-            resolved.push(document);
+            resolved.push(vec![document]);
             continue;
         }
         let choices = [same_path.get(&path_key(name)[..]), inside.get(&folder_key(name))];
         match choices.into_iter().flatten().find(|found| !found.is_empty()) {
-            Some(found) if !name.is_empty() => resolved.extend(found),
+            Some(found) if !name.is_empty() => resolved.push(found.clone()),
             _ => return Err(SelectionError::UnknownName { name: name.clone() }.into()),
         }
     }
     Ok(resolved)
 }
 
+/// Up to so many paths, a name is first searched for their last components, which is quicker than making its keys.
+const MAX_SIEVED_PATHS: usize = 8;
+
 fn search_all<N: Names>(documents: &N, same_path: &mut Found, inside: &mut Found) -> Result<(), N::Error> {
-    for document in documents.numbers() {
-        let list = |found: &mut Found, key: &[u8]| {
-            if let Some(listed) = found.get_mut(key).filter(|listed| listed.last() != Some(&document)) {
-                listed.push(document);
-            }
-        };
-        let name = documents.name(document)?;
-        let key = path_key(&name);
-        list(same_path, &key);
+    let last_component =
+        |key: &[u8]| Finder::new(key.rsplit(|&byte| byte == b'/').next().unwrap_or(key)).into_owned();
+    let sieve: Vec<_> = inside.keys().map(|key| last_component(key)).collect();
+    documents.for_each_name(|document, name| {
+        if sieve.len() <= MAX_SIEVED_PATHS && sieve.iter().all(|component| component.find(name).is_none()) {
+            return;
+        }
+        let key = path_key(name);
+        list(same_path, &key, document..document + 1);
         for folder in folders_of(&key) {
-            list(inside, folder);
+            list(inside, folder, document..document + 1);
         }
-        if let Some(file) = documents.record_file(document)? {
-            let key = path_key(&file);
-            for holder in at_and_above(&key) {
-                list(inside, holder);
-            }
+    })?;
+    documents.for_each_record_file(|records, file| {
+        for holder in at_and_above(&path_key(file)) {
+            list(inside, holder, records.clone());
         }
+    })?;
+    for listed in inside.values_mut() {
+        listed.sort_unstable();
+        listed.dedup();
     }
     Ok(())
+}
+
+fn list(found: &mut Found, key: &[u8], documents: Range<usize>) {
+    if let Some(listed) = found.get_mut(key) {
+        listed.extend(documents);
+    }
 }

@@ -119,7 +119,7 @@ impl Index {
     }
 }
 
-struct NamesOf<'i>(&'i Index);
+pub(crate) struct NamesOf<'i>(pub(crate) &'i Index);
 
 impl Names for NamesOf<'_> {
     type Error = Error;
@@ -136,7 +136,20 @@ impl Names for NamesOf<'_> {
         self.0.document(DocumentId::new(document))?.name()
     }
 
-    fn record_file(&self, document: usize) -> Result<Option<Vec<u8>>> {
-        Ok(self.0.document(DocumentId::new(document))?.origin()?.record_of.map(|(_, file)| file))
+    fn for_each_name(&self, mut visit: impl FnMut(usize, &[u8])) -> Result<()> {
+        for shard in &self.0.store().shards {
+            shard.catalog.documents.for_each_name(|entry, name| visit(shard.first_document + entry, name))?;
+        }
+        Ok(())
+    }
+
+    fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, &[u8])) -> Result<()> {
+        for shard in &self.0.store().shards {
+            let first = shard.first_document;
+            shard.catalog.documents.for_each_record_file(|entries, file| {
+                visit(first + entries.start..first + entries.end, file)
+            })?;
+        }
+        Ok(())
     }
 }

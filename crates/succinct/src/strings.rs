@@ -85,14 +85,33 @@ impl<'a, const SHARES_END: bool> Strings<'a, SHARES_END> {
 
     /// The string at `index`.
     pub fn get(&self, index: usize) -> Result<Vec<u8>> {
-        let group = index / PER_GROUP;
+        decode::<SHARES_END>(self.group(index / PER_GROUP)?, index % PER_GROUP)
+    }
+
+    /// Calls `visit` with each string in turn. That is several times as fast as getting each.
+    pub fn for_each(&self, mut visit: impl FnMut(&[u8])) -> Result<()> {
+        let mut string = Vec::new();
+        for group in 0..self.group_starts.len() {
+            let mut rest = self.group(group)?;
+            string.clear();
+            for _ in 0..PER_GROUP {
+                if !rest.is_empty() {
+                    decode_next::<SHARES_END>(&mut rest, &mut string)?;
+                    visit(&string);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn group(&self, group: usize) -> Result<&'a [u8]> {
         let start = self.group_starts.index(group)?;
         let mut end = self.coded.len();
         if group + 1 < self.group_starts.len() {
             end = end.min(self.group_starts.index(group + 1)?);
         }
         ensure(start <= end, "a string starts outside its list")?;
-        decode::<SHARES_END>(self.coded.read(start..end)?, index % PER_GROUP)
+        self.coded.read(start..end)
     }
 }
 
@@ -100,21 +119,27 @@ impl<'a, const SHARES_END: bool> Strings<'a, SHARES_END> {
 fn decode<const SHARES_END: bool>(mut group: &[u8], index: usize) -> Result<Vec<u8>> {
     let mut string = Vec::new();
     for _ in 0..=index {
-        let shared = take_varint(&mut group)?;
-        let shared_end = if SHARES_END { take_varint(&mut group)? } else { 0 };
-        let added_len = take_varint(&mut group)?;
-        let fits = shared + shared_end <= string.len() && added_len <= group.len();
-        ensure(fits, "a string runs outside its list")?;
-        let (added, later) = group.split_at(added_len);
-        if shared_end == 0 {
-            string.truncate(shared);
-            string.extend_from_slice(added);
-        } else {
-            string.splice(shared..string.len() - shared_end, added.iter().copied());
-        }
-        group = later;
+        decode_next::<SHARES_END>(&mut group, &mut string)?;
     }
     Ok(string)
+}
+
+/// Turns `string` into the one after it, whose code is taken off `rest`.
+fn decode_next<const SHARES_END: bool>(rest: &mut &[u8], string: &mut Vec<u8>) -> Result<()> {
+    let shared = take_varint(rest)?;
+    let shared_end = if SHARES_END { take_varint(rest)? } else { 0 };
+    let added_len = take_varint(rest)?;
+    let fits = shared + shared_end <= string.len() && added_len <= rest.len();
+    ensure(fits, "a string runs outside its list")?;
+    let (added, later) = rest.split_at(added_len);
+    if shared_end == 0 {
+        string.truncate(shared);
+        string.extend_from_slice(added);
+    } else {
+        string.splice(shared..string.len() - shared_end, added.iter().copied());
+    }
+    *rest = later;
+    Ok(())
 }
 
 fn push_varint(out: &mut Vec<u8>, mut value: usize) {
