@@ -66,7 +66,7 @@ impl<'i> Item<'i> {
 }
 
 /// Bad input can be skipped, and the visitor's own errors cannot.
-pub(super) enum Failure<E> {
+pub(crate) enum Failure<E> {
     Input(InputError),
     Visitor(E),
 }
@@ -175,13 +175,15 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
                     .map(format_name);
             }
         }
-        if let Some(compression) = item.origin.compression {
+        let compression = item.origin.compression.filter(|_| !item.is_only_for_members);
+        self.read_text(item, content)?;
+        if let Some(compression) = compression {
             self.notes.tell(Note::Decompressed { path: path.into(), compression });
         }
         if let Some(format) = unpackable {
             self.notes.tell(Note::NotUnpacked { path: path.into(), format });
         }
-        self.read_text(item, content)
+        Ok(())
     }
 }
 
