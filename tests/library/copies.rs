@@ -14,7 +14,7 @@ use crate::search::{check_pattern, check_text};
 use crate::support::*;
 
 /// `LZINDEX_ROUNDS` multiplies the number of histories.
-fn rounds(usual: usize) -> usize {
+pub fn rounds(usual: usize) -> usize {
     usual * std::env::var("LZINDEX_ROUNDS").map_or(1, |factor| factor.parse().unwrap())
 }
 

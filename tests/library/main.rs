@@ -9,6 +9,7 @@ mod fixtures;
 mod lines;
 mod patterns;
 mod plain;
+mod questions;
 mod repair;
 mod search;
 mod second_reader;

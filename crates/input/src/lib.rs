@@ -42,6 +42,7 @@ mod signature;
 mod source;
 mod unpack;
 mod walk;
+mod whole;
 
 pub use document::InputDocument;
 pub use error::InputError;

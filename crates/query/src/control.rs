@@ -10,6 +10,8 @@ use lzindex_succinct::paging;
 
 use crate::decoded::DecodedSegments;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
+use crate::restriction::Restriction;
+use crate::store::Store;
 use crate::{Error, Result};
 
 /// How searches are answered. The answers do not depend on it.
@@ -32,6 +34,8 @@ pub(crate) struct Control {
     pub(crate) plan: Plan,
     pub(crate) deadline: Option<Instant>,
     pub(crate) cancel_flags: Vec<Arc<AtomicBool>>,
+    /// Set if only some documents are searched.
+    pub(crate) restriction: Option<Arc<Restriction>>,
     /// Set for the length of one call, in an index with copies.
     pub(crate) decoded: Option<Arc<DecodedSegments>>,
 }
@@ -47,6 +51,10 @@ impl Control {
         } else {
             Ok(())
         }
+    }
+
+    pub(crate) fn searches(&self, store: &Store, document: usize) -> bool {
+        self.restriction.as_ref().is_none_or(|restriction| restriction.accepts(store, document))
     }
 
     /// The same bounds, for work that stays on one thread.

@@ -47,6 +47,20 @@ pub enum Error {
         /// The limit.
         limit: usize,
     },
+    /// A motif allows more than [`Motif::MAX_MISMATCHES`](crate::Motif::MAX_MISMATCHES).
+    #[error("at most {} mismatches can be allowed, found {mismatches}", crate::Motif::MAX_MISMATCHES)]
+    TooManyMismatches {
+        /// How many it allows.
+        mismatches: u32,
+    },
+    /// The least length of an overlap is zero or too large.
+    #[error("the minimum length must be 1 to {limit} bytes, found {len}")]
+    MinLength {
+        /// That length.
+        len: usize,
+        /// The limit.
+        limit: usize,
+    },
     /// A regular expression is malformed.
     #[error("invalid regular expression at byte {offset}: {problem}")]
     Regex {

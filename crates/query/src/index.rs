@@ -117,7 +117,10 @@ impl Index {
     pub(crate) fn each_shard(&self) -> impl Iterator<Item = Result<(Index, Option<&Path>)>> {
         self.mapped.borrow_owner().iter().map(|file| {
             let index = Self::from_files(vec![MappedFile { guard: None, ..file.clone() }], &[])?;
-            Ok((Index { control: self.control.clone(), ..index }, file.shard.as_deref()))
+            Ok((
+                Index { control: Control { restriction: None, ..self.control.clone() }, ..index },
+                file.shard.as_deref(),
+            ))
         })
     }
 
@@ -154,6 +157,15 @@ impl Index {
     #[must_use]
     pub fn with_cancel_flag(&self, flag: Arc<AtomicBool>) -> Index {
         self.with(|control| control.cancel_flags.push(flag))
+    }
+
+    /// A handle without this one's deadline and cancel flags.
+    #[must_use]
+    pub fn unbounded(&self) -> Index {
+        self.with(|control| {
+            control.deadline = None;
+            control.cancel_flags.clear();
+        })
     }
 
     /// A handle whose searches follow `plan`.

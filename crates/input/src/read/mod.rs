@@ -16,6 +16,7 @@ use lzindex_names::{STDIN, as_path};
 use crate::source::Source;
 use crate::{InputDocument, InputError, InputFile, InputOptions, Note};
 pub use reading::Coverage;
+pub(crate) use reading::Failure;
 use reading::{Item, PERMISSION_BITS, Reading};
 
 /// Calls `visit` for each document of the file, and adds the bytes read from the file to `consumed`.

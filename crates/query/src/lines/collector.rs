@@ -141,7 +141,8 @@ impl<'a> Collector<'a> {
     }
 
     fn accepts(&self, id: DocumentId) -> bool {
-        self.search.filter.as_ref().is_none_or(|filter| filter(id))
+        self.search.index.control.searches(self.store, id.number())
+            && self.search.filter.as_ref().is_none_or(|filter| filter(id))
     }
 
     /// The number of the current document's line that has `newlines` of the whole text before it.

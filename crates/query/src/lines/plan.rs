@@ -45,6 +45,9 @@ impl<'a> SegmentPlan<'a> {
         let tested = literals.hits.min(documents.saturating_mul(search.max_per_document));
         let nanos_each = cost::SORTED_HIT + nanos_each * tested / literals.hits.max(1);
         let listing_nanos = literals.hits.saturating_mul(cost::listing(&scope.segment.lz) + nanos_each);
+        if is_better_read(scope.call, &scope.positions(), listing_nanos.min(cost::decoding(scope.segment)))? {
+            return Ok(SegmentPlan::Scan(Some(literals)));
+        }
         if let Some(literal) = stepped
             && listing_nanos > scope.call.budget_nanos(stepping_nanos)
         {
@@ -58,6 +61,14 @@ impl<'a> SegmentPlan<'a> {
     }
 }
 
+/// Whether a filter is known to leave so little of `positions` that reading it beats a search that takes `nanos`.
+pub(super) fn is_better_read(call: Call, positions: &Range<u64>, nanos: u64) -> Result<bool> {
+    if call.control.restriction.as_ref().is_none_or(|restriction| restriction.listed().is_none()) {
+        return Ok(false);
+    }
+    Ok(call.narrow(positions)?.is_some_and(|spans| call.prefers_reading(&spans, nanos)))
+}
+
 /// The plan for all the copied regions of a file.
 pub(super) struct CopiedPlan {
     literals: Option<Literals<GramLookup>>,
@@ -66,6 +77,9 @@ pub(super) struct CopiedPlan {
 }
 
 pub(super) fn plan_copied(text: CopiedText, requirement: &Requirement) -> Result<CopiedPlan> {
+    if is_better_read(text.call, &text.shard.positions(), text.typical_nanos())? {
+        return Ok(CopiedPlan { literals: None, hits: None });
+    }
     let literals = Planner::new(text).choose(&requirement.cut_to(text.gram_len()))?;
     let hits = match &literals {
         Some(literals) => hits_of_literals(text, literals, cost::COPIED_LINE)?,
@@ -114,6 +128,7 @@ impl LineSearch<'_> {
 
     fn explain_segment(&self, scope: Scope) -> Result<String> {
         let description = match SegmentPlan::new(scope, self, false)? {
+            _ if is_better_read(scope.call, &scope.positions(), 0)? => "skipped, by the filter".into(),
             SegmentPlan::Index(literals) | SegmentPlan::Hits(literals) => describe(Some(&literals), true),
             SegmentPlan::Phrases(_) => describe::<Lookup>(None, false),
             SegmentPlan::Scan(literals) => describe(literals.as_ref(), false),

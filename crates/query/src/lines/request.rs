@@ -54,6 +54,6 @@ impl<'a> LineSearch<'a> {
 
     /// Whether a scan will read every line of every document.
     pub(super) fn reads_everything(&self) -> bool {
-        self.filter.is_none() && self.max_per_document == u64::MAX
+        self.filter.is_none() && self.index.control.restriction.is_none() && self.max_per_document == u64::MAX
     }
 }

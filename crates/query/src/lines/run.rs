@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::batch::Batch;
 use super::collector::{Collector, Job};
 use super::context::Sequencer;
-use super::plan::{SegmentPlan, plan_copied};
+use super::plan::{SegmentPlan, is_better_read, plan_copied};
 use super::request::{Line, LineSearch};
 use super::{by_hits, by_index, by_phrases, by_scan};
 use crate::control::Control;
@@ -110,6 +110,10 @@ impl Job<'_> {
 
     fn search_segment(self, scope: Scope, emit: &mut Emit) -> Result<Flow> {
         let Call { store, control } = scope.call;
+        if is_better_read(scope.call, &scope.positions(), 0)? {
+            // Reading takes no time only if the filter leaves nothing.
+            return Ok(GO_ON);
+        }
         let mut shared = None;
         let find = |collector: &mut Collector, starts: Range<u64>| {
             let stepped = match SegmentPlan::new(scope, self.search, self.only_counts)? {

@@ -22,6 +22,9 @@ use matcher::Matcher;
 pub use options::Case;
 use options::Options;
 
+/// In one character of UTF-8.
+const MAX_CONTINUATION_BYTES: usize = 3;
+
 /// What a line must match. Compile it once, and use it on any index and from any thread.
 ///
 /// ```
@@ -73,6 +76,27 @@ impl Pattern {
                 }
             }
             None
+        })
+    }
+
+    /// What to show of a long line: for each match, the bytes within `around` of it, and the match itself. A window
+    /// cuts no UTF-8 character and holds no line break, and one that equals the one before is left out.
+    pub fn windows<'a>(
+        &'a self,
+        line: &'a [u8],
+        around: usize,
+    ) -> impl Iterator<Item = (Range<usize>, Range<usize>)> + 'a {
+        let line = self.content(line);
+        let is_inside_character = |at: usize| matches!(line.get(at), Some(0x80..=0xBF));
+        let mut last = None;
+        self.find_iter(line).filter_map(move |found| {
+            let mut window =
+                found.start.saturating_sub(around)..found.end.saturating_add(around).min(line.len());
+            for _ in 0..MAX_CONTINUATION_BYTES {
+                window.start += usize::from(window.start < found.start && is_inside_character(window.start));
+                window.end -= usize::from(window.end > found.end && is_inside_character(window.end));
+            }
+            (last.replace(window.clone()) != Some(window.clone())).then_some((window, found))
         })
     }
 

@@ -1,7 +1,8 @@
-use crate::flow::{Flow, GO_ON};
+use crate::flow::{Flow, GO_ON, or_stop};
+use crate::restriction::Spans;
 use crate::search::copies::{CopiedSearch, Target};
-use crate::search::planning::{Holes, Order, Sink, Sought};
-use crate::{Error, MAX_PATTERN_LEN, Result};
+use crate::search::planning::{Holes, Lookup, Order, Sink, Sought};
+use crate::{Error, MAX_PATTERN_LEN, Result, cost};
 
 /// Bytes to count or locate, of which some may be holes. Wherever one is taken, so are plain bytes
 /// and strings.
@@ -37,7 +38,7 @@ impl<'a> Needle<'a> {
         Needle { hole: self.bytes.contains(&hole).then_some(hole), ..self }
     }
 
-    pub(super) fn checked(self) -> Result<Self> {
+    pub(crate) fn checked(self) -> Result<Self> {
         match self.bytes.len() {
             0 => Err(Error::EmptyPattern),
             len if len > MAX_PATTERN_LEN => Err(Error::PatternTooLong { len, limit: MAX_PATTERN_LEN }),
@@ -54,6 +55,10 @@ impl<'a> Needle<'a> {
 
     /// Gives `emit` counts that add up to the number of occurrences.
     pub(super) fn count(self, target: Target, emit: &mut dyn FnMut(u64) -> Flow) -> Result<Flow> {
+        if let Some(spans) = target.narrow()? {
+            let list = |sink: &mut Sink| self.list_within(target, &spans, Order::Any, sink);
+            return Ok(emit(target.call().tally(self.bytes.len(), list)?));
+        }
         match target {
             Target::Segment(scope) => Ok(emit(self.sought().count(scope)?)),
             Target::Copied(text) => CopiedSearch::new(text, self.sought()).count(emit),
@@ -62,6 +67,46 @@ impl<'a> Needle<'a> {
 
     /// Lists positions, which a [`DocumentFinder`](crate::finder::DocumentFinder) has yet to check.
     pub(super) fn list(self, target: Target, order: Order, sink: &mut Sink) -> Result<Flow> {
+        match target.narrow()? {
+            Some(spans) => self.list_within(target, &spans, order, sink),
+            None => self.list_all(target, order, sink),
+        }
+    }
+
+    /// Reads `spans` if they are short, and otherwise drops the hits outside them.
+    fn list_within(self, target: Target, spans: &Spans, order: Order, sink: &mut Sink) -> Result<Flow> {
+        let call = target.call();
+        if call.prefers_reading(spans, cost::LOOKUP)
+            || call.prefers_reading(spans, self.listing_nanos(target)?)
+        {
+            for span in &spans.0 {
+                or_stop!(self.sought().scan(call, span.clone(), sink)?);
+            }
+            return Ok(GO_ON);
+        }
+        self.list_all(target, order, &mut |positions| {
+            let kept: Vec<_> =
+                positions.iter().copied().filter(|&position| spans.contains(position)).collect();
+            sink(&kept)
+        })
+    }
+
+    /// An estimate of what [`Needle::list_all`] takes.
+    fn listing_nanos(self, target: Target) -> Result<u64> {
+        let scope = match target {
+            Target::Segment(scope) => scope,
+            Target::Copied(text) => return Ok(text.typical_nanos()),
+        };
+        let longest = self.sought().solid_pieces().into_iter().max_by_key(|piece| piece.len());
+        let hits = match longest {
+            Some(piece) => Lookup::new(scope, &self.bytes[piece])?.indexed_count(),
+            None => None,
+        };
+        let listing = hits.unwrap_or(u64::MAX).saturating_mul(cost::listing(&scope.segment.lz));
+        Ok(listing.min(cost::decoding(scope.segment)))
+    }
+
+    fn list_all(self, target: Target, order: Order, sink: &mut Sink) -> Result<Flow> {
         match target {
             Target::Segment(scope) => self.sought().list(scope, order, sink),
             Target::Copied(text) => CopiedSearch::new(text, self.sought()).list(order, sink),
@@ -71,6 +116,10 @@ impl<'a> Needle<'a> {
     /// Lists positions in order, of which only so many from `from` on are likely to be `wanted`.
     /// Earlier ones may be listed too.
     pub(super) fn list_some(self, target: Target, from: u64, wanted: usize, sink: &mut Sink) -> Result<Flow> {
+        if let Some(mut spans) = target.narrow()? {
+            spans.0.retain(|span| from < span.end);
+            return self.list_within(target, &spans, Order::Ascending, sink);
+        }
         match target {
             Target::Segment(scope) if from < scope.positions().end => {
                 self.sought().list_some(scope, from, wanted, sink)

@@ -9,7 +9,7 @@ use super::spread::BACKLOG;
 use crate::control::Control;
 use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, STOP};
-use crate::search::planning::for_each_window_of;
+use crate::search::planning::{Call, for_each_window_of};
 use crate::text::{SharedScan, Sharer, Task, TextReader};
 use crate::{Index, Occurrence, Plan, Result, cost};
 
@@ -62,6 +62,9 @@ impl<'a> OnePass<'a> {
         let control = self.index.call_control();
         let find = |control: &Control, region: usize, emit: &mut dyn FnMut(Task<Batch>) -> Flow| {
             let starts = store.regions[region].positions.clone();
+            if (Call { store, control }).narrow(&starts)?.is_some_and(|spans| spans.is_empty()) {
+                return Ok(GO_ON);
+            }
             match SharedScan::of(store, control, &starts) {
                 Some(shared) => Ok(emit(Task::Scan(shared))),
                 None => {
@@ -83,11 +86,14 @@ impl<'a> OnePass<'a> {
         emit: &mut dyn FnMut(Batch) -> Flow,
     ) -> Result<Flow> {
         let mut finder = DocumentFinder::new(self.index.store());
+        let spans = Call { store: self.index.store(), control: &self.index.control }.narrow(&starts)?;
         for_each_window_of(reader, starts, self.longest, |window| {
             let mut batch = Batch::new();
             let mut failure = Ok(());
             let mut keep = |string: usize, start: usize| {
-                if start >= window.starts {
+                if start >= window.starts
+                    || spans.as_ref().is_some_and(|spans| !spans.contains(window.position + start as u64))
+                {
                     return GO_ON;
                 }
                 match finder.find(window.position + start as u64, self.strings[string].len()) {

@@ -1,4 +1,6 @@
 use super::text::CopiedText;
+use crate::Result;
+use crate::restriction::Spans;
 use crate::search::planning::{Call, Scope};
 use crate::store::Unit;
 
@@ -16,6 +18,21 @@ impl<'a> Target<'a> {
                 Target::Segment(Scope::new(call, segment, first_position))
             }
             Unit::Shard(shard) => Target::Copied(CopiedText::new(call, shard)),
+        }
+    }
+
+    pub(crate) fn call(self) -> Call<'a> {
+        match self {
+            Target::Segment(scope) => scope.call,
+            Target::Copied(text) => text.call,
+        }
+    }
+
+    /// What a filter leaves of it. `None` if that is all.
+    pub(crate) fn narrow(self) -> Result<Option<Spans>> {
+        match self {
+            Target::Segment(scope) => scope.call.narrow(&scope.positions()),
+            Target::Copied(text) => text.call.narrow(&text.shard.positions()),
         }
     }
 }

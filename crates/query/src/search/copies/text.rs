@@ -64,7 +64,7 @@ impl<'a> CopiedText<'a> {
     }
 
     /// How long the index may take before decoding and scanning the copied regions would have been better.
-    pub(super) fn budget_nanos(self) -> u64 {
+    pub(crate) fn budget_nanos(self) -> u64 {
         let copies = self.table.copies().min(self.table.text_end());
         let mut nanos = self.copied_len() / cost::COPIED_BYTES_PER_NANO + copies * cost::FOLLOWED_COPY;
         for (_, segment) in self.sources() {
@@ -72,6 +72,12 @@ impl<'a> CopiedText<'a> {
                 cost::decoding(segment).min(positions_served(segment).saturating_mul(cost::SPELLED_BYTE));
         }
         self.call.budget_nanos(nanos)
+    }
+
+    /// A guess at what a search of the whole file takes, when its hits are not known: a small part of a scan.
+    pub(crate) fn typical_nanos(self) -> u64 {
+        const SHARE_OF_SCAN: u64 = 16;
+        self.budget_nanos() / SHARE_OF_SCAN + cost::LOOKUP * self.shard.segments.len() as u64
     }
 
     /// Looks a gram up. No segment takes more than `nanos_left`, and that is charged for them all.

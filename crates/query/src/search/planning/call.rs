@@ -1,8 +1,11 @@
 //! What every part of a search needs, and where its results go.
 
+use std::ops::Range;
+
 use crate::control::Control;
 use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON};
+use crate::restriction::Spans;
 use crate::store::Store;
 use crate::{Plan, Result};
 
@@ -35,6 +38,19 @@ impl Call<'_> {
             Plan::Index => u64::MAX,
             Plan::Cheapest => scan_nanos,
         }
+    }
+
+    /// What a filter leaves of `positions`. `None` if that is all of them.
+    pub(crate) fn narrow(self, positions: &Range<u64>) -> Result<Option<Spans>> {
+        match &self.control.restriction {
+            Some(restriction) => restriction.narrow(self.store, positions),
+            None => Ok(None),
+        }
+    }
+
+    /// Whether reading only `spans` beats a search that takes `nanos`.
+    pub(crate) fn prefers_reading(self, spans: &Spans, nanos: u64) -> bool {
+        spans.is_empty() || (self.control.plan != Plan::Index && spans.reading_nanos() < nanos)
     }
 
     /// How many of the positions that `list` gives start `len` bytes of one document.

@@ -52,7 +52,7 @@ impl<'a> Lookup<'a> {
     }
 
     /// [`Lookup::indexed_count`], unless that may have taken a separator for a zero byte.
-    pub(super) fn exact_count(&self) -> Option<u64> {
+    pub(crate) fn exact_count(&self) -> Option<u64> {
         self.hits.as_ref().filter(|hits| hits.are_exact(&self.bytes)).map(SegmentHits::count)
     }
 

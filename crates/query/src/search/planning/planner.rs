@@ -38,11 +38,11 @@ pub(crate) struct Literals<L> {
 }
 
 impl<L> Literals<L> {
-    fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Literals { members: Vec::new(), hits: 0 }
     }
 
-    fn push(&mut self, literal: Literal<L>) {
+    pub(crate) fn push(&mut self, literal: Literal<L>) {
         self.hits = self.hits.saturating_add(literal.hits);
         self.members.push(literal);
     }

@@ -1,0 +1,178 @@
+//! Keeping searches to some of the documents.
+
+use std::sync::Arc;
+
+use lzindex_names::{Globs, NameFilter, SelectionError, folder_key, path_key, resolve};
+
+use crate::document::NamesOf;
+use crate::flow::GO_ON;
+use crate::restriction::{Members, Restriction};
+use crate::{DocumentId, Error, Index, Pattern, Result};
+
+/// Which documents to search: see [`Index::filtered`]. Paths, globs and types mean what they mean to ripgrep.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Filter {
+    paths: Vec<Vec<u8>>,
+    globs: Vec<String>,
+    caseless_globs: Vec<String>,
+    types: Vec<String>,
+    excluded_types: Vec<String>,
+    /// Each text, and whether a document must have it or must not.
+    contents: Vec<(Vec<u8>, bool)>,
+}
+
+impl Filter {
+    /// All documents.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Keeps to this document, folder or file of records, and any others that are given. A document that is
+    /// named here is searched whatever the globs and types say.
+    pub fn path(mut self, path: impl AsRef<[u8]>) -> Self {
+        self.paths.push(path.as_ref().into());
+        self
+    }
+
+    /// Keeps to the names that match, or with a leading `!` leaves those out. The last glob that matches
+    /// decides, and overrides the types.
+    pub fn glob(mut self, glob: impl Into<String>) -> Self {
+        self.globs.push(glob.into());
+        self
+    }
+
+    /// A glob that ignores case. These count as given after the others.
+    pub fn caseless_glob(mut self, glob: impl Into<String>) -> Self {
+        self.caseless_globs.push(glob.into());
+        self
+    }
+
+    /// Keeps to the files of this [type](Filter::file_types), such as `rust`, and of any others that are given.
+    pub fn file_type(mut self, name: impl Into<String>) -> Self {
+        self.types.push(name.into());
+        self
+    }
+
+    /// Leaves out the files of this type.
+    pub fn not_file_type(mut self, name: impl Into<String>) -> Self {
+        self.excluded_types.push(name.into());
+        self
+    }
+
+    /// Keeps to the documents that have exactly these bytes somewhere.
+    pub fn containing(mut self, text: impl AsRef<[u8]>) -> Self {
+        self.contents.push((text.as_ref().into(), true));
+        self
+    }
+
+    /// Leaves out the documents that have exactly these bytes somewhere.
+    pub fn not_containing(mut self, text: impl AsRef<[u8]>) -> Self {
+        self.contents.push((text.as_ref().into(), false));
+        self
+    }
+
+    /// The name of each type of file, with its globs.
+    pub fn file_types() -> Vec<(String, Vec<String>)> {
+        lzindex_names::file_types()
+    }
+
+    fn of_names(&self) -> Result<NameFilter, SelectionError> {
+        let globs = Globs::new(&self.globs)?.and_caseless(&self.caseless_globs)?;
+        NameFilter::new(globs, &self.types, &self.excluded_types)
+    }
+}
+
+impl Index {
+    /// A handle whose searches keep to the documents of `filter`, and to those that this handle searches.
+    /// The fewer they are, the less a search costs. All documents can still be listed and extracted.
+    ///
+    /// It is an error if a path stands for no document, but not if the filter leaves none.
+    pub fn filtered(&self, filter: &Filter) -> Result<Index> {
+        let names = filter.of_names()?;
+        let mut index = if !filter.paths.is_empty() {
+            self.restricted(Members::Listed(self.under_paths(&filter.paths, &names)?))
+        } else if names.is_empty() {
+            self.clone()
+        } else if self.control.restriction.is_none() {
+            self.restricted(Members::Named(Box::new(names)))
+        } else {
+            self.restricted(Members::Listed(self.under_paths(&[], &names)?))
+        };
+        for (text, is_wanted) in &filter.contents {
+            let mut members = index.documents_containing(text)?;
+            if !is_wanted {
+                let others = index.searched_numbers().filter(|number| members.binary_search(number).is_err());
+                members = others.collect();
+            }
+            index = index.restricted(Members::Listed(members));
+        }
+        Ok(index)
+    }
+
+    /// The documents that this handle searches, in order: all, unless it is [filtered](Index::filtered).
+    pub fn searched_documents(&self) -> impl Iterator<Item = DocumentId> {
+        self.searched_numbers().map(DocumentId::new)
+    }
+
+    fn searched_numbers(&self) -> impl Iterator<Item = usize> {
+        let listed = self.control.restriction.as_ref().and_then(|restriction| restriction.listed());
+        let untested = if listed.is_some() { 0 } else { self.store().documents().len() };
+        let tested = (0..untested).filter(|&number| self.control.searches(self.store(), number));
+        listed.into_iter().flatten().copied().chain(tested)
+    }
+
+    fn restricted(&self, members: Members) -> Index {
+        let mut index = self.clone();
+        index.control.restriction = Some(Arc::new(Restriction::new(members)));
+        index
+    }
+
+    /// The searched documents that pass `names`, in order. Without `paths`, all are tried.
+    fn under_paths(&self, paths: &[Vec<u8>], names: &NameFilter) -> Result<Vec<usize>> {
+        let mut roots: Vec<_> =
+            paths.iter().map(Vec::as_slice).zip(resolve(paths, &NamesOf(self))?).collect();
+        if paths.is_empty() {
+            roots.push((b"", self.searched_numbers().collect()));
+        }
+        let mut members = Vec::new();
+        for (path, documents) in roots {
+            let root = folder_key(path);
+            for number in documents.into_iter().filter(|&number| self.control.searches(self.store(), number))
+            {
+                if !names.is_empty() {
+                    let name = self.document(DocumentId::new(number))?.name()?;
+                    if path_key(&name) != path_key(path) && !names.accepts(&root, &name) {
+                        continue;
+                    }
+                }
+                members.push(number);
+            }
+        }
+        members.sort_unstable();
+        members.dedup();
+        Ok(members)
+    }
+
+    /// The searched documents that have `text`, in order.
+    fn documents_containing(&self, text: &[u8]) -> Result<Vec<usize>> {
+        let mut members = Vec::new();
+        let mut keep = |document: DocumentId| {
+            if members.last() != Some(&document.number()) {
+                members.push(document.number());
+            }
+            GO_ON
+        };
+        if text.is_empty() {
+            return Err(Error::EmptyPattern);
+        } else if text.contains(&b'\n') {
+            self.for_each_occurrence_in_order(text, |occurrence| keep(occurrence.document))?;
+        } else {
+            // A search for lines leaves each document at its first match.
+            self.lines(&Pattern::literal(text)?)
+                .max_per_document(1)
+                .for_each_count(|document, _| keep(document))?;
+        }
+        Ok(members)
+    }
+}

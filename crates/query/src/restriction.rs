@@ -1,0 +1,111 @@
+//! The documents that a filtered handle searches.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use lzindex_names::NameFilter;
+
+use crate::store::Store;
+use crate::{Result, cost};
+
+pub(crate) struct Restriction {
+    members: Members,
+    /// The positions of each run of members, once they were needed.
+    spans: OnceLock<Vec<Range<u64>>>,
+}
+
+pub(crate) enum Members {
+    /// In order.
+    Listed(Vec<usize>),
+    /// A search with few hits then looks at few names.
+    Named(Box<NameFilter>),
+}
+
+/// What is to be searched of some positions, in order.
+pub(crate) struct Spans(pub(crate) Vec<Range<u64>>);
+
+impl Restriction {
+    pub(crate) fn new(members: Members) -> Self {
+        Restriction { members, spans: OnceLock::new() }
+    }
+
+    pub(crate) fn accepts(&self, store: &Store, document: usize) -> bool {
+        match &self.members {
+            Members::Listed(listed) => listed.binary_search(&document).is_ok(),
+            Members::Named(filter) => {
+                let (table, entry) = store.documents().entry(document);
+                // An unreadable name passes, so that showing it reports the damage.
+                table.name(entry).map_or(true, |name| filter.accepts(b"", &name))
+            }
+        }
+    }
+
+    /// The members, if they are known without a pass over all names.
+    pub(crate) fn listed(&self) -> Option<&[usize]> {
+        if let Members::Listed(listed) = &self.members { Some(listed) } else { None }
+    }
+
+    /// `None` if all of `positions` are to be searched.
+    pub(crate) fn narrow(&self, store: &Store, positions: &Range<u64>) -> Result<Option<Spans>> {
+        let all = match self.spans.get() {
+            Some(all) => all,
+            None => {
+                let all = self.all_spans(store)?;
+                self.spans.get_or_init(|| all)
+            }
+        };
+        let later = &all[all.partition_point(|span| span.end <= positions.start)..];
+        let own = later.iter().take_while(|span| span.start < positions.end);
+        let spans: Vec<_> =
+            own.map(|span| span.start.max(positions.start)..span.end.min(positions.end)).collect();
+        Ok((spans.first() != Some(positions)).then_some(Spans(spans)))
+    }
+
+    fn all_spans(&self, store: &Store) -> Result<Vec<Range<u64>>> {
+        let mut accepted = Vec::new();
+        let members = match &self.members {
+            Members::Listed(listed) => listed,
+            Members::Named(filter) => {
+                for shard in &store.shards {
+                    shard.catalog.documents.for_each_name(|entry, name| {
+                        if filter.accepts(b"", name) {
+                            accepted.push(shard.first_document + entry);
+                        }
+                    })?;
+                }
+                &accepted
+            }
+        };
+        let mut spans = Vec::new();
+        for run in members.chunk_by(|&document, &next| document + 1 == next) {
+            let first = store.documents().positions(run[0])?;
+            let last = store.documents().positions(run[run.len() - 1])?;
+            let free_from = spans.last().map_or(0, |span: &Range<u64>| span.end);
+            lzindex_succinct::ensure(
+                free_from <= first.start && first.start <= last.end,
+                "documents overlap",
+            )?;
+            spans.push(first.start..last.end + 1);
+        }
+        Ok(spans)
+    }
+}
+
+impl Spans {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn contains(&self, position: u64) -> bool {
+        let later = &self.0[self.0.partition_point(|span| span.end <= position)..];
+        later.first().is_some_and(|span| span.start <= position)
+    }
+
+    /// What it takes to read them and nothing else.
+    pub(crate) fn reading_nanos(&self) -> u64 {
+        self.0
+            .iter()
+            .map(|span| cost::comparing((span.end - span.start) as usize))
+            .fold(0, u64::saturating_add)
+    }
+}

@@ -1,0 +1,139 @@
+//! Turns one thread's matches into hits or counts, and hands them on in batches.
+
+use std::ops::Range;
+
+use super::candidates::Match;
+use super::motif::Hit;
+use super::probe::Probe;
+use super::scan::{Block, LANES, Scanner};
+use crate::Result;
+use crate::finder::DocumentFinder;
+use crate::flow::{Flow, GO_ON, or_stop};
+use crate::restriction::Spans;
+use crate::search::planning::{Call, for_each_window_of};
+use crate::text::TextReader;
+
+const HITS_PER_BATCH: usize = 1024;
+
+/// Results, each with the number of its motif.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub(super) hits: Vec<(usize, Hit)>,
+    pub(super) counts: Vec<(usize, u64)>,
+}
+
+/// What all threads of one search share.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    /// By motif, and then by strand.
+    pub(super) probes: &'a [Vec<Probe>],
+    pub(super) only_counts: bool,
+}
+
+pub(super) struct Gatherer<'a> {
+    job: Job<'a>,
+    call: Call<'a>,
+    finder: DocumentFinder<'a>,
+    spans: Option<Spans>,
+    batch: Batch,
+    emit: &'a mut dyn FnMut(Batch) -> Flow,
+}
+
+impl<'a> Gatherer<'a> {
+    /// For matches that start within `positions`.
+    pub(super) fn new(
+        job: Job<'a>,
+        call: Call<'a>,
+        positions: &Range<u64>,
+        emit: &'a mut dyn FnMut(Batch) -> Flow,
+    ) -> Result<Self> {
+        let spans = call.narrow(positions)?;
+        Ok(Gatherer {
+            job,
+            call,
+            finder: DocumentFinder::new(call.store),
+            spans,
+            batch: Batch::default(),
+            emit,
+        })
+    }
+
+    /// Takes a match of `motif`, unless it lies in no one document that is searched.
+    pub(super) fn take(&mut self, motif: usize, (position, strand, mismatches): Match) -> Result<Flow> {
+        let found = self.finder.find(position, self.job.probes[motif][0].len())?;
+        let Some(occurrence) = found.filter(|_| self.is_searched(position)) else { return Ok(GO_ON) };
+        if self.job.only_counts {
+            self.tally(motif, 1);
+            return Ok(GO_ON);
+        }
+        self.batch.hits.push((motif, Hit { occurrence, strand, mismatches: mismatches as u32 }));
+        Ok(if self.batch.hits.len() < HITS_PER_BATCH { GO_ON } else { self.flush() })
+    }
+
+    fn is_searched(&self, position: u64) -> bool {
+        self.spans.as_ref().is_none_or(|spans| spans.contains(position))
+    }
+
+    pub(super) fn tally(&mut self, motif: usize, more: u64) {
+        match self.batch.counts.last_mut() {
+            Some((last, count)) if *last == motif => *count += more,
+            _ => self.batch.counts.push((motif, more)),
+        }
+    }
+
+    pub(super) fn flush(&mut self) -> Flow {
+        let is_empty = self.batch.hits.is_empty() && self.batch.counts.is_empty();
+        if is_empty { GO_ON } else { (self.emit)(std::mem::take(&mut self.batch)) }
+    }
+
+    /// Takes the matches of `motifs` that start within `starts`, by reading the text once.
+    pub(super) fn scan(&mut self, reader: TextReader, motifs: &[usize], starts: Range<u64>) -> Result<Flow> {
+        let probes = self.job.probes;
+        let longest = motifs.iter().map(|&motif| probes[motif][0].len()).max().unwrap_or(1);
+        for_each_window_of(reader, starts, longest, |window| {
+            for &motif in motifs {
+                self.call.control.check()?;
+                let len = window.text.len().min(window.starts + probes[motif][0].len() - 1);
+                or_stop!(self.scan_text(motif, window.position, &window.text[..len], window.starts)?);
+            }
+            Ok(self.flush())
+        })
+    }
+
+    fn scan_text(&mut self, motif: usize, position: u64, text: &[u8], starts: usize) -> Result<Flow> {
+        let probes = &self.job.probes[motif];
+        let mut forward = Scanner::new(&probes[0], text);
+        let mut reverse = probes.get(1).map(|probe| Scanner::new(probe, text));
+        for first in (0..starts).step_by(LANES) {
+            let blocks = [forward.block(first), reverse.as_mut().and_then(|scanner| scanner.block(first))];
+            if blocks.iter().any(Option::is_some) {
+                or_stop!(self.take_blocks(motif, position + first as u64, &blocks)?);
+            }
+        }
+        Ok(GO_ON)
+    }
+
+    /// `blocks` has one for each strand.
+    fn take_blocks(&mut self, motif: usize, first: u64, blocks: &[Option<Block>]) -> Result<Flow> {
+        let probes = &self.job.probes[motif];
+        let allowed = probes[0].mismatches as u8;
+        if self.job.only_counts && self.finder.find(first, LANES + probes[0].len() - 1)?.is_some() {
+            if self.is_searched(first) {
+                let count_of =
+                    |block: &Block| block.iter().map(|&missed| u8::from(missed <= allowed)).sum::<u8>();
+                self.tally(motif, blocks.iter().flatten().map(|block| u64::from(count_of(block))).sum());
+            }
+            return Ok(GO_ON);
+        }
+        for lane in 0..LANES {
+            for (probe, block) in probes.iter().zip(blocks) {
+                if let Some(missed) =
+                    block.as_ref().map(|block| block[lane]).filter(|&missed| missed <= allowed)
+                {
+                    or_stop!(self.take(motif, (first + lane as u64, probe.strand, missed.into()))?);
+                }
+            }
+        }
+        Ok(GO_ON)
+    }
+}

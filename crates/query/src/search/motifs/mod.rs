@@ -1,0 +1,17 @@
+//! Strings that match loosely: in either case, on either strand, by IUPAC codes and with mismatches.
+//!
+//! A [`Motif`] becomes a [`probe`] for each strand. In each region the index finds [`seeds`], of which every
+//! occurrence holds one, and those [`candidates`] are compared with the text. If they are too many, a [`scan`]
+//! tests every place.
+
+mod calls;
+mod candidates;
+mod comparer;
+mod gatherer;
+mod motif;
+mod probe;
+mod run;
+mod scan;
+mod seeds;
+
+pub use motif::{Hit, Motif, Strand};

@@ -1,0 +1,127 @@
+//! A motif on one strand, as the bytes that may stand at each of its offsets.
+
+use super::motif::{Motif, Strand};
+
+/// The bit by which an ASCII letter differs from its capital.
+const CASE_BIT: u8 = 0x20;
+/// Each IUPAC code, the bases that it stands for, and its complement.
+const CODES: [(u8, &[u8], u8); 16] = [
+    (b'A', b"A", b'T'),
+    (b'C', b"C", b'G'),
+    (b'G', b"G", b'C'),
+    (b'T', b"TU", b'A'),
+    (b'U', b"TU", b'A'),
+    (b'R', b"AG", b'Y'),
+    (b'Y', b"CTU", b'R'),
+    (b'S', b"CG", b'S'),
+    (b'W', b"ATU", b'W'),
+    (b'K', b"GTU", b'M'),
+    (b'M', b"AC", b'K'),
+    (b'B', b"CGTU", b'V'),
+    (b'D', b"AGTU", b'H'),
+    (b'H', b"ACTU", b'D'),
+    (b'V', b"ACG", b'B'),
+    (b'N', b"ACGTU", b'N'),
+];
+/// Those of `N`.
+const MAX_MEMBERS: usize = 5;
+/// A scan tests so many offsets at all places, and the rest only where those pass.
+const MAX_SIFTED: usize = 32;
+
+/// The bytes that equal a member once the bits of `fold` are set in them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Class {
+    pub(super) fold: u8,
+    /// The last is repeated to fill it.
+    pub(super) members: [u8; MAX_MEMBERS],
+    pub(super) len: u8,
+}
+
+impl Class {
+    const ANY: Class = Class { fold: u8::MAX, members: [u8::MAX; MAX_MEMBERS], len: 1 };
+
+    fn of(byte: u8, motif: &Motif) -> Class {
+        let fold = if motif.ignores_case && byte.is_ascii_alphabetic() { CASE_BIT } else { 0 };
+        let Some((_, bases, _)) = code_of(byte).filter(|_| motif.is_iupac) else {
+            return Class { fold, members: [byte | fold; MAX_MEMBERS], len: 1 };
+        };
+        let members =
+            std::array::from_fn(|member| bases[member.min(bases.len() - 1)] | (byte & CASE_BIT) | fold);
+        Class { fold, members, len: bases.len() as u8 }
+    }
+
+    #[inline]
+    pub(super) fn accepts(self, byte: u8) -> bool {
+        let [a, b, c, d, e] = self.members;
+        let byte = byte | self.fold;
+        (byte == a) | (byte == b) | (byte == c) | (byte == d) | (byte == e)
+    }
+
+    /// Whether it passes all or most bases, and so does little to narrow a search.
+    pub(super) fn is_wide(self) -> bool {
+        self == Class::ANY || usize::from(self.len) == MAX_MEMBERS
+    }
+}
+
+fn code_of(byte: u8) -> Option<(u8, &'static [u8], u8)> {
+    CODES.into_iter().find(|&(code, ..)| code == byte.to_ascii_uppercase())
+}
+
+/// What is no IUPAC code is its own complement.
+fn complement(byte: u8, is_rna: bool) -> u8 {
+    match code_of(byte) {
+        Some((.., b'T')) if is_rna => b'U' | (byte & CASE_BIT),
+        Some((.., complement)) => complement | (byte & CASE_BIT),
+        None => byte,
+    }
+}
+
+pub(super) struct Probe {
+    pub(super) strand: Strand,
+    pub(super) classes: Vec<Class>,
+    /// How many may be missed.
+    pub(super) mismatches: usize,
+    /// The offsets that a scan tests first.
+    pub(super) sifted: Vec<usize>,
+    /// Whether no other offset can be missed.
+    pub(super) is_sifted_whole: bool,
+}
+
+impl Probe {
+    /// One for each strand of `motif`.
+    pub(super) fn each_of(motif: &Motif) -> Vec<Probe> {
+        let has = |base: u8| motif.bytes.iter().any(|byte| byte.eq_ignore_ascii_case(&base));
+        let is_rna = has(b'U') && !has(b'T');
+        let class = |written: u8, meant: u8| {
+            if motif.hole == Some(written) { Class::ANY } else { Class::of(meant, motif) }
+        };
+        let forward = motif.bytes.iter().map(|&byte| class(byte, byte));
+        let mut probes = vec![Probe::new(Strand::Forward, forward.collect(), motif)];
+        if motif.has_both_strands {
+            let reverse = motif.bytes.iter().rev().map(|&byte| class(byte, complement(byte, is_rna)));
+            probes.push(Probe::new(Strand::Reverse, reverse.collect(), motif));
+        }
+        probes
+    }
+
+    fn new(strand: Strand, classes: Vec<Class>, motif: &Motif) -> Probe {
+        let offsets = || (0..classes.len()).filter(|&offset| classes[offset] != Class::ANY);
+        let narrow = offsets().filter(|&offset| !classes[offset].is_wide());
+        // Offsets from all over a long motif are less likely to pass together than neighbours are.
+        let stride = narrow.clone().count().div_ceil(MAX_SIFTED).max(1);
+        let wide = offsets().filter(|&offset| classes[offset].is_wide());
+        let sifted: Vec<_> = narrow.step_by(stride).chain(wide).take(MAX_SIFTED).collect();
+        let is_sifted_whole = sifted.len() == offsets().count();
+        Probe { strand, mismatches: motif.mismatches as usize, sifted, is_sifted_whole, classes }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.classes.len()
+    }
+
+    /// How many bytes at the start of `text` do not match, unless they are too many.
+    pub(super) fn mismatches_in(&self, text: &[u8]) -> Option<usize> {
+        let missed = self.classes.iter().zip(text).filter(|&(class, &byte)| !class.accepts(byte));
+        Some(missed.take(self.mismatches + 1).count()).filter(|&count| count <= self.mismatches)
+    }
+}
