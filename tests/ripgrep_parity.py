@@ -73,13 +73,34 @@ FLAG_SETS = [
     *["--json", "--json -C1", "--json -a -N", "--json -m1", "--json -m2 -A2"],
     *["-g *.c", "-g !*.c -c", "-g *.h -g !a*.h -l", "-g *.c -g !core", "-g **/core/** -c"],
     "-g *.[ch] --files-without-match",
+    *[
+        "-t c -c",
+        "-T c -l",
+        "-t c -t make -T h -l",
+        "-t make -g *.h -c",
+        "-t c -g !*.h --files-without-match",
+    ],
+    *["--iglob *.C -l", "--iglob !*.H -g *.[ch] -c"],
+    *["--column", "--column -N -b -C1", "--column -o", "--column --color always --heading", "--column -M20"],
+    *["--vimgrep", "--vimgrep -b -C1 --heading", "--vimgrep -o -I", "--vimgrep --no-column -M20"],
+    *["--vimgrep --color always --crlf", "--vimgrep -M30 --max-columns-preview --color always"],
+    *[
+        "-M20 --max-columns-preview -C1",
+        "-M20 --max-columns-preview --column",
+        "-M1 --max-columns-preview -o",
+    ],
+    *["-M30 --max-columns-preview --color always", "-M20 --max-columns-preview --vimgrep --crlf"],
+    *["--stats -a", "--stats -a -n -m1 -M20", "--stats -a -c", "--stats -a -l -t c", "--stats -a -q"],
 ]
+
+# These are tried with paths inside the tree.
+PATH_FLAG_SETS = ["-n", "-c -t c", "-g !*.c --files-without-match"]
 
 # Named files are binary by a rule of their own, which a walk follows with --binary --mmap.
 # A walk also applies globs, and needs no command line as long as the tree is large.
 RIPGREP = shlex.split("rg --no-config --no-heading -E none -uuu --mmap --sort path")
 
-TIMES = re.compile(rb'"(secs|nanos)":\d+|"human":"[\d.]+s"')
+TIMES = re.compile(rb'"(secs|nanos)":\d+|"human":"[\d.]+s"|^\d+\.\d{6} seconds')
 
 BINARY_NOTICE = re.compile(rb'(.*: )?binary file matches \(found "\\0" byte around offset \d+\)\n')
 # What stands between two files' lines, without and with headings.
@@ -122,6 +143,24 @@ def cases(binary: str, tree: str, index: str, patterns: list[Pattern]) -> Iterat
             [*ripgrep, *theirs, "--", pattern.text, tree],
             has_before_context=any(flag.startswith(("-B", "-C")) for flag in ours),
         )
+    for pattern, paths, flags in itertools.product(patterns, some_paths(tree), PATH_FLAG_SETS):
+        ours = f"{pattern.lzindex_flags} {flags}".split()
+        theirs = f"{pattern.ripgrep_flags} {flags}".split()
+        yield Case(
+            [binary, "query", *ours, "--", index, pattern.text, *paths],
+            [*RIPGREP, *theirs, "--", pattern.text, *paths],
+            has_before_context=False,
+        )
+
+
+def some_paths(tree: str) -> list[list[str]]:
+    """The first file, the folder of the last, and both if they are apart."""
+    files = [os.path.join(tree, path.relative_to(tree)) for path in walk(Path(tree))]
+    if not files:
+        return []
+    first, folder = files[0], os.path.dirname(files[-1])
+    both = [] if Path(first).is_relative_to(folder) else [[first, folder]]
+    return [[first], [folder], *both]
 
 
 def run(command: list[str], output: IO[bytes]) -> int:
@@ -135,7 +174,8 @@ def run(command: list[str], output: IO[bytes]) -> int:
 def lines_agree(case: Case, our: bytes, their: bytes) -> bool:
     if our == their:
         return True
-    return "--json" in case.ripgrep and TIMES.sub(b"", our) == TIMES.sub(b"", their)
+    has_times = "--json" in case.ripgrep or "--stats" in case.ripgrep
+    return has_times and TIMES.sub(b"", our) == TIMES.sub(b"", their)
 
 
 def difference(case: Case) -> str | None:

@@ -2,6 +2,24 @@
 
 use std::io::{self, Write};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use bstr::ByteSlice;
+use serde_json::Value;
+
+/// Sets `key` to `bytes` as text. If they are not UTF-8, `KEY_bytes` has them exactly, in base64.
+pub fn set_text(object: &mut Value, key: &str, bytes: &[u8]) {
+    object[key] = bytes.to_str_lossy().into();
+    if !bytes.is_utf8() {
+        object[format!("{key}_bytes")] = BASE64_STANDARD.encode(bytes).into();
+    }
+}
+
+/// Writes `value` on a line of its own.
+pub fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
+    write_escaped(out, &value.to_string(), char::is_control)?;
+    out.write_all(b"\n")
+}
+
 /// Writes `text`, with a JSON escape for each character that `needs_escape` picks.
 ///
 /// It may pick quotes, backslashes and controls.

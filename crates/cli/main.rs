@@ -3,7 +3,9 @@
 mod commands;
 mod common;
 mod damage;
+mod filter;
 mod first_error;
+mod hints;
 mod json_escape;
 mod notes;
 mod outcome;

@@ -6,7 +6,7 @@ use std::mem::{Discriminant, discriminant};
 use crate::output::note;
 
 /// How many notes of a kind are shown before the rest are only counted.
-pub const FEW: u64 = 3;
+pub const FEW: u64 = 5;
 
 /// How many notes to show.
 #[derive(clap::Args)]

@@ -13,6 +13,7 @@ pub struct Stdout {
     writer: BufWriter<StdoutLock<'static>>,
     is_terminal: bool,
     ignores_closed_pipe: bool,
+    written: u64,
 }
 
 impl Stdout {
@@ -22,6 +23,7 @@ impl Stdout {
             is_terminal: stdout.is_terminal(),
             writer: BufWriter::with_capacity(BUFFER_LEN, stdout.lock()),
             ignores_closed_pipe: false,
+            written: 0,
         }
     }
 
@@ -36,6 +38,11 @@ impl Stdout {
             return Ok(());
         }
         Err(io::Error::new(error.kind(), format!("cannot write to standard output: {error}")))
+    }
+
+    /// The number of bytes written so far.
+    pub fn written(&self) -> u64 {
+        self.written
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -62,6 +69,7 @@ impl Write for Stdout {
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.written += bytes.len() as u64;
         self.writer.write_all(bytes).or_else(|error| self.failed(error))
     }
 

@@ -12,6 +12,7 @@ mod keeping;
 mod model;
 mod patterns;
 mod query;
+mod questions;
 mod records;
 mod refresh;
 mod repair;

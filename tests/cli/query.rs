@@ -178,6 +178,10 @@ mod terminal {
 
     /// What a terminal is sent.
     fn on_terminal(folder: &Folder, args: &str, environment: &[(&str, &str)]) -> BString {
+        run_on_terminal(folder, args, environment).ok()
+    }
+
+    fn run_on_terminal(folder: &Folder, args: &str, environment: &[(&str, &str)]) -> Run {
         let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
         let screen = pty::openpt(flags).unwrap();
         pty::unlockpt(&screen).unwrap();
@@ -192,8 +196,17 @@ mod terminal {
         // A terminal that has lost its last writer gives an error in place of an end of file.
         let end = File::from(screen).read_to_end(&mut sent).unwrap_err();
         assert_eq!(end.raw_os_error(), Some(rustix::io::Errno::IO.raw_os_error()));
-        Run::from(child.unwrap().wait_with_output().unwrap()).ok();
-        sent.into()
+        Run { out: sent.into(), ..child.unwrap().wait_with_output().unwrap().into() }
+    }
+
+    #[test]
+    fn a_literal_that_would_match_as_a_regex_gets_a_hint() {
+        let folder = Folder::indexed(&[("f", b"colour\n")]);
+        let run = run_on_terminal(&folder, "query i.lzi colou?r", &[]);
+        assert!(run.code == 1 && run.err.contains("-E"), "{run:?}");
+        run_on_terminal(&folder, "query -F i.lzi colou?r", &[]).no_match();
+        run_on_terminal(&folder, "query i.lzi flavou?r", &[]).no_match();
+        folder.line("query i.lzi colou?r").no_match();
     }
 
     #[test]

@@ -12,6 +12,7 @@ use crate::patterns::NeedleArgs;
 #[command(after_help = "\
 Examples:
   lzindex count genomes.lzi GATTACA
+  lzindex count -i --both-strands genomes.lzi GATTACA chr1
   lzindex count src.lzi --pattern-file licence-header.txt
   lzindex count -f kmers.txt genomes.lzi")]
 pub struct Args {
@@ -23,15 +24,21 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let patterns = self.pattern.read()?;
-        let needles = self.pattern.needles(&patterns);
-        let counts = self.index.with_index(|index| Ok(index.count_each(&needles)?))?;
-        let mut out = Stdout::for_verdict();
-        for (pattern, count) in patterns.iter().zip(&counts) {
-            self.pattern.write_label(&mut out, pattern)?;
-            writeln!(out, "{count}")?;
-        }
-        out.flush()?;
-        Ok(Outcome::found(counts.iter().any(|&count| count > 0)))
+        let list = self.pattern.read()?;
+        self.index.with_index(|index| {
+            let index = self.pattern.filtered(index)?;
+            let counts = index.count_motifs(&self.pattern.motifs(&list.patterns))?;
+            let mut out = Stdout::for_verdict();
+            for (number, count) in counts.iter().enumerate() {
+                self.pattern.write_label(&mut out, list.label(number))?;
+                writeln!(out, "{count}")?;
+            }
+            out.flush()?;
+            let found = counts.iter().any(|&count| count > 0);
+            if !found {
+                self.pattern.explain_miss(&index, &list.patterns);
+            }
+            Ok(Outcome::found(found))
+        })
     }
 }

@@ -6,7 +6,7 @@ use lzindex_query::{Copies, Info, Profile, Recipe};
 use serde_json::json;
 
 use crate::common::IndexArgs;
-use crate::json_escape::write_escaped;
+use crate::json_escape::write_line;
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
@@ -28,8 +28,7 @@ impl Args {
         let (info, recipes) = self.index.with_index(|index| Ok((index.info(), index.recipes()?)))?;
         let mut out = Stdout::new();
         if self.json {
-            write_escaped(&mut out, &to_json(&info, &recipes).to_string(), char::is_control)?;
-            writeln!(out)?;
+            write_line(&mut out, &to_json(&info, &recipes))?;
         } else {
             write_table(&info, &mut out)?;
             write_recipes(&recipes, &mut out)?;

@@ -3,13 +3,12 @@ use std::io::Write;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::Result;
-use base64::prelude::{BASE64_STANDARD, Engine};
 use bstr::ByteSlice;
 use lzindex_query::{Document, DocumentId, Error, Index, SelectionError};
 use serde_json::{Value, json};
 
 use crate::common::{IndexArgs, SelectionArgs};
-use crate::json_escape::write_escaped;
+use crate::json_escape::{set_text, write_escaped};
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
@@ -110,8 +109,6 @@ fn to_json(document: &Document) -> Result<Value> {
         "encoding": document.encoding()?,
         "decompressed_from": document.compression()?.map(|format| format!("{format:?}").to_lowercase()),
     });
-    if !name.is_utf8() {
-        object["name_bytes"] = BASE64_STANDARD.encode(&name).into();
-    }
+    set_text(&mut object, "name", &name);
     Ok(object)
 }

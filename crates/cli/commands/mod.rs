@@ -11,6 +11,7 @@ mod list;
 mod locate;
 mod manual;
 mod merge;
+mod overlap;
 mod query;
 mod remove;
 mod repair;
@@ -46,6 +47,7 @@ enum Command {
     Query(query::Args),
     Count(count::Args),
     Locate(locate::Args),
+    Overlap(overlap::Args),
     Extract(extract::Args),
     List(list::Args),
     Add(add::Args),
@@ -69,6 +71,7 @@ impl Cli {
             Command::Query(args) => args.run(),
             Command::Count(args) => args.run(),
             Command::Locate(args) => args.run(),
+            Command::Overlap(args) => args.run(),
             Command::Extract(args) => args.run(),
             Command::List(args) => args.run(),
             Command::Add(args) => args.run(),

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
-use lzindex_query::{Case, Error, Pattern};
+use lzindex_query::{Case, Error, Index, Pattern, PatternBuilder};
 
 use super::files::read_lines;
+use crate::hints;
 
 /// An error quotes only so many characters of a pattern, to stay readable.
 const MAX_QUOTED_CHARS: usize = 80;
@@ -16,8 +17,11 @@ const MAX_QUOTED_CHARS: usize = 80;
 #[derive(clap::Args)]
 pub struct LinePatternArgs {
     /// The text to find; left out with -e or -f
-    #[arg(required_unless_present_any = ["patterns", "files"], conflicts_with_all = ["patterns", "files"])]
+    #[arg(required_unless_present_any = ["patterns", "files", "type_list"])]
     pattern: Option<OsString>,
+    /// Search only these documents or folders, as `lzindex list` names them
+    #[arg(value_name = "PATH")]
+    paths: Vec<OsString>,
     /// A pattern; may be repeated, and may start with -
     #[arg(
         short = 'e',
@@ -63,9 +67,19 @@ struct PatternFile<'a> {
 }
 
 impl LinePatternArgs {
-    pub fn compile(&self, crlf: bool) -> Result<Pattern> {
+    fn has_positional_pattern(&self) -> bool {
+        self.patterns.is_empty() && self.files.is_empty()
+    }
+
+    pub fn paths(&self) -> Vec<OsString> {
+        let first = self.pattern.iter().filter(|_| !self.has_positional_pattern());
+        first.chain(&self.paths).cloned().collect()
+    }
+
+    /// The bytes of each pattern, and all of them compiled.
+    pub fn compile(&self, crlf: bool) -> Result<(Vec<Vec<u8>>, Pattern)> {
         let mut patterns = Vec::new();
-        for pattern in self.pattern.iter().chain(&self.patterns) {
+        for pattern in self.pattern.iter().filter(|_| self.has_positional_pattern()).chain(&self.patterns) {
             patterns.push(pattern.as_encoded_bytes().to_vec());
         }
         let mut files = Vec::new();
@@ -73,6 +87,29 @@ impl LinePatternArgs {
             files.push(PatternFile { path, first_pattern: patterns.len() });
             patterns.extend(read_lines(path)?);
         }
+        let compiled = self
+            .builder(crlf)
+            .build_many(&patterns)
+            .map_err(|error| name_bad_pattern(error, &patterns, &files))?;
+        Ok((patterns, compiled))
+    }
+
+    /// Says why `patterns` may have matched no line.
+    pub fn explain_miss(&self, index: &Index, patterns: &[Vec<u8>], crlf: bool) {
+        if self.invert_match {
+            return;
+        }
+        let comparable: Vec<_> =
+            patterns.iter().filter(|pattern| !self.regex || survives_normalizing(pattern)).cloned().collect();
+        hints::other_normal_form(&comparable, |others| {
+            Ok(hints::has_line(index, &self.builder(crlf).build_many(others)?)?)
+        });
+        if !self.regex && !self.fixed_strings {
+            hints::meant_as_regex(index, patterns, || self.builder(crlf).regex(true).build_many(patterns));
+        }
+    }
+
+    fn builder(&self, crlf: bool) -> PatternBuilder {
         Pattern::builder()
             .regex(self.regex)
             .case(self.case())
@@ -80,8 +117,6 @@ impl LinePatternArgs {
             .whole_lines(self.line_regexp)
             .invert(self.invert_match)
             .crlf(crlf)
-            .build_many(&patterns)
-            .map_err(|error| name_bad_pattern(error, &patterns, &files))
     }
 
     fn case(&self) -> Case {
@@ -93,6 +128,18 @@ impl LinePatternArgs {
             Case::Sensitive
         }
     }
+}
+
+/// Whether a `regex` means the same with its accents split off. In a class, or before `?`, a bare letter would match.
+fn survives_normalizing(regex: &[u8]) -> bool {
+    let mut is_in_class = false;
+    for (place, &byte) in regex.iter().enumerate() {
+        is_in_class = byte == b'[' || (is_in_class && byte != b']');
+        if !byte.is_ascii() && (is_in_class || matches!(regex.get(place + 1), Some(b'?' | b'*' | b'{'))) {
+            return false;
+        }
+    }
+    true
 }
 
 /// Gives the file and line of a malformed regular expression, or quotes one from the command line.

@@ -2,8 +2,10 @@
 
 mod files;
 mod lines;
+mod list;
 mod needles;
 
 pub use files::{read_file, read_lines};
 pub use lines::LinePatternArgs;
+pub use list::PatternList;
 pub use needles::{NeedleArgs, parse_byte};

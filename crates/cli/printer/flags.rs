@@ -4,9 +4,6 @@ use std::env;
 
 #[derive(clap::Args)]
 pub struct Flags {
-    /// Search only the documents whose names match GLOB; a leading ! excludes. May be repeated
-    #[arg(short, long = "glob", value_name = "GLOB", help_heading = "Selection")]
-    pub(super) globs: Vec<String>,
     /// Leave each document after NUM matching lines
     #[arg(short, long, value_name = "NUM", help_heading = "Selection")]
     pub(super) max_count: Option<u64>,
@@ -46,6 +43,22 @@ pub struct Flags {
     /// Print a note in place of a line of more than NUM bytes
     #[arg(short = 'M', long, value_name = "NUM", help_heading = "Lines")]
     max_columns: Option<usize>,
+    /// With -M, print the start of a long line too
+    #[arg(long, help_heading = "Lines")]
+    pub(super) max_columns_preview: bool,
+    #[arg(long, hide = true, overrides_with = "max_columns_preview")]
+    no_max_columns_preview: bool,
+    /// In place of a long line, print each match with N bytes on each side
+    #[arg(long, value_name = "N", conflicts_with_all = ["only_matching", "json"], help_heading = "Lines")]
+    pub(super) window: Option<usize>,
+    /// Show the column of each line's first match, in bytes from 1, and line numbers
+    #[arg(long, help_heading = "Lines")]
+    column: bool,
+    #[arg(long, hide = true, overrides_with = "column")]
+    no_column: bool,
+    /// Print a line once for each match, with its name, number and column
+    #[arg(long, help_heading = "Lines")]
+    pub(super) vimgrep: bool,
     /// When to use colour
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Lines")]
     color: When,
@@ -84,6 +97,11 @@ pub struct Flags {
     json: bool,
     #[arg(long, hide = true, overrides_with = "json")]
     no_json: bool,
+    /// End with the numbers of matches, lines, documents and bytes
+    #[arg(long, help_heading = "Other output")]
+    pub(super) stats: bool,
+    #[arg(long, hide = true, overrides_with = "stats")]
+    no_stats: bool,
     /// Print nothing, and stop at the first match
     #[arg(short, long, help_heading = "Other output")]
     quiet: bool,
@@ -150,15 +168,24 @@ impl Flags {
     }
 
     pub(super) fn line_numbers(&self, by_default: bool) -> bool {
-        self.line_number || (by_default && !self.no_line_number)
+        self.line_number || ((by_default || self.column || self.vimgrep) && !self.no_line_number)
+    }
+
+    pub(super) fn columns(&self) -> bool {
+        self.column || (self.vimgrep && !self.no_column)
+    }
+
+    /// Whether printing nothing means that nothing matched.
+    pub fn reports_matches(&self) -> bool {
+        self.max_count != Some(0) && self.mode(false) != Mode::NamesWithoutMatch
     }
 
     pub(super) fn names(&self, by_default: bool) -> bool {
-        self.with_filename || (by_default && !self.no_filename)
+        self.with_filename || ((by_default || self.vimgrep) && !self.no_filename)
     }
 
     pub(super) fn headings(&self, by_default: bool) -> bool {
-        self.heading || (by_default && !self.no_heading)
+        !self.vimgrep && (self.heading || (by_default && !self.no_heading))
     }
 
     pub(super) fn colored(&self, is_terminal: bool) -> bool {
@@ -167,6 +194,7 @@ impl Flags {
             When::Always => true,
             When::Auto => {
                 is_terminal
+                    && !self.vimgrep
                     && env::var_os("NO_COLOR").is_none()
                     && env::var_os("TERM").is_some_and(|term| term != "dumb")
             }

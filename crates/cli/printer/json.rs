@@ -12,6 +12,7 @@ use super::feed::Printer;
 use super::flags::Flags;
 use super::json_writer::JsonWriter;
 use super::matcher::Matcher;
+use super::tally::Tally;
 use crate::output::Stdout;
 
 pub struct JsonPrinter<'a> {
@@ -25,45 +26,15 @@ pub struct JsonPrinter<'a> {
 
 struct CurrentDocument {
     name: Vec<u8>,
-    len: u64,
-    binary: Binary,
+    tally: Tally,
     started: Instant,
     /// The bytes of output before its first message.
     written_before: u64,
-    matched_lines: u64,
-    matches: u64,
-    last_match_end: u64,
-    /// The lines after the last match that `-m` allows.
-    lines_past_limit: u64,
 }
 
 impl CurrentDocument {
     fn new(name: Vec<u8>, len: u64, binary: Binary, written_before: u64) -> Self {
-        CurrentDocument {
-            name,
-            len,
-            binary,
-            started: Instant::now(),
-            written_before,
-            matched_lines: 0,
-            matches: 0,
-            last_match_end: 0,
-            lines_past_limit: 0,
-        }
-    }
-
-    fn is_at_limit(&self, flags: &Flags) -> bool {
-        flags.max_count.is_some_and(|limit| self.matched_lines >= limit)
-    }
-
-    /// How far ripgrep would say that it had read.
-    fn bytes_searched(&self, flags: &Flags) -> u64 {
-        let left_early = self.is_at_limit(flags) && self.lines_past_limit == flags.lines_after();
-        let end = if left_early { self.last_match_end } else { self.len };
-        match self.binary.offset() {
-            Some(zero_byte) => end.min(zero_byte),
-            None => end,
-        }
+        CurrentDocument { name, tally: Tally::new(len, binary), started: Instant::now(), written_before }
     }
 }
 
@@ -176,17 +147,7 @@ impl Printer for JsonPrinter<'_> {
         self.out.raw(r#","absolute_offset":"#)?;
         self.out.number(line.offset)?;
         let matches = self.submatches(line.text)?;
-
-        let document = &mut self.document;
-        document.binary.inspect(line);
-        if document.is_at_limit(self.flags) {
-            document.lines_past_limit += 1;
-        }
-        if line.is_match {
-            document.matched_lines += 1;
-            document.matches += matches;
-            document.last_match_end = line.offset + line.text.len() as u64;
-        }
+        self.document.tally.add(line, matches, self.flags);
         self.close_message()
     }
 
@@ -194,15 +155,15 @@ impl Printer for JsonPrinter<'_> {
         let stats = Stats {
             elapsed: self.document.started.elapsed(),
             documents: 1,
-            bytes_searched: self.document.bytes_searched(self.flags),
+            bytes_searched: self.document.tally.bytes_searched(self.flags),
             bytes_printed: self.out.written() - self.document.written_before,
-            matched_lines: self.document.matched_lines,
-            matches: self.document.matches,
+            matched_lines: self.document.tally.matched_lines,
+            matches: self.document.tally.matches,
         };
         self.totals.add(&stats);
         self.open_message("end")?;
         self.out.raw(r#","binary_offset":"#)?;
-        match self.document.binary.offset() {
+        match self.document.tally.binary.offset() {
             Some(offset) => self.out.number(offset)?,
             None => self.out.null()?,
         }

@@ -10,17 +10,16 @@ use crate::output::Stdout;
 
 pub struct JsonWriter {
     out: Stdout,
-    written: u64,
 }
 
 impl JsonWriter {
     pub fn new(out: Stdout) -> Self {
-        JsonWriter { out, written: 0 }
+        JsonWriter { out }
     }
 
     /// The number of bytes written so far.
     pub fn written(&self) -> u64 {
-        self.written
+        self.out.written()
     }
 
     #[inline]
@@ -74,7 +73,6 @@ impl Write for JsonWriter {
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.written += bytes.len() as u64;
         self.out.write_all(bytes)
     }
 

@@ -1,10 +1,12 @@
 //! The usual output: matching lines and their context.
 
+use std::collections::VecDeque;
 use std::io;
-use std::iter::once;
+use std::iter::{from_fn, once};
 use std::ops::Range;
 
 use anyhow::Result;
+use bstr::ByteSlice;
 use lzindex_query::{Document, Line};
 
 use super::binary::Binary;
@@ -20,6 +22,9 @@ pub struct LinePrinter<'a> {
     names: bool,
     headings: bool,
     line_numbers: bool,
+    columns: bool,
+    /// Whether ripgrep would know where the matches are, which shows in its notes on long lines.
+    finds_matches: bool,
     has_context: bool,
     max_line_len: usize,
     has_printed: bool,
@@ -48,6 +53,8 @@ impl<'a> LinePrinter<'a> {
         LinePrinter {
             headings: flags.headings(out.is_terminal()),
             line_numbers: flags.line_numbers(out.is_terminal()),
+            columns: flags.columns(),
+            finds_matches: out.is_colored() || flags.columns() || flags.vimgrep || flags.stats,
             has_context: flags.lines_before() > 0 || flags.lines_after() > 0,
             max_line_len: flags.max_line_len(),
             has_printed: false,
@@ -58,6 +65,10 @@ impl<'a> LinePrinter<'a> {
             flags,
             names,
         }
+    }
+
+    pub fn written(&self) -> u64 {
+        self.out.written()
     }
 
     /// Marks a break between lines that are not neighbours.
@@ -80,9 +91,9 @@ impl<'a> LinePrinter<'a> {
         Ok(())
     }
 
-    /// What stands before the text, which starts `start` bytes into the line.
+    /// What stands before the text, which starts `start` bytes into the line. `found` is where its match starts.
     #[inline]
-    fn fields(&mut self, line: &Line, start: usize) -> io::Result<()> {
+    fn fields(&mut self, line: &Line, start: usize, found: Option<usize>) -> io::Result<()> {
         let separator = if line.is_match { b':' } else { b'-' };
         if self.names && !self.headings {
             self.out.name_field(&self.document.name, separator)?;
@@ -90,40 +101,87 @@ impl<'a> LinePrinter<'a> {
         if self.line_numbers {
             self.out.number_field(line.number, LINE_NUMBER, separator)?;
         }
+        if let Some(found) = found.filter(|_| self.columns) {
+            self.out.number_field(found as u64 + 1, PLAIN, separator)?;
+        }
         if self.flags.byte_offset {
             self.out.number_field(line.offset + start as u64, PLAIN, separator)?;
         }
         Ok(())
     }
 
-    /// `-o`. A line without a match, such as one of context, is printed whole.
+    /// `-o` and `--vimgrep`. A line without a match, such as one of context, is printed whole.
     fn each_match(&mut self, line: &Line) -> io::Result<()> {
         let Some(matches) = self.matcher.matches_if_any(line.text) else { return self.whole_line(line) };
         for found in matches {
-            self.single_match(line, found)?;
+            self.fields(line, found.start, Some(found.start))?;
+            if self.flags.only_matching {
+                self.single_match(line, found)?;
+            } else if line.text.len() <= self.max_line_len {
+                self.text_of(line, Some(once(found)))?;
+            } else if self.out.is_colored() {
+                self.long_text(line, line.text, vec![found])?;
+            } else {
+                self.long_text(line, line.text, self.matcher.matches(line.text).collect())?;
+            }
         }
         Ok(())
     }
 
     fn single_match(&mut self, line: &Line, found: Range<usize>) -> io::Result<()> {
-        self.fields(line, found.start)?;
-        if found.len() > self.max_line_len {
-            return self.omission(line, 0);
-        }
         let text = &line.text[found];
+        if text.len() > self.max_line_len {
+            return self.long_text(line, text, once(0..text.len()).collect());
+        }
         self.out.highlight(text, once(0..text.len()))?;
         self.out.end_line()
     }
 
+    /// `--window`. Of a line without a match, the start is printed.
+    fn windows(&mut self, line: &Line, around: usize) -> io::Result<()> {
+        let mut windows = self.matcher.windows(line.text, around).peekable();
+        if windows.peek().is_none() {
+            let content = self.matcher.content(line.text);
+            let ends = content.char_indices().map(|(_, end, _)| end);
+            let len = ends.take_while(|&end| end <= around.saturating_mul(2)).last().unwrap_or(0);
+            self.fields(line, 0, None)?;
+            self.out.text(&content[..len])?;
+            return self.out.end_line();
+        }
+        let mut matches = self.matcher.matches(line.text).peekable();
+        // The matches that reach into the current window.
+        let mut shown = VecDeque::new();
+        for (window, found) in windows {
+            shown.extend(from_fn(|| matches.next_if(|next| next.start < window.end)));
+            while shown.front().is_some_and(|first| first.end <= window.start) {
+                shown.pop_front();
+            }
+            self.fields(line, window.start, Some(found.start))?;
+            let moved =
+                shown.iter().map(|found| found.start.saturating_sub(window.start)..found.end - window.start);
+            self.out.highlight(&line.text[window.clone()], moved)?;
+            self.out.end_line()?;
+        }
+        Ok(())
+    }
+
     #[inline]
     fn whole_line(&mut self, line: &Line) -> io::Result<()> {
-        self.fields(line, 0)?;
-        // Only colour needs to know where the matches are.
-        let matches = if self.out.is_colored() { self.matcher.matches_if_any(line.text) } else { None };
+        let mut matches = if self.finds_matches { self.matcher.matches_if_any(line.text) } else { None };
+        let first = matches.as_mut().and_then(|matches| Some(matches.peek()?.start));
+        self.fields(line, 0, first)?;
         if line.text.len() > self.max_line_len {
-            let known_matches = matches.map_or(0, Iterator::count);
-            return self.omission(line, known_matches);
+            return self.long_text(line, line.text, matches.into_iter().flatten().collect());
         }
+        self.text_of(line, matches.filter(|_| self.out.is_colored()))
+    }
+
+    #[inline]
+    fn text_of(
+        &mut self,
+        line: &Line,
+        matches: Option<impl Iterator<Item = Range<usize>>>,
+    ) -> io::Result<()> {
         // A terminal is sent this carriage return as it is, and any other as an escape.
         let content = match line.text {
             [content @ .., b'\r', b'\n'] if self.out.is_terminal() => content,
@@ -131,7 +189,8 @@ impl<'a> LinePrinter<'a> {
         };
         let own_terminator = &line.text[content.len()..];
         // With --crlf, ripgrep ends a highlighted line with CR LF even if it had only a line feed.
-        let replace_terminator = own_terminator.is_empty() || (self.flags.crlf && matches.is_some());
+        let is_highlighted = matches.is_some() && self.out.is_colored();
+        let replace_terminator = own_terminator.is_empty() || (self.flags.crlf && is_highlighted);
         match matches {
             Some(matches) => self.out.highlight(content, matches)?,
             None => self.out.text(content)?,
@@ -139,17 +198,24 @@ impl<'a> LinePrinter<'a> {
         if replace_terminator { self.out.end_line() } else { self.out.end_line_with(own_terminator) }
     }
 
-    /// Stands in for text that is too long.
-    fn omission(&mut self, line: &Line, known_matches: usize) -> io::Result<()> {
-        if known_matches > 0 {
-            self.out.raw(b"[Omitted long line with ")?;
-            self.out.number(known_matches as u64)?;
-            self.out.raw(b" matches]")?;
+    /// Stands in for `text` of `line` that is too long, and has these known `matches`.
+    fn long_text(&mut self, line: &Line, text: &[u8], matches: Vec<Range<usize>>) -> io::Result<()> {
+        let note = if self.flags.max_columns_preview {
+            let len = text.grapheme_indices().take(self.max_line_len).last().map_or(0, |(_, end, _)| end);
+            self.out.highlight(self.matcher.content(&text[..len]), matches.iter().cloned())?;
+            match matches.iter().filter(|found| found.start >= len).count() {
+                _ if matches.is_empty() => " [... omitted end of long line]".into(),
+                1 => " [... 1 more match]".into(),
+                more => format!(" [... {more} more matches]"),
+            }
+        } else if !matches.is_empty() && !self.flags.only_matching {
+            format!("[Omitted long line with {} matches]", self.matcher.matches(line.text).count())
         } else if line.is_match {
-            self.out.raw(b"[Omitted long matching line]")?;
+            "[Omitted long matching line]".into()
         } else {
-            self.out.raw(b"[Omitted long context line]")?;
-        }
+            "[Omitted long context line]".into()
+        };
+        self.out.raw(note.as_bytes())?;
         self.out.end_line()
     }
 }
@@ -181,7 +247,13 @@ impl Printer for LinePrinter<'_> {
             self.preamble()?;
         }
         self.document.last_printed = Some(line.number);
-        if self.flags.only_matching { self.each_match(line) } else { self.whole_line(line) }
+        if let Some(around) = self.flags.window {
+            self.windows(line, around)
+        } else if self.flags.only_matching || self.flags.vimgrep {
+            self.each_match(line)
+        } else {
+            self.whole_line(line)
+        }
     }
 
     fn end_document(&mut self) -> io::Result<()> {

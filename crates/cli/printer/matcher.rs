@@ -1,5 +1,6 @@
 //! The matches within a line.
 
+use std::iter::Peekable;
 use std::ops::Range;
 
 use lzindex_query::Pattern;
@@ -29,7 +30,15 @@ impl<'a> Matcher<'a> {
         self.pattern.find_iter(self.content(line)).filter(|found| found.start < line.len())
     }
 
-    pub fn matches_if_any(self, line: &'a [u8]) -> Option<impl Iterator<Item = Range<usize>> + 'a> {
+    pub fn windows(
+        self,
+        line: &'a [u8],
+        around: usize,
+    ) -> impl Iterator<Item = (Range<usize>, Range<usize>)> + 'a {
+        self.pattern.windows(line, around)
+    }
+
+    pub fn matches_if_any(self, line: &'a [u8]) -> Option<Peekable<impl Iterator<Item = Range<usize>> + 'a>> {
         let mut matches = self.matches(line).peekable();
         if matches.peek().is_some() { Some(matches) } else { None }
     }

@@ -6,66 +6,73 @@
 mod binary;
 mod feed;
 mod flags;
-mod globs;
 mod json;
 mod json_writer;
 mod lines;
 mod matcher;
+mod stats;
 mod summary;
+mod tally;
 mod text_writer;
 
-use std::ops::ControlFlow;
+use std::time::Instant;
 
 use anyhow::Result;
-use lzindex_query::{Index, LineSearch, Pattern};
+use lzindex_query::{Index, Pattern};
 
+use crate::hints::has_line;
 use crate::output::Stdout;
 use feed::feed;
 pub use flags::Flags;
 use flags::Mode;
-use globs::Globs;
 use json::JsonPrinter;
 use lines::LinePrinter;
 use matcher::Matcher;
+use stats::{Counted, Stats};
 use summary::MatchCounter;
 use text_writer::TextWriter;
 
-/// Searches `index` and prints the results. Says whether there were any.
-pub fn print(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) -> Result<bool> {
-    let globs = Globs::new(index, &flags.globs)?;
+/// Searches `index` and prints the results. Says whether there were any. Names are shown by default if
+/// the search `has_several` documents.
+pub fn print(
+    index: &Index,
+    pattern: &Pattern,
+    flags: &Flags,
+    inverted: bool,
+    has_several: bool,
+) -> Result<bool> {
     let limit = flags.max_count.unwrap_or(u64::MAX);
     if limit == 0 {
         return Ok(false);
     }
-    let mut search = index.lines(pattern).max_per_document(limit);
-    if !flags.globs.is_empty() {
-        search = search.only_documents(|document| globs.accept(document));
-    }
+    let started = Instant::now();
+    let search = || index.lines(pattern).max_per_document(limit);
+    let with_context = || search().context(flags.lines_before(), flags.lines_after());
+    let first_only = || search().max_per_document(1);
     let matcher = Matcher::new(pattern, flags.crlf);
-    let names = flags.names(index.documents().len() > 1);
+    let names = flags.names(has_several);
     let out = || TextWriter::new(Stdout::new(), flags);
     let mode = flags.mode(inverted);
-    let search = match mode {
-        Mode::Lines | Mode::Json => search.context(flags.lines_before(), flags.lines_after()),
-        Mode::CountLines | Mode::CountMatches => search,
-        Mode::NamesWithMatch | Mode::NamesWithoutMatch | Mode::Quiet => search.max_per_document(1),
+    let mut stats = Stats::default();
+    let found = match mode {
+        Mode::Json => return feed(index, with_context(), JsonPrinter::new(matcher, flags)),
+        Mode::Lines if flags.stats => {
+            let lines = LinePrinter::new(out(), matcher, flags, names);
+            feed(index, with_context(), Counted::new(Some(lines), matcher, flags, &mut stats))?
+        }
+        Mode::Lines => feed(index, with_context(), LinePrinter::new(out(), matcher, flags, names))?,
+        Mode::CountLines => summary::print_counts(index, search(), out(), names)?,
+        Mode::CountMatches => feed(index, search(), MatchCounter::new(out(), matcher, names))?,
+        Mode::NamesWithMatch => summary::print_names_with_match(index, first_only(), out())?,
+        Mode::NamesWithoutMatch => summary::print_names_without_match(index, first_only(), out())?,
+        Mode::Quiet => has_line(index, pattern)?,
     };
-    match mode {
-        Mode::Lines => feed(index, search, LinePrinter::new(out(), matcher, flags, names)),
-        Mode::Json => feed(index, search, JsonPrinter::new(matcher, flags)),
-        Mode::CountLines => summary::print_counts(index, search, out(), names),
-        Mode::CountMatches => feed(index, search, MatchCounter::new(out(), matcher, names)),
-        Mode::NamesWithMatch => summary::print_names_with_match(index, search, out()),
-        Mode::NamesWithoutMatch => summary::print_names_without_match(index, search, out(), &globs),
-        Mode::Quiet => has_match(search),
+    if flags.stats {
+        if mode != Mode::Lines {
+            // These modes have not seen the lines.
+            feed(index, search(), Counted::new(None, matcher, flags, &mut stats))?;
+        }
+        stats.print(index, started)?;
     }
-}
-
-fn has_match(search: LineSearch) -> Result<bool> {
-    let mut found = false;
-    search.for_each_count(|_, _| {
-        found = true;
-        ControlFlow::Break(())
-    })?;
     Ok(found)
 }

@@ -1,13 +1,11 @@
 //! One line for a document: its count or its name.
 
 use std::io;
-use std::ops::Range;
 
 use anyhow::Result;
 use lzindex_query::{Document, DocumentId, Index, Line, LineSearch};
 
 use super::feed::Printer;
-use super::globs::Globs;
 use super::matcher::Matcher;
 use super::text_writer::TextWriter;
 use crate::first_error::FirstError;
@@ -51,27 +49,19 @@ pub fn print_names_with_match(index: &Index, search: LineSearch, mut out: TextWr
 }
 
 /// `--files-without-match`: the documents that the search passes over.
-pub fn print_names_without_match(
-    index: &Index,
-    search: LineSearch,
-    mut out: TextWriter,
-    globs: &Globs,
-) -> Result<bool> {
+pub fn print_names_without_match(index: &Index, search: LineSearch, mut out: TextWriter) -> Result<bool> {
     let mut has_printed = false;
-    let mut print = |numbers: Range<usize>| -> Result<()> {
-        for id in numbers.map(DocumentId::new).filter(|&id| globs.accept(id)) {
+    let mut searched = index.searched_documents();
+    // Takes the documents up to the one that has `matched`, and prints all but that.
+    let mut print_until = |matched: Option<DocumentId>| -> Result<()> {
+        for id in searched.by_ref().take_while(|&id| Some(id) != matched) {
             out.name_line(&index.document(id)?.name()?)?;
             has_printed = true;
         }
         Ok(())
     };
-    let mut next = 0;
-    for_each_count(&search, |document, _| {
-        print(next..document.number())?;
-        next = document.number() + 1;
-        Ok(())
-    })?;
-    print(next..index.documents().len())?;
+    for_each_count(&search, |document, _| print_until(Some(document)))?;
+    print_until(None)?;
     out.flush()?;
     Ok(has_printed)
 }

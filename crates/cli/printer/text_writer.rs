@@ -36,6 +36,10 @@ impl TextWriter {
         self.out.is_terminal()
     }
 
+    pub fn written(&self) -> u64 {
+        self.out.written()
+    }
+
     pub fn is_colored(&self) -> bool {
         self.colored
     }

@@ -19,7 +19,7 @@ enum Format {
 pub struct InputArgs {
     /// Files and folders to index; - is standard input
     #[arg(value_name = "PATH", required = true)]
-    pub(super) paths: Vec<PathBuf>,
+    pub paths: Vec<PathBuf>,
     /// Take only files that match GLOB, or with ! only those that do not; may be repeated
     #[arg(short, long)]
     glob: Vec<String>,
@@ -56,7 +56,7 @@ pub struct InputArgs {
 }
 
 impl InputArgs {
-    pub(super) fn options(&self) -> Result<InputOptions> {
+    pub fn options(&self) -> Result<InputOptions> {
         let mut options = InputOptions::new()
             .gitignore(self.gitignore)
             .raw(self.raw)

@@ -9,5 +9,5 @@ mod segments;
 
 pub use input::InputArgs;
 pub use parity::ParityArgs;
-pub use report::ReportArgs;
+pub use report::{ReportArgs, admit};
 pub use segments::SegmentArgs;
