@@ -30,6 +30,12 @@ def assert_equals_one_index(sharded, tmp_path):
         assert sharded.locate(pattern) == single.locate(pattern)
         assert sharded.search(pattern) == single.search(pattern)
     assert sharded.locate("b?n", hole="?", limit=300) == single.locate("b?n", hole="?", limit=300)
+    loose = dict(ignore_case=True, mismatches=1)
+    assert sharded.hits("bandana", **loose) == single.hits("bandana", **loose) != []
+    assert sharded.count("bandana", **loose) == len(sharded.locate("bandana", **loose))
+    text = "ananab#café Bandnab anabananaBand café  nabnab\nanaana Bandcafé bananacafé"
+    assert sharded.overlap(text, min_length=16) == single.overlap(text, min_length=16)
+    assert 0 < single.overlap(text, min_length=16).share < 1
     flags = dict(regex=True, ignore_case=True, whole_words=True, limit=40)
     assert sharded.search("b.nd", **flags) == single.search("b.nd", **flags) != []
 

@@ -10,19 +10,24 @@
 from ._build import add, build, compact, merge, pending_changes, remove, update
 from ._index import Index
 from ._input import InputOptions
+from ._motif import MotifOptions
 from ._native import VERSION as _VERSION
 from ._repair import check, repair
-from ._types import Change, Checkup, Document, FormatError, Line, Occurrence, Summary
+from ._types import Change, Checkup, Document, FormatError, Hit, Line, Occurrence, Overlap, Stretch, Summary
 
 __all__ = [
     "Change",
     "Checkup",
     "Document",
     "FormatError",
+    "Hit",
     "Index",
     "InputOptions",
     "Line",
+    "MotifOptions",
     "Occurrence",
+    "Overlap",
+    "Stretch",
     "Summary",
     "add",
     "build",
@@ -37,5 +42,17 @@ __all__ = [
 __version__ = _VERSION
 
 # Tracebacks and pickles then name them as users do.
-for _class in (Change, Checkup, Document, FormatError, Index, Line, Occurrence, Summary):
+for _class in (
+    Change,
+    Checkup,
+    Document,
+    FormatError,
+    Hit,
+    Index,
+    Line,
+    Occurrence,
+    Overlap,
+    Stretch,
+    Summary,
+):
     _class.__module__ = __name__

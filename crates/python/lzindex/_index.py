@@ -1,11 +1,31 @@
 """Searching one index, or a folder of them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 from . import _native
-from ._types import Document, Line, Occurrence, Path, Text, as_bytes, check_not_negative
+from ._motif import MotifOptions, as_motif
+from ._types import (
+    Document,
+    Hit,
+    Line,
+    Occurrence,
+    Overlap,
+    Path,
+    Stretch,
+    Text,
+    as_bytes,
+    as_list,
+    as_texts,
+    check_not_negative,
+)
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+MIN_OVERLAP = 50
 
 
 class Index:
@@ -26,10 +46,45 @@ class Index:
         self._threads = threads
         self._verify = verify
         self._checked = checked
+        self._filters: list[Mapping[str, object]] = []
 
-    def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
+    def filtered(
+        self,
+        paths: Path | Iterable[Path] = (),
+        *,
+        globs: str | Iterable[str] = (),
+        iglobs: str | Iterable[str] = (),
+        types: str | Iterable[str] = (),
+        not_types: str | Iterable[str] = (),
+        containing: Text | Iterable[Text] = (),
+        not_containing: Text | Iterable[Text] = (),
+        timeout: float | None = None,
+    ) -> "Index":
+        """An index whose searches keep to some documents, as the filters of `lzindex query` choose them."""
+        given = {
+            "paths": [os.fsencode(path) for path in as_list(paths)],
+            "globs": as_list(globs),
+            "iglobs": as_list(iglobs),
+            "types": as_list(types),
+            "not_types": as_list(not_types),
+            "containing": as_texts(containing),
+            "not_containing": as_texts(not_containing),
+        }
+        index = object.__new__(type(self))
+        vars(index).update(vars(self))
+        index._add_filter(given, timeout)
+        return index
+
+    def count(
+        self,
+        pattern: Text,
+        *,
+        hole: Text | None = None,
+        timeout: float | None = None,
+        **options: "Unpack[MotifOptions]",
+    ) -> int:
         """The number of occurrences, overlapping ones included. Each `hole` matches any byte."""
-        return self._mapped().count(as_bytes(pattern), _as_hole(hole), timeout)
+        return self._mapped().count(as_motif(pattern, hole, **options), timeout)
 
     def locate(
         self,
@@ -38,12 +93,46 @@ class Index:
         hole: Text | None = None,
         limit: int | None = None,
         timeout: float | None = None,
+        **options: "Unpack[MotifOptions]",
     ) -> list[Occurrence]:
         """The occurrences in order: all of them, or the first `limit`."""
         check_not_negative(limit=limit)
-        found = self._mapped().locate(as_bytes(pattern), _as_hole(hole), limit, timeout)
-        names = self._names(document for document, _ in found)
-        return [Occurrence(names[document], offset) for document, offset in found]
+        found = self._mapped().hits(as_motif(pattern, hole, **options), limit, timeout)
+        names = self._names(document for document, _, _, _ in found)
+        return [Occurrence(names[document], offset) for document, offset, _, _ in found]
+
+    def hits(
+        self,
+        pattern: Text,
+        *,
+        hole: Text | None = None,
+        limit: int | None = None,
+        timeout: float | None = None,
+        **options: "Unpack[MotifOptions]",
+    ) -> list[Hit]:
+        """What `locate` finds, each with its strand and its number of mismatches."""
+        check_not_negative(limit=limit)
+        found = self._mapped().hits(as_motif(pattern, hole, **options), limit, timeout)
+        names = self._names(document for document, _, _, _ in found)
+        return [Hit(names[document], offset, strand, missed) for document, offset, strand, missed in found]
+
+    def overlap(self, text: Text, *, min_length: int = MIN_OVERLAP, timeout: float | None = None) -> Overlap:
+        """The stretches of `text` that are covered by matches of at least `min_length` bytes."""
+        return self.overlap_each([text], min_length=min_length, timeout=timeout)[0]
+
+    def overlap_each(
+        self, texts: Iterable[Text], *, min_length: int = MIN_OVERLAP, timeout: float | None = None
+    ) -> list[Overlap]:
+        """`overlap` for each of `texts`. For many, that is faster than one by one."""
+        check_not_negative(min_length=min_length)
+        encoded = as_texts(texts)
+        found = self._mapped().overlap_each(encoded, min_length, timeout)
+        names = self._names(document for stretches in found for _, _, document, _ in stretches)
+        overlaps = []
+        for text, plain in zip(encoded, found, strict=True):
+            stretches = [Stretch(start, end, names[document], at) for start, end, document, at in plain]
+            overlaps.append(Overlap(len(text), stretches))
+        return overlaps
 
     def search(
         self,
@@ -52,12 +141,18 @@ class Index:
         regex: bool = False,
         ignore_case: bool = False,
         whole_words: bool = False,
+        window: int | None = None,
         limit: int | None = None,
         timeout: float | None = None,
     ) -> list[Line]:
-        """The lines that match, in order. A `regex` has the syntax of Rust's regex crate."""
-        check_not_negative(limit=limit)
-        lines = self._mapped().search(as_bytes(pattern), regex, ignore_case, whole_words, limit, timeout)
+        """The lines that match, in order. A `regex` has the syntax of Rust's regex crate.
+
+        With a `window`, each match is given with so many bytes on each side, in place of its line.
+        """
+        check_not_negative(limit=limit, window=window)
+        lines = self._mapped().search(
+            as_bytes(pattern), regex, ignore_case, whole_words, window, limit, timeout
+        )
         names = self._names(document for document, _, _, _ in lines)
         return [Line(names[document], number, offset, text) for document, number, offset, text in lines]
 
@@ -91,9 +186,16 @@ class Index:
         return f"lzindex.Index({self._path!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return partial(Index, threads=self._threads, verify=self._verify, checked=self._checked), (
-            self._path,
-        )
+        reopen = partial(Index, threads=self._threads, verify=self._verify, checked=self._checked)
+        return reopen, (self._path,), self._filters or None
+
+    def __setstate__(self, filters: list[Mapping[str, object]]) -> None:
+        for given in filters:
+            self._add_filter(given, None)
+
+    def _add_filter(self, given: Mapping[str, object], timeout: float | None) -> None:
+        self._open = self._mapped().filtered(given, timeout)
+        self._filters = [*self._filters, given]
 
     def _mapped(self) -> _native.Index:
         if (mapped := self._open) is None:
@@ -111,12 +213,3 @@ class Index:
         described = self._mapped().describe(numbers)
         names = [os.fsdecode(name) for name, _ in described]
         return dict(zip(numbers, names, strict=True))
-
-
-def _as_hole(hole: Text | None) -> int | None:
-    if hole is None:
-        return None
-    encoded = as_bytes(hole)
-    if len(encoded) != 1:
-        raise ValueError(f"a hole is one byte, not {hole!r}")
-    return encoded[0]

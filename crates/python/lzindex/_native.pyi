@@ -1,9 +1,11 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypedDict, final
 
 __all__ = ["VERSION", "Index", "Input", "Writer", "check", "list_files", "repair"]
 
 VERSION: str
+
+_Motif = tuple[bytes, int | None, bool, bool, bool, int]
 
 class _Summary(TypedDict):
     documents: int
@@ -43,16 +45,21 @@ class Index:
     def verify_checksums(self) -> None: ...
     def fingerprint(self) -> int: ...
     def __len__(self) -> int: ...
-    def count(self, pattern: bytes, hole: int | None, timeout: float | None) -> int: ...
-    def locate(
-        self, pattern: bytes, hole: int | None, limit: int | None, timeout: float | None
-    ) -> list[tuple[int, int]]: ...
+    def filtered(self, filter: Mapping[str, object], timeout: float | None) -> Index: ...
+    def count(self, motif: _Motif, timeout: float | None) -> int: ...
+    def hits(
+        self, motif: _Motif, limit: int | None, timeout: float | None
+    ) -> list[tuple[int, int, str, int]]: ...
+    def overlap_each(
+        self, texts: Sequence[bytes], min_length: int, timeout: float | None
+    ) -> list[list[tuple[int, int, int, int]]]: ...
     def search(
         self,
         pattern: bytes,
         regex: bool,
         ignore_case: bool,
         whole_words: bool,
+        window: int | None,
         limit: int | None,
         timeout: float | None,
     ) -> list[tuple[int, int, int, bytes]]: ...

@@ -26,6 +26,41 @@ class Occurrence(NamedTuple):
     offset: int
 
 
+class Hit(NamedTuple):
+    """An occurrence, its strand (`"+"` or `"-"`), and how many of its bytes do not match."""
+
+    document: str
+    offset: int
+    strand: str
+    mismatches: int
+
+
+class Stretch(NamedTuple):
+    """Covered bytes of a text, and the first place in the index where their start occurs."""
+
+    start: int
+    end: int
+    document: str
+    offset: int
+
+
+class Overlap(NamedTuple):
+    """The length of a text in bytes, and the stretches of it that an index has too."""
+
+    size: int
+    stretches: list[Stretch]
+
+    @property
+    def covered(self) -> int:
+        """The bytes in all the stretches."""
+        return sum(stretch.end - stretch.start for stretch in self.stretches)
+
+    @property
+    def share(self) -> float:
+        """The share of the text that is covered, from 0 to 1."""
+        return self.covered / max(1, self.size)
+
+
 class Line(NamedTuple):
     """A matching line. Its number counts from 1, and its text has its line feed, if there is one."""
 
@@ -77,3 +112,7 @@ def as_bytes(text: Text) -> bytes:
 def as_list(paths: Path | Iterable[Path]) -> list[Path]:
     """One path is not a list of its letters."""
     return [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
+
+
+def as_texts(texts: Text | Iterable[Text]) -> list[bytes]:
+    return [as_bytes(texts)] if isinstance(texts, Text) else [as_bytes(text) for text in texts]

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import os
 import pathlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import partial
@@ -18,8 +18,9 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, TypeVar
 
 from . import _build, _index, _input, _native, _shards
+from ._motif import MotifOptions
 from ._pinned import PinnedShard
-from ._types import FormatError, Line, Occurrence, Path, Summary, Text
+from ._types import FormatError, Hit, Line, Occurrence, Overlap, Path, Stretch, Summary, Text, as_texts
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -151,9 +152,17 @@ class Index:
         # Any query opens every shard, so one that cannot be opened raises here.
         self._ask_each(repr)
 
-    def count(self, pattern: Text, *, hole: Text | None = None, timeout: float | None = None) -> int:
+    def count(
+        self,
+        pattern: Text,
+        *,
+        hole: Text | None = None,
+        timeout: float | None = None,
+        **options: Unpack[MotifOptions],
+    ) -> int:
         """See `lzindex.Index.count`."""
-        return sum(self._ask_each(partial(_index.Index.count, pattern=pattern, hole=hole, timeout=timeout)))
+        query = partial(_index.Index.count, pattern=pattern, hole=hole, timeout=timeout, **options)
+        return sum(self._ask_each(query))
 
     def locate(
         self,
@@ -162,10 +171,43 @@ class Index:
         hole: Text | None = None,
         limit: int | None = None,
         timeout: float | None = None,
+        **options: Unpack[MotifOptions],
     ) -> list[Occurrence]:
         """See `lzindex.Index.locate`."""
-        query = partial(_index.Index.locate, pattern=pattern, hole=hole, limit=limit, timeout=timeout)
+        query = partial(
+            _index.Index.locate, pattern=pattern, hole=hole, limit=limit, timeout=timeout, **options
+        )
         return _first(limit, self._ask_each(query))
+
+    def hits(
+        self,
+        pattern: Text,
+        *,
+        hole: Text | None = None,
+        limit: int | None = None,
+        timeout: float | None = None,
+        **options: Unpack[MotifOptions],
+    ) -> list[Hit]:
+        """See `lzindex.Index.hits`."""
+        query = partial(
+            _index.Index.hits, pattern=pattern, hole=hole, limit=limit, timeout=timeout, **options
+        )
+        return _first(limit, self._ask_each(query))
+
+    def overlap(
+        self, text: Text, *, min_length: int = _index.MIN_OVERLAP, timeout: float | None = None
+    ) -> Overlap:
+        """See `lzindex.Index.overlap`."""
+        return self.overlap_each([text], min_length=min_length, timeout=timeout)[0]
+
+    def overlap_each(
+        self, texts: Iterable[Text], *, min_length: int = _index.MIN_OVERLAP, timeout: float | None = None
+    ) -> list[Overlap]:
+        """See `lzindex.Index.overlap_each`. Every shard is sent all the texts."""
+        query = partial(
+            _index.Index.overlap_each, texts=as_texts(texts), min_length=min_length, timeout=timeout
+        )
+        return [_joined(by_shard) for by_shard in zip(*self._ask_each(query), strict=True)]
 
     def search(
         self,
@@ -174,6 +216,7 @@ class Index:
         regex: bool = False,
         ignore_case: bool = False,
         whole_words: bool = False,
+        window: int | None = None,
         limit: int | None = None,
         timeout: float | None = None,
     ) -> list[Line]:
@@ -184,6 +227,7 @@ class Index:
             regex=regex,
             ignore_case=ignore_case,
             whole_words=whole_words,
+            window=window,
             limit=limit,
             timeout=timeout,
         )
@@ -202,3 +246,14 @@ def _ask(query: Callable[[_index.Index], _T], shard: PinnedShard) -> _T:
 def _first(limit: int | None, answers: list[list[_T]]) -> list[_T]:
     """The first `limit` results of the shards' answers, taken in order."""
     return list(islice(chain.from_iterable(answers), limit))
+
+
+def _joined(by_shard: Sequence[Overlap]) -> Overlap:
+    """What any shard covers of one text. The earliest shard that has a start gives its place."""
+    stretches: list[Stretch] = []
+    for stretch in sorted((s for overlap in by_shard for s in overlap.stretches), key=lambda s: s.start):
+        if stretches and stretch.start <= stretches[-1].end:
+            stretches[-1] = stretches[-1]._replace(end=max(stretch.end, stretches[-1].end))
+        else:
+            stretches.append(stretch)
+    return Overlap(by_shard[0].size, stretches)

@@ -23,6 +23,7 @@ pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {
         Error::TooManyShards { .. } => PyOSError::new_err(error.with_path(path)),
         Error::Format(_) => FormatError::new_err(error.with_path(path)),
         Error::NoShards => PyFileNotFoundError::new_err(error.with_path(path)),
+        Error::Selection(SelectionError::UnknownName { .. }) => PyKeyError::new_err(error.to_string()),
         Error::DeadlineExceeded => PyTimeoutError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }

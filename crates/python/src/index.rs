@@ -1,13 +1,15 @@
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use lzindex_query::{Case, DocumentId, Error, Needle, Pattern};
+use lzindex_query::{Case, DocumentId, Error, Motif, Pattern};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::of_query;
+use crate::filter::Filter;
 use crate::interrupt::until_interrupted;
 
 /// Documents go by their numbers here.
@@ -19,6 +21,10 @@ pub struct Index {
 
 /// A line's document, number, offset and text. A tuple is the cheapest form in which Python can take many.
 type Line = (usize, u64, u64, Vec<u8>);
+/// A document, an offset, a strand, and the mismatches.
+type Hit = (usize, u64, char, u32);
+/// A start and an end, and the document and offset of the source.
+type Stretch = (u64, u64, usize, u64);
 
 /// A query that ends within this time is spared a thread. Any other starts again on one.
 const QUICK_QUERY: Duration = Duration::from_millis(2);
@@ -53,10 +59,19 @@ fn deadline_after(seconds: f64) -> Option<Instant> {
     Instant::now().checked_add(allowed)
 }
 
-fn needle(pattern: &[u8], hole: Option<u8>) -> Needle<'_> {
-    match hole {
-        Some(hole) => Needle::new(pattern).hole(hole),
-        None => Needle::new(pattern),
+/// A pattern, its hole, `ignore_case`, `both_strands`, `iupac`, and its mismatches.
+#[derive(FromPyObject)]
+struct GivenMotif(PyBackedBytes, Option<u8>, bool, bool, bool, u32);
+
+impl GivenMotif {
+    fn as_motif(&self) -> Motif<'_> {
+        let &GivenMotif(ref pattern, hole, ignore_case, both_strands, iupac, mismatches) = self;
+        let motif = Motif::new(pattern)
+            .ignore_case(ignore_case)
+            .both_strands(both_strands)
+            .iupac(iupac)
+            .mismatches(mismatches);
+        hole.map_or(motif, |hole| motif.hole(hole))
     }
 }
 
@@ -85,23 +100,43 @@ impl Index {
         self.index.documents().len()
     }
 
-    fn count(&self, py: Python, pattern: &[u8], hole: Option<u8>, timeout: Option<f64>) -> PyResult<u64> {
-        self.run(py, timeout, |index| index.count(needle(pattern, hole)))
+    fn filtered(&self, py: Python, filter: Filter, timeout: Option<f64>) -> PyResult<Self> {
+        let filter = filter.into();
+        let bounded = self.run(py, timeout, |index| index.filtered(&filter))?;
+        Ok(Index { index: bounded.unbounded(), path: self.path.clone() })
     }
 
-    fn locate(
+    fn count(&self, py: Python, motif: GivenMotif, timeout: Option<f64>) -> PyResult<u64> {
+        Ok(self.run(py, timeout, |index| index.count_motifs(&[motif.as_motif()]))?[0])
+    }
+
+    fn hits(
         &self,
         py: Python,
-        pattern: &[u8],
-        hole: Option<u8>,
+        motif: GivenMotif,
         limit: Option<usize>,
         timeout: Option<f64>,
-    ) -> PyResult<Vec<(usize, u64)>> {
-        let found = self.run(py, timeout, |index| match limit {
-            Some(limit) => index.locate_first(needle(pattern, hole), limit),
-            None => index.locate(needle(pattern, hole)),
-        })?;
-        Ok(found.into_iter().map(|found| (found.document.number(), found.offset)).collect())
+    ) -> PyResult<Vec<Hit>> {
+        let hits =
+            self.run(py, timeout, |index| index.first_hits(motif.as_motif(), limit.unwrap_or(usize::MAX)))?;
+        let plain = |hit: lzindex_query::Hit| {
+            (hit.occurrence.document.number(), hit.occurrence.offset, hit.strand.sign(), hit.mismatches)
+        };
+        Ok(hits.into_iter().map(plain).collect())
+    }
+
+    fn overlap_each(
+        &self,
+        py: Python,
+        texts: Vec<PyBackedBytes>,
+        min_length: usize,
+        timeout: Option<f64>,
+    ) -> PyResult<Vec<Vec<Stretch>>> {
+        let overlaps = self.run(py, timeout, |index| index.overlap_each(&texts, min_length))?;
+        let plain = |lzindex_query::Stretch { range, source, .. }| {
+            (range.start, range.end, source.document.number(), source.offset)
+        };
+        Ok(overlaps.into_iter().map(|overlap| overlap.stretches.into_iter().map(plain).collect()).collect())
     }
 
     #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
@@ -112,6 +147,7 @@ impl Index {
         regex: bool,
         ignore_case: bool,
         whole_words: bool,
+        window: Option<usize>,
         limit: Option<usize>,
         timeout: Option<f64>,
     ) -> PyResult<Vec<Line>> {
@@ -122,11 +158,23 @@ impl Index {
         self.run(py, timeout, |index| {
             let mut lines = Vec::new();
             index.lines(&pattern).for_each(|line| {
-                if limit > 0 {
-                    lines.push((line.document.number(), line.number, line.offset, line.text.to_vec()));
+                let mut keep = |part: Range<usize>| {
+                    lines.push((
+                        line.document.number(),
+                        line.number,
+                        line.offset + part.start as u64,
+                        line.text[part].to_vec(),
+                    ));
+                };
+                match window {
+                    Some(around) => {
+                        pattern.windows(line.text, around).take(limit).for_each(|(part, _)| keep(part))
+                    }
+                    None => keep(0..line.text.len()),
                 }
                 if lines.len() < limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             })?;
+            lines.truncate(limit);
             Ok(lines)
         })
     }

@@ -5,6 +5,7 @@
 
 mod build;
 mod errors;
+mod filter;
 mod index;
 mod input;
 mod interrupt;
