@@ -9,6 +9,7 @@ import cluster
 import disk
 import growth
 import library
+import questions
 import repetitive
 import service
 import tree
@@ -23,6 +24,10 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "tree-scans": tree.run_scans,
     "tree-cold": disk.run_cold,
     "repair": disk.run_repair,
+    "filters": questions.run_filters,
+    "motifs": questions.run_motifs,
+    "overlap": questions.run_overlap,
+    "reads": questions.run_reads,
     "repetitive": repetitive.run,
     "archives": archives.run,
     "service": service.run,
