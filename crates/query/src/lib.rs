@@ -13,6 +13,8 @@ mod flow;
 mod ids;
 mod index;
 mod info;
+mod limits_check;
+mod line_numbers;
 mod lines;
 mod normal_form;
 mod numbers;
