@@ -15,6 +15,8 @@ mod overlap;
 mod query;
 mod remove;
 mod repair;
+#[cfg(feature = "serve")]
+mod serve;
 mod update;
 mod verify;
 
@@ -50,6 +52,8 @@ enum Command {
     Overlap(overlap::Args),
     Extract(extract::Args),
     List(list::Args),
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
     Add(add::Args),
     Update(update::Args),
     Remove(remove::Args),
@@ -74,6 +78,8 @@ impl Cli {
             Command::Overlap(args) => args.run(),
             Command::Extract(args) => args.run(),
             Command::List(args) => args.run(),
+            #[cfg(feature = "serve")]
+            Command::Serve(args) => args.run(),
             Command::Add(args) => args.run(),
             Command::Update(args) => args.run(),
             Command::Remove(args) => args.run(),

@@ -1,38 +1,23 @@
-//! An HTTP search service: `service INDEX [ADDRESS]`.
+//! An axum application that mounts the routes of `lzindex-serve`: `service INDEX [ADDRESS]`.
 //!
 //! `GET /search?q=TEXT` answers with a page of occurrences in their context, and `POST /reload` switches to
 //! whatever is at INDEX now. There is no authentication, so it listens on loopback unless told otherwise.
 
-mod cursor;
-mod failure;
-mod search;
 #[cfg(test)]
 mod tests;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::{Arc, PoisonError, RwLock};
 
-use axum::extract::rejection::QueryRejection;
-use axum::extract::{Query, State};
-use axum::http::StatusCode;
-use axum::routing::{get, post};
-use axum::{Json, Router};
-use lzindex_query::{Error, Index};
-use serde_json::{Value, json};
+use axum::Router;
+use lzindex_query::Error;
+use lzindex_serve::ServeOptions;
 use tokio::net::TcpListener;
-
-use failure::Failure;
 
 const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
 
-struct Service {
-    path: PathBuf,
-    /// A request clones the handle, so it finishes on the index that it started with.
-    index: RwLock<Index>,
-    /// Held while reloading, so that an older file cannot win over a newer one.
-    reloading: std::sync::Mutex<()>,
-}
+/// As many as tokio has threads for blocking work.
+const MAX_SEARCHES: usize = 512;
 
 #[tokio::main]
 async fn main() -> ExitCode {
@@ -56,41 +41,7 @@ async fn run() -> Result<(), Box<dyn std::error::Error>> {
 }
 
 fn router(path: PathBuf) -> Result<Router, Error> {
-    let service = Service { index: RwLock::new(Index::open(&path)?), path, reloading: Default::default() };
-    Ok(Router::new()
-        .route("/search", get(search))
-        .route("/reload", post(reload))
-        .with_state(Arc::new(service)))
-}
-
-async fn search(
-    State(service): State<Arc<Service>>,
-    request: Result<Query<search::Request>, QueryRejection>,
-) -> Result<Json<search::Page>, Failure> {
-    let Query(request) = request.map_err(|error| Failure::new(StatusCode::BAD_REQUEST, error.body_text()))?;
-    // The deadline starts now, so time spent waiting for a thread counts.
-    let deadline = request.deadline();
-    let index = service.index.read().unwrap_or_else(PoisonError::into_inner).with_deadline(deadline);
-    blocking(move || request.answer(&index)).await.map(Json)
-}
-
-/// If the new file does not open, the old one stays in use.
-async fn reload(State(service): State<Arc<Service>>) -> Result<Json<Value>, Failure> {
-    blocking(move || {
-        let _one_at_a_time = service.reloading.lock();
-        let mut index = Index::open(&service.path)?;
-        let documents = index.documents().len();
-        // The old file is unmapped after the lock is let go.
-        std::mem::swap(&mut index, &mut service.index.write().unwrap_or_else(PoisonError::into_inner));
-        Ok(Json(json!({"documents": documents})))
-    })
-    .await
-}
-
-/// Runs `work` off the async threads: a query computes, and may wait for the disk.
-async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
-    let outcome = tokio::task::spawn_blocking(work).await;
-    outcome.map_err(|error| Failure::new(StatusCode::INTERNAL_SERVER_ERROR, error))?
+    let service = ServeOptions::new().auto_reload(false).max_searches(MAX_SEARCHES).open(path)?;
+    // An application's own routes and layers go here.
+    Ok(Router::new().merge(service.router()))
 }

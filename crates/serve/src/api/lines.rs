@@ -1,0 +1,114 @@
+//! `/api/lines`: a page of matching lines, by document.
+
+use std::ops::ControlFlow;
+
+use lzindex_query::{DocumentId, Index, Line, Occurrence, Pattern};
+use serde::Serialize;
+
+use super::cursor::Cursor;
+use super::endpoint::{Endpoint, parse_limit};
+use super::marked_line::{LineText, MarkedLine};
+use super::naming::Label;
+use super::path_filter::PathFilter;
+use super::pattern::PatternParams;
+use super::text::next_boundary;
+use crate::failure::Failure;
+use crate::params::Params;
+
+const DEFAULT_LIMIT: usize = 100;
+
+/// Of a longer line, about so many bytes are shown, from a little before its first match.
+const SHOWN_LEN: usize = 500;
+const SHOWN_BEFORE_MATCH: usize = 100;
+
+pub struct Request {
+    pattern: PatternParams,
+    path: String,
+    limit: usize,
+    cursor: Option<Cursor>,
+}
+
+#[derive(Serialize)]
+pub struct Page {
+    results: Vec<Group>,
+    next: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Group {
+    #[serde(flatten)]
+    label: Label,
+    lines: Vec<MarkedLine>,
+}
+
+impl Endpoint for Request {
+    type Answer = Page;
+
+    const USES_THREADS: bool = true;
+
+    fn parse(params: &mut Params) -> Result<Self, Failure> {
+        Ok(Request {
+            pattern: PatternParams::required(params)?,
+            path: params.text("path")?.unwrap_or_default(),
+            limit: parse_limit(params, DEFAULT_LIMIT)?,
+            cursor: Cursor::parse(params)?,
+        })
+    }
+
+    fn answer(self, index: &Index) -> Result<Page, Failure> {
+        let pattern = self.pattern.compile()?;
+        let filter = PathFilter::new(&self.path)?;
+        let from = match &self.cursor {
+            Some(cursor) => cursor.find_in(index)?,
+            None => Occurrence { document: DocumentId::new(0), offset: 0 },
+        };
+        let mut search = index.lines(&pattern);
+        // A scan is faster when it knows that it will read everything.
+        if from.document.number() > 0 || !filter.is_empty() {
+            search = search
+                .only_documents(|document| document >= from.document && filter.accepts(index, document));
+        }
+
+        let mut found = Vec::new();
+        let mut next = None;
+        search.for_each(|line| {
+            if line.document == from.document && line.offset < from.offset {
+                return ControlFlow::Continue(());
+            }
+            if found.len() == self.limit {
+                next = Some(Cursor::encode(index, line.document, line.offset));
+                return ControlFlow::Break(());
+            }
+            found.push((line.document, shorten(&line, &pattern)));
+            ControlFlow::Continue(())
+        })?;
+        Ok(Page { results: group(index, found)?, next: next.transpose()? })
+    }
+}
+
+fn shorten(line: &Line, pattern: &Pattern) -> MarkedLine {
+    let bytes = line.text.strip_suffix(b"\n").unwrap_or(line.text);
+    let mut matches = pattern.find_iter(bytes).peekable();
+    let mut start = 0;
+    if bytes.len() > SHOWN_LEN
+        && let Some(first) = matches.peek()
+        && first.start > SHOWN_BEFORE_MATCH
+    {
+        start = next_boundary(bytes, first.start - SHOWN_BEFORE_MATCH);
+    }
+    let end = next_boundary(bytes, start + SHOWN_LEN);
+    LineText { number: line.number, offset: line.offset, bytes }.mark(start..end, matches)
+}
+
+fn group(index: &Index, found: Vec<(DocumentId, MarkedLine)>) -> Result<Vec<Group>, Failure> {
+    let mut groups: Vec<Group> = Vec::new();
+    let mut last_document = None;
+    for (document, line) in found {
+        match groups.last_mut() {
+            Some(group) if last_document == Some(document) => group.lines.push(line),
+            _ => groups.push(Group { label: Label::of(index, document)?, lines: vec![line] }),
+        }
+        last_document = Some(document);
+    }
+    Ok(groups)
+}
