@@ -18,6 +18,8 @@ mod refresh;
 mod repair;
 mod search;
 mod selecting;
+#[cfg(feature = "serve")]
+mod serve;
 mod support;
 mod unpack;
 mod worst_cases;
