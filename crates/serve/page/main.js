@@ -114,6 +114,8 @@ function openResult(event) {
   event.preventDefault();
   openedLink = link;
   go(link.search);
+  // The list has become narrower, and its lines have moved.
+  link.scrollIntoView({ block: "nearest" });
   // The list may be that of an earlier search than the form's.
   fillForm();
 }

@@ -142,7 +142,8 @@ class Listing {
       this.shown.documents += 1;
     }
     for (const line of result.lines) {
-      const row = lineRow("a", line);
+      // Among lines from here and there, an indent only takes up room.
+      const row = lineRow("a", line, { dropsIndent: true });
       // The start of a long line can be far from its match.
       const offset = line.cut_before ? line.offset : null;
       row.href = this.urlOfPlace(result, line.number, offset);

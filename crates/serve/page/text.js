@@ -4,6 +4,7 @@ import { element } from "./dom.js";
 
 // Control characters other than a tab, and those that would reorder or break the text around them.
 const UNSHOWABLE = /([\u0000-\u0008\u000a-\u001f\u007f-\u009f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069])/;
+const INDENT = /^[ \t]*/;
 const HEX = 16;
 
 /** Appends `text`, with a visible escape for each character that cannot be shown. */
@@ -37,7 +38,7 @@ export function fillName(parent, name) {
 }
 
 /** A line of the API as a row with its number and marked matches. */
-export function lineRow(tag, line) {
+export function lineRow(tag, line, { dropsIndent = false } = {}) {
   // The API counts code points, and a string's own indexes do not.
   const characters = Array.from(line.text);
   // It is a part of the line's end.
@@ -47,7 +48,7 @@ export function lineRow(tag, line) {
   const between = (start, end) => characters.slice(start, end).join("");
 
   const code = element("code", "");
-  let shown = 0;
+  let shown = dropsIndent ? unmarkedIndent(line) : 0;
   for (const { start, end } of line.matches) {
     appendText(code, between(shown, start));
     code.append(appendText(element("mark", ""), between(start, end)));
@@ -57,4 +58,9 @@ export function lineRow(tag, line) {
   code.classList.toggle("cut-before", line.cut_before);
   code.classList.toggle("cut-after", line.cut_after);
   return element(tag, "line", element("span", "number", String(line.number)), code);
+}
+
+function unmarkedIndent(line) {
+  const indent = line.text.match(INDENT)[0].length;
+  return Math.min(indent, line.matches[0]?.start ?? indent);
 }
