@@ -1,4 +1,4 @@
-"""The example HTTP service under load from wrk, while its index is being reloaded."""
+"""`lzindex serve` under load from wrk, while its index is being reloaded."""
 
 import json
 import random
@@ -15,10 +15,7 @@ QUERIES, LIMIT, CONTEXT, SECONDS = 500, 10, 40, 10
 def run(bench: Bench) -> None:
     text = bench.corpus("english").read_bytes()
     bench.shell(f"{LZINDEX} build -q --raw -o service.lzi english")
-    bench.shell(
-        f"cargo build --release --locked --manifest-path {ROOT}/Cargo.toml -p lzindex-query --example service"
-    )
-    argv = [f"{ROOT}/target/release/examples/service", f"{bench.work}/service.lzi", "127.0.0.1:0"]
+    argv = [str(LZINDEX), "serve", f"{bench.work}/service.lzi", "--address", "127.0.0.1:0"]
     with subprocess.Popen(argv, stdout=subprocess.PIPE, text=True) as service:
         try:
             assert service.stdout
