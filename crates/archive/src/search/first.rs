@@ -13,11 +13,14 @@ use super::shift_and::ShiftAnd;
 use crate::grammar::growing::GrowingGrammar;
 use crate::limits::{MAX_PLAIN_PATTERN_LEN, MAX_UNKNOWNS};
 use crate::parse::Phrase;
+use crate::table::MAX_SHORT_LEN;
 use crate::{Archive, Error, Result};
 
 impl Archive {
-    /// The match of `pattern` that starts first. This takes no longer than [`Archive::search`], and for a plain
-    /// pattern without gaps and named holes it mostly reads no further than the match.
+    /// The match of `pattern` that starts first.
+    ///
+    /// For a plain pattern with no unknowns, or of up to 64 bytes with unnamed holes, this mostly reads no further
+    /// than the match. At worst it does the work of [`Archive::search`].
     pub fn first_match(&self, pattern: &Pattern) -> Result<Option<Match>> {
         let Source::Plain(bytes) = pattern.source else { return self.first_of_all(pattern) };
         let meanings = pattern.meanings()?;
@@ -26,12 +29,14 @@ impl Archive {
         let is_within_limits = (1..=MAX_PLAIN_PATTERN_LEN).contains(&(bytes.len() as u64))
             && unknowns().count() as u64 <= MAX_UNKNOWNS;
         let has_only_holes = unknowns().all(|unknown| unknown == Unknown::Hole);
-        if self.has_grammar() || !is_within_limits || !has_only_holes {
+        let is_solid = unknowns().next().is_none();
+        // Holes make each phrase slower to watch, which pays only if no search can follow.
+        let is_worth_watching = is_solid || (has_only_holes && bytes.len() as u64 <= MAX_SHORT_LEN);
+        if self.has_grammar() || !is_within_limits || !is_worth_watching {
             return self.first_of_all(pattern);
         }
 
         let at = |start| Match { start, end: start + bytes.len() as u64, holes: Vec::new() };
-        let is_solid = unknowns().next().is_none();
         match self.grow_to_first(bytes, |byte| meanings[usize::from(byte)].is_some()) {
             Ok(Growth::Found(start)) => Ok(Some(at(start))),
             Ok(Growth::Absent) => Ok(None),
