@@ -47,16 +47,19 @@ def size(bench: Bench) -> None:
     text = bench.corpus("releases").stat().st_size
     one, two = (bench.once(f"{ARCHIVE} pack -q -j{threads} releases -o releases.lza") for threads in (1, 2))
     zstd = bench.once(f"{ZSTD} -19 releases")
-    unpackers = [f"{ARCHIVE} unpack releases.lza", f"{ZSTD} -dc releases.zst"]
+    unpackers = [f"{ARCHIVE} unpack -j{threads} releases.lza" for threads in (1, 2)]
+    unpackers.append(f"{ZSTD} -dc releases.zst")
     agree("the text", (bench.shell(f"{command} | cksum") for command in ["cat releases", *unpackers]))
     ours, theirs = ((bench.work / name).stat().st_size for name in ("releases.lza", "releases.zst"))
+    unpack_one, unpack_two, unpack_zstd = bench.medians(unpackers, runs=5)
     rows = [
         [f"Size, of {text / 1e6:.0f} MB (kB)", f"{ours / 1e3:,.0f}", f"{theirs / 1e3:,.0f}"],
         ["Size / zstd's", figure(ours / theirs), "1"],
         ["Packing, one thread (s)", figure(one.seconds), figure(zstd.seconds)],
         ["Packing, two threads (s)", figure(two.seconds), ""],
         ["Memory for packing / text", *(figure(cost.peak_mb * 1e6 / text) for cost in (two, zstd))],
-        ["Unpacking (ms)", *(figure(1000 * seconds) for seconds in bench.medians(unpackers, runs=5))],
+        ["Unpacking, one thread (ms)", figure(1000 * unpack_one), figure(1000 * unpack_zstd)],
+        ["Unpacking, two threads (ms)", figure(1000 * unpack_two), ""],
     ]
     write_table("archive-size", ["", "lzindex", "`zstd -19 --long=31`"], rows)
 
@@ -103,6 +106,8 @@ def operations(bench: Bench) -> None:
     commands = [
         f"find --first releases.lza '{PATTERN}'",
         "find --first releases.lza 'version = \"2.0.119\"'",
+        "find --count releases.lza 'version = \"2.0.119\"'",
+        "find --count --named-hole X releases.lza XXXXXXXXXXXXXXXX",
         "find --count --hole ? --gap * releases.lza 'fn par?e*impl'",
         "find --count releases.lza --pattern-archive part.lza",
         "cmp releases.lza releases.lza",
