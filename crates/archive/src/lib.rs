@@ -7,7 +7,7 @@
 //! use lzindex_archive::{Archive, PackOptions, Pattern};
 //!
 //! let packed = PackOptions::new().pack(&b"tick tock ".repeat(1000))?;
-//! assert_eq!(packed.find_first(b"tock t")?, Some(5));
+//! assert_eq!(packed.first_match(&Pattern::new(b"tock t"))?.map(|found| found.start), Some(5));
 //! assert_eq!(packed.search(&Pattern::new(b"t?ck").hole(b'?'))?.count(), 2000);
 //!
 //! let written = Archive::from_bytes(b"pair = \"ab\"\nfour = pair pair\ntext = four four \"a\"")?;
@@ -17,8 +17,8 @@
 //! ```
 //!
 //! Long stretches are compared by hash, with a base that each process draws at random. One comparison of
-//! `n` bytes errs with a probability below `n / 2^127`. Packing, unpacking, [`Archive::find_first`] and
-//! searches for up to 64 bytes use no hashes.
+//! `n` bytes errs with a probability below `n / 2^127`. Packing, unpacking, dictionary matching,
+//! [`Archive::find_first`] and searches for up to 64 bytes use no hashes.
 #![forbid(unsafe_code)]
 
 mod analysis;
