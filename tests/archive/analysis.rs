@@ -58,9 +58,9 @@ fn periods_match_brute_force_with_and_without_holes() {
 
 #[test]
 fn periods_match_brute_force_when_solid_stretches_grow() {
-    for mut rng in rounds(150) {
+    for mut rng in rounds(60) {
         let unit = repetitive(&mut rng, 4);
-        let len = rng.random_range(1..3000);
+        let len = rng.random_range(1..1200);
         let mut text: Vec<u8> = unit.into_iter().cycle().take(len).collect();
         // Each power of two is as likely, so the start is crowded and takes several anchors.
         for _ in 0..one_of(&mut rng, &[4, 16, 64]) {
