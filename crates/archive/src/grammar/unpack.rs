@@ -3,12 +3,11 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use lzindex_common::{join, map_parts};
-
 use super::Grammar;
 use super::expand::{CACHE_LEN, Expander};
+use crate::parallel::Workers;
 
-/// Long enough that starting a thread for it costs little.
+/// Long enough that handing it to a thread costs little.
 const BLOCK_LEN: u64 = 2 << 20;
 /// The most that the caches of all the threads hold together.
 const ALL_CACHES_LEN: usize = 4 * CACHE_LEN;
@@ -24,6 +23,7 @@ impl Grammar {
         let mut filling = vec![Vec::new(); threads];
         let mut full = vec![Vec::new(); threads];
 
+        let workers = Workers::new(threads);
         let mut start = range.start;
         while start < range.end {
             let mut jobs = Vec::new();
@@ -33,10 +33,10 @@ impl Grammar {
                 jobs.push((expander, start..end, block));
                 start = end;
             }
-            let (written, _) = join(
-                threads,
+            let (written, _) = workers.alongside(
                 || write_blocks(&full, out),
-                || map_parts(threads, jobs, |(expander, range, block)| expander.expand(root, range, block)),
+                jobs,
+                |(expander, range, block)| expander.expand(root, range, block),
             );
             written?;
             std::mem::swap(&mut filling, &mut full);

@@ -7,12 +7,11 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use lzindex_common::{join, map_parts};
-
 use super::{Entry, Parse, Phrase};
 use crate::error::room_for;
+use crate::parallel::Workers;
 
-/// A thread's part of a window. Starting a thread costs little beside it, and few copies stay within it.
+/// A thread's part of a window. Handing it over costs little, and few copies stay within it.
 const PART_LEN: usize = 1 << 20;
 
 /// A grammar takes at least so much memory for each phrase while it is made, so a text this short saves memory.
@@ -45,6 +44,7 @@ impl Parse {
         // Zeroed memory is mapped when it is first written, so the threads share that work too.
         let mut text = vec![0; range.end as usize];
         let threads = text.len().div_ceil(PART_LEN).clamp(1, threads);
+        let workers = Workers::new(threads);
         let window_len = threads * PART_LEN;
         let mut cursor = Cursor { entries: &self.phrases, literals: &self.literals, used: 0 };
         let mut unwritten = range.start as usize;
@@ -57,10 +57,10 @@ impl Parse {
                 jobs.push((cursor.clone(), window_start + number * PART_LEN, part));
                 cursor.skip(len);
             }
-            let (written, links) = join(
-                threads,
+            let (written, links) = workers.alongside(
                 || out.write_all(finished.get(unwritten..).unwrap_or_default()),
-                || map_parts(threads, jobs, |(cursor, start, part)| fill(part, start, cursor, finished)),
+                jobs,
+                |(cursor, start, part)| fill(part, start, cursor, finished),
             );
             written?;
             unwritten = unwritten.max(window_start);
