@@ -233,10 +233,19 @@ fn a_long_motif_is_found_all_over_periodic_text() {
             text[place] = b'N';
         }
         let index = build(&[&text], BuildOptions::new()).index.with_plan(lzindex_query::Plan::Scan);
-        for mismatches in 0..=3 {
-            let bytes = text[rng.random_range(0..3000)..][..300].to_vec();
-            let loose =
-                Loose { bytes, hole: None, ignore_case: true, both_strands: false, iupac: false, mismatches };
+        for mismatches in (0..=3).cycle().take(12) {
+            let mut bytes = text[rng.random_range(0..3000)..][..600].to_vec();
+            if rng.random() {
+                bytes[rng.random_range(0..100)..].fill(b'N');
+            }
+            let loose = Loose {
+                bytes,
+                hole: None,
+                ignore_case: true,
+                both_strands: false,
+                iupac: rng.random(),
+                mismatches,
+            };
             let hits = index.first_hits(loose.motif(), usize::MAX).unwrap();
             let found: Vec<_> = hits.iter().map(|hit| (hit.occurrence, hit.strand, hit.mismatches)).collect();
             assert!(found == loose.naive_hits(std::slice::from_ref(&text)), "{loose:?}");

@@ -103,6 +103,15 @@ pub(crate) fn dispatch<R>(work: impl FnOnce(Cpu) -> R) -> R {
     portable(work)
 }
 
+/// Runs `work`, whose inlined loops may use the widest vectors that this processor has.
+#[inline(always)]
+pub fn with_wide_vectors<R>(work: impl FnOnce() -> R) -> R {
+    dispatch(
+        #[inline(always)]
+        |_| work(),
+    )
+}
+
 /// A structure made of arrays, which either all have a guard or none has.
 pub(crate) trait Guarded: Copy {
     fn has_guard(&self) -> bool;

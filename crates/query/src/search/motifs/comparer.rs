@@ -73,6 +73,13 @@ impl<'a> Comparer<'a> {
         (mismatches <= *allowed).then_some(mismatches)
     }
 
+    /// Takes it as known that there is no mismatch at `start`.
+    pub(super) fn assume_match(&mut self, start: usize) {
+        self.known.start = start;
+        self.known.end = start + self.probe.len();
+        self.known.missed.clear();
+    }
+
     /// Lists the mismatches as far as the known comparison helps, and says how far that is. `None` if they are too many.
     fn compare_overlap(&mut self, start: usize) -> Option<usize> {
         let Probe { classes, mismatches: allowed, .. } = self.probe;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use lzindex_succinct::with_wide_vectors;
+
 use super::candidates::Match;
 use super::motif::Hit;
 use super::probe::Probe;
@@ -94,18 +96,28 @@ impl<'a> Gatherer<'a> {
             for &motif in motifs {
                 self.call.control.check()?;
                 let len = window.text.len().min(window.starts + probes[motif][0].len() - 1);
-                or_stop!(self.scan_text(motif, window.position, &window.text[..len], window.starts)?);
+                or_stop!(with_wide_vectors(
+                    #[inline(always)]
+                    || self.scan_text(motif, window.position, &window.text[..len], window.starts)
+                )?);
             }
             Ok(self.flush())
         })
     }
 
+    #[inline(always)]
     fn scan_text(&mut self, motif: usize, position: u64, text: &[u8], starts: usize) -> Result<Flow> {
         let probes = &self.job.probes[motif];
         let mut forward = Scanner::new(&probes[0], text);
-        let mut reverse = probes.get(1).map(|probe| Scanner::new(probe, text));
+        let is_palindrome = probes.get(1).is_some_and(|reverse| reverse.classes == probes[0].classes);
+        let mut reverse = probes.get(1).filter(|_| !is_palindrome).map(|probe| Scanner::new(probe, text));
         for first in (0..starts).step_by(LANES) {
-            let blocks = [forward.block(first), reverse.as_mut().and_then(|scanner| scanner.block(first))];
+            let mut blocks = [forward.block(first), None];
+            if let Some(reverse) = &mut reverse {
+                blocks[1] = reverse.block(first);
+            } else if is_palindrome {
+                blocks[1] = blocks[0];
+            }
             if blocks.iter().any(Option::is_some) {
                 or_stop!(self.take_blocks(motif, position + first as u64, &blocks)?);
             }
@@ -114,14 +126,19 @@ impl<'a> Gatherer<'a> {
     }
 
     /// `blocks` has one for each strand.
+    #[inline(always)]
     fn take_blocks(&mut self, motif: usize, first: u64, blocks: &[Option<Block>]) -> Result<Flow> {
         let probes = &self.job.probes[motif];
         let allowed = probes[0].mismatches as u8;
         if self.job.only_counts && self.finder.find(first, LANES + probes[0].len() - 1)?.is_some() {
             if self.is_searched(first) {
-                let count_of =
-                    |block: &Block| block.iter().map(|&missed| u8::from(missed <= allowed)).sum::<u8>();
-                self.tally(motif, blocks.iter().flatten().map(|block| u64::from(count_of(block))).sum());
+                let mut count: u8 = 0;
+                for block in blocks.iter().flatten() {
+                    for &missed in block {
+                        count += u8::from(missed <= allowed);
+                    }
+                }
+                self.tally(motif, count.into());
             }
             return Ok(GO_ON);
         }

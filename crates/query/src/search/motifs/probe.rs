@@ -26,7 +26,7 @@ const CODES: [(u8, &[u8], u8); 16] = [
 /// Those of `N`.
 const MAX_MEMBERS: usize = 5;
 /// A scan tests so many offsets at all places, and the rest only where those pass.
-const MAX_SIFTED: usize = 32;
+const MAX_SIFTED: usize = 256;
 
 /// The bytes that equal a member once the bits of `fold` are set in them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,7 +50,7 @@ impl Class {
         Class { fold, members, len: bases.len() as u8 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn accepts(self, byte: u8) -> bool {
         let [a, b, c, d, e] = self.members;
         let byte = byte | self.fold;
@@ -81,10 +81,27 @@ pub(super) struct Probe {
     pub(super) classes: Vec<Class>,
     /// How many may be missed.
     pub(super) mismatches: usize,
-    /// The offsets that a scan tests first.
-    pub(super) sifted: Vec<usize>,
-    /// Whether no other offset can be missed.
-    pub(super) is_sifted_whole: bool,
+    /// The offsets of narrow classes that a scan tests, and those of wide ones.
+    pub(super) narrow: Sifted,
+    pub(super) wide: Sifted,
+    /// Each wide class that a byte can miss.
+    pub(super) wide_classes: Vec<Class>,
+    /// The last offset of each run of one class, if those are fewer.
+    pub(super) run_ends: Option<Vec<usize>>,
+}
+
+pub(super) struct Sifted {
+    pub(super) offsets: Vec<usize>,
+    /// Whether there are no others of their kind.
+    pub(super) is_complete: bool,
+}
+
+impl Sifted {
+    fn of(offsets: impl Iterator<Item = usize> + Clone) -> Self {
+        // Offsets from all over a long motif are less likely to pass together than neighbours are.
+        let stride = offsets.clone().count().div_ceil(MAX_SIFTED).max(1);
+        Sifted { offsets: offsets.step_by(stride).collect(), is_complete: stride == 1 }
+    }
 }
 
 impl Probe {
@@ -106,13 +123,18 @@ impl Probe {
 
     fn new(strand: Strand, classes: Vec<Class>, motif: &Motif) -> Probe {
         let offsets = || (0..classes.len()).filter(|&offset| classes[offset] != Class::ANY);
-        let narrow = offsets().filter(|&offset| !classes[offset].is_wide());
-        // Offsets from all over a long motif are less likely to pass together than neighbours are.
-        let stride = narrow.clone().count().div_ceil(MAX_SIFTED).max(1);
-        let wide = offsets().filter(|&offset| classes[offset].is_wide());
-        let sifted: Vec<_> = narrow.step_by(stride).chain(wide).take(MAX_SIFTED).collect();
-        let is_sifted_whole = sifted.len() == offsets().count();
-        Probe { strand, mismatches: motif.mismatches as usize, sifted, is_sifted_whole, classes }
+        let narrow = Sifted::of(offsets().filter(|&offset| !classes[offset].is_wide()));
+        let wide = Sifted::of(offsets().filter(|&offset| classes[offset].is_wide()));
+        let mut wide_classes = Vec::new();
+        for class in offsets().map(|offset| classes[offset]).filter(|class| class.is_wide()) {
+            if !wide_classes.contains(&class) {
+                wide_classes.push(class);
+            }
+        }
+        let ends_run = |&offset: &usize| classes.get(offset + 1) != Some(&classes[offset]);
+        let run_ends: Vec<_> = offsets().filter(ends_run).take(MAX_SIFTED).collect();
+        let run_ends = (run_ends.len() < narrow.offsets.len()).then_some(run_ends);
+        Probe { strand, mismatches: motif.mismatches as usize, narrow, wide, wide_classes, run_ends, classes }
     }
 
     pub(super) fn len(&self) -> usize {

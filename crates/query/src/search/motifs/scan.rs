@@ -15,22 +15,77 @@ pub(super) struct Scanner<'a> {
     probe: &'a Probe,
     text: &'a [u8],
     comparer: Comparer<'a>,
+    /// Whether the last place of the block before had no mismatch.
+    follows_match: bool,
+    /// From the current block up to here, no byte misses a wide class. So `N` costs nothing among bases.
+    passes_wide_to: usize,
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(probe: &'a Probe, text: &'a [u8]) -> Self {
-        Scanner { probe, text, comparer: Comparer::new(probe, text) }
+        Scanner { probe, text, comparer: Comparer::new(probe, text), follows_match: false, passes_wide_to: 0 }
     }
 
-    /// The block of places from `first` on, unless it is known to have no hit. Blocks must be asked for in order.
-    #[inline]
+    /// The block of places from `first` on, unless it is known to have no hit. Every block must be asked for, in order.
+    #[inline(always)]
     pub(super) fn block(&mut self, first: usize) -> Option<Block> {
         let places = (self.text.len() + 1).saturating_sub(first + self.probe.len());
-        if places >= LANES {
-            let sifted = sift(self.probe, &self.text[first..])?;
-            return Some(if self.probe.is_sifted_whole { sifted } else { self.compare(first, sifted) });
+        if places < LANES {
+            return Some(
+                self.compare(first, std::array::from_fn(|lane| if lane < places { 0 } else { u8::MAX })),
+            );
         }
-        Some(self.compare(first, std::array::from_fn(|lane| if lane < places { 0 } else { u8::MAX })))
+        // One byte on from a match, only the last byte of each run of a class is new to that class.
+        if self.follows_match
+            && let Some(run_ends) = &self.probe.run_ends
+            && self.sift(first, run_ends, [0; LANES]) == Some([0; LANES])
+        {
+            self.comparer.assume_match(first + LANES - 1);
+            return Some([0; LANES]);
+        }
+        self.follows_match = false;
+        let Probe { narrow, wide, .. } = self.probe;
+        let mut block = self.sift(first, &narrow.offsets, [0; LANES])?;
+        let mut is_complete = narrow.is_complete;
+        if !wide.offsets.is_empty() && !self.passes_wide(first) {
+            block = self.sift(first, &wide.offsets, block)?;
+            is_complete &= wide.is_complete;
+        }
+        if !is_complete {
+            block = self.compare(first, block);
+        }
+        self.follows_match = block[LANES - 1] == 0;
+        Some(block)
+    }
+
+    /// Adds to `block` the mismatches at these `offsets`.
+    #[inline(always)]
+    fn sift(&self, first: usize, offsets: &[usize], mut block: Block) -> Option<Block> {
+        for (tested, &offset) in (1..).zip(offsets) {
+            add_misses(&mut block, self.probe.classes[offset], self.text[first + offset..].first_chunk()?);
+            if tested % OFFSETS_PER_LOOK == 0 && usize::from(least(&block)) > self.probe.mismatches {
+                return None;
+            }
+        }
+        Some(block)
+    }
+
+    /// Whether all the text under the block at `first` is known to pass the wide classes.
+    #[inline(always)]
+    fn passes_wide(&mut self, first: usize) -> bool {
+        self.passes_wide_to = self.passes_wide_to.max(first);
+        while self.passes_wide_to < first + LANES + self.probe.len() - 1 {
+            let Some(bytes) = self.text[self.passes_wide_to..].first_chunk() else { return false };
+            let mut missed = [0; LANES];
+            for &class in &self.probe.wide_classes {
+                add_misses(&mut missed, class, bytes);
+            }
+            if missed != [0; LANES] {
+                return false;
+            }
+            self.passes_wide_to += LANES;
+        }
+        true
     }
 
     /// Finishes the places of `block` that have not failed yet.
@@ -44,29 +99,24 @@ impl<'a> Scanner<'a> {
     }
 }
 
-#[inline]
-fn sift(probe: &Probe, text: &[u8]) -> Option<Block> {
-    let mut block = [0; LANES];
-    for offsets in probe.sifted.chunks(OFFSETS_PER_LOOK) {
-        for &offset in offsets {
-            add_misses(&mut block, probe.classes[offset], text[offset..].first_chunk()?);
-        }
-        if usize::from(block.iter().copied().fold(u8::MAX, u8::min)) > probe.mismatches {
-            return None;
-        }
+#[inline(always)]
+fn least(block: &Block) -> u8 {
+    let mut least = u8::MAX;
+    for &missed in block {
+        least = least.min(missed);
     }
-    Some(block)
+    least
 }
 
 #[inline(always)]
 fn add_misses(block: &mut Block, class: Class, bytes: &[u8; LANES]) {
     if class.len == 1 {
-        for (missed, &byte) in block.iter_mut().zip(bytes) {
-            *missed += u8::from(byte | class.fold != class.members[0]);
+        for lane in 0..LANES {
+            block[lane] = block[lane].saturating_add(u8::from(bytes[lane] | class.fold != class.members[0]));
         }
     } else {
-        for (missed, &byte) in block.iter_mut().zip(bytes) {
-            *missed += u8::from(!class.accepts(byte));
+        for lane in 0..LANES {
+            block[lane] = block[lane].saturating_add(u8::from(!class.accepts(bytes[lane])));
         }
     }
 }
