@@ -4,12 +4,10 @@
 
 use std::ops::Range;
 
-use lzindex_succinct::Damaged;
-
 use super::stretch::{Stretch, append};
 use crate::control::Control;
-use crate::flow::Flow;
-use crate::{Index, Result};
+use crate::flow::{Flow, STOP};
+use crate::{Index, Occurrence, Result};
 
 /// About what a text of `len` bytes takes if none of it occurs.
 pub(super) fn fewest_lookups(len: usize, min_len: usize) -> usize {
@@ -41,14 +39,15 @@ impl Asker<'_> {
     fn stretches(&self) -> Result<Vec<Stretch>> {
         let mut stretches: Vec<Stretch> = Vec::new();
         let mut from = 0;
-        while let Some(start) = self.first_window_from(from)? {
-            let end = self.end_of_windows(start)?;
+        while let Some((start, place)) = self.first_window_from(from)? {
+            let end = self.end_of_agreement(start, place)?;
             let source = match stretches.last().filter(|last| start as u64 <= last.range.end) {
                 Some(last) => last.source,
-                None => {
-                    let first = self.index.locate_first(&self.text[start..start + self.min_len], 1)?.pop();
-                    first.ok_or(Damaged("a string is counted, but cannot be found"))?
-                }
+                None => self
+                    .index
+                    .locate_first(&self.text[start..start + self.min_len], 1)?
+                    .pop()
+                    .unwrap_or(place),
             };
             append(&mut stretches, Stretch { range: start as u64..end as u64, source });
             from = end - self.min_len + 1;
@@ -56,38 +55,65 @@ impl Asker<'_> {
         Ok(stretches)
     }
 
-    fn occurs(&self, range: Range<usize>) -> Result<bool> {
-        self.index.contains(&self.text[range])
+    fn any_place(&self, range: Range<usize>) -> Result<Option<Occurrence>> {
+        let mut place = None;
+        self.index.for_each_occurrence(&self.text[range], |occurrence| {
+            place = Some(occurrence);
+            STOP
+        })?;
+        Ok(place)
     }
 
-    /// The start of the first window from `start` on that occurs.
-    fn first_window_from(&self, mut start: usize) -> Result<Option<usize>> {
+    /// The start of the first window from `start` on that occurs, and a place where it does.
+    fn first_window_from(&self, mut start: usize) -> Result<Option<(usize, Occurrence)>> {
         while start + self.min_len <= self.text.len() {
             let end = start + self.min_len;
             let tail = end - tail_len(self.min_len);
-            if !self.occurs(tail..end)? {
+            let Some(place) = self.any_place(tail..end)? else {
                 start = tail + 1;
-            } else if tail == start || self.occurs(start..end)? {
-                return Ok(Some(start));
+                continue;
+            };
+            // The text at that place mostly shows how far back the longest match goes.
+            let agreed = self.agreement_before(start..tail, place)?;
+            if tail - agreed == start {
+                return Ok(Some((start, Occurrence { offset: place.offset - agreed as u64, ..place })));
+            }
+            let longer = tail - agreed - 1;
+            if !self.index.contains(&self.text[longer..end])? {
+                start = longer + 1;
+            } else if let Some(place) = self.any_place(start..end)? {
+                return Ok(Some((start, place)));
             } else {
-                start = bisect(tail, start, |start| self.occurs(start..end))?;
+                start = bisect(longer, start, |start| self.index.contains(&self.text[start..end]))?;
             }
         }
         Ok(None)
     }
 
-    /// An end such that every window occurs from that at `start`, which does, up to there.
-    fn end_of_windows(&self, mut start: usize) -> Result<usize> {
-        loop {
-            let known = start + self.min_len;
-            let end = self.text.len().min(known + self.min_len);
-            if end == known {
-                return Ok(end);
-            } else if !self.occurs(start..end)? {
-                return bisect(known, end, |end| self.occurs(start..end));
+    /// How many of the last bytes of `range` also stand before `place`.
+    fn agreement_before(&self, range: Range<usize>, place: Occurrence) -> Result<usize> {
+        let other = self
+            .index
+            .extract(place.document, place.offset.saturating_sub(range.len() as u64)..place.offset)?;
+        Ok(self.text[range].iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count())
+    }
+
+    /// How far the text from `start` on equals that from `place` on.
+    fn end_of_agreement(&self, start: usize, place: Occurrence) -> Result<usize> {
+        let available = self.index.document(place.document)?.len().saturating_sub(place.offset);
+        let most = available.min((self.text.len() - start) as u64) as usize;
+        let mut agreed = self.min_len;
+        while agreed < most {
+            let tried = most.min(2 * agreed);
+            let other = self
+                .index
+                .extract(place.document, place.offset + agreed as u64..place.offset + tried as u64)?;
+            agreed += self.text[start + agreed..].iter().zip(&other).take_while(|(a, b)| a == b).count();
+            if agreed < tried {
+                break;
             }
-            start = end - self.min_len;
         }
+        Ok(start + agreed)
     }
 }
 

@@ -16,15 +16,14 @@ const NOT_FOUND: u64 = u64::MAX;
 
 /// The stretches of each of `pieces`.
 pub(super) fn cover(index: &Index, pieces: &[&[u8]], min_len: usize) -> Result<Vec<Vec<Stretch>>> {
-    let windows = Windows::new(pieces, min_len, &index.control)?;
+    let (windows, by_piece) = Windows::new(pieces, min_len, &index.control)?;
     let firsts = first_positions(index, &windows, min_len)?;
     let mut finder = DocumentFinder::new(index.store());
     let mut all = Vec::new();
-    let mut piece_start = 0;
-    for piece in pieces {
+    for piece in by_piece {
         let mut stretches = Vec::new();
-        for start in 0..=piece.len() - min_len {
-            let position = firsts[windows.at[piece_start + start] as usize].load(Relaxed);
+        for (start, window) in piece.into_iter().enumerate() {
+            let position = firsts[window as usize].load(Relaxed);
             if position != NOT_FOUND
                 && let Some(source) = finder.find(position, min_len)?
             {
@@ -32,7 +31,6 @@ pub(super) fn cover(index: &Index, pieces: &[&[u8]], min_len: usize) -> Result<V
             }
         }
         all.push(stretches);
-        piece_start += piece.len();
     }
     Ok(all)
 }
@@ -41,7 +39,7 @@ pub(super) fn cover(index: &Index, pieces: &[&[u8]], min_len: usize) -> Result<V
 fn first_positions(index: &Index, windows: &Windows, len: usize) -> Result<Vec<AtomicU64>> {
     let store = index.store();
     let call = Call { store, control: &index.call_control() };
-    let firsts: Vec<_> = windows.at.iter().map(|_| AtomicU64::new(NOT_FOUND)).collect();
+    let firsts: Vec<_> = (0..windows.bound()).map(|_| AtomicU64::new(NOT_FOUND)).collect();
     let scan = |reader: TextReader, starts: Range<u64>, _: &mut dyn FnMut(()) -> Flow| {
         let spans = call.narrow(&starts)?;
         let mut finder = DocumentFinder::new(store);

@@ -10,7 +10,7 @@ use crate::{Error, Index, Plan, Result, cost};
 const MIN_PIECE_WINDOWS: usize = 2048;
 /// Pieces overlap by a window. At so many windows' lengths each, that adds little.
 const LENGTHS_PER_PIECE: usize = 8;
-/// One pass looks for so many bytes of pieces, with about 24 times as much memory.
+/// One pass looks for so many bytes of pieces, with about 25 times as much memory.
 const MAX_BATCH_BYTES: usize = 32 << 20;
 const MAX_MIN_LEN: usize = 1 << 20;
 
@@ -45,7 +45,7 @@ impl Index {
             overlaps.push(Overlap { len: text.len() as u64, stretches: Vec::new() });
             for start in (0..(text.len() + 1).saturating_sub(min_len)).step_by(windows_per_piece) {
                 let bytes = &text[start..text.len().min(start + windows_per_piece + min_len - 1)];
-                if batch_bytes >= MAX_BATCH_BYTES {
+                if batch_bytes + bytes.len() > MAX_BATCH_BYTES {
                     self.cover(&std::mem::take(&mut batch), min_len, &mut overlaps)?;
                     batch_bytes = 0;
                 }

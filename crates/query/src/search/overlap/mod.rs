@@ -6,6 +6,7 @@
 mod by_lookups;
 mod by_pass;
 mod calls;
+mod rolling_hash;
 mod stretch;
 mod windows;
 

@@ -1,11 +1,13 @@
 //! A hash table of the windows of some texts, and finding them in other text.
 
-use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use hashbrown::HashTable;
+use lzindex_common::map_parts;
+use lzindex_succinct::{PREFETCH_DISTANCE, prefetch_at};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::rolling_hash::RollingHasher;
 use crate::Result;
 use crate::control::Control;
 
@@ -13,59 +15,85 @@ use crate::control::Control;
 const MAX_GRAM_LEN: usize = 32;
 /// The sieve has so many bits for each gram, so that few others get through.
 const BITS_PER_GRAM: usize = 32;
+/// A slot holds one more than a place in so many bits, and some of its hash in the rest.
+const PLACE_BITS: u32 = 26;
+const EMPTY: u32 = 0;
 
-/// A window is known by where it first starts in `text`.
+/// A window is known by one of the places where it starts in `text`. Threads fill the table together.
 pub(super) struct Windows {
     /// The pieces, end to end.
     text: Vec<u8>,
     len: usize,
     hasher: RollingHasher,
-    table: HashTable<u32>,
-    /// By place in `text`: the window that starts there, if it ends in the same piece.
-    pub(super) at: Vec<u32>,
+    slots: Vec<AtomicU32>,
     gram_len: usize,
     /// A bit for the hash of each gram.
-    sieve: Vec<u64>,
+    sieve: Vec<AtomicU64>,
 }
 
 /// The last two places that were found to start equal windows.
 type Diagonal = Option<(usize, usize)>;
 
 impl Windows {
-    pub(super) fn new(pieces: &[&[u8]], len: usize, control: &Control) -> Result<Self> {
+    /// The table, and by piece the window that starts at each of its places.
+    pub(super) fn new(pieces: &[&[u8]], len: usize, control: &Control) -> Result<(Self, Vec<Vec<u32>>)> {
         let text = pieces.concat();
-        let mut windows = Windows {
+        debug_assert!(text.len() < 1 << PLACE_BITS);
+        let windows = Windows {
             len,
             hasher: RollingHasher::new(len),
-            table: HashTable::with_capacity(text.len()),
-            at: vec![0; text.len()],
+            slots: (0..(2 * text.len()).next_power_of_two()).map(|_| AtomicU32::new(EMPTY)).collect(),
             gram_len: len.div_ceil(2).min(MAX_GRAM_LEN),
-            sieve: vec![0; (BITS_PER_GRAM * text.len()).div_ceil(64).next_power_of_two()],
+            sieve: (0..(BITS_PER_GRAM * text.len()).div_ceil(64).next_power_of_two())
+                .map(|_| AtomicU64::new(0))
+                .collect(),
             text,
         };
+        let mut ranges = Vec::new();
         let mut start = 0;
         for piece in pieces {
-            control.check()?;
-            windows.enter(piece, start);
+            ranges.push(start..start + piece.len());
             start += piece.len();
         }
-        Ok(windows)
+        let entered =
+            map_parts(control.threads, ranges, |piece| control.check().map(|()| windows.enter(piece)));
+        Ok((windows, entered.into_iter().collect::<Result<_>>()?))
     }
 
-    fn enter(&mut self, piece: &[u8], first: usize) {
-        for gram in piece.windows(self.gram_len) {
-            let (word, bit) = self.bit_of(gram);
-            self.sieve[word] |= bit;
+    /// Every window's number is below this.
+    pub(super) fn bound(&self) -> usize {
+        self.text.len()
+    }
+
+    fn enter(&self, piece: Range<usize>) -> Vec<u32> {
+        let bits: Vec<_> =
+            self.text[piece.clone()].windows(self.gram_len).map(|gram| self.bit_of(gram)).collect();
+        for (number, &(word, bit)) in bits.iter().enumerate() {
+            if let Some(&(later, _)) = bits.get(number + PREFETCH_DISTANCE) {
+                prefetch_at(&self.sieve, later);
+            }
+            self.sieve[word].fetch_or(bit, Relaxed);
         }
+        let hashes: Vec<_> = self.hasher.hashes(&self.text, piece.start..piece.end + 1 - self.len).collect();
+        let mut windows = Vec::with_capacity(hashes.len());
         let mut diagonal = None;
-        let hasher = self.hasher;
-        for (start, hash) in hasher.hashes(piece, 0..piece.len() + 1 - self.len) {
-            let place = (first + start) as u32;
-            let known = self.look_up(piece, start, hash, &mut diagonal);
-            self.at[first + start] = known.unwrap_or(place);
-            if known.is_none() {
-                let rehash = |&place: &u32| mix(hasher.of(&self.text[place as usize..]));
-                self.table.insert_unique(hash, place, rehash);
+        for (number, &(start, hash)) in hashes.iter().enumerate() {
+            if let Some(&(_, later)) = hashes.get(number + PREFETCH_DISTANCE) {
+                prefetch_at(&self.slots, later as usize & (self.slots.len() - 1));
+            }
+            windows.push(self.insert(start, hash, &mut diagonal) as u32);
+        }
+        windows
+    }
+
+    fn insert(&self, start: usize, hash: u64, diagonal: &mut Diagonal) -> usize {
+        let own = tag_of(hash) << PLACE_BITS | (start as u32 + 1);
+        loop {
+            match self.look_up(&self.text, start, hash, diagonal) {
+                Ok(known) => return known,
+                Err(empty) if empty.compare_exchange(EMPTY, own, Relaxed, Relaxed).is_ok() => return start,
+                // Another thread took the slot, perhaps for this very window.
+                Err(_) => {}
             }
         }
     }
@@ -76,19 +104,34 @@ impl Windows {
         ((hash / 64) as usize & (self.sieve.len() - 1), 1 << (hash % 64))
     }
 
-    /// The window that equals the one at `start` of `text`.
+    /// The window that equals the one at `start` of `text`, or else the slot where it would go.
     #[inline]
-    fn look_up(&self, text: &[u8], start: usize, hash: u64, diagonal: &mut Diagonal) -> Option<u32> {
-        let equals = |&window: &u32| {
-            let window = window as usize;
+    fn look_up(
+        &self,
+        text: &[u8],
+        start: usize,
+        hash: u64,
+        diagonal: &mut Diagonal,
+    ) -> Result<usize, &AtomicU32> {
+        let mut number = hash as usize;
+        loop {
+            let slot = &self.slots[number & (self.slots.len() - 1)];
+            number = number.wrapping_add(1);
+            let content = slot.load(Relaxed);
+            if content == EMPTY {
+                return Err(slot);
+            } else if content >> PLACE_BITS != tag_of(hash) {
+                continue;
+            }
+            let window = (content % (1 << PLACE_BITS) - 1) as usize;
             // One byte on from two equal windows, all bytes but the last are known to agree.
             let follows = diagonal.is_some_and(|(known, other)| (known + 1, other + 1) == (window, start));
-            let known = if follows { self.len - 1 } else { 0 };
-            self.text[window + known..window + self.len] == text[start + known..start + self.len]
-        };
-        let window = *self.table.find(hash, equals)?;
-        *diagonal = Some((window as usize, start));
-        Some(window)
+            let agreed = if follows { self.len - 1 } else { 0 };
+            if self.text[window + agreed..window + self.len] == text[start + agreed..start + self.len] {
+                *diagonal = Some((window, start));
+                return Ok(window);
+            }
+        }
     }
 
     /// Calls `visit` with each window that occurs in `text`, and where.
@@ -100,7 +143,7 @@ impl Windows {
         let starts_end = (text.len() + 1).saturating_sub(self.len);
         let passes = |first: usize| {
             let (word, bit) = self.bit_of(&text[first + stride - 1..][..self.gram_len]);
-            self.sieve[word] & bit != 0
+            self.sieve[word].load(Relaxed) & bit != 0
         };
         let mut first = 0;
         while first < starts_end {
@@ -110,8 +153,8 @@ impl Windows {
             }
             let mut diagonal = None;
             for (start, hash) in self.hasher.hashes(text, first..end.min(starts_end)) {
-                if let Some(window) = self.look_up(text, start, hash, &mut diagonal) {
-                    visit(window as usize, start)?;
+                if let Ok(window) = self.look_up(text, start, hash, &mut diagonal) {
+                    visit(window, start)?;
                 }
             }
             first = end + stride;
@@ -120,44 +163,7 @@ impl Windows {
     }
 }
 
-/// Karp and Rabin's hash of `len` bytes, modulo 2^64. A collision costs only a comparison.
-#[derive(Clone, Copy)]
-struct RollingHasher {
-    len: usize,
-    base: u64,
-    /// `base` to the power of `len`.
-    leaving: u64,
-}
-
-impl RollingHasher {
-    fn new(len: usize) -> Self {
-        let base = RandomState::new().hash_one(len) | 1;
-        RollingHasher { len, base, leaving: base.wrapping_pow(len as u32) }
-    }
-
-    fn of(self, text: &[u8]) -> u64 {
-        text[..self.len].iter().fold(0, |hash, &byte| hash.wrapping_mul(self.base).wrapping_add(byte.into()))
-    }
-
-    /// Each of `starts`, with the mixed hash of the bytes there.
-    fn hashes(self, text: &[u8], starts: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
-        let first = starts.start;
-        let mut hash: u64 = 0;
-        starts.map(move |start| {
-            if start == first {
-                hash = self.of(&text[start..]);
-            } else {
-                hash = hash.wrapping_mul(self.base).wrapping_add(text[start + self.len - 1].into());
-                hash = hash.wrapping_sub(self.leaving.wrapping_mul(text[start - 1].into()));
-            }
-            (start, mix(hash))
-        })
-    }
-}
-
-/// The low bits of a rolling hash depend only on the low bits of the bytes, and a table needs them all good.
-fn mix(hash: u64) -> u64 {
-    const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
-    let product = u128::from(hash) * u128::from(GOLDEN_RATIO);
-    product as u64 ^ (product >> 64) as u64
+/// The top bits of a hash, which a slot has room for.
+fn tag_of(hash: u64) -> u32 {
+    (hash >> (u64::BITS - u32::BITS + PLACE_BITS)) as u32
 }
