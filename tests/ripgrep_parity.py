@@ -87,7 +87,7 @@ FLAG_SETS = [
     *[
         "-M20 --max-columns-preview -C1",
         "-M20 --max-columns-preview --column",
-        "-M1 --max-columns-preview -o",
+        "-M1 --max-columns-preview -o --color always",
     ],
     *["-M30 --max-columns-preview --color always", "-M20 --max-columns-preview --vimgrep --crlf"],
     *["--stats -a", "--stats -a -n -m1 -M20", "--stats -a -c", "--stats -a -l -t c", "--stats -a -q"],
