@@ -1,6 +1,6 @@
 //! What a search for lines asks for, and what it gives.
 
-use crate::{DocumentId, Index, Pattern};
+use crate::{DocumentId, Index, Pattern, Result};
 
 /// A line of a document. Lines end at a line feed, and a last line need not have one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,13 +26,23 @@ pub struct LineSearch<'a> {
     pub(super) before: u64,
     pub(super) after: u64,
     pub(super) max_per_document: u64,
+    /// The position before which no matching line is wanted to start.
+    pub(super) first_position: u64,
     pub(super) filter: Option<Box<dyn Fn(DocumentId) -> bool + Sync + 'a>>,
 }
 
 impl Index {
     /// Prepares a search for the lines that match `pattern`.
     pub fn lines<'a>(&'a self, pattern: &'a Pattern) -> LineSearch<'a> {
-        LineSearch { index: self, pattern, before: 0, after: 0, max_per_document: u64::MAX, filter: None }
+        LineSearch {
+            index: self,
+            pattern,
+            before: 0,
+            after: 0,
+            max_per_document: u64::MAX,
+            first_position: 0,
+            filter: None,
+        }
     }
 }
 
@@ -45,6 +55,13 @@ impl<'a> LineSearch<'a> {
     /// Leaves a document after so many matching lines, and the context after the last.
     pub fn max_per_document(self, lines: u64) -> Self {
         Self { max_per_document: lines, ..self }
+    }
+
+    /// Leaves out the matching lines that start before `offset` of `document`, for a later page of results.
+    /// Earlier segments are not searched, unless they hold text of copies.
+    pub fn starting_at(self, document: DocumentId, offset: u64) -> Result<Self> {
+        let document = self.index.document(document)?;
+        Ok(Self { first_position: document.positions.start + offset.min(document.len()), ..self })
     }
 
     /// Searches only the documents that `filter` accepts. It may be asked about one several times.

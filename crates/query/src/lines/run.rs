@@ -92,6 +92,10 @@ impl Job<'_> {
         emit: &mut dyn FnMut(Batch) -> Flow,
         find: impl FnOnce(&mut Collector, Range<u64>) -> Result<Flow>,
     ) -> Result<Flow> {
+        let positions = positions.start.max(self.search.first_position)..positions.end;
+        if positions.is_empty() {
+            return Ok(GO_ON);
+        }
         let mut collector = Collector::new(self, reader, emit);
         if let Some(starts) = collector.line_starts(positions)? {
             or_stop!(find(&mut collector, starts)?);

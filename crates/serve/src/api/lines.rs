@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use lzindex_query::{DocumentId, Index, Line, Occurrence, Pattern};
+use lzindex_query::{DocumentId, Index, Line, Pattern};
 use serde::Serialize;
 
 use super::cursor::Cursor;
@@ -58,23 +58,19 @@ impl Endpoint for Request {
     fn answer(self, index: &Index) -> Result<Page, Failure> {
         let pattern = self.pattern.compile()?;
         let filter = PathFilter::new(&self.path)?;
-        let from = match &self.cursor {
-            Some(cursor) => cursor.find_in(index)?,
-            None => Occurrence { document: DocumentId::new(0), offset: 0 },
-        };
         let mut search = index.lines(&pattern);
+        if let Some(cursor) = &self.cursor {
+            let from = cursor.find_in(index)?;
+            search = search.starting_at(from.document, from.offset)?;
+        }
         // A scan is faster when it knows that it will read everything.
-        if from.document.number() > 0 || !filter.is_empty() {
-            search = search
-                .only_documents(|document| document >= from.document && filter.accepts(index, document));
+        if !filter.is_empty() {
+            search = search.only_documents(|document| filter.accepts(index, document));
         }
 
         let mut found = Vec::new();
         let mut next = None;
         search.for_each(|line| {
-            if line.document == from.document && line.offset < from.offset {
-                return ControlFlow::Continue(());
-            }
             if found.len() == self.limit {
                 next = Some(Cursor::encode(index, line.document, line.offset));
                 return ControlFlow::Break(());

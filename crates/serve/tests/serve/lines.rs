@@ -1,7 +1,9 @@
 //! Lines, counts and occurrences.
 
+use std::ops::ControlFlow;
+
 use lzindex_builder::BuildOptions;
-use lzindex_query::Copies;
+use lzindex_query::{Copies, Index, Line, Pattern, Plan};
 use lzindex_serve::ServeOptions;
 use serde_json::json;
 
@@ -77,6 +79,45 @@ fn lines_and_counts_are_those_of_a_scan() {
         let mut expected = scan(&documents, literal("dog"));
         expected.retain(|found| found.document.starts_with("folder1/"));
         check(&server, "q=dog&path=folder1/", expected);
+    }
+}
+
+#[test]
+fn a_search_starts_at_any_offset_under_every_plan() {
+    let documents = random_documents(7);
+    let folder = tempfile::tempdir().unwrap();
+    let pattern = Pattern::literal("dog").unwrap();
+    let all = scan(&documents, literal("dog"));
+    for copies in [Copies::Never, Copies::Always] {
+        let path = folder.path().join(format!("{copies:?}"));
+        build_with(BuildOptions::new().segment_size(4096).copies(copies), &path, &documents);
+        let index = Index::open(path).unwrap();
+        let place =
+            |found: &Found| (index.find_document(&found.document).unwrap().unwrap(), found.offset as u64);
+        let places: Vec<_> = all.iter().map(place).collect();
+        for plan in [Plan::Index, Plan::Scan] {
+            let index = index.with_plan(plan);
+            for &(document, start) in places.iter().step_by(11) {
+                for offset in [start.saturating_sub(1), start, start + 1, u64::MAX] {
+                    let expected = &places[places.partition_point(|&place| place < (document, offset))..];
+                    let search = index.lines(&pattern).starting_at(document, offset).unwrap();
+                    let mut found = Vec::new();
+                    let list = |line: Line| {
+                        found.push((line.document, line.offset));
+                        ControlFlow::Continue(())
+                    };
+                    search.for_each(list).unwrap();
+                    assert_eq!(found, expected);
+                    let mut total = 0;
+                    let add = |_, lines| {
+                        total += lines;
+                        ControlFlow::Continue(())
+                    };
+                    search.for_each_count(add).unwrap();
+                    assert_eq!(total, expected.len() as u64);
+                }
+            }
+        }
     }
 }
 
