@@ -8,9 +8,13 @@ from typing import NamedTuple
 import matplotlib.pyplot as plt
 import released
 from harness import ROOT, Bench, agree, figure, write_table
+from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 CORPORA = ["english", "sources", "dna", "xml"]
+# Only plotted. sdsl takes no zero bytes, so it is the start of `releases` without them.
+VERSIONS = "versions"
+VERSIONS_LEN = 60_000_000
 OURS = ["default", "fast"]
 SDSL = ["fm8", "fm4", "fm32", "rrr32"]
 KINDS = [*OURS, *SDSL, "genedex"]
@@ -27,7 +31,12 @@ ROUNDS = 7
 BUILD_ROUNDS = 3
 NAMES = {"default": "lzindex", "fast": "lzindex --fast"} | {kind: f"sdsl {kind}" for kind in SDSL}
 # Where a label would run into its neighbour's.
-LABEL_PLACES = {"default": ((-6, -3), "right"), "fm32": ((0, 6), "center"), "fm8": ((0, -14), "center")}
+LABEL_PLACES = {
+    "default": ((-3, 7), "left"),
+    "fast": ((4, -12), "left"),
+    "fm32": ((0, 6), "center"),
+    "fm8": ((0, -14), "center"),
+}
 
 
 class Column(NamedTuple):
@@ -61,20 +70,28 @@ def run(bench: Bench) -> None:
     bench.shell(f"g++ {flags} {ROOT}/benches/sdsl_peer.cpp -o sdsl_peer -lsdsl -ldivsufsort -ldivsufsort64")
     bench.shell(f"cargo build --release --locked --manifest-path {ROOT}/benches/contenders/Cargo.toml")
     released_contender = released.build_contender(bench)
-    results: Results = {}
-    for corpus in CORPORA:
-        for kind, values in measure(bench, corpus, released_contender).items():
-            for key, samples in values.items():
-                results.setdefault(kind, {}).setdefault(key, []).append(median(samples))
+    results = medians([measure(bench, corpus, released_contender, ROUNDS) for corpus in CORPORA])
     write_summary(bench, results)
     write_figures("library", results, KINDS, [Column("size", "Size / text"), *WORKLOADS])
     write_figures("builds", results, [*OURS, "genedex"], [Column("build_mb_s", "Build (MB/s)")])
     write_figures("long", results, OURS, LONG_PATTERNS)
     write_figures("lists", results, OURS, LISTS)
-    plot(results)
+    versions = bench.corpus("releases").read_bytes().replace(b"\0", b"")
+    (bench.work / VERSIONS).write_bytes(versions[:VERSIONS_LEN])
+    plot(results, medians([measure(bench, VERSIONS, released_contender, 1)]))
 
 
-def measure(bench: Bench, corpus: str, released_contender: Path) -> Results:
+def medians(by_corpus: list[Results]) -> Results:
+    """A value for each corpus, from those for each of its rounds."""
+    results: Results = {}
+    for rounds in by_corpus:
+        for kind, values in rounds.items():
+            for key, samples in values.items():
+                results.setdefault(kind, {}).setdefault(key, []).append(median(samples))
+    return results
+
+
+def measure(bench: Bench, corpus: str, released_contender: Path, rounds: int) -> Results:
     """A value for each round. The kinds take turns, so that drift hits all alike."""
     prepare_folders(bench, corpus)
     commands = {kind: command(kind, corpus, "work") for kind in KINDS if kind not in SLOW}
@@ -82,7 +99,7 @@ def measure(bench: Bench, corpus: str, released_contender: Path) -> Results:
         commands[kind] = f"RAYON_NUM_THREADS=1 {released_contender} {corpus} {corpus}.released {profile}"
 
     samples: Results = {}
-    for number in range(ROUNDS):
+    for number in range(rounds):
         if number < BUILD_ROUNDS:
             for profile in OURS:
                 bench.shell(f"rm -f {corpus}.work/{profile}.index {corpus}.released/{profile}.index")
@@ -186,21 +203,29 @@ def write_figures(table: str, results: Results, kinds: Sequence[str], columns: S
     write_table(table, ["Index", *(column.heading for column in columns)], rows)
 
 
-def plot(results: Results) -> None:
+def plot(ordinary: Results, repetitive: Results) -> None:
     plt.rcParams.update({"svg.hashsalt": "lzindex", "svg.fonttype": "none"})
-    chart, panels = plt.subplots(1, 3, figsize=(12, 3.8), layout="constrained")
-    for panel, (key, heading, divisor) in zip(panels, WORKLOADS[::2], strict=True):
-        for kind in KINDS:
-            if key not in results[kind]:
-                continue
-            point = geometric_mean(results[kind]["size"]), geometric_mean(results[kind][key]) / divisor
-            panel.scatter(*point, color="tab:red" if kind in OURS else "tab:gray")
-            shift, side = LABEL_PLACES.get(kind, ((6, -3), "left"))
-            panel.annotate(NAMES.get(kind, kind), point, xytext=shift, textcoords="offset points", ha=side)
-        panel.set(title=heading, xlabel="index size / text size", yscale="log", xlim=(0, 3))
-        panel.margins(y=0.2)
-        panel.yaxis.set_major_locator(LogLocator(subs=(1,) if divisor == 1 else (1, 2, 5)))
-        panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        panel.yaxis.set_minor_formatter(NullFormatter())
-    chart.supylabel("time: lower is better")
+    chart = plt.figure(figsize=(12, 7.6), layout="constrained")
+    rows = {"English, source code, DNA and XML": ordinary, "60 MB of one library's releases": repetitive}
+    for row, (title, results) in zip(chart.subfigures(len(rows), 1), rows.items(), strict=True):
+        row.suptitle(title, fontweight="bold")
+        row.supylabel("time: lower is better")
+        for panel, column in zip(row.subplots(1, 3), WORKLOADS[::2], strict=True):
+            plot_panel(panel, results, column)
     chart.savefig(ROOT / "docs/size-and-speed.svg", metadata={"Date": None, "Creator": None})
+
+
+def plot_panel(panel: Axes, results: Results, column: Column) -> None:
+    key, heading, divisor = column
+    for kind in KINDS:
+        if key not in results[kind]:
+            continue
+        point = geometric_mean(results[kind]["size"]), geometric_mean(results[kind][key]) / divisor
+        panel.scatter(*point, color="tab:red" if kind in OURS else "tab:gray")
+        shift, side = LABEL_PLACES.get(kind, ((6, -3), "left"))
+        panel.annotate(NAMES.get(kind, kind), point, xytext=shift, textcoords="offset points", ha=side)
+    panel.set(title=heading, xlabel="index size / text size", yscale="log", xlim=(0, 3.2))
+    panel.margins(y=0.2)
+    panel.yaxis.set_major_locator(LogLocator(subs=(1,) if divisor == 1 else (1, 2, 5)))
+    panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    panel.yaxis.set_minor_formatter(NullFormatter())
