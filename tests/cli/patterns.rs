@@ -47,7 +47,7 @@ fn patterns_are_literal_unless_asked_otherwise() {
     folder.line("query -E i.lzi ab(c").fails("'ab(c': invalid regular expression at byte 2: unclosed group");
     folder.write("list", "fine\n[z-a]\n");
     folder.line("query -E -e ok -f list i.lzi").fails("list:2: invalid regular expression at byte 1");
-    folder.line("query -e one i.lzi two").fails("cannot be used with");
+    folder.line("query -e one i.lzi two").fails("no document named two");
 }
 
 #[test]

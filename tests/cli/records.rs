@@ -55,4 +55,7 @@ fn lines_that_end_in_cr_alone_get_a_note() {
     folder.write("dos", "one\r\ntwo\r\n");
     let run = folder.line("build -q -o i.lzi mac dos").notes("mac: its lines end in CR alone");
     assert!(!run.err.contains("dos"));
+    assert!(folder.line("count -f mac i.lzi").err.contains("taken as one pattern"));
+    folder.write("r.fq", "@a\rAC\r+\rII\r");
+    folder.line("build -o i.lzi --format fastq r.fq").fails("r.fq:1: its lines end in CR alone");
 }

@@ -9,6 +9,8 @@ use bstr::ByteSlice;
 use encoding_rs::{Encoding, UTF_8};
 use lzindex_query::MAX_PATTERN_LEN;
 
+use crate::output::note;
+
 /// The content of a file of patterns, or of standard input for `-`.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     // One byte more than the limit shows that the file is over it.
@@ -33,6 +35,9 @@ fn read_at_most(path: &Path, len: usize) -> io::Result<Vec<u8>> {
 /// The lines of a file, without their LF or CR LF, and as UTF-8 if it has a byte-order mark.
 pub fn read_lines(path: &Path) -> Result<Vec<Vec<u8>>> {
     let bytes = read_file(path)?;
+    if !bytes.contains(&b'\n') && bytes.trim_ascii_end().contains(&b'\r') {
+        note(format_args!("{}: its lines end in CR alone, so it is taken as one pattern", path.display()));
+    }
     let Some((encoding, mark_len)) = Encoding::for_bom(&bytes) else { return Ok(split_lines(&bytes)) };
     let content = &bytes[mark_len..];
     if encoding == UTF_8 {

@@ -36,6 +36,10 @@ pub(crate) fn read_records<E: From<InputError>>(
             }
             continue;
         };
+        if after_mark.windows(2).any(|pair| pair == b"\r+") {
+            sink.reject(line, "its lines end in CR alone; convert them to LF")?;
+            continue;
+        }
         after_mark.clone_into(&mut header);
         let body = lines
             .read_body(&mut sequence)
