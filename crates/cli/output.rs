@@ -7,6 +7,8 @@ use lzindex_common::Escaped;
 
 /// What a pipe holds on Linux, so that one write can fill it.
 const BUFFER_LEN: usize = 64 << 10;
+/// The most that Linux lets anyone's pipe hold, by default.
+const WIDE_PIPE_LEN: usize = 1 << 20;
 
 /// Buffered standard output, whose errors say what failed.
 pub struct Stdout {
@@ -69,12 +71,26 @@ impl Write for Stdout {
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let was_short = self.written <= WIDE_PIPE_LEN as u64;
         self.written += bytes.len() as u64;
+        if was_short && self.written > WIDE_PIPE_LEN as u64 {
+            widen_pipe();
+        }
         self.writer.write_all(bytes).or_else(|error| self.failed(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush().or_else(|error| self.failed(error))
+    }
+}
+
+/// Lets long output run further ahead of its reader, so that the two wait for each other less often.
+#[cold]
+fn widen_pipe() {
+    #[cfg(target_os = "linux")]
+    if rustix::pipe::fcntl_getpipe_size(io::stdout()).is_ok_and(|len| len < WIDE_PIPE_LEN) {
+        // If the system refuses, the output is only slower.
+        let _ = rustix::pipe::fcntl_setpipe_size(io::stdout(), WIDE_PIPE_LEN);
     }
 }
 
