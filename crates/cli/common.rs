@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow};
 use lzindex_query::{Error, Index, Selection};
 
-/// The index to read.
+// The index to read.
 #[derive(clap::Args)]
 pub struct IndexArgs {
     /// The index file, or a folder of them named *.lzi
@@ -61,7 +61,7 @@ fn index_error(error: &anyhow::Error) -> Option<&Error> {
     }
 }
 
-/// Some of an index's documents.
+// Some of an index's documents.
 #[derive(clap::Args)]
 pub struct SelectionArgs {
     /// Documents as `lzindex list` names them, or folders of them

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use anyhow::{Result, anyhow};
 use lzindex_query::{Error, Filter, Index, SelectionError};
 
-/// ripgrep's filters, and two on content.
+// ripgrep's filters, and two on content.
 #[derive(clap::Args)]
 pub struct FilterArgs {
     /// Search only the documents whose names match GLOB; a leading ! excludes. May be repeated

@@ -8,7 +8,7 @@ use crate::output::note;
 /// How many notes of a kind are shown before the rest are only counted.
 pub const FEW: u64 = 5;
 
-/// How many notes to show.
+// How many notes to show.
 #[derive(clap::Args)]
 pub struct NoteArgs {
     /// Show every note, not only the first few of each kind

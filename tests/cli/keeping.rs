@@ -217,3 +217,17 @@ fn the_manuals_cover_the_commands() {
         );
     }
 }
+
+#[test]
+fn each_help_starts_with_the_summary_in_the_list_of_commands() {
+    let folder = Folder::new();
+    let overview = folder.line("--help").ok().to_string();
+    let overview = overview.split_whitespace().collect::<Vec<_>>().join(" ");
+    let commands =
+        "build query count locate overlap extract list add update remove merge compact info verify repair";
+    for command in commands.split(' ') {
+        let help = folder.run([command, "-h"]).ok().to_string();
+        let summary = help.lines().next().unwrap();
+        assert!(overview.contains(&format!(" {command} {summary}")), "{command}: {summary}");
+    }
+}

@@ -5,7 +5,6 @@ use anyhow::Result;
 use crate::outcome::Outcome;
 use crate::writing::{InputArgs, ReportArgs, SegmentArgs};
 
-/// Index new and changed files, in place of their old versions
 #[derive(clap::Args)]
 #[command(after_help = "\
 Give the paths and input options as you gave them to build: a document is known by its name.

@@ -5,7 +5,6 @@ use anyhow::Result;
 use crate::outcome::Outcome;
 use crate::writing::{InputArgs, ReportArgs, SegmentArgs};
 
-/// Build an index of files and folders
 #[derive(clap::Args)]
 #[command(after_help = "\
 Compressed files are indexed decompressed and come back decompressed, unless you pass --raw.

@@ -5,7 +5,6 @@ use anyhow::Result;
 use crate::outcome::Outcome;
 use crate::writing::{ReportArgs, SegmentArgs};
 
-/// Rebuild an index from its own text, to purge removed text and join small segments
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -7,7 +7,6 @@ use crate::outcome::Outcome;
 use crate::output::Stdout;
 use crate::patterns::NeedleArgs;
 
-/// Print the number of occurrences, overlapping ones included
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -12,7 +12,6 @@ use crate::notes::{FEW, NoteArgs};
 use crate::outcome::Outcome;
 use crate::output::{Stdout, note};
 
-/// Write documents to standard output, or restore them into a folder
 #[derive(clap::Args)]
 #[command(after_help = "\
 Without a NAME, all documents are taken, in order.

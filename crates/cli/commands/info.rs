@@ -10,7 +10,6 @@ use crate::json_escape::write_line;
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
-/// Print an index's totals, the size of each structure, and the paths that it remembers
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:

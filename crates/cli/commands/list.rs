@@ -12,7 +12,6 @@ use crate::json_escape::{set_text, write_escaped};
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
-/// Print each document's name and size
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

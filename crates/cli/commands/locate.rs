@@ -13,7 +13,6 @@ use crate::outcome::Outcome;
 use crate::output::Stdout;
 use crate::patterns::{NeedleArgs, PatternList};
 
-/// Print NAME:OFFSET for every occurrence, in order
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -9,7 +9,6 @@ use clap_mangen::Man;
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
-/// Print a completion script for a shell
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -26,7 +25,6 @@ impl Completions {
     }
 }
 
-/// Print the man page
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

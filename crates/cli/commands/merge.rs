@@ -6,7 +6,6 @@ use lzindex_builder::OnConflict;
 use crate::outcome::Outcome;
 use crate::writing::{ParityArgs, ReportArgs};
 
-/// Join indexes into one, without parsing their text again
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:

@@ -43,28 +43,49 @@ pub struct Cli {
     command: Command,
 }
 
+// Making the arguments of every subcommand would take a tenth of a short query's time. A doc comment on
+// a struct of arguments, even a flattened one, would replace the summary that is given here.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Build an index of files and folders
     Build(build::Args),
+    /// Print the lines that match a pattern, as ripgrep does
     Query(query::Args),
+    /// Print the number of occurrences, overlapping ones included
     Count(count::Args),
+    /// Print NAME:OFFSET for every occurrence, in order
     Locate(locate::Args),
+    /// Print the stretches of files that the index has too, and the share of each file that they cover
     Overlap(overlap::Args),
+    /// Write documents to standard output, or restore them into a folder
     Extract(extract::Args),
+    /// Print each document's name and size
     List(list::Args),
+    /// Search from a browser, or through a JSON API
     #[cfg(feature = "serve")]
     Serve(serve::Args),
+    /// Index new and changed files, in place of their old versions
     Add(add::Args),
+    /// Bring an index up to date with the paths that it was made from
     Update(update::Args),
+    /// Remove documents from an index
     Remove(remove::Args),
+    /// Join indexes into one, without parsing their text again
     Merge(merge::Args),
+    /// Rebuild an index from its own text, to purge removed text and join small segments
     Compact(compact::Args),
+    /// Print an index's totals, the size of each structure, and the paths that it remembers
     Info(info::Args),
+    /// Read the whole index and check it for damage
     Verify(verify::Args),
+    /// Restore a damaged index from its parity
     Repair(repair::Args),
     #[command(subcommand)]
     Archive(archive::Command),
+    /// Print a completion script for a shell
     Completions(manual::Completions),
+    /// Print the man page
     Man(manual::ManPage),
 }
 

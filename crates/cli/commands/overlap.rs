@@ -14,7 +14,6 @@ use crate::writing::{InputArgs, admit};
 /// Documents are gathered until they have so many bytes, so that one pass over the index can serve them all.
 const BATCH_BYTES: usize = 30 << 20;
 
-/// Print the stretches of files that the index has too, and the share of each file that they cover
 #[derive(clap::Args)]
 #[command(mut_arg("paths", |paths| paths.value_name("FILE").help("Files and folders to check; - is standard input")))]
 #[command(after_help = "\

@@ -27,7 +27,6 @@ Examples:
 
 The exit status is 0 after a match, 1 after none and 2 after an error.";
 
-/// Print the lines that match a pattern, as ripgrep does
 #[derive(clap::Args)]
 #[command(args_override_self = true, after_help = EXAMPLES)]
 #[command(mut_args(no_index_for_type_list))]

@@ -6,7 +6,6 @@ use crate::common::SelectionArgs;
 use crate::outcome::Outcome;
 use crate::writing::{ParityArgs, ReportArgs};
 
-/// Remove documents from an index
 #[derive(clap::Args)]
 #[command(after_help = "\
 Their text leaves every answer at once, but may stay in the file until `lzindex compact`.

@@ -9,7 +9,6 @@ use crate::damage::{SALVAGE_ADVICE, write_damage, write_ranges};
 use crate::outcome::Outcome;
 use crate::output::{Stdout, note};
 
-/// Restore a damaged index from its parity
 #[derive(clap::Args)]
 #[command(after_help = "\
 The result is the original file, byte for byte. If the damage is too great, nothing changes.

@@ -24,7 +24,6 @@ Examples:
 The first line of output is the URL. A replaced index is picked up without a restart.
 There is no authentication.";
 
-/// Search from a browser, or through a JSON API
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

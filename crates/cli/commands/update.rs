@@ -7,7 +7,6 @@ use crate::outcome::Outcome;
 use crate::output::Stdout;
 use crate::writing::{ReportArgs, SegmentArgs};
 
-/// Bring an index up to date with the paths that it was made from
 #[derive(clap::Args)]
 #[command(after_help = "\
 The index remembers the paths, flags and working folder of each build and add; `lzindex info` shows them.

@@ -9,7 +9,6 @@ use crate::damage::{SALVAGE_ADVICE, write_damage, write_ranges};
 use crate::outcome::Outcome;
 use crate::output::Stdout;
 
-/// Read the whole index and check it for damage
 #[derive(clap::Args)]
 #[command(
     mut_arg("checked", |arg| arg.hide(true)),

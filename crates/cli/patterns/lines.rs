@@ -13,7 +13,7 @@ use crate::hints;
 /// An error quotes only so many characters of a pattern, to stay readable.
 const MAX_QUOTED_CHARS: usize = 80;
 
-/// What a line must match.
+// What a line must match.
 #[derive(clap::Args)]
 pub struct LinePatternArgs {
     /// The text to find; left out with -e or -f

@@ -13,7 +13,7 @@ use crate::filter::FilterArgs;
 use crate::hints;
 use crate::output::Stdout;
 
-/// Bytes to count or locate, and where.
+// Bytes to count or locate, and where.
 #[derive(clap::Args)]
 pub struct NeedleArgs {
     /// The bytes to find; left out with -f or --pattern-file

@@ -14,7 +14,7 @@ enum Format {
     Jsonl,
 }
 
-/// The files to read, and how.
+// The files to read, and how.
 #[derive(clap::Args)]
 pub struct InputArgs {
     /// Files and folders to index; - is standard input

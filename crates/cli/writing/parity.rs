@@ -1,6 +1,6 @@
 use lzindex_builder::BuildOptions;
 
-/// The redundancy of a new file.
+// The redundancy of a new file.
 #[derive(clap::Args)]
 pub struct ParityArgs {
     /// How much larger the file may get for the parity that `repair` needs; 0 stores none [default: the index's own, or 1.5]

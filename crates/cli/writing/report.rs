@@ -15,7 +15,7 @@ use crate::notes::{FEW, NoteArgs, Notes};
 use crate::outcome::Outcome;
 use crate::output::note;
 
-/// How much to say.
+// How much to say.
 #[derive(clap::Args)]
 pub struct ReportArgs {
     /// Show no progress bar and no closing line

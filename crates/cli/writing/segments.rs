@@ -13,7 +13,7 @@ enum WhereCopies {
     Never,
 }
 
-/// The shape of new segments.
+// The shape of new segments.
 #[derive(clap::Args)]
 pub struct SegmentArgs {
     /// Make an index about a quarter larger that locates several times faster
