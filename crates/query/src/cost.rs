@@ -36,8 +36,8 @@ pub(crate) const AUTOMATON_BYTE: u64 = 20;
 pub(crate) const SIEVED_BYTE: u64 = 4;
 /// In a nanosecond, a scan tests a motif at so many places of DNA: the scans of "Motifs", less the decoding.
 pub(crate) const SIFTED_BYTES_PER_NANO: u64 = 2;
-/// Entering a window of some text into a hash table: the pass of "Overlap", less the decoding.
-pub(crate) const HASHED_WINDOW: u64 = 50;
+/// Entering a window of some text into a hash table: the pass of "Overlap" less the decoding, for one core.
+pub(crate) const HASHED_WINDOW: u64 = 120;
 
 /// Passing a hit on to one copy, and sorting it: "Locate, 10 bytes" on the repetitive corpora.
 pub(crate) const PASSED_HIT: u64 = 80;
