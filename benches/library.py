@@ -30,13 +30,8 @@ ROUNDS = 7
 # In the first rounds lzindex builds its indexes anew: one build alone is too noisy to compare.
 BUILD_ROUNDS = 3
 NAMES = {"default": "lzindex", "fast": "lzindex --fast"} | {kind: f"sdsl {kind}" for kind in SDSL}
-# Where a label would run into its neighbour's.
-LABEL_PLACES = {
-    "default": ((-3, 7), "left"),
-    "fast": ((4, -12), "left"),
-    "fm32": ((0, 6), "center"),
-    "fm8": ((0, -14), "center"),
-}
+MARKERS = dict(zip(KINDS, "oDv^<>s", strict=True))
+COLORS = dict.fromkeys(OURS, "tab:red") | dict.fromkeys(SDSL, "tab:gray") | {"genedex": "tab:blue"}
 
 
 class Column(NamedTuple):
@@ -212,6 +207,8 @@ def plot(ordinary: Results, repetitive: Results) -> None:
         row.supylabel("time: lower is better")
         for panel, column in zip(row.subplots(1, 3), WORKLOADS[::2], strict=True):
             plot_panel(panel, results, column)
+    handles, labels = chart.axes[0].get_legend_handles_labels()
+    chart.legend(handles, labels, loc="outside lower center", ncols=len(KINDS), frameon=False)
     chart.savefig(ROOT / "docs/size-and-speed.svg", metadata={"Date": None, "Creator": None})
 
 
@@ -221,10 +218,8 @@ def plot_panel(panel: Axes, results: Results, column: Column) -> None:
         if key not in results[kind]:
             continue
         point = geometric_mean(results[kind]["size"]), geometric_mean(results[kind][key]) / divisor
-        panel.scatter(*point, color="tab:red" if kind in OURS else "tab:gray")
-        shift, side = LABEL_PLACES.get(kind, ((6, -3), "left"))
-        panel.annotate(NAMES.get(kind, kind), point, xytext=shift, textcoords="offset points", ha=side)
-    panel.set(title=heading, xlabel="index size / text size", yscale="log", xlim=(0, 3.2))
+        panel.scatter(*point, color=COLORS[kind], marker=MARKERS[kind], label=NAMES.get(kind, kind))
+    panel.set(title=heading, xlabel="index size / text size", yscale="log", xlim=(-0.1, 2.6))
     panel.margins(y=0.2)
     panel.yaxis.set_major_locator(LogLocator(subs=(1,) if divisor == 1 else (1, 2, 5)))
     panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
