@@ -5,7 +5,7 @@ import shutil
 
 import released
 from harness import LZINDEX, Bench, agree, figure, write_table
-from tree import LITERALS, Version, indexed_versions, milliseconds
+from tree import LITERALS, SHORT_RUNS, Version, indexed_versions, milliseconds
 
 SECTOR = 4096
 # The unit of the kernel's count of what a process has read.
@@ -62,10 +62,13 @@ def bytes_read(bench: Bench, version: Version, command: str) -> int:
 def run_repair(bench: Bench) -> None:
     today = indexed_versions(bench)[0]
     index = today.index_file
+    # After a cold query the index is cached in small pages, whose faults would hide the cost of checking.
+    bench.shell(today.rewrite())
     quick, reading = bench.medians([f"{LZINDEX} verify --quick {index}", f"wc -l {index}"], runs=5)
     rows = [["`verify --quick`", milliseconds(quick), f"{quick / reading:.2f} times the time of `wc -l`"]]
     for literal in LITERALS:
-        checked, plain = bench.medians([today.query("-n --checked", literal), today.query("-n", literal)])
+        queries = [today.query("-n --checked", literal), today.query("-n", literal)]
+        checked, plain = bench.medians(queries, runs=SHORT_RUNS)
         remark = f"{checked / plain:.2f} times the time without `--checked`"
         rows.append([f"`query -n --checked {literal}`", milliseconds(checked), remark])
 

@@ -47,14 +47,26 @@ class Bench:
 
         The commands take turns, so that drift hits all alike. `prepare` has a command to run before each.
         """
-        argv = ["hyperfine", "-N", "--runs=1", "--output=pipe", "--style=none", "--export-json=times.json"]
-        argv += [f"--prepare={command}" for command in prepare]
-        rounds = []
+        times: list[list[float]] = [[] for _ in commands]
+        order = list(range(len(commands)))
         for _ in range(1 + runs):
-            subprocess.run([*argv, *commands], cwd=self.work, check=True, stderr=subprocess.DEVNULL)
+            argv = [
+                "hyperfine",
+                "-N",
+                "--runs=1",
+                "--output=pipe",
+                "--style=none",
+                "--export-json=times.json",
+            ]
+            argv += [f"--prepare={prepare[number]}" for number in order if prepare]
+            argv += [commands[number] for number in order]
+            subprocess.run(argv, cwd=self.work, check=True, stderr=subprocess.DEVNULL)
             results = json.loads((self.work / "times.json").read_text())["results"]
-            rounds.append([float(result["median"]) for result in results])
-        return [median(times) for times in zip(*rounds[1:], strict=True)]
+            for number, result in zip(order, results, strict=True):
+                times[number].append(float(result["median"]))
+            # Whoever goes first finds the processor's caches cold.
+            order.reverse()
+        return [median(own[1:]) for own in times]
 
     def same_bytes(self, one: str, other: str) -> bool:
         return filecmp.cmp(self.work / one, self.work / other, shallow=False)

@@ -10,6 +10,8 @@ from harness import LZINDEX, Bench, Cost, agree, figure, write_table
 RIPGREP = "rg --no-config -uuu -n"
 CSEARCH = "env CSEARCHINDEX=linux.csearch"
 LITERALS = ["PM_RESUME", "kmalloc_array", "copy_from_user"]
+# Short queries take turns among themselves: after a peer's scan, the first would take twice as long.
+SHORT_RUNS = 100
 NO_LITERALS = r"\w{5}\s+\w{5}\s+\w{5}\s+\w{5}\s+\w{5}"
 
 
@@ -162,10 +164,11 @@ def query_row(bench: Bench, versions: list[Version], literal: str) -> list[str]:
 
     for version in versions:
         bench.shell(version.rewrite())
-    warm, old_warm, ripgrep_seconds, csearch_seconds = bench.medians([*queries, ripgrep, csearch])
+    warm, old_warm = bench.medians(queries, runs=SHORT_RUNS)
+    ripgrep_seconds, csearch_seconds = bench.medians([ripgrep, csearch])
     for version in versions:
         bench.shell(f"{version.evict()} && cat {version.index_file} >/dev/null")
-    read_back, old_read_back = bench.medians(queries)
+    read_back, old_read_back = bench.medians(queries, runs=SHORT_RUNS)
     return [
         f"`{literal}`",
         f"{lines:,}",
@@ -186,7 +189,7 @@ def run_patterns(bench: Bench) -> None:
         queries = [version.query(f"-n {flag}", pattern) for version in versions]
         ripgrep = f"{RIPGREP} {ripgrep_flags} '{pattern}' linux"
         lines = count_lines(bench, [*queries, ripgrep])
-        times = bench.medians([*queries, ripgrep], runs=5)
+        times = bench.medians(queries, runs=SHORT_RUNS) + bench.medians([ripgrep], runs=5)
         rows.append(pattern_row(f"{flag} '{pattern}'", lines, "ripgrep", times))
 
     if not (bench.work / "linux.tar.zst").exists():
