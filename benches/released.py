@@ -14,6 +14,11 @@ def build_command(bench: Bench) -> Path:
     return cargo_build(bench, source(bench), "lzindex")
 
 
+def build_service(bench: Bench) -> Path:
+    """Its example of an HTTP service."""
+    return cargo_build(bench, source(bench), "examples/service", "-p lzindex-query --example service")
+
+
 def build_contender(bench: Bench) -> Path:
     """Today's library contender on its crates, so that both are timed by the same code."""
     package = source(bench) / "benches/contenders"
@@ -40,7 +45,8 @@ def source(bench: Bench) -> Path:
     return folder
 
 
-def cargo_build(bench: Bench, package: Path, program: str) -> Path:
+def cargo_build(bench: Bench, package: Path, program: str, flags: str = "") -> Path:
     target = package / "target"
-    bench.shell(f"cargo build --release --locked --manifest-path {package}/Cargo.toml --target-dir {target}")
+    places = f"--manifest-path {package}/Cargo.toml --target-dir {target}"
+    bench.shell(f"cargo build --release --locked {places} {flags}")
     return target / "release" / program

@@ -4,36 +4,58 @@ import json
 import random
 import subprocess
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import median
+from typing import NamedTuple
 from urllib.parse import quote_from_bytes
 from urllib.request import urlopen
 
+import released
 from harness import LZINDEX, ROOT, Bench, agree, figure, write_table
 
-QUERIES, LIMIT, CONTEXT, SECONDS = 500, 10, 40, 10
+QUERIES, LIMIT, CONTEXT, SECONDS, ROUNDS = 500, 10, 40, 5, 3
+CONNECTIONS = (1, 8)
+ANY_PORT = "127.0.0.1:0"
+
+
+class Load(NamedTuple):
+    per_second: float
+    median_ms: float
+    p99_ms: float
 
 
 def run(bench: Bench) -> None:
     text = bench.corpus("english").read_bytes()
     bench.shell(f"{LZINDEX} build -q --raw -o service.lzi english")
-    argv = [str(LZINDEX), "serve", f"{bench.work}/service.lzi", "--address", "127.0.0.1:0"]
-    with subprocess.Popen(argv, stdout=subprocess.PIPE, text=True) as service:
+    bench.shell(f"{released.build_command(bench)} build -q --raw -o service.released.lzi english")
+    today = [str(LZINDEX), "serve", "service.lzi", "--address", ANY_PORT]
+    old = [str(released.build_service(bench)), "service.released.lzi", ANY_PORT]
+    rows = []
+    with serving(bench, today) as url, serving(bench, old) as old_url:
+        for length in (20, 6):
+            # The two take turns, so both must give the same answers.
+            write_answers(bench, url, text, length)
+            for clients in CONNECTIONS:
+                rounds = [(load(bench, url, clients), load(bench, old_url, clients)) for _ in range(ROUNDS)]
+                ours, theirs = (
+                    Load(*map(median, zip(*own, strict=True))) for own in zip(*rounds, strict=True)
+                )
+                speed = released.ratio(ours.per_second, theirs.per_second)
+                rows.append([str(length), str(clients), *map(figure, ours), speed])
+    heading = ["Pattern (bytes)", "Connections", "Requests a second", "Median (ms)", "p99 (ms)"]
+    write_table("service", [*heading, "Requests / released"], rows)
+
+
+@contextmanager
+def serving(bench: Bench, argv: list[str]) -> Iterator[str]:
+    """Runs a server, and gives its URL."""
+    with subprocess.Popen(argv, cwd=bench.work, stdout=subprocess.PIPE, text=True) as service:
         try:
             assert service.stdout
-            url, rows = service.stdout.readline().strip(), []
-            for length in (20, 6):
-                write_answers(bench, url, text, length)
-                rows += [[str(length), str(clients), *load(bench, url, clients)] for clients in (1, 8)]
+            yield service.stdout.readline().strip()
         finally:
             service.terminate()
-    heading = [
-        "Pattern (bytes)",
-        "Connections",
-        "Requests a second",
-        "Median (ms)",
-        "p99 (ms)",
-        "Answers checked",
-    ]
-    write_table("service", heading, rows)
 
 
 def write_answers(bench: Bench, url: str, text: bytes, length: int) -> None:
@@ -64,7 +86,7 @@ def scan(text: bytes, pattern: bytes) -> tuple[int, list[dict[str, object]]]:
     return len(offsets), [hit(offset, offset + len(pattern)) for offset in offsets[:LIMIT]]
 
 
-def load(bench: Bench, url: str, clients: int) -> list[str]:
+def load(bench: Bench, url: str, clients: int) -> Load:
     finished, reloads = threading.Event(), []
 
     def reload() -> None:
@@ -78,6 +100,6 @@ def load(bench: Bench, url: str, clients: int) -> list[str]:
     finally:
         finished.set()
         reloader.join()
-    requests, right, errors, seconds, median, p99 = map(float, output.splitlines()[-1].split())
+    requests, right, errors, seconds, median_ms, p99_ms = map(float, output.splitlines()[-1].split())
     agree("the service's answers", [(right, errors, len(reloads) >= SECONDS - 2), (requests, 0, True)])
-    return [*map(figure, (requests / seconds, median, p99)), f"{right:,.0f}"]
+    return Load(requests / seconds, median_ms, p99_ms)
