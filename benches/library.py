@@ -202,7 +202,9 @@ def plot(ordinary: Results, repetitive: Results) -> None:
     plt.rcParams.update({"svg.hashsalt": "lzindex", "svg.fonttype": "none"})
     chart = plt.figure(figsize=(12, 7.6), layout="constrained")
     rows = {"English, source code, DNA and XML": ordinary, "60 MB of one library's releases": repetitive}
-    for row, (title, results) in zip(chart.subfigures(len(rows), 1), rows.items(), strict=True):
+    grid = chart.add_gridspec(len(rows), 1)
+    for number, (title, results) in enumerate(rows.items()):
+        row = chart.add_subfigure(grid[number])
         row.suptitle(title, fontweight="bold")
         row.supylabel("time: lower is better")
         for panel, column in zip(row.subplots(1, 3), WORKLOADS[::2], strict=True):
