@@ -30,7 +30,7 @@ ROUNDS = 7
 # In the first rounds lzindex builds its indexes anew: one build alone is too noisy to compare.
 BUILD_ROUNDS = 3
 NAMES = {"default": "lzindex", "fast": "lzindex --fast"} | {kind: f"sdsl {kind}" for kind in SDSL}
-MARKERS = dict(zip(KINDS, "oDv^<>s", strict=True))
+MARKERS = dict(zip(KINDS, "oDs^Pxv", strict=True))
 COLORS = dict.fromkeys(OURS, "tab:red") | dict.fromkeys(SDSL, "tab:gray") | {"genedex": "tab:blue"}
 
 
