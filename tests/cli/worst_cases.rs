@@ -21,6 +21,8 @@ fn timed(folder: &Folder, megabytes: usize, command: &str) -> BString {
 
 /// By default repeats become copies, and the LZ-index sees little of them.
 const COPIES: [&str; 2] = ["auto", "never"];
+/// The memory that docs/copies.md allows for finding them.
+const FINDING_COPIES_MB: usize = 240;
 
 /// Each of `lens` with each of [`COPIES`].
 fn with_and_without_copies(lens: [usize; 2]) -> impl Iterator<Item = (usize, &'static str)> {
@@ -32,7 +34,8 @@ fn at_two_sizes(name: &str, make: impl Fn(usize) -> Vec<u8>) {
         let (folder, text) = (Folder::new(), make(len));
         print!("\n{name}, {len}, copies {copies}:");
         folder.write("text", &text);
-        timed(&folder, 1000, &format!("build -j1 --raw --copies {copies} -o i.lzi text"));
+        let megabytes = 1000 + if copies == "never" { 0 } else { FINDING_COPIES_MB };
+        timed(&folder, megabytes, &format!("build -j1 --raw --copies {copies} -o i.lzi text"));
         for pattern in [&text[len / 2..][..20], &text[len / 2..][..100_000]] {
             folder.write("pattern", pattern);
             let count = timed(&folder, 500, "count -j1 i.lzi --pattern-file pattern");
