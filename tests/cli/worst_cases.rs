@@ -30,11 +30,16 @@ fn with_and_without_copies(lens: [usize; 2]) -> impl Iterator<Item = (usize, &'s
 }
 
 fn at_two_sizes(name: &str, make: impl Fn(usize) -> Vec<u8>) {
+    at_two_sizes_with_room(name, 0, make);
+}
+
+/// A build that looks for copies gets `copies_mb` more memory.
+fn at_two_sizes_with_room(name: &str, copies_mb: usize, make: impl Fn(usize) -> Vec<u8>) {
     for (len, copies) in with_and_without_copies([20_000_000, 200_000_000]) {
         let (folder, text) = (Folder::new(), make(len));
         print!("\n{name}, {len}, copies {copies}:");
         folder.write("text", &text);
-        let megabytes = 1000 + if copies == "never" { 0 } else { FINDING_COPIES_MB };
+        let megabytes = 1000 + if copies == "never" { 0 } else { copies_mb };
         timed(&folder, megabytes, &format!("build -j1 --raw --copies {copies} -o i.lzi text"));
         for pattern in [&text[len / 2..][..20], &text[len / 2..][..100_000]] {
             folder.write("pattern", pattern);
@@ -91,7 +96,8 @@ fn repetitive_texts() {
 #[ignore = "large"]
 fn texts_that_strain_the_dictionary() {
     at_two_sizes("random bytes", random_bytes);
-    at_two_sizes("random ASCII", random_ascii);
+    // Its dictionary alone takes nearly all of the limit.
+    at_two_sizes_with_room("random ASCII", FINDING_COPIES_MB, random_ascii);
     // The parser's hash is seeded afresh each time, so no fixed text collides. These two blocks do
     // under every polynomial hash modulo 2^64, and so does any sequence of them.
     let block: Vec<u8> = (0..1024u32).map(|n| n.count_ones() as u8 % 2).collect();
