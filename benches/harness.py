@@ -14,6 +14,7 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parent.parent
 LZINDEX = ROOT / "target/release/lzindex"
 PAGE = ROOT / "docs/benchmarks.md"
+TIME_ONCE = ["hyperfine", "-N", "--runs=1", "--output=pipe", "--style=none", "--export-json=times.json"]
 
 
 class Cost(NamedTuple):
@@ -50,15 +51,7 @@ class Bench:
         times: list[list[float]] = [[] for _ in commands]
         order = list(range(len(commands)))
         for _ in range(1 + runs):
-            argv = [
-                "hyperfine",
-                "-N",
-                "--runs=1",
-                "--output=pipe",
-                "--style=none",
-                "--export-json=times.json",
-            ]
-            argv += [f"--prepare={prepare[number]}" for number in order if prepare]
+            argv = TIME_ONCE + [f"--prepare={prepare[number]}" for number in order if prepare]
             argv += [commands[number] for number in order]
             subprocess.run(argv, cwd=self.work, check=True, stderr=subprocess.DEVNULL)
             results = json.loads((self.work / "times.json").read_text())["results"]

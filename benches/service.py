@@ -37,14 +37,19 @@ def run(bench: Bench) -> None:
             # The two take turns, so both must give the same answers.
             write_answers(bench, url, text, length)
             for clients in CONNECTIONS:
-                rounds = [(load(bench, url, clients), load(bench, old_url, clients)) for _ in range(ROUNDS)]
-                ours, theirs = (
-                    Load(*map(median, zip(*own, strict=True))) for own in zip(*rounds, strict=True)
-                )
+                loads, old_loads = [], []
+                for _ in range(ROUNDS):
+                    loads.append(load(bench, url, clients))
+                    old_loads.append(load(bench, old_url, clients))
+                ours, theirs = median_load(loads), median_load(old_loads)
                 speed = released.ratio(ours.per_second, theirs.per_second)
                 rows.append([str(length), str(clients), *map(figure, ours), speed])
     heading = ["Pattern (bytes)", "Connections", "Requests a second", "Median (ms)", "p99 (ms)"]
     write_table("service", [*heading, "Requests / released"], rows)
+
+
+def median_load(loads: list[Load]) -> Load:
+    return Load(*map(median, zip(*loads, strict=True)))
 
 
 @contextmanager
