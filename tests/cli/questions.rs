@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, has_tools};
+use crate::support::Folder;
 
 fn tree() -> Folder {
     Folder::indexed(&[
@@ -67,17 +67,9 @@ fn columns_previews_windows_and_stats() {
     );
 }
 
-fn genome() -> Folder {
-    let folder = Folder::new();
-    folder.write("g.fa", ">s1 masked\nACGTacgtTTAAnACGGATTACAgattaca\n>s2\nAACGTTTGTAATCTGTTATC\n");
-    folder.write("p.fa", ">primer one\nGATT\nACA\n>p2\nAACG\n");
-    folder.line("build -o i.lzi --format fasta g.fa").ok();
-    folder
-}
-
 #[test]
 fn sequences_are_found_on_both_strands() {
-    let folder = genome();
+    let folder = Folder::genome();
     assert_eq!(folder.line("count -i --both-strands -f p.fa i.lzi s2").ok(), "primer one\t1\np2\t2\n");
     assert_eq!(folder.line("locate -i --both-strands -m1 i.lzi GATTACA").ok(), "s1:16:+\ns2:6:-\n");
     let found = objects(&folder.line("locate --json --mismatches 1 --iupac i.lzi TGWCATC").ok());
@@ -89,28 +81,6 @@ fn sequences_are_found_on_both_strands() {
         folder.line_with_input("count -f - i.lzi", b"> quoted\nGATTACA\n>\n").ok(),
         "> quoted\t0\nGATTACA\t1\n>\t0\n"
     );
-}
-
-#[test]
-fn bed_output_is_that_of_seqkit() {
-    if !has_tools(&["seqkit"]) {
-        return;
-    }
-    let folder = genome();
-    for (ours, theirs) in [
-        ("-i -f p.fa", "-i -f p.fa"),
-        ("-i --mismatches 1 -f p.fa", "-i -m 1 -f p.fa"),
-        ("--mismatches 2 -f p.fa", "-m 2 -f p.fa"),
-        ("-i --iupac NAYK", "-i -d -p NAYK"),
-    ] {
-        let expected = folder.script(&format!("seqkit locate --bed {theirs} g.fa | sort")).ok();
-        assert!(!expected.is_empty());
-        assert_eq!(
-            folder.script(&format!("lzindex locate --bed --both-strands i.lzi {ours} | sort")).ok(),
-            expected,
-            "{ours}"
-        );
-    }
 }
 
 #[test]

@@ -53,6 +53,15 @@ impl Folder {
         folder
     }
 
+    /// A small genome `g.fa` with its index, and the primers `p.fa`.
+    pub fn genome() -> Self {
+        let folder = Folder::new();
+        folder.write("g.fa", ">s1 masked\nACGTacgtTTAAnACGGATTACAgattaca\n>s2\nAACGTTTGTAATCTGTTATC\n");
+        folder.write("p.fa", ">primer one\nGATT\nACA\n>p2\nAACG\n");
+        folder.line("build -o i.lzi --format fasta g.fa").ok();
+        folder
+    }
+
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(name)
     }
