@@ -47,12 +47,18 @@ pub struct InputArgs {
     /// Name records PATH:ID, for files that share ids
     #[arg(long)]
     qualify_names: bool,
+    /// Keep records whose ids repeat, and name the later ones ID#2, ID#3 and so on
+    #[arg(long)]
+    number_repeats: bool,
     /// The name for standard input, or for the one pipe among the paths
     #[arg(long)]
     name: Option<PathBuf>,
     /// Leave out unreadable or corrupt files and malformed records, with a note, and keep their old versions
     #[arg(long)]
     skip_bad: bool,
+    /// Keep the readable start of a compressed file or tar file that is cut short, with a note
+    #[arg(long)]
+    keep_partial: bool,
 }
 
 impl InputArgs {
@@ -62,7 +68,9 @@ impl InputArgs {
             .raw(self.raw)
             .unpack(self.unpack)
             .qualify_names(self.qualify_names)
-            .skip_bad(self.skip_bad);
+            .number_repeats(self.number_repeats)
+            .skip_bad(self.skip_bad)
+            .keep_partial(self.keep_partial);
         for glob in &self.glob {
             options = options.glob(glob);
         }

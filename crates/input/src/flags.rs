@@ -14,6 +14,8 @@ pub fn flags_of(options: &InputOptions) -> Vec<String> {
         (options.unpack, "--unpack"),
         (options.qualify_names, "--qualify-names"),
         (options.skip_bad, "--skip-bad"),
+        (options.keep_partial, "--keep-partial"),
+        (options.number_repeats, "--number-repeats"),
     ];
     for (is_set, flag) in switches {
         if is_set {
@@ -46,6 +48,8 @@ pub fn from_flags(flags: &[String], folder: PathBuf) -> Result<InputOptions, Inp
             ("--unpack", _) => options.unpack(true),
             ("--qualify-names", _) => options.qualify_names(true),
             ("--skip-bad", _) => options.skip_bad(true),
+            ("--keep-partial", _) => options.keep_partial(true),
+            ("--number-repeats", _) => options.number_repeats(true),
             ("--encoding", label) => options.encoding(label),
             ("--format", "fasta") => options.fasta(),
             ("--format", "fastq") => options.fastq(),

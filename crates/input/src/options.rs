@@ -25,6 +25,8 @@ pub struct InputOptions {
     pub(crate) qualify_names: bool,
     pub(crate) pipe_name: Option<PathBuf>,
     pub(crate) skip_bad: bool,
+    pub(crate) keep_partial: bool,
+    pub(crate) number_repeats: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -97,6 +99,12 @@ impl InputOptions {
         Self { qualify_names: yes, ..self }
     }
 
+    /// Keeps the records whose ids repeat, in one file or in several. The second is named `ID#2`, the third
+    /// `ID#3`, and so on. A number is passed over if some record has that very name as its id.
+    pub fn number_repeats(self, yes: bool) -> Self {
+        Self { number_repeats: yes, ..self }
+    }
+
     /// Gives a name to the one pipe among the paths, such as standard input. The pipe then counts as a
     /// version of the file with that name.
     pub fn pipe_name(self, name: impl Into<PathBuf>) -> Self {
@@ -107,6 +115,12 @@ impl InputOptions {
     /// record. An old version in the index stays. Without this, the first of them is an error.
     pub fn skip_bad(self, yes: bool) -> Self {
         Self { skip_bad: yes, ..self }
+    }
+
+    /// Keeps the readable start of a compressed file or tar file that is cut short, with a note. Without
+    /// this, such a file is bad input.
+    pub fn keep_partial(self, yes: bool) -> Self {
+        Self { keep_partial: yes, ..self }
     }
 
     /// Where the file with this `path` is.

@@ -29,7 +29,9 @@ class InputOptions(TypedDict, total=False):
     field: str | None
     id_field: str | None
     qualify_names: bool
+    number_repeats: bool
     skip_bad: bool
+    keep_partial: bool
 
 
 def native_input(options: InputOptions) -> _native.Input:
@@ -38,6 +40,8 @@ def native_input(options: InputOptions) -> _native.Input:
         skip_bad=options.get("skip_bad", False),
         unpack=options.get("unpack", False),
         id_field=options.get("id_field"),
+        keep_partial=options.get("keep_partial", False),
+        number_repeats=options.get("number_repeats", False),
     )
 
 

@@ -33,6 +33,8 @@ class Input:
         skip_bad: bool = False,
         unpack: bool = False,
         id_field: str | None = None,
+        keep_partial: bool = False,
+        number_repeats: bool = False,
     ) -> Input: ...
 
 def list_files(paths: Sequence[str], input: Input) -> tuple[list[str], list[str]]: ...

@@ -61,7 +61,8 @@ def build(
     # The defaults leave the names as they were before there was a choice.
     chosen_copies = () if copies == "auto" else (copies,)
     chosen_parity = () if parity == _build.DEFAULT_PARITY else (float(parity),)
-    chosen_input = [(key, options.get(key)) for key in ("unpack", "id_field") if options.get(key)]
+    later_options = ("unpack", "id_field", "keep_partial", "number_repeats")
+    chosen_input = [(key, options.get(key)) for key in later_options if options.get(key)]
     choices = (fast, segment_size, arguments, *leniency, *chosen_copies, *chosen_parity, *chosen_input)
     shards = _shards.plan(files, shard_size, choices)
 

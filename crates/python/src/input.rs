@@ -14,7 +14,10 @@ pub struct Input(pub InputOptions);
 #[pymethods]
 impl Input {
     #[new]
-    #[pyo3(signature = (globs, gitignore, raw, encoding, format, field, qualify_names, skip_bad = false, unpack = false, id_field = None))]
+    #[pyo3(signature = (
+        globs, gitignore, raw, encoding, format, field, qualify_names,
+        skip_bad = false, unpack = false, id_field = None, keep_partial = false, number_repeats = false,
+    ))]
     #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
     fn new(
         globs: Vec<String>,
@@ -27,6 +30,8 @@ impl Input {
         skip_bad: bool,
         unpack: bool,
         id_field: Option<String>,
+        keep_partial: bool,
+        number_repeats: bool,
     ) -> PyResult<Self> {
         if raw && encoding.is_some() {
             return Err(PyValueError::new_err("raw=True stores files as they are, so it takes no encoding"));
@@ -36,7 +41,9 @@ impl Input {
             .raw(raw)
             .qualify_names(qualify_names)
             .skip_bad(skip_bad)
-            .unpack(unpack);
+            .unpack(unpack)
+            .keep_partial(keep_partial)
+            .number_repeats(number_repeats);
         for glob in globs {
             options = options.glob(glob);
         }
