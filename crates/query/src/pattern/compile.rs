@@ -100,9 +100,10 @@ fn as_regex(options: &Options, patterns: &[&[u8]], len: usize) -> Result<Compile
     let alternatives = syntax::parse(options, patterns)?;
     let requirement = Requirement::one_of(alternatives.iter().map(requirement::of).collect());
     let mut hir = Hir::alternation(alternatives);
+    let limit = options.size_limit.unwrap_or(MAX_COMPILED_BYTES).min(MAX_COMPILED_BYTES);
     // The compiler would take seconds to find this out.
-    if syntax::unrolled_len(&hir) > MAX_COMPILED_BYTES / MIN_COMPILED_BYTES_PER_ITEM {
-        return Err(too_large());
+    if syntax::unrolled_len(&hir) > limit / MIN_COMPILED_BYTES_PER_ITEM {
+        return Err(Error::RegexTooLarge { limit });
     }
     if let Some(edges) = options.edges() {
         let (start, end) = match edges {
@@ -113,9 +114,14 @@ fn as_regex(options: &Options, patterns: &[&[u8]], len: usize) -> Result<Compile
     }
     let config = Regex::config()
         .utf8_empty(false)
-        .nfa_size_limit(Some(MAX_COMPILED_BYTES))
-        .hybrid_cache_capacity(CACHE_BYTES);
-    let regex = Regex::builder().configure(config).build_from_hir(&hir).map_err(|_| too_large())?;
+        .nfa_size_limit(Some(limit))
+        .hybrid_cache_capacity(options.cache_limit.unwrap_or(CACHE_BYTES))
+        // No setting limits the backtracker's stack.
+        .backtrack(options.cache_limit.is_none());
+    let regex = Regex::builder()
+        .configure(config)
+        .build_from_hir(&hir)
+        .map_err(|_| Error::RegexTooLarge { limit })?;
     Ok(Compiled { matcher: Matcher::Regex(regex), requirement })
 }
 

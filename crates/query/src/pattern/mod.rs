@@ -220,6 +220,19 @@ impl PatternBuilder {
         self
     }
 
+    /// Lowers the limit on a regular expression's automaton, which is 100 MiB. Past it the error is
+    /// [`Error::RegexTooLarge`](crate::Error::RegexTooLarge). Compiling takes several times as much.
+    pub fn size_limit(mut self, bytes: usize) -> Self {
+        self.options.size_limit = Some(bytes);
+        self
+    }
+
+    /// Sets the size of a regular expression's caches of states, which is 32 MiB. Each thread has up to three.
+    pub fn cache_limit(mut self, bytes: usize) -> Self {
+        self.options.cache_limit = Some(bytes);
+        self
+    }
+
     /// Compiles one pattern.
     pub fn build(&self, pattern: impl AsRef<[u8]>) -> Result<Pattern> {
         self.build_many([pattern])

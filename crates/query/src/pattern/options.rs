@@ -22,6 +22,8 @@ pub(super) struct Options {
     pub(super) whole_lines: bool,
     pub(super) invert: bool,
     pub(super) crlf: bool,
+    pub(super) size_limit: Option<usize>,
+    pub(super) cache_limit: Option<usize>,
 }
 
 impl Options {
