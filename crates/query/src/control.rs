@@ -10,9 +10,13 @@ use lzindex_succinct::paging;
 
 use crate::decoded::DecodedSegments;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
+use crate::memory::{Lease, MemoryBudget};
 use crate::restriction::Restriction;
 use crate::store::Store;
 use crate::{Error, Result};
+
+/// What a call holds only for speed gets one part in so many of its memory budget.
+const CACHE_SHARE: usize = 4;
 
 /// How searches are answered. The answers do not depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,6 +38,7 @@ pub(crate) struct Control {
     pub(crate) plan: Plan,
     pub(crate) deadline: Option<Instant>,
     pub(crate) cancel_flags: Vec<Arc<AtomicBool>>,
+    pub(crate) memory: Option<Arc<dyn MemoryBudget>>,
     /// Set if only some documents are searched.
     pub(crate) restriction: Option<Arc<Restriction>>,
     /// Set for the length of one call, in an index with copies.
@@ -51,6 +56,22 @@ impl Control {
         } else {
             Ok(())
         }
+    }
+
+    /// A lease of no bytes yet.
+    pub(crate) fn empty_lease(&self) -> Lease {
+        Lease::new(self.memory.clone())
+    }
+
+    pub(crate) fn lease(&self, bytes: usize) -> Result<Lease> {
+        let mut lease = self.empty_lease();
+        lease.cover(bytes)?;
+        Ok(lease)
+    }
+
+    /// The most bytes for anything that the call could do without.
+    pub(crate) fn cache_limit(&self) -> usize {
+        self.memory.as_ref().map_or(usize::MAX, |budget| budget.limit() / CACHE_SHARE)
     }
 
     pub(crate) fn searches(&self, store: &Store, document: usize) -> bool {

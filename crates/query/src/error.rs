@@ -113,6 +113,9 @@ pub enum Error {
     /// The call's cancel flag was set.
     #[error("the query was cancelled")]
     Cancelled,
+    /// The call's [`MemoryBudget`](crate::MemoryBudget) refused.
+    #[error("the query needs more memory than its budget grants")]
+    OverBudget,
 }
 
 impl Error {

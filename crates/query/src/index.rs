@@ -11,8 +11,9 @@ use lzindex_format::{Block, Catalog, FormatError, Map};
 use lzindex_succinct::{Guard, paging};
 
 use crate::control::Control;
+use crate::decoded::DecodedSegments;
 use crate::store::Store;
-use crate::{Error, Plan, Result, shards};
+use crate::{Error, MemoryBudget, Plan, Result, shards};
 
 /// A mapped file.
 #[derive(Clone)]
@@ -159,6 +160,14 @@ impl Index {
         self.with(|control| control.cancel_flags.push(flag))
     }
 
+    /// A handle whose calls ask `budget` for the memory of decoded segments, sorted hits and lines, and fail
+    /// with [`Error::OverBudget`] if it refuses. They do not ask for patterns, for the results that they return,
+    /// or for about 4 MiB a thread. Neither do calls on lists, motifs and overlaps for their tables.
+    #[must_use]
+    pub fn with_memory_budget(&self, budget: Arc<dyn MemoryBudget>) -> Index {
+        self.with(|control| control.memory = Some(budget))
+    }
+
     /// A handle without this one's deadline and cancel flags.
     #[must_use]
     pub fn unbounded(&self) -> Index {
@@ -185,7 +194,8 @@ impl Index {
         if !self.store().has_copies {
             return Cow::Borrowed(&self.control);
         }
-        Cow::Owned(Control { decoded: Some(Arc::default()), ..self.control.clone() })
+        let decoded = Arc::new(DecodedSegments::new(self.control.cache_limit()));
+        Cow::Owned(Control { decoded: Some(decoded), ..self.control.clone() })
     }
 
     pub(crate) fn store(&self) -> &Store<'_> {

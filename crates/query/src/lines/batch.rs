@@ -1,5 +1,7 @@
 use super::request::Line;
-use crate::DocumentId;
+use crate::control::Control;
+use crate::memory::Lease;
+use crate::{DocumentId, Result};
 
 /// Matching lines on their way to the calling thread.
 #[derive(Default)]
@@ -9,6 +11,8 @@ pub(super) struct Batch {
     pub(super) entries: Vec<Entry>,
     /// In their place, if lines are only counted. A document may have several counts in a row.
     pub(super) counts: Vec<(DocumentId, u64)>,
+    /// Covers the lines, since many batches may be waiting for the caller.
+    pub(super) lease: Option<Lease>,
 }
 
 pub(super) struct Entry {
@@ -19,6 +23,11 @@ pub(super) struct Entry {
 }
 
 impl Batch {
+    pub(super) fn renew_lease(&mut self, control: &Control) -> Result<()> {
+        let bytes = self.text.capacity() + size_of::<Entry>() * self.entries.capacity();
+        self.lease.get_or_insert_with(|| control.empty_lease()).cover(bytes)
+    }
+
     pub(super) fn lines(&self) -> impl Iterator<Item = Line<'_>> {
         let mut end = 0;
         self.entries.iter().map(move |&Entry { document, number, offset, len }| {

@@ -166,12 +166,15 @@ impl<'a> Collector<'a> {
         }
         let line = self.reader.lines(positions.start, positions.end, positions.end)?;
         if is_huge {
-            self.batch.text = self.reader.take(positions.start, len);
+            let (text, lease) = self.reader.take(positions.start, len);
+            self.batch.text = text;
+            self.batch.lease = Some(lease);
         } else {
             self.batch.text.extend_from_slice(line);
         }
         let offset = positions.start - self.current.positions.start;
         self.batch.entries.push(Entry { document: self.current.id, number, offset, len });
+        self.batch.renew_lease(self.reader.text.stored.control)?;
         Ok(self.flush_if(
             self.batch.entries.len() >= self.batch_lines || self.batch.text.len() >= MAX_BATCH_BYTES,
         ))

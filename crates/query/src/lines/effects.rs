@@ -12,6 +12,7 @@ use lzindex_succinct::{Damaged, MAX_DEPTH, NodeRun, Pages, prefetch_at};
 
 use crate::Result;
 use crate::control::Control;
+use crate::memory::Lease;
 use crate::numbers::Preorder;
 use crate::segment::LzIndex;
 
@@ -65,6 +66,7 @@ pub(super) struct Effects<'l> {
     outcomes: Vec<Progress>,
     /// By preorder: the number of its effect.
     by_node: Pages<u16>,
+    _lease: Lease,
 }
 
 impl<'l> Effects<'l> {
@@ -79,10 +81,15 @@ impl<'l> Effects<'l> {
         let mut extended = vec![UNKNOWN; LETTERS];
         // By depth: the effect of each ancestor.
         let mut path = vec![0; MAX_DEPTH + 1];
+        let mut lease = control.lease(size_of::<u16>() * index.phrases())?;
         let mut by_node = Pages::<u16>::zeroed(index.phrases());
         let mut run = NodeRun::default();
         for (effects, first) in by_node[1..].chunks_mut(NODES_PER_RUN).zip((1..).step_by(NODES_PER_RUN)) {
             control.check()?;
+            // `numbers` holds the outcomes again.
+            let tables =
+                2 * size_of::<Progress>() * outcomes.capacity() + size_of::<u16>() * extended.capacity();
+            lease.cover(size_of::<u16>() * index.phrases() + tables)?;
             index.lz_trie.read_run(first..first + effects.len(), &mut run)?;
             for (effect, (depth, letter)) in effects.iter_mut().zip(run.iter()) {
                 let parent = usize::from(path[depth.saturating_sub(1)]);
@@ -106,7 +113,7 @@ impl<'l> Effects<'l> {
                 path[depth] = *effect;
             }
         }
-        Ok(Some(Effects { automaton, outcomes, by_node }))
+        Ok(Some(Effects { automaton, outcomes, by_node, _lease: lease }))
     }
 
     pub(super) fn pass_text(&self, progress: Progress, text: &[u8]) -> Progress {

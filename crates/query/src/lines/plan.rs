@@ -6,6 +6,7 @@ use super::effects::MAX_LITERAL_LEN;
 use super::request::LineSearch;
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, STOP, or_stop};
+use crate::memory::Leased;
 use crate::region::RegionKind;
 use crate::search::{
     Call, CopiedText, GramLookup, Literals, Lookup, Order, Planner, Requirement, Scope, Step, Target,
@@ -73,7 +74,7 @@ pub(super) fn is_better_read(call: Call, positions: &Range<u64>, nanos: u64) -> 
 pub(super) struct CopiedPlan {
     literals: Option<Literals<GramLookup>>,
     /// Their hits in order, unless every line is to be tested.
-    pub(super) hits: Option<Vec<u64>>,
+    pub(super) hits: Option<Leased<Vec<u64>>>,
 }
 
 pub(super) fn plan_copied(text: CopiedText, requirement: &Requirement) -> Result<CopiedPlan> {

@@ -14,6 +14,7 @@ use lzindex_succinct::{Damaged, Pages, ensure, prefetch_at};
 
 use super::block::{Block, LEN_BYTES, NODES_PER_BLOCK, SLOT_LEN, TOO_LONG};
 use crate::control::Control;
+use crate::memory::{Lease, Leased};
 use crate::numbers::{Offset, PhraseId, Preorder};
 use crate::segment::{LzIndex, Segment};
 use crate::{Plan, Result};
@@ -29,6 +30,8 @@ const CACHE_LINE: usize = 64;
 const NODES_PER_LINE: usize = CACHE_LINE / size_of::<u16>();
 /// A stream is followed by so many bytes, so that its last record can be copied like any other.
 const SLACK: usize = LEN_BYTES + SLOT_LEN;
+/// The next segment may need a little more, so arrays get one part in so many to spare.
+const SPARE_SHARE: usize = 8;
 pub(super) const MISFIT: &str = "the phrases' lengths disagree with their offsets";
 const OUTSIDE: Damaged = Damaged("the Node map points outside LZTrie");
 
@@ -41,6 +44,7 @@ pub(super) struct Decoder {
     streams: Pages<u8>,
     /// By block and part: where its records start in `streams`.
     starts: Vec<Vec<usize>>,
+    lease: Option<Lease>,
 }
 
 /// One part of [`Decoder::dealt`].
@@ -52,8 +56,9 @@ struct Dealt<'d> {
 
 impl Decoder {
     /// All the indexed text of `segment`, and a byte more.
-    pub(super) fn decode(segment: &Segment, control: &Control) -> Result<Pages<u8>> {
+    pub(super) fn decode(segment: &Segment, control: &Control) -> Result<Leased<Pages<u8>>> {
         let index = &segment.lz;
+        let lease = control.lease(index.text_len())?;
         let mut decoder = Decoder::default();
         decoder.prepare(segment, control)?;
         let mut text = Pages::zeroed(index.text_len() + 1);
@@ -69,7 +74,7 @@ impl Decoder {
         ensure(rest.is_empty(), MISFIT)?;
         let merge = |(part, text)| control.check().and_then(|()| decoder.merge(index, part, text));
         map_parts(control.threads, merging, merge).into_iter().collect::<Result<()>>()?;
-        Ok(text)
+        Ok(lease.with(text))
     }
 
     /// Writes the streams, on the threads of `control`.
@@ -84,9 +89,14 @@ impl Decoder {
         self.parts =
             (0..phrases).step_by(part_len).map(|first| first..phrases.min(first + part_len)).collect();
         let blocks = phrases.div_ceil(NODES_PER_BLOCK);
-        grow(&mut self.dealt, phrases);
         // The last phrase ends in a letter that is not of the text.
-        grow(&mut self.streams, index.text_len() + 1 + LEN_BYTES * phrases + SLACK * blocks);
+        let streams_len = index.text_len() + 1 + LEN_BYTES * phrases + SLACK * blocks;
+        let bytes = size_of::<u16>() * room_for(&self.dealt, phrases)
+            + room_for(&self.streams, streams_len)
+            + (size_of::<usize>() + size_of::<u32>()) * blocks * self.parts.len();
+        self.lease.get_or_insert_with(|| control.empty_lease()).cover(bytes)?;
+        grow(&mut self.dealt, phrases);
+        grow(&mut self.streams, streams_len);
 
         let dealing = self.parts.iter().zip(self.dealt[..phrases].chunks_mut(part_len));
         let dealt =
@@ -129,10 +139,17 @@ impl Decoder {
     }
 }
 
+/// The length of `items` once it has grown to hold `len`.
+fn room_for<T>(items: &[T], len: usize) -> usize {
+    if items.len() < len { len + len / SPARE_SHARE } else { items.len() }
+}
+
 fn grow<T: bytemuck::Pod>(pages: &mut Pages<T>, len: usize) {
-    if pages.len() < len {
-        // The next segment may need a little more. Pages that stay untouched cost nothing.
-        *pages = Pages::zeroed(len + len / 2);
+    let room = room_for(pages, len);
+    if pages.len() < room {
+        // The old array goes first.
+        *pages = Pages::default();
+        *pages = Pages::zeroed(room);
     }
 }
 

@@ -106,6 +106,8 @@ impl<'s> Sharer<'s> {
             }
             let len = (offsets.end.0 - offsets.start.0) as usize;
             let mut text = self.spare.take();
+            let _lease = control.lease(len.max(text.capacity()))?;
+            text.reserve_exact(len.saturating_sub(text.len()));
             text.resize(len.max(text.len()), 0);
             self.decoder.merge(&segment.lz, part, &mut text[..len])?;
             let mut reader = TextReader::new(store, control);

@@ -33,7 +33,7 @@ const BYTES_PER_LINE: usize = 4 * BYTES_PER_READ;
 /// will, it decodes that segment and copies from there.
 pub(crate) struct StoredReader<'s> {
     store: &'s Store<'s>,
-    control: &'s Control,
+    pub(crate) control: &'s Control,
     lent: Option<Lent<'s>>,
     expected: Range<StoredPosition>,
     /// The segment that was read last comes first.
@@ -203,7 +203,7 @@ impl<'s> StoredReader<'s> {
 
     /// Frees what was decoded longest ago, until the first usage's segment fits too.
     fn make_room(&mut self) {
-        let limit = if self.store.has_copies { MAX_DECODED_BYTES } else { 0 };
+        let limit = if self.store.has_copies { MAX_DECODED_BYTES.min(self.control.cache_limit()) } else { 0 };
         let mut bytes = self.store.segments[self.usages[0].segment].lz.text_len();
         for usage in self.usages[1..].iter_mut().filter(|usage| usage.decoded.is_some()) {
             bytes += self.store.segments[usage.segment].lz.text_len();

@@ -12,6 +12,7 @@ use super::sweep;
 use super::text::{CopiedText, GramLookup};
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, STOP};
+use crate::memory::Leased;
 use crate::search::planning::{Literals, MAX_HELD_HITS, Sought};
 use crate::text::{READ_SIZE, TextReader};
 use crate::{Result, cost};
@@ -22,6 +23,8 @@ const SEEDS_PER_UNIT: usize = 4096;
 const HITS_BETWEEN_CHECKS: u64 = 4096;
 /// A comparison reads this much first, and four times as much each time: most fail at once.
 const FIRST_COMPARED: usize = 32;
+/// While hits are gathered, each takes about so many bytes: as a seed, and in a list that doubles as it grows.
+const BYTES_PER_HIT: usize = size_of::<Seed>() + 2 * size_of::<u64>();
 
 /// A string of which the gram is only a part.
 #[derive(Clone, Copy)]
@@ -37,7 +40,7 @@ pub(crate) fn hits_of_literals(
     text: CopiedText,
     literals: &Literals<GramLookup>,
     nanos_each: u64,
-) -> Result<Option<Vec<u64>>> {
+) -> Result<Option<Leased<Vec<u64>>>> {
     gather(text, literals.lookups(), None, nanos_each)
 }
 
@@ -47,15 +50,18 @@ pub(super) fn gather<'g>(
     grams: impl Iterator<Item = &'g GramLookup>,
     surroundings: Option<Surroundings>,
     nanos_each: u64,
-) -> Result<Option<Vec<u64>>> {
-    let mut left = Allowance { nanos: text.budget_nanos(), hits: MAX_HELD_HITS };
+) -> Result<Option<Leased<Vec<u64>>>> {
+    let control = text.call.control;
+    let most_hits = MAX_HELD_HITS.min((control.cache_limit() / BYTES_PER_HIT) as u64);
+    let mut left = Allowance { nanos: text.budget_nanos(), hits: most_hits };
     let Some(seeds) = collect_seeds(text, grams, cost::PASSED_HIT + nanos_each, left)? else {
         return Ok(None);
     };
 
     let hits: u64 = seeds.iter().map(|seed| seed.weight).sum();
+    let lease = control.lease(2 * size_of::<u64>() * (seeds.len() + hits as usize))?;
     if surroundings.is_none() && cost::SWEPT_COPY * (text.table.entries() as u64) < cost::PASSED_HIT * hits {
-        return sweep::pass_on_all(text, &seeds);
+        return Ok(sweep::pass_on_all(text, &seeds)?.map(|all| lease.with(all)));
     }
 
     let allowance = left;
@@ -77,7 +83,7 @@ pub(super) fn gather<'g>(
         return Ok(None);
     }
     all.sort_unstable();
-    Ok(Some(all))
+    Ok(Some(lease.with(all)))
 }
 
 /// The weights say how many hits there will be, so too many are noticed before any is passed on.
@@ -86,7 +92,8 @@ fn collect_seeds<'g>(
     grams: impl Iterator<Item = &'g GramLookup>,
     nanos_each: u64,
     mut left: Allowance,
-) -> Result<Option<Vec<Seed>>> {
+) -> Result<Option<Leased<Vec<Seed>>>> {
+    let mut lease = text.call.control.empty_lease();
     let mut seeds = Vec::new();
     for gram in grams {
         if gram.stored_hits().is_none() {
@@ -97,6 +104,7 @@ fn collect_seeds<'g>(
             for seed in &batch {
                 hits = hits.saturating_add(seed.weight).saturating_add(1);
             }
+            lease.reserve(&mut seeds, batch.len())?;
             seeds.extend(batch);
             Ok(left.take(Allowance { nanos: hits.saturating_mul(nanos_each), hits }))
         })?;
@@ -104,7 +112,7 @@ fn collect_seeds<'g>(
             return Ok(None);
         }
     }
-    Ok(Some(seeds))
+    Ok(Some(lease.with(seeds)))
 }
 
 /// Time, and room for hits.

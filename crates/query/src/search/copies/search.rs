@@ -10,6 +10,7 @@ use super::text::{CopiedText, GramLookup};
 use crate::control::Control;
 use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, or_stop};
+use crate::memory::Leased;
 use crate::region::{Region, RegionKind};
 use crate::search::planning::{Call, Estimate, Haystack, Order, POSITIONS_PER_BATCH, Scope, Sink, Sought};
 use crate::{Result, cost};
@@ -32,7 +33,7 @@ pub(crate) struct CopiedSearch<'a> {
     /// `None` if the string is all holes.
     gram: Lazy<Option<ChosenGram>>,
     /// Where the string starts in the copied regions, in order. `None` if they are to be scanned.
-    starts: Lazy<Option<Vec<u64>>>,
+    starts: Lazy<Option<Leased<Vec<u64>>>>,
 }
 
 impl<'a> CopiedSearch<'a> {
@@ -159,7 +160,7 @@ impl<'a> CopiedSearch<'a> {
         self.sought.scan(call, starts, sink)
     }
 
-    fn gather(&self, gram: &ChosenGram) -> Result<Option<Vec<u64>>> {
+    fn gather(&self, gram: &ChosenGram) -> Result<Option<Leased<Vec<u64>>>> {
         let surroundings = Surroundings { sought: self.sought, offset: gram.offset };
         gather(self.text, [&gram.lookup].into_iter(), (!self.is_one_gram()).then_some(surroundings), 0)
     }

@@ -86,7 +86,8 @@ impl Candidates {
         Self::listed(&parts, |literals| match literals.members.first() {
             None => Ok(Some(Vec::new())),
             Some(seed) => {
-                hits_of_literals(text, literals, if seed.bytes.len() == probe.len() { 0 } else { comparing })
+                let nanos_each = if seed.bytes.len() == probe.len() { 0 } else { comparing };
+                Ok(hits_of_literals(text, literals, nanos_each)?.map(|hits| hits.into_inner()))
             }
         })
     }

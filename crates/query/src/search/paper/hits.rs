@@ -58,6 +58,11 @@ impl Hits {
         self.inside.count() + self.two_phrases.count() + self.checked.len() as u64
     }
 
+    /// The memory of the occurrences that were checked. The rest take next to none.
+    pub(crate) fn held_bytes(&self) -> usize {
+        size_of::<Candidate>() * self.checked.capacity()
+    }
+
     /// Lists the occurrences' offsets, in no particular order.
     pub(crate) fn list(&self, index: &LzIndex, control: &Control, sink: &mut OffsetSink) -> Result<Flow> {
         if paging::is_reading_disk() {

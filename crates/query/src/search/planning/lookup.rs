@@ -172,9 +172,11 @@ pub(crate) fn list_sorted<'l>(
     lookups: impl IntoIterator<Item = &'l Lookup<'l>>,
     sink: &mut Sink,
 ) -> Result<Flow> {
+    let mut lease = scope.call.control.empty_lease();
     let mut all = Vec::new();
     for lookup in lookups {
         let _ = lookup.list_from_index(&mut |positions| {
+            lease.reserve(&mut all, positions.len())?;
             all.extend_from_slice(positions);
             Ok(GO_ON)
         })?;

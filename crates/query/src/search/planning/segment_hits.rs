@@ -6,6 +6,7 @@ use super::call::{Call, POSITIONS_PER_BATCH, Sink};
 use super::scan::{Overlapping, StoredScanner};
 use crate::control::Control;
 use crate::flow::{Flow, GO_ON, or_stop};
+use crate::memory::Lease;
 use crate::search::paper::Hits;
 use crate::segment::Segment;
 use crate::{Result, cost};
@@ -14,6 +15,7 @@ pub(crate) struct SegmentHits {
     indexed: Hits,
     /// Distances from the segment's start. These may take a separator for a zero byte.
     plain: Vec<u32>,
+    _lease: Lease,
 }
 
 impl SegmentHits {
@@ -44,7 +46,9 @@ impl SegmentHits {
             Some(plain) => search_plain(call, segment, plain, bytes, nanos_left)?,
             None => Some(Vec::new()),
         };
-        Ok(plain.map(|plain| SegmentHits { indexed, plain }))
+        let Some(plain) = plain else { return Ok(None) };
+        let lease = call.control.lease(indexed.held_bytes() + size_of::<u32>() * plain.capacity())?;
+        Ok(Some(SegmentHits { indexed, plain, _lease: lease }))
     }
 
     pub(crate) fn count(&self) -> u64 {
