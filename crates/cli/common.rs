@@ -1,11 +1,10 @@
 //! Arguments that several commands share.
 
-use std::ffi::OsString;
 use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use lzindex_query::{Error, Index, Selection};
+use lzindex_query::{Error, Index};
 
 // The index to read.
 #[derive(clap::Args)]
@@ -58,30 +57,6 @@ fn index_error(error: &anyhow::Error) -> Option<&Error> {
     match error.downcast_ref::<io::Error>() {
         Some(wrapper) => wrapper.get_ref()?.downcast_ref(),
         None => error.downcast_ref(),
-    }
-}
-
-// Some of an index's documents.
-#[derive(clap::Args)]
-pub struct SelectionArgs {
-    /// Documents as `lzindex list` names them, or folders of them
-    #[arg(value_name = "NAME")]
-    names: Vec<OsString>,
-    /// Take only the documents whose names match GLOB; a leading ! excludes. May be repeated
-    #[arg(short, long = "glob", value_name = "GLOB")]
-    globs: Vec<String>,
-}
-
-impl SelectionArgs {
-    pub fn selection(&self) -> Selection {
-        let mut selection = Selection::new();
-        for name in &self.names {
-            selection = selection.name(name.as_encoded_bytes());
-        }
-        for glob in &self.globs {
-            selection = selection.glob(glob);
-        }
-        selection
     }
 }
 

@@ -92,3 +92,36 @@ fn a_clash_of_names_blocks_no_file() {
     assert_eq!([folder.line("extract i.lzi d").ok(), folder.line("extract i.lzi d/").ok()], ["d", "d/c"]);
     folder.line("extract i.lzi d --to out --force").notes("d goes to out/d.clash-1");
 }
+
+#[test]
+fn a_glob_or_type_that_matches_a_file_chooses_its_records_in_every_command() {
+    let folder = Folder::new();
+    folder.write("in/a.jsonl", "{\"id\":\"one\",\"t\":\"key\"}\n{\"id\":\"two\",\"t\":\"key\"}\n");
+    folder.write("in/old/b.txt", "{\"id\":\"three\",\"t\":\"key\"}\n");
+    let build = "build -o i.lzi --format jsonl --field t --id-field id in";
+    for (rules, chosen) in [
+        ("-g *.jsonl", "one two"),
+        ("--iglob A.JSONL", "one two"),
+        ("-g !*.jsonl", "three"),
+        ("-g !old", "one two"),
+        ("-g in/old/*", "three"),
+        ("-g *.jsonl -g !two", "one"),
+        ("-g t*", "two three"),
+        ("-t txt", "three"),
+        ("-T txt", "one two"),
+        ("in/a.jsonl -g *.jsonl", "one two"),
+    ] {
+        folder.line(build).ok();
+        let chosen: Vec<_> = chosen.split(' ').collect();
+        let each = |suffix: &str| chosen.iter().map(|name| format!("{name}{suffix}")).collect::<String>();
+        assert_eq!(folder.line(&format!("list i.lzi {rules}")).ok(), each("\t3\n"), "{rules}");
+        assert_eq!(folder.line(&format!("query -l i.lzi key {rules}")).ok(), each("\n"), "{rules}");
+        assert_eq!(folder.line(&format!("locate i.lzi key {rules}")).ok(), each(":0\n"), "{rules}");
+        assert_eq!(folder.line(&format!("count i.lzi key {rules}")).ok(), format!("{}\n", chosen.len()));
+        assert_eq!(folder.line(&format!("extract i.lzi {rules}")).ok(), "key".repeat(chosen.len()));
+        folder.line(&format!("remove i.lzi {rules}")).ok();
+        assert_eq!(folder.total("documents"), 3 - chosen.len() as u64, "{rules}");
+    }
+    folder.line(build).ok();
+    assert_eq!(folder.line("count i.lzi key in/a.jsonl -g !*.jsonl").ok(), "2\n");
+}

@@ -250,10 +250,19 @@ impl Names for Documents {
         Ok(())
     }
 
-    fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, &[u8])) -> Result<()> {
-        for (slot, entry) in self.entries() {
-            if let Some((_, file)) = &entry.record.origin.record_of {
-                visit(slot..slot + 1, file);
+    fn files(&self, slot: usize) -> Result<Vec<Vec<u8>>> {
+        Ok(self.entries[slot].as_ref().map(|entry| entry.record.origin.files()).unwrap_or_default())
+    }
+
+    fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, Vec<Vec<u8>>)) -> Result<()> {
+        let origin_of = |slot: usize| self.entries[slot].as_ref().map(|entry| &entry.record.origin);
+        let mut start = 0;
+        for end in 1..=self.entries.len() {
+            if end == self.entries.len() || origin_of(end) != origin_of(start) {
+                if let Some(origin) = origin_of(start).filter(|origin| origin.record_of.is_some()) {
+                    visit(start..end, origin.files());
+                }
+                start = end;
             }
         }
         Ok(())

@@ -5,8 +5,9 @@ use anyhow::{Result, anyhow, bail};
 use lzindex_query::{DocumentId, Error, Index};
 use lzindex_restore::RestoreOptions;
 
-use crate::common::{IndexArgs, SelectionArgs, parse_range};
+use crate::common::{IndexArgs, parse_range};
 use crate::damage::write_damage;
+use crate::filter::SelectionArgs;
 use crate::first_error::FirstError;
 use crate::notes::{FEW, NoteArgs};
 use crate::outcome::Outcome;
@@ -37,7 +38,7 @@ pub struct Args {
     #[arg(long, requires = "to")]
     force: bool,
     /// Restore what can be read of a damaged index, and list the rest
-    #[arg(long, requires = "to", conflicts_with_all = ["names", "globs"])]
+    #[arg(long, requires = "to", conflicts_with_all = SelectionArgs::IDS)]
     salvage: bool,
     #[command(flatten)]
     notes: NoteArgs,

@@ -7,7 +7,8 @@ use bstr::ByteSlice;
 use lzindex_query::{Document, DocumentId, Error, Index, SelectionError};
 use serde_json::{Value, json};
 
-use crate::common::{IndexArgs, SelectionArgs};
+use crate::common::IndexArgs;
+use crate::filter::SelectionArgs;
 use crate::json_escape::{set_text, write_escaped};
 use crate::outcome::Outcome;
 use crate::output::Stdout;

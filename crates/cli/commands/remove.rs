@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::common::SelectionArgs;
+use crate::filter::SelectionArgs;
 use crate::outcome::Outcome;
 use crate::writing::{ParityArgs, ReportArgs};
 
@@ -13,7 +13,7 @@ Their text leaves every answer at once, but may stay in the file until `lzindex 
 Examples:
   lzindex remove src.lzi ./secrets.env && lzindex compact src.lzi
   lzindex remove src.lzi src/old -g '*.o'")]
-#[command(group = clap::ArgGroup::new("chosen").args(["names", "globs"]).required(true).multiple(true))]
+#[command(group = clap::ArgGroup::new("chosen").args(SelectionArgs::IDS).required(true).multiple(true))]
 pub struct Args {
     /// The index to update
     index: PathBuf,

@@ -148,8 +148,8 @@ impl<'a> DocumentTable<'a> {
         ensure(documents.is_empty(), "a document has no name")
     }
 
-    /// Calls `visit` with each run of documents that are records of one file, and with that file.
-    pub fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, &[u8])) -> Result<()> {
+    /// Calls `visit` with each run of documents that are records or members of one file, and with its origin.
+    pub fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, Origin)) -> Result<()> {
         let mut has_records = false;
         self.origins.for_each(|origin| has_records |= Origin::is_of_record(origin))?;
         let mut start = 0;
@@ -158,8 +158,9 @@ impl<'a> DocumentTable<'a> {
             while end < self.len() && self.origin_numbers.get(end)? == self.origin_numbers.get(start)? {
                 end += 1;
             }
-            if let Some((_, file)) = self.origin(start)?.record_of {
-                visit(start..end, &file);
+            let origin = self.origin(start)?;
+            if origin.record_of.is_some() {
+                visit(start..end, origin);
             }
             start = end;
         }

@@ -20,6 +20,9 @@ pub struct Origin {
     pub transcoding: Option<Transcoding>,
     /// For one record of a file: the file's format and its path.
     pub record_of: Option<(RecordFormat, Vec<u8>)>,
+    /// The names of the members of that file that hold the document, outermost first: nested tar or zip files,
+    /// and a file of records.
+    pub members: Vec<Vec<u8>>,
     /// Whether it is a member of an archive that came through a pipe. It then has a time, but no file.
     pub is_piped_member: bool,
 }
@@ -85,6 +88,11 @@ const RECORD_FORMATS: [RecordFormat; 4] =
     [RecordFormat::Fasta, RecordFormat::Jsonl, RecordFormat::Fastq, RecordFormat::Member];
 
 impl Origin {
+    /// The files that a record or a member came from, outermost first.
+    pub fn files(&self) -> Vec<Vec<u8>> {
+        self.record_of.iter().map(|(_, file)| file).chain(&self.members).cloned().collect()
+    }
+
     /// Fields that neighbouring files tend to share come first, for the front coding.
     pub(crate) fn encode(&self) -> Vec<u8> {
         let flag = |set: bool, bit: u8| u8::from(set) * bit;
@@ -179,6 +187,7 @@ mod tests {
                 original_len: 12,
             }),
             record_of: Some((RecordFormat::Jsonl, b"a/b.jsonl".to_vec())),
+            members: Vec::new(),
             is_piped_member: true,
         };
         for origin in [Origin::default(), full] {

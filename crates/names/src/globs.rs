@@ -37,6 +37,14 @@ pub enum Verdict {
     Unmatched,
 }
 
+impl Verdict {
+    /// For two paths that lead to one document: it is left out if either is, and else taken if either is.
+    #[must_use]
+    pub fn and(self, other: Verdict) -> Verdict {
+        if self == Verdict::Excluded || other == Verdict::Unmatched { self } else { other }
+    }
+}
+
 /// A malformed glob.
 #[derive(Debug)]
 pub struct BadGlob {
@@ -94,15 +102,10 @@ impl Globs {
         self.judge_key(&key, Some(self.relative(&key).unwrap_or(&key)), is_folder)
     }
 
-    /// Whether a walk would reach the file `name`. It never enters an excluded folder.
-    pub fn reach(&self, name: &[u8]) -> bool {
-        self.judge_from(b"", name) != Verdict::Excluded
-    }
-
-    /// What a walk from the folder with the key `root` would make of the file `name`.
+    /// What a walk from the folder with the key `root` would make of the file `name`. It never enters an excluded
+    /// folder. A file that no glob matches is unmatched, even if the globs ask for others.
     pub fn judge_from(&self, root: &[u8], name: &[u8]) -> Verdict {
-        // Most names fail by themselves, which spares a look at their folders.
-        let verdict = self.judge(name, false);
+        let verdict = self.last_match(name, false);
         if verdict == Verdict::Excluded || !self.globs.iter().any(|glob| glob.excludes) {
             return verdict;
         }

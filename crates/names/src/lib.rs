@@ -3,12 +3,17 @@
 //! **Internal to lzindex.** Its API may change in any release.
 #![forbid(unsafe_code)]
 
+mod chooser;
 mod globs;
-mod name_filter;
 mod path;
+mod resolve;
+mod rules;
 mod selection;
+mod terms;
 
+pub use chooser::{Chooser, select};
 pub use globs::{BadGlob, Globs, Verdict};
-pub use name_filter::{NameFilter, file_types};
 pub use path::{STDIN, as_path, at_and_above, folder_key, folders_of, is_descriptor, path_key};
-pub use selection::{Names, Selection, SelectionError, resolve, select};
+pub use resolve::Names;
+pub use rules::file_types;
+pub use selection::{Selection, SelectionError};

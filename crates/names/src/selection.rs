@@ -1,20 +1,20 @@
-//! Choosing documents by name, folder and glob.
+//! Which documents a caller means.
 
-use std::collections::HashMap;
-use std::ops::Range;
+use crate::globs::BadGlob;
 
-use memchr::memmem::Finder;
-
-use crate::globs::{BadGlob, Globs};
-use crate::path::{at_and_above, folder_key, folders_of, path_key};
-
-/// Which documents are meant: those that one of the names stands for, and that pass the globs. With
-/// no names, the globs choose from all documents.
+/// Which documents are meant: those that one of the names stands for, and that pass the globs and types. With
+/// no names, those choose from all documents.
+///
+/// A glob or type that matches a file also chooses the records or members that came from it.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Selection {
-    names: Vec<Vec<u8>>,
-    globs: Vec<String>,
+    pub(crate) names: Vec<Vec<u8>>,
+    pub(crate) globs: Vec<String>,
+    pub(crate) caseless_globs: Vec<String>,
+    pub(crate) types: Vec<String>,
+    pub(crate) excluded_types: Vec<String>,
+    pub(crate) terms: Vec<String>,
 }
 
 impl Selection {
@@ -34,6 +34,33 @@ impl Selection {
     /// Of several globs, the last that matches decides.
     pub fn glob(mut self, glob: impl Into<String>) -> Self {
         self.globs.push(glob.into());
+        self
+    }
+
+    /// A glob that ignores case. These count as given after the others.
+    pub fn caseless_glob(mut self, glob: impl Into<String>) -> Self {
+        self.caseless_globs.push(glob.into());
+        self
+    }
+
+    /// Keeps to the files of this type, such as `rust`, and of any others that are given. A glob that matches
+    /// overrides the types.
+    pub fn file_type(mut self, name: impl Into<String>) -> Self {
+        self.types.push(name.into());
+        self
+    }
+
+    /// Leaves out the files of this type.
+    pub fn not_file_type(mut self, name: impl Into<String>) -> Self {
+        self.excluded_types.push(name.into());
+        self
+    }
+
+    /// Keeps to the names that pass a *path filter*, as typed into a search page: terms with spaces between
+    /// them. A term is a part of the name, or a glob that matches at any depth. A leading `!` excludes.
+    pub fn path_filter(mut self, text: &str) -> Self {
+        // A lone `!` is a term that somebody has only begun to type.
+        self.terms.extend(text.split_whitespace().filter(|&term| term != "!").map(String::from));
         self
     }
 }
@@ -57,123 +84,24 @@ pub enum SelectionError {
         name: Vec<u8>,
     },
     /// No type of file has this name.
-    #[error("there is no file type '{name}'")]
+    #[error("there is no file type '{name}'; `lzindex query --type-list` shows them all")]
     UnknownType {
         /// The name.
         name: String,
     },
-    /// The globs leave no document.
-    #[error("no document matches the globs")]
+    /// A path filter has too many terms.
+    #[error("the path has more than {limit} terms")]
+    TooManyTerms {
+        /// The limit.
+        limit: usize,
+    },
+    /// The globs and types leave no document.
+    #[error("no document matches the globs or types")]
     NoMatch,
 }
 
 impl From<BadGlob> for SelectionError {
     fn from(BadGlob { glob, reason }: BadGlob) -> Self {
         SelectionError::Glob { glob, reason }
-    }
-}
-
-/// The numbered documents to select from.
-pub trait Names {
-    /// What reading them can fail with.
-    type Error: From<SelectionError>;
-
-    /// The numbers of all documents, in order.
-    fn numbers(&self) -> impl Iterator<Item = usize>;
-    /// The document with exactly this name.
-    fn find(&self, name: &[u8]) -> Result<Option<usize>, Self::Error>;
-    /// A document's name.
-    fn name(&self, document: usize) -> Result<Vec<u8>, Self::Error>;
-    /// Calls `visit` with the number and the name of each document.
-    fn for_each_name(&self, visit: impl FnMut(usize, &[u8])) -> Result<(), Self::Error>;
-    /// Calls `visit` with runs of records, and the file that each run came from.
-    fn for_each_record_file(&self, visit: impl FnMut(Range<usize>, &[u8])) -> Result<(), Self::Error>;
-}
-
-/// The documents of `selection`, name by name. One that several names stand for is given each time.
-pub fn select<N: Names>(selection: &Selection, documents: &N) -> Result<Vec<usize>, N::Error> {
-    let globs = Globs::new(&selection.globs).map_err(SelectionError::from)?;
-    let named = if selection.names.is_empty() {
-        documents.numbers().collect()
-    } else {
-        resolve(&selection.names, documents)?.concat()
-    };
-    if globs.is_empty() {
-        return Ok(named);
-    }
-    let mut selected = Vec::new();
-    for document in named {
-        if globs.reach(&documents.name(document)?) {
-            selected.push(document);
-        }
-    }
-    if selected.is_empty() { Err(SelectionError::NoMatch.into()) } else { Ok(selected) }
-}
-
-/// Documents by a key that is looked for.
-type Found = HashMap<Vec<u8>, Vec<usize>>;
-
-/// The documents that each of `names` stands for.
-pub fn resolve<N: Names>(names: &[Vec<u8>], documents: &N) -> Result<Vec<Vec<usize>>, N::Error> {
-    let mut same_path = Found::new();
-    let mut inside = Found::new();
-    // An empty name, as from a shell variable that is not set, must not mean the working folder.
-    for name in names.iter().filter(|name| !name.is_empty()) {
-        if documents.find(name)?.is_none() {
-            same_path.insert(path_key(name).into_owned(), Vec::new());
-            inside.insert(folder_key(name), Vec::new());
-        }
-    }
-    if !inside.is_empty() {
-        search_all(documents, &mut same_path, &mut inside)?;
-    }
-
-    let mut resolved = Vec::new();
-    for name in names {
-        if let Some(document) = documents.find(name)? {
-            resolved.push(vec![document]);
-            continue;
-        }
-        let choices = [same_path.get(&path_key(name)[..]), inside.get(&folder_key(name))];
-        match choices.into_iter().flatten().find(|found| !found.is_empty()) {
-            Some(found) if !name.is_empty() => resolved.push(found.clone()),
-            _ => return Err(SelectionError::UnknownName { name: name.clone() }.into()),
-        }
-    }
-    Ok(resolved)
-}
-
-/// Up to so many paths, a name is first searched for their last components, which is quicker than making its keys.
-const MAX_SIEVED_PATHS: usize = 8;
-
-fn search_all<N: Names>(documents: &N, same_path: &mut Found, inside: &mut Found) -> Result<(), N::Error> {
-    let last_component =
-        |key: &[u8]| Finder::new(key.rsplit(|&byte| byte == b'/').next().unwrap_or(key)).into_owned();
-    let sieve: Vec<_> = inside.keys().map(|key| last_component(key)).collect();
-    documents.for_each_name(|document, name| {
-        if sieve.len() <= MAX_SIEVED_PATHS && sieve.iter().all(|component| component.find(name).is_none()) {
-            return;
-        }
-        let key = path_key(name);
-        list(same_path, &key, document..document + 1);
-        for folder in folders_of(&key) {
-            list(inside, folder, document..document + 1);
-        }
-    })?;
-    documents.for_each_record_file(|records, file| {
-        for holder in at_and_above(&path_key(file)) {
-            list(inside, holder, records.clone());
-        }
-    })?;
-    for listed in inside.values_mut() {
-        listed.sort_unstable();
-        listed.dedup();
-    }
-    Ok(())
-}
-
-fn list(found: &mut Found, key: &[u8], documents: Range<usize>) {
-    if let Some(listed) = found.get_mut(key) {
-        listed.extend(documents);
     }
 }

@@ -1,8 +1,8 @@
 use std::ops::Range;
 use std::time::SystemTime;
 
-use lzindex_format::{Compression, DocumentTable, Origin};
-use lzindex_names::{Names, Selection};
+use lzindex_format::{Compression, DocumentTable, Origin, RecordFormat};
+use lzindex_names::Selection;
 
 use crate::{DocumentId, Error, Index, Result};
 
@@ -112,44 +112,22 @@ impl Index {
         Ok(self.store().documents().find(name.as_ref())?.map(DocumentId::new))
     }
 
-    /// The documents of `selection`, name by name, and those of a folder in order. It is an error if a
-    /// name stands for none, or the globs leave none. Any but an exact name costs a pass over all names.
-    pub fn select(&self, selection: &Selection) -> Result<Vec<DocumentId>> {
-        Ok(lzindex_names::select(selection, &NamesOf(self))?.into_iter().map(DocumentId::new).collect())
-    }
-}
-
-pub(crate) struct NamesOf<'i>(pub(crate) &'i Index);
-
-impl Names for NamesOf<'_> {
-    type Error = Error;
-
-    fn numbers(&self) -> impl Iterator<Item = usize> {
-        self.0.documents().map(DocumentId::number)
-    }
-
-    fn find(&self, name: &[u8]) -> Result<Option<usize>> {
-        self.0.store().documents().find(name)
-    }
-
-    fn name(&self, document: usize) -> Result<Vec<u8>> {
-        self.0.document(DocumentId::new(document))?.name()
-    }
-
-    fn for_each_name(&self, mut visit: impl FnMut(usize, &[u8])) -> Result<()> {
-        for shard in &self.0.store().shards {
-            shard.catalog.documents.for_each_name(|entry, name| visit(shard.first_document + entry, name))?;
-        }
-        Ok(())
-    }
-
-    fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, &[u8])) -> Result<()> {
-        for shard in &self.0.store().shards {
-            let first = shard.first_document;
-            shard.catalog.documents.for_each_record_file(|entries, file| {
-                visit(first + entries.start..first + entries.end, file)
+    /// How many documents are sequences: records of FASTA or FASTQ files.
+    pub fn sequences(&self) -> Result<usize> {
+        let mut sequences = 0;
+        for shard in &self.store().shards {
+            shard.catalog.documents.for_each_record_file(|records, origin| {
+                if matches!(origin.record_of, Some((RecordFormat::Fasta | RecordFormat::Fastq, _))) {
+                    sequences += records.len();
+                }
             })?;
         }
-        Ok(())
+        Ok(sequences)
+    }
+
+    /// The documents of `selection`, name by name, and those of a folder in order. It is an error if a
+    /// name stands for none, or the globs and types leave none. Any but an exact name costs a pass over all names.
+    pub fn select(&self, selection: &Selection) -> Result<Vec<DocumentId>> {
+        Ok(lzindex_names::select(selection, self.store())?.into_iter().map(DocumentId::new).collect())
     }
 }

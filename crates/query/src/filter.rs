@@ -2,22 +2,18 @@
 
 use std::sync::Arc;
 
-use lzindex_names::{Globs, NameFilter, SelectionError, folder_key, path_key, resolve};
+use lzindex_names::{Chooser, Selection};
 
-use crate::document::NamesOf;
 use crate::flow::GO_ON;
 use crate::restriction::{Members, Restriction};
 use crate::{DocumentId, Error, Index, Pattern, Result};
 
 /// Which documents to search: see [`Index::filtered`]. Paths, globs and types mean what they mean to ripgrep.
+/// A glob or type that matches a file also chooses the records or members that came from it.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Filter {
-    paths: Vec<Vec<u8>>,
-    globs: Vec<String>,
-    caseless_globs: Vec<String>,
-    types: Vec<String>,
-    excluded_types: Vec<String>,
+    selection: Selection,
     /// Each text, and whether a document must have it or must not.
     contents: Vec<(Vec<u8>, bool)>,
 }
@@ -30,34 +26,29 @@ impl Filter {
 
     /// Keeps to this document, folder or file of records, and any others that are given. A document that is
     /// named here is searched whatever the globs and types say.
-    pub fn path(mut self, path: impl AsRef<[u8]>) -> Self {
-        self.paths.push(path.as_ref().into());
-        self
+    pub fn path(self, path: impl AsRef<[u8]>) -> Self {
+        Self { selection: self.selection.name(path), ..self }
     }
 
     /// Keeps to the names that match, or with a leading `!` leaves those out. The last glob that matches
     /// decides, and overrides the types.
-    pub fn glob(mut self, glob: impl Into<String>) -> Self {
-        self.globs.push(glob.into());
-        self
+    pub fn glob(self, glob: impl Into<String>) -> Self {
+        Self { selection: self.selection.glob(glob), ..self }
     }
 
     /// A glob that ignores case. These count as given after the others.
-    pub fn caseless_glob(mut self, glob: impl Into<String>) -> Self {
-        self.caseless_globs.push(glob.into());
-        self
+    pub fn caseless_glob(self, glob: impl Into<String>) -> Self {
+        Self { selection: self.selection.caseless_glob(glob), ..self }
     }
 
     /// Keeps to the files of this [type](Filter::file_types), such as `rust`, and of any others that are given.
-    pub fn file_type(mut self, name: impl Into<String>) -> Self {
-        self.types.push(name.into());
-        self
+    pub fn file_type(self, name: impl Into<String>) -> Self {
+        Self { selection: self.selection.file_type(name), ..self }
     }
 
     /// Leaves out the files of this type.
-    pub fn not_file_type(mut self, name: impl Into<String>) -> Self {
-        self.excluded_types.push(name.into());
-        self
+    pub fn not_file_type(self, name: impl Into<String>) -> Self {
+        Self { selection: self.selection.not_file_type(name), ..self }
     }
 
     /// Keeps to the documents that have exactly these bytes somewhere.
@@ -76,10 +67,11 @@ impl Filter {
     pub fn file_types() -> Vec<(String, Vec<String>)> {
         lzindex_names::file_types()
     }
+}
 
-    fn of_names(&self) -> Result<NameFilter, SelectionError> {
-        let globs = Globs::new(&self.globs)?.and_caseless(&self.caseless_globs)?;
-        NameFilter::new(globs, &self.types, &self.excluded_types)
+impl From<Selection> for Filter {
+    fn from(selection: Selection) -> Self {
+        Filter { selection, contents: Vec::new() }
     }
 }
 
@@ -89,15 +81,17 @@ impl Index {
     ///
     /// It is an error if a path stands for no document, but not if the filter leaves none.
     pub fn filtered(&self, filter: &Filter) -> Result<Index> {
-        let names = filter.of_names()?;
-        let mut index = if !filter.paths.is_empty() {
-            self.restricted(Members::Listed(self.under_paths(&filter.paths, &names)?))
-        } else if names.is_empty() {
+        let chooser = Chooser::for_search(&filter.selection)?;
+        let mut index = if chooser.is_for_all() {
             self.clone()
-        } else if self.control.restriction.is_none() {
-            self.restricted(Members::Named(Box::new(names)))
+        } else if chooser.has_names() || self.control.restriction.is_some() {
+            let mut members = chooser.choose(self.store())?;
+            members.retain(|&number| self.control.searches(self.store(), number));
+            members.sort_unstable();
+            members.dedup();
+            self.restricted(Members::Listed(members))
         } else {
-            self.restricted(Members::Listed(self.under_paths(&[], &names)?))
+            self.restricted(Members::Named(Box::new(chooser)))
         };
         for (text, is_wanted) in &filter.contents {
             let mut members = index.documents_containing(text)?;
@@ -115,6 +109,12 @@ impl Index {
         self.searched_numbers().map(DocumentId::new)
     }
 
+    /// Whether this handle searches `document`.
+    pub fn searches(&self, document: DocumentId) -> bool {
+        document.number() < self.store().documents().len()
+            && self.control.searches(self.store(), document.number())
+    }
+
     fn searched_numbers(&self) -> impl Iterator<Item = usize> {
         let listed = self.control.restriction.as_ref().and_then(|restriction| restriction.listed());
         let untested = if listed.is_some() { 0 } else { self.store().documents().len() };
@@ -126,32 +126,6 @@ impl Index {
         let mut index = self.clone();
         index.control.restriction = Some(Arc::new(Restriction::new(members)));
         index
-    }
-
-    /// The searched documents that pass `names`, in order. Without `paths`, all are tried.
-    fn under_paths(&self, paths: &[Vec<u8>], names: &NameFilter) -> Result<Vec<usize>> {
-        let mut roots: Vec<_> =
-            paths.iter().map(Vec::as_slice).zip(resolve(paths, &NamesOf(self))?).collect();
-        if paths.is_empty() {
-            roots.push((b"", self.searched_numbers().collect()));
-        }
-        let mut members = Vec::new();
-        for (path, documents) in roots {
-            let root = folder_key(path);
-            for number in documents.into_iter().filter(|&number| self.control.searches(self.store(), number))
-            {
-                if !names.is_empty() {
-                    let name = self.document(DocumentId::new(number))?.name()?;
-                    if path_key(&name) != path_key(path) && !names.accepts(&root, &name) {
-                        continue;
-                    }
-                }
-                members.push(number);
-            }
-        }
-        members.sort_unstable();
-        members.dedup();
-        Ok(members)
     }
 
     /// The searched documents that have `text`, in order.

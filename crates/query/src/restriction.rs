@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use lzindex_names::NameFilter;
+use lzindex_names::{Chooser, Names};
 
 use crate::store::Store;
-use crate::{Result, cost};
+use crate::{Error, Result, cost};
 
 pub(crate) struct Restriction {
     members: Members,
@@ -18,7 +18,7 @@ pub(crate) enum Members {
     /// In order.
     Listed(Vec<usize>),
     /// A search with few hits then looks at few names.
-    Named(Box<NameFilter>),
+    Named(Box<Chooser>),
 }
 
 /// What is to be searched of some positions, in order.
@@ -32,11 +32,8 @@ impl Restriction {
     pub(crate) fn accepts(&self, store: &Store, document: usize) -> bool {
         match &self.members {
             Members::Listed(listed) => listed.binary_search(&document).is_ok(),
-            Members::Named(filter) => {
-                let (table, entry) = store.documents().entry(document);
-                // An unreadable name passes, so that showing it reports the damage.
-                table.name(entry).map_or(true, |name| filter.accepts(b"", &name))
-            }
+            // An unreadable name passes, so that showing it reports the damage.
+            Members::Named(chooser) => chooser.accepts(store, document).unwrap_or(true),
         }
     }
 
@@ -62,19 +59,9 @@ impl Restriction {
     }
 
     fn all_spans(&self, store: &Store) -> Result<Vec<Range<u64>>> {
-        let mut accepted = Vec::new();
         let members = match &self.members {
             Members::Listed(listed) => listed,
-            Members::Named(filter) => {
-                for shard in &store.shards {
-                    shard.catalog.documents.for_each_name(|entry, name| {
-                        if filter.accepts(b"", name) {
-                            accepted.push(shard.first_document + entry);
-                        }
-                    })?;
-                }
-                &accepted
-            }
+            Members::Named(chooser) => &chooser.choose(store)?,
         };
         let mut spans = Vec::new();
         for run in members.chunk_by(|&document, &next| document + 1 == next) {
@@ -107,5 +94,44 @@ impl Spans {
             .iter()
             .map(|span| cost::comparing((span.end - span.start) as usize))
             .fold(0, u64::saturating_add)
+    }
+}
+
+impl Names for Store<'_> {
+    type Error = Error;
+
+    fn numbers(&self) -> impl Iterator<Item = usize> {
+        0..self.documents().len()
+    }
+
+    fn find(&self, name: &[u8]) -> Result<Option<usize>> {
+        self.documents().find(name)
+    }
+
+    fn name(&self, document: usize) -> Result<Vec<u8>> {
+        let (table, entry) = self.documents().entry(document);
+        Ok(table.name(entry)?)
+    }
+
+    fn files(&self, document: usize) -> Result<Vec<Vec<u8>>> {
+        let (table, entry) = self.documents().entry(document);
+        Ok(table.origin(entry)?.files())
+    }
+
+    fn for_each_name(&self, mut visit: impl FnMut(usize, &[u8])) -> Result<()> {
+        for shard in &self.shards {
+            shard.catalog.documents.for_each_name(|entry, name| visit(shard.first_document + entry, name))?;
+        }
+        Ok(())
+    }
+
+    fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, Vec<Vec<u8>>)) -> Result<()> {
+        for shard in &self.shards {
+            let first = shard.first_document;
+            shard.catalog.documents.for_each_record_file(|entries, origin| {
+                visit(first + entries.start..first + entries.end, origin.files())
+            })?;
+        }
+        Ok(())
     }
 }

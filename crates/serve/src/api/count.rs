@@ -6,7 +6,7 @@ use lzindex_query::Index;
 use serde::Serialize;
 
 use super::endpoint::Endpoint;
-use super::path_filter::PathFilter;
+use super::path_filter::filtered;
 use super::pattern::PatternParams;
 use crate::failure::Failure;
 use crate::params::Params;
@@ -36,13 +36,9 @@ impl Endpoint for Request {
 
     fn answer(self, index: &Index) -> Result<Totals, Failure> {
         let pattern = self.pattern.compile()?;
-        let filter = PathFilter::new(&self.path)?;
-        let mut search = index.lines(&pattern);
-        if !filter.is_empty() {
-            search = search.only_documents(|document| filter.accepts(index, document));
-        }
+        let index = &filtered(index, &self.path)?;
         let mut totals = Totals::default();
-        search.for_each_count(|_, lines| {
+        index.lines(&pattern).for_each_count(|_, lines| {
             totals.lines += lines;
             totals.documents += 1;
             ControlFlow::Continue(())

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::cursor::Cursor;
 use super::endpoint::{Endpoint, parse_limit};
 use super::naming::Label;
-use super::path_filter::PathFilter;
+use super::path_filter::filtered;
 use crate::failure::Failure;
 use crate::params::Params;
 
@@ -47,7 +47,7 @@ impl Endpoint for Request {
     }
 
     fn answer(self, index: &Index) -> Result<Page, Failure> {
-        let filter = PathFilter::new(&self.path)?;
+        let index = &filtered(index, &self.path)?;
         let first = match &self.cursor {
             Some(cursor) => cursor.find_in(index)?.document,
             None => DocumentId::new(0),
@@ -57,7 +57,7 @@ impl Endpoint for Request {
             if document.number() % NAMES_PER_CHECK == 0 {
                 index.check_limits()?;
             }
-            if !filter.accepts(index, document) {
+            if !index.searches(document) {
                 continue;
             }
             page.total += 1;

@@ -9,7 +9,7 @@ use super::cursor::Cursor;
 use super::endpoint::{Endpoint, parse_limit};
 use super::marked_line::{LineText, MarkedLine};
 use super::naming::Label;
-use super::path_filter::PathFilter;
+use super::path_filter::filtered;
 use super::pattern::PatternParams;
 use super::text::next_boundary;
 use crate::failure::Failure;
@@ -57,15 +57,11 @@ impl Endpoint for Request {
 
     fn answer(self, index: &Index) -> Result<Page, Failure> {
         let pattern = self.pattern.compile()?;
-        let filter = PathFilter::new(&self.path)?;
+        let index = &filtered(index, &self.path)?;
         let mut search = index.lines(&pattern);
         if let Some(cursor) = &self.cursor {
             let from = cursor.find_in(index)?;
             search = search.starting_at(from.document, from.offset)?;
-        }
-        // A scan is faster when it knows that it will read everything.
-        if !filter.is_empty() {
-            search = search.only_documents(|document| filter.accepts(index, document));
         }
 
         let mut found = Vec::new();
