@@ -166,9 +166,7 @@ impl Loose {
     }
 
     fn reverse_complement(&self) -> Vec<u8> {
-        let upper = self.bytes.to_ascii_uppercase();
-        let is_rna = upper.contains(&b'U') && !upper.contains(&b'T');
-        let to = if is_rna { b"UGCAAYRMKVBHDugcaayrmkvbhd" } else { b"TGCAAYRMKVBHDtgcaayrmkvbhd" };
+        let to = b"TGCAAYRMKVBHDtgcaayrmkvbhd";
         let complement =
             |&byte: &u8| b"ACGTURYKMBVDHacgturykmbvdh".find_byte(byte).map_or(byte, |place| to[place]);
         self.bytes.iter().rev().map(complement).collect()
@@ -178,9 +176,14 @@ impl Loose {
         let strands = [(Strand::Forward, self.bytes.clone()), (Strand::Reverse, self.reverse_complement())];
         let mut hits = Vec::new();
         for (strand, pattern) in &strands[..1 + usize::from(self.both_strands)] {
+            // The other strand may have U for T.
+            let as_rna = |wanted: u8| {
+                if *strand == Strand::Reverse && b"Tt".contains(&wanted) { wanted + 1 } else { wanted }
+            };
+            let matches = |wanted, found| self.matches(wanted, found) || self.matches(as_rna(wanted), found);
             let accepted: Vec<[bool; 256]> = pattern
                 .iter()
-                .map(|&wanted| std::array::from_fn(|found| self.matches(wanted, found as u8)))
+                .map(|&wanted| std::array::from_fn(|found| matches(wanted, found as u8)))
                 .collect();
             for (document, text) in documents.iter().enumerate() {
                 for (window, offset) in text.windows(pattern.len()).zip(0..) {

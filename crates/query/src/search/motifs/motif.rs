@@ -86,6 +86,7 @@ impl<'a> Motif<'a> {
     }
 
     /// Also finds the reverse complement. A motif that is its own is found on each strand, so twice.
+    /// Opposite `A`, the text may have `T` or `U`.
     pub fn both_strands(self, yes: bool) -> Self {
         Motif { has_both_strands: yes, ..self }
     }

@@ -4,6 +4,8 @@ use super::motif::{Motif, Strand};
 
 /// The bit by which an ASCII letter differs from its capital.
 const CASE_BIT: u8 = 0x20;
+/// The bit by which `U` differs from `T`.
+const URACIL_BIT: u8 = b'T' ^ b'U';
 /// Each IUPAC code, the bases that it stands for, and its complement.
 const CODES: [(u8, &[u8], u8); 16] = [
     (b'A', b"A", b'T'),
@@ -50,6 +52,21 @@ impl Class {
         Class { fold, members, len: bases.len() as u8 }
     }
 
+    /// What pairs with `byte` on the other strand. For `A` that is `T` or `U`, whichever the text has.
+    fn opposite(byte: u8, motif: &Motif) -> Class {
+        // What is no IUPAC code is its own complement.
+        let Some((.., complement)) = code_of(byte) else { return Class::of(byte, motif) };
+        let class = Class::of(complement | (byte & CASE_BIT), motif);
+        if complement != b'T' || motif.is_iupac {
+            return class;
+        }
+        Class {
+            fold: class.fold | URACIL_BIT,
+            members: class.members.map(|member| member | URACIL_BIT),
+            len: 1,
+        }
+    }
+
     #[inline(always)]
     pub(super) fn accepts(self, byte: u8) -> bool {
         let [a, b, c, d, e] = self.members;
@@ -65,15 +82,6 @@ impl Class {
 
 fn code_of(byte: u8) -> Option<(u8, &'static [u8], u8)> {
     CODES.into_iter().find(|&(code, ..)| code == byte.to_ascii_uppercase())
-}
-
-/// What is no IUPAC code is its own complement.
-fn complement(byte: u8, is_rna: bool) -> u8 {
-    match code_of(byte) {
-        Some((.., b'T')) if is_rna => b'U' | (byte & CASE_BIT),
-        Some((.., complement)) => complement | (byte & CASE_BIT),
-        None => byte,
-    }
 }
 
 pub(super) struct Probe {
@@ -107,15 +115,13 @@ impl Sifted {
 impl Probe {
     /// One for each strand of `motif`.
     pub(super) fn each_of(motif: &Motif) -> Vec<Probe> {
-        let has = |base: u8| motif.bytes.iter().any(|byte| byte.eq_ignore_ascii_case(&base));
-        let is_rna = has(b'U') && !has(b'T');
-        let class = |written: u8, meant: u8| {
-            if motif.hole == Some(written) { Class::ANY } else { Class::of(meant, motif) }
+        let class = |byte: u8, of: fn(u8, &Motif) -> Class| {
+            if motif.hole == Some(byte) { Class::ANY } else { of(byte, motif) }
         };
-        let forward = motif.bytes.iter().map(|&byte| class(byte, byte));
+        let forward = motif.bytes.iter().map(|&byte| class(byte, Class::of));
         let mut probes = vec![Probe::new(Strand::Forward, forward.collect(), motif)];
         if motif.has_both_strands {
-            let reverse = motif.bytes.iter().rev().map(|&byte| class(byte, complement(byte, is_rna)));
+            let reverse = motif.bytes.iter().rev().map(|&byte| class(byte, Class::opposite));
             probes.push(Probe::new(Strand::Reverse, reverse.collect(), motif));
         }
         probes
