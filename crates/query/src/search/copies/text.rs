@@ -58,7 +58,7 @@ impl<'a> CopiedText<'a> {
     }
 
     /// The length of the copied regions.
-    pub(super) fn copied_len(self) -> u64 {
+    pub(crate) fn copied_len(self) -> u64 {
         let copied = self.regions().iter().filter(|region| matches!(region.kind, RegionKind::Copied { .. }));
         copied.map(|region| region.positions.end - region.positions.start).sum()
     }

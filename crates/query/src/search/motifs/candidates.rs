@@ -71,8 +71,13 @@ impl Candidates {
         Ok(Self::listed(&parts, list)?.map(|candidates| Candidates { counted, ..candidates }))
     }
 
-    /// Those of a file's copied regions, unless they would take more than `nanos`.
-    pub(super) fn of_copies(text: CopiedText, probe: &Probe, nanos: u64) -> Result<Option<Self>> {
+    /// Those of a file's copied regions, unless they would take more than `nanos` or be more than `most_hits`.
+    pub(super) fn of_copies(
+        text: CopiedText,
+        probe: &Probe,
+        nanos: u64,
+        most_hits: u64,
+    ) -> Result<Option<Self>> {
         let comparing = cost::COPIED_LINE + cost::comparing(probe.len());
         let seeder = Seeder {
             haystack: text,
@@ -83,6 +88,9 @@ impl Candidates {
             partial_hit_nanos: cost::PASSED_HIT + comparing,
         };
         let Some(parts) = seeder.choose(nanos)? else { return Ok(None) };
+        if parts.iter().any(|seeds| seeds.whole.hits.max(seeds.partial.hits) > most_hits) {
+            return Ok(None);
+        }
         Self::listed(&parts, |literals| match literals.members.first() {
             None => Ok(Some(Vec::new())),
             Some(seed) => {

@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::flow::{Flow, GO_ON, or_stop};
 use crate::region::{Region, RegionKind};
 use crate::search::copies::{CopiedText, Lazy, Target};
-use crate::search::planning::{Call, Scope};
+use crate::search::planning::{Call, MAX_HELD_HITS, Scope};
 use crate::text::{SharedScan, Sharer, Task, TextReader};
 use crate::{Result, cost};
 
@@ -43,8 +43,13 @@ impl Job<'_> {
 
     /// What one probe may spend on the index: its share of reading the text, and its own test of `len` places.
     fn budget_nanos(self, call: Call, reading_nanos: u64, len: u64) -> u64 {
-        let probes = self.probes.iter().map(Vec::len).sum::<usize>() as u64;
-        call.budget_nanos(reading_nanos / probes + len / cost::SIFTED_BYTES_PER_NANO)
+        call.budget_nanos(
+            (reading_nanos / self.probe_count()).saturating_add(len / cost::SIFTED_BYTES_PER_NANO),
+        )
+    }
+
+    fn probe_count(self) -> u64 {
+        self.probes.iter().map(Vec::len).sum::<usize>() as u64
     }
 
     fn plan(
@@ -80,10 +85,12 @@ impl Job<'_> {
     }
 
     fn search_copied(self, text: CopiedText, emit: &mut Emit) -> Result<Flow> {
-        let mut nanos = self.budget_nanos(text.call, text.budget_nanos(), 0);
+        let mut nanos = self.budget_nanos(text.call, text.budget_nanos(), text.copied_len());
         if let Some(spans) = Target::Copied(text).narrow()? {
             nanos = nanos.min(text.call.budget_nanos(spans.reading_nanos()));
         }
+        // The candidates of all probes are held at once.
+        let most_hits = MAX_HELD_HITS / self.probe_count();
         let lazy_plans: Vec<Lazy<Planned>> = self.probes.iter().map(|_| Lazy::new()).collect();
         let find = |control: &Control, region: usize, emit: &mut Emit| {
             let call = Call { control, ..text.call };
@@ -96,9 +103,9 @@ impl Job<'_> {
             };
             let mut plans = Vec::new();
             for (motif, plan) in lazy_plans.iter().enumerate() {
-                plans.push(
-                    plan.get_or_try(|| self.plan(motif, |probe| Candidates::of_copies(text, probe, nanos)))?,
-                );
+                plans.push(plan.get_or_try(|| {
+                    self.plan(motif, |probe| Candidates::of_copies(text, probe, nanos, most_hits))
+                })?);
             }
             self.search_region(call, positions.clone(), area_end, &plans, u64::MAX, emit)
         };
