@@ -93,8 +93,17 @@ pub fn check_generated(rng: &mut SmallRng, index: &Index, documents: &[Vec<u8>],
             continue;
         }
 
+        // The crate lets a word start after a stray byte, and ripgrep does not.
+        let is_barred =
+            |text: &[u8], at| words && !lines && at > 0 && bstr::decode_last_utf8(&text[..at]).0.is_none();
+        let selects = |line: &[u8]| {
+            let text = content(line);
+            let starts_at =
+                |at| oracle.find_at(&text, at).is_some_and(|found| !is_barred(&text, found.start()));
+            (oracle.is_match(&text) && (0..=text.len()).any(starts_at)) != invert
+        };
         let shape = Shape::random(rng);
-        let expected = shape.naive(documents, |line| oracle.is_match(&content(line)) != invert);
+        let expected = shape.naive(documents, selects);
         with_lines += usize::from(!expected.is_empty());
         for plan in PLANS {
             let index = index.with_plan(plan).with_threads(rng.random_range(1..=2));
@@ -102,12 +111,13 @@ pub fn check_generated(rng: &mut SmallRng, index: &Index, documents: &[Vec<u8>],
                 collect(shape.search(&index, &pattern)) == expected,
                 "{plan:?} {builder:?} {crlf} {invert} {source}"
             );
-            shape.check_counts(&index, &pattern, documents, |line| oracle.is_match(&content(line)) != invert);
+            shape.check_counts(&index, &pattern, documents, selects);
         }
         for (.., line, _) in expected.iter().take(20) {
             let content = content(line);
             assert!(
-                pattern.find_iter(line).eq(oracle.find_iter(&content).map(|m| m.range())),
+                pattern.find_iter(line).eq(oracle.find_iter(&content).map(|m| m.range()))
+                    || oracle.find_iter(&content).any(|found| is_barred(&content, found.start())),
                 "{source} {:?}",
                 line.as_bstr()
             );
@@ -159,6 +169,29 @@ fn the_rarest_literals_are_chosen_by_their_counts() {
         assert!(plan("common").contains("too common"));
         assert!(copies == Copies::Auto || plan("common").contains("30000 hits"));
         assert!(plan(r"\w{5}").contains("no literals"));
+    }
+}
+
+#[test]
+fn a_long_list_finds_the_leftmost_and_then_the_first() {
+    let mut rng = SmallRng::seed_from_u64(5);
+    for _ in 0..40 {
+        let mut word = |lens| -> Vec<u8> {
+            (0..rng.random_range(lens)).map(|_| rng.random_range(b'a'..=b'c')).collect()
+        };
+        let mut list: Vec<_> = (0..60).map(|_| word(2..9_usize)).collect();
+        let text = word(300..301);
+        // This makes the list long.
+        list.push(vec![b'z'; 20_000]);
+        let mut expected = Vec::new();
+        let mut start = 0;
+        while start < text.len() {
+            let found = list.iter().find(|word| text[start..].starts_with(word));
+            expected.extend(found.map(|word| start..start + word.len()));
+            start += found.map_or(1, Vec::len);
+        }
+        let pattern = Pattern::builder().build_many(&list).unwrap();
+        assert_eq!(pattern.find_iter(&text).collect::<Vec<_>>(), expected);
     }
 }
 

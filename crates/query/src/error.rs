@@ -107,6 +107,14 @@ pub enum Error {
         /// The document's length.
         len: u64,
     },
+    /// A large buffer could not be had.
+    #[error(
+        "cannot get {bytes} bytes of memory: use fewer threads (-j), a shorter list of patterns, or an index with a smaller --segment-size"
+    )]
+    OutOfMemory {
+        /// Its size.
+        bytes: usize,
+    },
     /// The call's deadline passed.
     #[error("the deadline passed")]
     DeadlineExceeded,

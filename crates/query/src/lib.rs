@@ -26,6 +26,7 @@ mod search;
 mod segment;
 mod shards;
 mod store;
+mod strings;
 mod text;
 mod verify;
 
@@ -41,8 +42,9 @@ pub use lzindex_format::{Checkup, Compression, Copies, FormatError, Profile, Rec
 pub use lzindex_names::{Selection, SelectionError};
 pub use memory::MemoryBudget;
 pub use normal_form::NormalForm;
-pub use pattern::{Case, MAX_PATTERN_LEN, Pattern, PatternBuilder};
+pub use pattern::{Case, Pattern, PatternBuilder};
 pub use search::{AsNeedle, Hit, Motif, Needle, Overlap, Strand, Stretch};
+pub use strings::{MAX_PATTERN_LEN, PatternList};
 pub use text::{Chunk, Context, DocumentReader};
 pub use verify::{Fault, Report, Salvage};
 

@@ -1,6 +1,6 @@
 //! Chooses the matcher for a list of patterns, and finds what the index can look up for them.
 
-use aho_corasick::{MatchKind, StartKind};
+use aho_corasick::{AhoCorasick, MatchKind};
 use memchr::memmem::Finder;
 use regex_automata::meta::Regex;
 use regex_syntax::hir::{Hir, Look};
@@ -8,18 +8,21 @@ use regex_syntax::hir::{Hir, Look};
 use super::long_list::LongList;
 use super::matcher::Matcher;
 use super::options::{Edges, Options};
+use super::words::WordRegex;
 use super::{requirement, syntax};
 use crate::search::Requirement;
+use crate::strings::PatternList;
 use crate::{Error, Result};
-
-/// The longest pattern, in bytes: 64 MiB. The patterns of a list count together.
-pub const MAX_PATTERN_LEN: usize = 64 << 20;
 
 /// The most source text that is compiled as a regular expression, and the most memory that may take.
 const MAX_REGEX_LEN: usize = 1 << 20;
 const MAX_COMPILED_BYTES: usize = 100 << 20;
 /// Literals up to this long in all go into a regular expression for words, lines or case, which is faster.
 const MAX_SHORT_LIST_LEN: usize = 4 << 10;
+/// Plain literals up to this long in all go to the `aho-corasick` crate, whose DFA takes up to 1 KiB for each byte.
+const MAX_PLAIN_LIST_LEN: usize = 16 << 10;
+/// Looking up more literals than this would cost more than a scan of the largest segment.
+const MAX_LOOKED_UP_LITERALS: usize = 1 << 16;
 /// In a long list that ignores case, only so many bytes of each literal are looked up in the index.
 const LOOKED_UP_LEN: usize = 32;
 /// For each thread's cache of automaton states.
@@ -32,73 +35,49 @@ pub(super) struct Compiled {
     pub(super) requirement: Requirement,
 }
 
-pub(super) fn compile(options: &Options, patterns: &[&[u8]]) -> Result<Compiled> {
-    let len = patterns.iter().map(|pattern| pattern.len()).sum();
-    if len > MAX_PATTERN_LEN {
-        return Err(Error::PatternTooLong { len, limit: MAX_PATTERN_LEN });
-    }
-    let ignores_case = syntax::literals_ignore_case(options, patterns);
-    let mut compiled = if options.regex {
-        as_regex(options, patterns, len)?
-    } else if options.edges().is_none() && !ignores_case {
-        as_plain_literals(options, patterns, len)?
-    } else if len > MAX_SHORT_LIST_LEN {
-        as_long_list(options, patterns, len, ignores_case)?
-    } else {
-        as_regex(options, patterns, len)?
-    };
+pub(super) fn compile(options: &Options, patterns: &PatternList) -> Result<Compiled> {
+    // Empty patterns take memory too.
+    let len = patterns.bytes().len().max(patterns.len());
+    let mut compiled =
+        if options.regex { as_regex(options, patterns, len)? } else { as_literals(options, patterns, len)? };
     if options.invert {
         compiled.requirement = Requirement::Nothing;
     }
     Ok(compiled)
 }
 
-fn as_plain_literals(options: &Options, patterns: &[&[u8]], len: usize) -> Result<Compiled> {
-    for pattern in patterns {
-        syntax::refuse_line_breaks(options, pattern)?;
+fn as_literals(options: &Options, patterns: &PatternList, len: usize) -> Result<Compiled> {
+    syntax::refuse_line_breaks(options, patterns.bytes())?;
+    let ignores_case = syntax::literals_ignore_case(options, patterns);
+    let is_plain = options.edges().is_none() && !ignores_case;
+    if !is_plain && len <= MAX_SHORT_LIST_LEN {
+        return as_regex(options, patterns, len);
     }
-    let automaton = |patterns: &[&[u8]], start: StartKind| {
-        crate::automaton::builder(len)
-            .match_kind(MatchKind::LeftmostFirst)
-            .start_kind(start)
-            .build(patterns)
-            .map_err(|_| too_large())
-    };
-    let matcher = if let [only] = patterns {
-        Matcher::Literal(Box::new(Finder::new(only).into_owned()))
-    } else if let Some(empty) = patterns.iter().position(|pattern| pattern.is_empty()) {
-        // The empty pattern matches everywhere, so those after it never count.
-        Matcher::LiteralsOrNothing(automaton(&patterns[..empty], StartKind::Anchored)?)
+    let matcher = if is_plain && patterns.len() == 1 {
+        Matcher::Literal(Box::new(Finder::new(&patterns[0]).into_owned()))
+    } else if is_plain && len <= MAX_PLAIN_LIST_LEN && !patterns.iter().any(<[u8]>::is_empty) {
+        // The crate would skip some matches of an empty string.
+        let automaton = AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(patterns.iter());
+        Matcher::Literals(automaton.map_err(|_| too_large())?)
     } else {
-        Matcher::Literals(automaton(patterns, StartKind::Unanchored)?)
+        Matcher::LongList(Box::new(LongList::new(patterns, ignores_case, options.edges())?))
     };
-    Ok(Compiled { matcher, requirement: one_of_literals(patterns) })
-}
-
-fn as_long_list(options: &Options, patterns: &[&[u8]], len: usize, ignores_case: bool) -> Result<Compiled> {
-    for pattern in patterns {
-        syntax::refuse_line_breaks(options, pattern)?;
-    }
-    let list = LongList::new(patterns, ignores_case, options.edges()).ok_or_else(too_large)?;
-    let looked_up_len = len.min(patterns.len() * LOOKED_UP_LEN);
-    let requirement = if !ignores_case {
-        one_of_literals(patterns)
-    } else if looked_up_len <= MAX_REGEX_LEN {
-        let of_start = |pattern: &&[u8]| requirement::of(&syntax::in_any_case(start_of(pattern)));
-        Requirement::one_of(patterns.iter().map(of_start).collect())
-    } else {
-        // A scan is cheaper than looking up so many variants.
+    let requirement = if patterns.len() > MAX_LOOKED_UP_LITERALS {
         Requirement::Nothing
+    } else if ignores_case {
+        requirement::of_any(patterns.iter().map(|pattern| syntax::in_any_case(start_of(pattern))))
+    } else {
+        Requirement::one_of(patterns.iter().map(Requirement::literal).collect())
     };
-    Ok(Compiled { matcher: Matcher::LongList(Box::new(list)), requirement })
+    Ok(Compiled { matcher, requirement })
 }
 
-fn as_regex(options: &Options, patterns: &[&[u8]], len: usize) -> Result<Compiled> {
+fn as_regex(options: &Options, patterns: &PatternList, len: usize) -> Result<Compiled> {
     if len > MAX_REGEX_LEN {
         return Err(Error::PatternTooLong { len, limit: MAX_REGEX_LEN });
     }
     let alternatives = syntax::parse(options, patterns)?;
-    let requirement = Requirement::one_of(alternatives.iter().map(requirement::of).collect());
+    let requirement = requirement::of_any(alternatives.iter());
     let mut hir = Hir::alternation(alternatives);
     let limit = options.size_limit.unwrap_or(MAX_COMPILED_BYTES).min(MAX_COMPILED_BYTES);
     // The compiler would take seconds to find this out.
@@ -122,11 +101,12 @@ fn as_regex(options: &Options, patterns: &[&[u8]], len: usize) -> Result<Compile
         .configure(config)
         .build_from_hir(&hir)
         .map_err(|_| Error::RegexTooLarge { limit })?;
-    Ok(Compiled { matcher: Matcher::Regex(regex), requirement })
-}
-
-fn one_of_literals(literals: &[&[u8]]) -> Requirement {
-    Requirement::one_of(literals.iter().map(|literal| Requirement::literal(literal)).collect())
+    let matcher = if hir.properties().look_set().contains_word_unicode() {
+        Matcher::WordRegex(WordRegex { regex, is_whole_words: matches!(options.edges(), Some(Edges::Word)) })
+    } else {
+        Matcher::Regex(regex)
+    };
+    Ok(Compiled { matcher, requirement })
 }
 
 fn too_large() -> Error {

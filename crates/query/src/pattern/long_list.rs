@@ -1,30 +1,30 @@
-//! A long list of literals that must be whole words or lines, or may have any case.
+//! A long list of literals, which may have to be whole words or lines, or may have any case.
 //!
-//! As one regular expression such a list would be too large. Here an automaton finds every literal at
-//! every place, in text whose case is folded as it is read, and the edges are tested afterwards.
+//! An automaton finds every literal at every place, in text whose case is folded as it is read, and the edges
+//! are tested afterwards.
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use aho_corasick::automaton::{Automaton, StateID};
-use aho_corasick::nfa::contiguous::NFA;
-use aho_corasick::{Anchored, MatchKind};
 use regex_automata::util::look::{Look, LookMatcher};
 
 use super::options::Edges;
 use super::syntax::{cases_of, characters_of};
+use super::words::follows_stray_byte;
+use crate::Result;
+use crate::automaton::{Automaton, START};
+use crate::strings::PatternList;
 
 /// The most bytes of one character.
 const MAX_CHAR_LEN: usize = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct LongList {
-    automaton: NFA,
-    start: StateID,
-    /// How many of the automaton's literals come before the empty one, if the list has that.
-    empty_after: Option<usize>,
+    automaton: Automaton,
+    /// The place in the list of the first empty literal.
+    empty: Option<usize>,
+    ignores_case: bool,
     /// For each character beyond ASCII that is a case of one in the list: the least of its cases.
-    /// The automaton itself ignores the case of ASCII letters.
     folds: HashMap<char, char>,
     edges: Option<Edges>,
     looks: LookMatcher,
@@ -39,31 +39,26 @@ struct Match {
 }
 
 impl LongList {
-    /// `None` if the automaton would be too large.
-    pub(super) fn new(literals: &[&[u8]], ignores_case: bool, edges: Option<Edges>) -> Option<Self> {
-        let folds = if ignores_case { folds_for(literals) } else { HashMap::new() };
-        let mut distinct = HashSet::new();
-        let mut folded = Vec::new();
-        let mut empty_after = None;
-        for literal in literals {
-            let literal = if ignores_case { fold(literal, &folds) } else { literal.to_vec() };
-            if literal.is_empty() {
-                empty_after.get_or_insert(folded.len());
-            } else if distinct.insert(literal.clone()) {
-                folded.push(literal);
-            }
-        }
-        drop(distinct);
-        let mut builder = NFA::builder();
-        builder.match_kind(MatchKind::Standard).ascii_case_insensitive(ignores_case).prefilter(false);
-        let automaton = builder.build(&folded).ok()?;
-        let start = automaton.start_state(Anchored::No).ok()?;
-        Some(LongList { automaton, start, empty_after, folds, edges, looks: LookMatcher::new() })
+    pub(super) fn new(literals: &PatternList, ignores_case: bool, edges: Option<Edges>) -> Result<Self> {
+        let mut folds = HashMap::new();
+        let automaton = if ignores_case {
+            folds = folds_for(literals);
+            Automaton::new(&PatternList::of(literals.iter().map(|literal| fold(literal, &folds)))?)?
+        } else {
+            Automaton::new(literals)?
+        };
+        let empty = literals.iter().position(<[u8]>::is_empty);
+        Ok(LongList { automaton, empty, ignores_case, folds, edges, looks: LookMatcher::new() })
     }
 
     /// The leftmost match from `from` on, and of several there, the first in the list.
     pub(super) fn find(&self, text: &[u8], from: usize) -> Option<Range<usize>> {
         self.search(text, from, false)
+    }
+
+    /// Whether a match can depend on where the line ends.
+    pub(super) fn has_edges(&self) -> bool {
+        self.edges.is_some()
     }
 
     /// A match that ends before all others.
@@ -72,18 +67,21 @@ impl LongList {
     }
 
     fn search(&self, text: &[u8], from: usize, takes_earliest: bool) -> Option<Range<usize>> {
-        let longest_match = MAX_CHAR_LEN * self.automaton.max_pattern_len();
+        let longest_match = self.automaton.longest() * if self.folds.is_empty() { 1 } else { MAX_CHAR_LEN };
         let mut best: Option<Match> = None;
-        let mut state = self.start;
+        let mut state = START;
         let mut at = from;
         loop {
-            let may_match_here = self.empty_after.is_some() || self.automaton.is_match(state);
-            if may_match_here && let Some(found) = self.best_ending_at(text, at, state) {
-                keep_better(&mut best, found);
+            let may_match_here = self.empty.is_some() || self.automaton.ends_a_string(state);
+            if may_match_here
+                && let Some(found) = self.best_ending_at(text, at, state)
+                && best.is_none_or(|best| found < best)
+            {
+                best = Some(found);
             }
             if let Some(best) = best {
                 // In the start state no literal is under way, so none can start before the best.
-                let is_between_literals = state == self.start && at > best.start;
+                let is_between_literals = state == START && at > best.start;
                 let is_past_longest = at > best.start + longest_match;
                 if takes_earliest || is_between_literals || is_past_longest {
                     break;
@@ -94,52 +92,40 @@ impl LongList {
             }
             if let Some((len, folded)) = self.folded_char_at(text, at) {
                 for &byte in folded.encode_utf8(&mut [0; MAX_CHAR_LEN]).as_bytes() {
-                    state = self.automaton.next_state(Anchored::No, state, byte);
+                    state = self.automaton.step(state, byte);
                 }
                 at += len;
             } else {
-                state = self.automaton.next_state(Anchored::No, state, text[at]);
+                let byte = if self.ignores_case { text[at].to_ascii_uppercase() } else { text[at] };
+                state = self.automaton.step(state, byte);
                 at += 1;
             }
         }
         best.map(|best| best.start..best.end)
     }
 
-    fn best_ending_at(&self, text: &[u8], end: usize, state: StateID) -> Option<Match> {
+    fn best_ending_at(&self, text: &[u8], end: usize, state: u32) -> Option<Match> {
         if !self.may_end_at(text, end) {
             return None;
         }
-        let mut best = None;
-        let literals = if self.automaton.is_match(state) { self.automaton.match_len(state) } else { 0 };
-        for number in 0..literals {
-            let literal = self.automaton.match_pattern(state, number);
-            let start = self.start_before(text, end, self.automaton.pattern_len(literal));
+        // The longest starts furthest to the left.
+        for literal in self.automaton.endings(state) {
+            let start = self.start_before(text, end, literal.len as usize);
             if self.may_start_at(text, start) {
-                let place_in_list = self.place_in_list(literal.as_usize());
-                keep_better(&mut best, Match { start, place_in_list, end });
+                return Some(Match { start, place_in_list: literal.number as usize, end });
             }
         }
-        if let Some(place_in_list) = self.empty_after
-            && self.may_start_at(text, end)
-        {
-            keep_better(&mut best, Match { start: end, place_in_list, end });
-        }
-        best
-    }
-
-    /// The automaton numbers its literals without the empty one.
-    fn place_in_list(&self, literal: usize) -> usize {
-        match self.empty_after {
-            Some(before_empty) if literal >= before_empty => literal + 1,
-            _ => literal,
-        }
+        let place_in_list = self.empty.filter(|_| self.may_start_at(text, end))?;
+        Some(Match { start: end, place_in_list, end })
     }
 
     fn may_start_at(&self, text: &[u8], at: usize) -> bool {
         match self.edges {
             None => true,
             Some(Edges::Line) => self.looks.matches(Look::StartLF, text, at),
-            Some(Edges::Word) => self.looks.matches(Look::WordStartHalfUnicode, text, at),
+            Some(Edges::Word) => {
+                self.looks.matches(Look::WordStartHalfUnicode, text, at) && !follows_stray_byte(text, at)
+            }
         }
     }
 
@@ -194,13 +180,7 @@ impl LongList {
     }
 }
 
-fn keep_better(best: &mut Option<Match>, found: Match) {
-    if best.is_none_or(|best| found < best) {
-        *best = Some(found);
-    }
-}
-
-fn folds_for(literals: &[&[u8]]) -> HashMap<char, char> {
+fn folds_for(literals: &PatternList) -> HashMap<char, char> {
     let characters: HashSet<char> = characters_of(literals).collect();
     let mut folds = HashMap::new();
     for character in characters {

@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
-use aho_corasick::{AhoCorasick, Anchored};
+use aho_corasick::AhoCorasick;
 use memchr::memmem::Finder;
 use regex_automata::{Input, meta::Regex};
 
 use super::long_list::LongList;
+use super::words::WordRegex;
 
 #[derive(Clone, Debug)]
 pub(super) enum Matcher {
     Literal(Box<Finder<'static>>),
     Literals(AhoCorasick),
-    /// These, or else the empty string. An automaton that holds the empty string skips some matches of it.
-    LiteralsOrNothing(AhoCorasick),
     LongList(Box<LongList>),
     Regex(Regex),
+    WordRegex(WordRegex),
 }
 
 impl Matcher {
@@ -30,13 +30,7 @@ impl Matcher {
                 let rest = aho_corasick::Input::new(text).range(from..);
                 Some(automaton.find(rest)?.range())
             }
-            Matcher::LiteralsOrNothing(automaton) => {
-                let here = aho_corasick::Input::new(text).range(from..).anchored(Anchored::Yes);
-                match automaton.find(here) {
-                    Some(found) => Some(found.range()),
-                    None => Some(from..from),
-                }
-            }
+            Matcher::WordRegex(regex) => regex.find(text, from),
             Matcher::LongList(list) => list.find(text, from),
             Matcher::Regex(regex) => {
                 let rest = Input::new(text).range(from..);
@@ -52,6 +46,7 @@ impl Matcher {
             Matcher::Regex(regex) => {
                 regex.search_half(&Input::new(text).earliest(true)).map(|half| half.offset())
             }
+            Matcher::WordRegex(regex) => regex.end_of_any_match(text),
             Matcher::LongList(list) => list.find_earliest(text).map(|found| found.end),
             _ => self.find(text, 0).map(|found| found.end),
         }
@@ -60,6 +55,10 @@ impl Matcher {
     /// Whether a match can depend on where the line ends.
     #[inline]
     pub(super) fn may_test_line_end(&self) -> bool {
-        matches!(self, Matcher::Regex(_) | Matcher::LongList(_))
+        match self {
+            Matcher::Literal(_) | Matcher::Literals(_) => false,
+            Matcher::LongList(list) => list.has_edges(),
+            Matcher::Regex(_) | Matcher::WordRegex(_) => true,
+        }
     }
 }

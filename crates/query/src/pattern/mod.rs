@@ -9,6 +9,7 @@ mod matcher;
 mod options;
 mod requirement;
 mod syntax;
+mod words;
 
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ use memchr::{memchr, memrchr};
 
 use crate::Result;
 use crate::search::Requirement;
-pub use compile::MAX_PATTERN_LEN;
+use crate::strings::PatternList;
 use compile::{Compiled, compile};
 use matcher::Matcher;
 pub use options::Case;
@@ -241,8 +242,7 @@ impl PatternBuilder {
     /// Compiles a pattern that matches wherever one of `patterns` does. Of two that match at one place,
     /// the earlier counts. With no patterns, nothing matches.
     pub fn build_many(&self, patterns: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<Pattern> {
-        let patterns: Vec<_> = patterns.into_iter().collect();
-        let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
+        let patterns = PatternList::of(patterns)?;
         let Compiled { matcher, requirement } = compile(&self.options, &patterns)?;
         Ok(Pattern { matcher, invert: self.options.invert, crlf: self.options.crlf, requirement })
     }

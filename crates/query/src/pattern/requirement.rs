@@ -3,6 +3,8 @@
 //! Nothing is multiplied out here beyond [`MAX_CHOICES`]: case variants and small classes stay a sequence
 //! of choices, of which the index later follows only those that occur.
 
+use std::borrow::Borrow;
+
 use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
 
 use crate::search::{Requirement, Step};
@@ -11,23 +13,53 @@ use crate::search::{Requirement, Step};
 const MAX_CHOICES: usize = 22;
 /// The most copies of a repeated part that are written out.
 const MAX_COPIES: u32 = 32;
+/// A requirement takes at most about so much memory. What does not fit is not required.
+const MAX_BYTES: usize = 64 << 20;
+/// What a string of a step takes besides its bytes.
+const BYTES_PER_CHOICE: usize = 64;
 
-pub(super) fn of(hir: &Hir) -> Requirement {
-    let mut concatenation = Concatenation::default();
+/// What a match of any of `alternatives` contains.
+pub(super) fn of_any(alternatives: impl Iterator<Item: Borrow<Hir>>) -> Requirement {
+    one_of(alternatives, &mut { MAX_BYTES })
+}
+
+fn one_of(alternatives: impl Iterator<Item: Borrow<Hir>>, room: &mut usize) -> Requirement {
+    let mut parts = Vec::new();
+    for alternative in alternatives {
+        match of(alternative.borrow(), room) {
+            Requirement::Nothing => return Requirement::Nothing,
+            part => parts.push(part),
+        }
+    }
+    Requirement::one_of(parts)
+}
+
+fn of(hir: &Hir, room: &mut usize) -> Requirement {
+    let mut concatenation = Concatenation { finished: Vec::new(), steps: Vec::new(), room };
     concatenation.append(hir);
     concatenation.end_run();
     Requirement::all_of(concatenation.finished)
 }
 
 /// A concatenation being read from left to right.
-#[derive(Default)]
-struct Concatenation {
+struct Concatenation<'r> {
     finished: Vec<Requirement>,
     /// The run of steps that follow one another directly, up to here.
     steps: Vec<Step>,
+    /// What is left of [`MAX_BYTES`].
+    room: &'r mut usize,
 }
 
-impl Concatenation {
+impl Concatenation<'_> {
+    fn push(&mut self, step: &Step, times: u32) {
+        let bytes = times as usize * step.iter().map(|choice| BYTES_PER_CHOICE + choice.len()).sum::<usize>();
+        if bytes > *self.room {
+            return self.end_run();
+        }
+        *self.room -= bytes;
+        self.steps.extend(std::iter::repeat_n(step.clone(), times as usize));
+    }
+
     /// Something that the index cannot look up comes next.
     fn end_run(&mut self) {
         self.finished.push(Requirement::run(std::mem::take(&mut self.steps)));
@@ -41,13 +73,14 @@ impl Concatenation {
             return;
         }
         if let Some(choices) = few_strings(hir) {
-            self.steps.push(choices);
+            self.push(&choices, 1);
             return;
         }
         match hir.kind() {
             HirKind::Repetition(repetition) if repetition.min > 0 => self.append_repetition(repetition),
             HirKind::Alternation(parts) => {
-                self.append_separately(Requirement::one_of(parts.iter().map(of).collect()));
+                let requirement = one_of(parts.iter(), self.room);
+                self.append_separately(requirement);
             }
             _ => self.end_run(),
         }
@@ -55,16 +88,16 @@ impl Concatenation {
 
     fn append_repetition(&mut self, repetition: &Repetition) {
         let Some(choices) = few_strings(&repetition.sub) else {
-            self.append_separately(of(&repetition.sub));
+            let requirement = of(&repetition.sub, self.room);
+            self.append_separately(requirement);
             return;
         };
         let count = repetition.min.min(MAX_COPIES);
-        let copies = vec![choices; count as usize];
-        self.steps.extend(copies.clone());
+        self.push(&choices, count);
         if repetition.max != Some(count) {
             // The first copies follow what came before, and the last precede what comes after.
             self.end_run();
-            self.steps = copies;
+            self.push(&choices, count);
         }
     }
 

@@ -9,20 +9,21 @@ use regex_syntax::hir::{
 };
 
 use super::options::{Case, Options};
+use crate::strings::PatternList;
 use crate::{Error, Result};
 
 /// Each `\w` takes 6 KiB before anything is compiled, so the classes need a limit of their own.
 const MAX_CLASSES: usize = 10_000;
 
 /// One expression for each of `patterns`.
-pub(super) fn parse(options: &Options, patterns: &[&[u8]]) -> Result<Vec<Hir>> {
+pub(super) fn parse(options: &Options, patterns: &PatternList) -> Result<Vec<Hir>> {
     if options.regex { parse_regexes(options, patterns) } else { parse_literals(options, patterns) }
 }
 
-fn parse_literals(options: &Options, patterns: &[&[u8]]) -> Result<Vec<Hir>> {
+fn parse_literals(options: &Options, patterns: &PatternList) -> Result<Vec<Hir>> {
     let ignores_case = literals_ignore_case(options, patterns);
     let mut expressions = Vec::new();
-    for &pattern in patterns {
+    for pattern in patterns.iter() {
         refuse_line_breaks(options, pattern)?;
         expressions.push(if ignores_case { in_any_case(pattern) } else { Hir::literal(pattern) });
     }
@@ -30,7 +31,7 @@ fn parse_literals(options: &Options, patterns: &[&[u8]]) -> Result<Vec<Hir>> {
 }
 
 /// All are parsed before any is translated, since smart case depends on them all.
-fn parse_regexes(options: &Options, patterns: &[&[u8]]) -> Result<Vec<Hir>> {
+fn parse_regexes(options: &Options, patterns: &PatternList) -> Result<Vec<Hir>> {
     let mut trees = Vec::new();
     let mut contents = Contents::default();
     for (number, pattern) in patterns.iter().enumerate() {
@@ -123,7 +124,7 @@ impl ast::Visitor for &mut Contents {
 }
 
 /// Whether case is to be ignored in these literal patterns.
-pub(super) fn literals_ignore_case(options: &Options, patterns: &[&[u8]]) -> bool {
+pub(super) fn literals_ignore_case(options: &Options, patterns: &PatternList) -> bool {
     let mut contents = Contents::default();
     if options.case == Case::Smart {
         for character in characters_of(patterns) {
@@ -134,7 +135,7 @@ pub(super) fn literals_ignore_case(options: &Options, patterns: &[&[u8]]) -> boo
 }
 
 /// The characters of all `literals`, without the bytes that are not UTF-8.
-pub(super) fn characters_of(literals: &[&[u8]]) -> impl Iterator<Item = char> {
+pub(super) fn characters_of(literals: &PatternList) -> impl Iterator<Item = char> {
     let chunks = literals.iter().flat_map(|literal| literal.utf8_chunks());
     chunks.flat_map(|chunk| chunk.valid().chars())
 }

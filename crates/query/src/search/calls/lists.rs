@@ -16,18 +16,25 @@ use crate::{Index, Occurrence, Result, cost};
 const NEEDLES_PER_GROUP: usize = 16;
 /// The paths of a group of longer needles could take much memory.
 const MAX_GROUPED_LEN: usize = 1024;
+/// A long list is answered in batches of so many needles and bytes, which bounds the memory.
+const MAX_BATCH_LEN: usize = 1 << 20;
+const MAX_BATCH_BYTES: usize = 16 << 20;
 
 impl Index {
     /// [`Index::count`] for each of `needles`. With [threads](Index::with_threads), they share the work.
     pub fn count_each(&self, needles: &[impl AsNeedle]) -> Result<Vec<u64>> {
-        let Distinct { needles, numbers } = Distinct::of(&checked(needles)?);
-        let counts = self.count_distinct(&needles)?;
-        Ok(numbers.into_iter().map(|number| counts[number]).collect())
+        let mut all = Vec::with_capacity(needles.len());
+        for batch in batches(needles)? {
+            let Distinct { needles, numbers } = Distinct::of(&batch);
+            let counts = self.count_distinct(&needles)?;
+            all.extend(numbers.into_iter().map(|number| counts[number]));
+        }
+        Ok(all)
     }
 
     fn count_distinct(&self, needles: &[Needle]) -> Result<Vec<u64>> {
         let mut counts = vec![0; needles.len()];
-        if let Some(pass) = OnePass::if_cheaper(self, &solid_strings(needles)) {
+        if let Some(pass) = OnePass::if_cheaper(self, &solid_strings(needles))? {
             let _ = pass.run(|needle, _| {
                 counts[needle] += 1;
                 GO_ON
@@ -41,7 +48,7 @@ impl Index {
                 emit((group * NEEDLES_PER_GROUP + member, count))
             })
         };
-        self.for_each_pair(groups.len(), count, |(needle, count): (usize, u64)| {
+        let _ = self.for_each_pair(groups.len(), count, |(needle, count): (usize, u64)| {
             counts[needle] = count.saturating_add(counts[needle]);
             Ok(GO_ON)
         })?;
@@ -65,9 +72,23 @@ impl Index {
         needles: &[impl AsNeedle],
         mut visit: impl FnMut(usize, Occurrence) -> ControlFlow<()>,
     ) -> Result<()> {
-        let needles = checked(needles)?;
-        let distinct = Distinct::of(&needles);
-        if let Some(pass) = OnePass::if_cheaper(self, &solid_strings(&distinct.needles)) {
+        let mut first = 0;
+        for batch in batches(needles)? {
+            if self.visit_batch(&batch, |needle, occurrence| visit(first + needle, occurrence))?.is_break() {
+                break;
+            }
+            first += batch.len();
+        }
+        Ok(())
+    }
+
+    fn visit_batch(
+        &self,
+        needles: &[Needle],
+        mut visit: impl FnMut(usize, Occurrence) -> Flow,
+    ) -> Result<Flow> {
+        let distinct = Distinct::of(needles);
+        if let Some(pass) = OnePass::if_cheaper(self, &solid_strings(&distinct.needles))? {
             // One pass finds occurrences in the text's order, so they are all held.
             let mut held = vec![Vec::new(); distinct.needles.len()];
             let mut room = MAX_HELD_HITS;
@@ -79,15 +100,13 @@ impl Index {
             if pass.run(hold)?.is_continue() {
                 for (needle, &number) in distinct.numbers.iter().enumerate() {
                     self.control.check()?;
-                    if held[number].iter().try_for_each(|&occurrence| visit(needle, occurrence)).is_break() {
-                        break;
-                    }
+                    or_stop!(held[number].iter().try_for_each(|&occurrence| visit(needle, occurrence)));
                 }
-                return Ok(());
+                return Ok(GO_ON);
             }
         }
-        let _read_ahead = self.read_ahead_for(&needles);
-        self.visit_occurrences(&needles, Order::Ascending, visit)
+        let _read_ahead = self.read_ahead_for(needles);
+        self.visit_occurrences(needles, Order::Ascending, visit)
     }
 
     /// Turns read-ahead on for the segments of which so many `needles` would touch most pages.
@@ -147,6 +166,21 @@ fn count_group(needles: &[Needle], target: Target, emit: &mut dyn FnMut(usize, u
     Ok(GO_ON)
 }
 
-fn checked(needles: &[impl AsNeedle]) -> Result<Vec<Needle<'_>>> {
-    needles.iter().map(|needle| needle.as_needle().checked()).collect()
+/// Checks all of `needles`, and cuts them into batches.
+fn batches(needles: &[impl AsNeedle]) -> Result<impl Iterator<Item = Vec<Needle<'_>>>> {
+    for needle in needles {
+        needle.as_needle().checked()?;
+    }
+    let mut needles = needles.iter().map(AsNeedle::as_needle).peekable();
+    Ok(std::iter::from_fn(move || {
+        let mut batch = vec![needles.next()?];
+        let mut bytes = batch[0].bytes.len();
+        while batch.len() < MAX_BATCH_LEN
+            && let Some(needle) = needles.next_if(|needle| bytes + needle.bytes.len() <= MAX_BATCH_BYTES)
+        {
+            bytes += needle.bytes.len();
+            batch.push(needle);
+        }
+        Some(batch)
+    }))
 }

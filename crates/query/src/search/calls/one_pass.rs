@@ -2,16 +2,15 @@
 
 use std::ops::Range;
 
-use aho_corasick::AhoCorasick;
-
 use super::sieve::Sieve;
 use super::spread::BACKLOG;
+use crate::automaton::{Automaton, START};
 use crate::control::Control;
 use crate::finder::DocumentFinder;
 use crate::flow::{Flow, GO_ON, STOP};
 use crate::search::planning::{Call, for_each_window_of};
 use crate::text::{SharedScan, Sharer, Task, TextReader};
-use crate::{Index, Occurrence, Plan, Result, cost};
+use crate::{Index, Occurrence, PatternList, Plan, Result, cost};
 
 /// The most occurrences that a thread hands to the caller at once.
 const OCCURRENCES_PER_BATCH: usize = 4096;
@@ -28,14 +27,15 @@ pub(super) struct OnePass<'a> {
 
 enum Matcher<'a> {
     Sieve(Sieve<'a>),
-    Automaton(AhoCorasick),
+    Automaton(Box<Automaton>),
 }
 
 impl<'a> OnePass<'a> {
     /// `None` unless the distinct `strings` are so many that reading all the text beats looking each up.
-    pub(super) fn if_cheaper(index: &'a Index, strings: &'a [&'a [u8]]) -> Option<Self> {
+    pub(super) fn if_cheaper(index: &'a Index, strings: &'a [&'a [u8]]) -> Result<Option<Self>> {
         let store = index.store();
-        let longest = strings.iter().map(|string| string.len()).max()?;
+        let Some(longest) = strings.iter().map(|string| string.len()).max() else { return Ok(None) };
+        let list_bytes: u64 = strings.iter().map(|string| string.len() as u64).sum();
         let lookup_nanos = cost::LOOKUP * (strings.len() * store.segments.len()) as u64;
         let decoding_nanos: u64 = store.segments.iter().map(cost::decoding).sum();
         let pays = |matching_nanos: u64| match index.control.plan {
@@ -47,13 +47,12 @@ impl<'a> OnePass<'a> {
             && let Some(sieve) = Sieve::new(strings)
         {
             Matcher::Sieve(sieve)
-        } else if pays(store.text_end().saturating_mul(cost::AUTOMATON_BYTE)) {
-            let list_bytes = strings.iter().map(|string| string.len()).sum();
-            Matcher::Automaton(crate::automaton::builder(list_bytes).build(strings).ok()?)
+        } else if pays(store.text_end().saturating_add(list_bytes).saturating_mul(cost::AUTOMATON_BYTE)) {
+            Matcher::Automaton(Box::new(Automaton::new(&PatternList::of(strings)?)?))
         } else {
-            return None;
+            return Ok(None);
         };
-        Some(OnePass { index, strings, longest, matcher })
+        Ok(Some(OnePass { index, strings, longest, matcher }))
     }
 
     /// Calls `visit` with the number of a string and each of its occurrences, in order for each string.
@@ -90,7 +89,7 @@ impl<'a> OnePass<'a> {
         for_each_window_of(reader, starts, self.longest, |window| {
             let mut batch = Batch::new();
             let mut failure = Ok(());
-            let mut keep = |string: usize, start: usize| {
+            let keep = |string: usize, start: usize| {
                 if start >= window.starts
                     || spans.as_ref().is_some_and(|spans| !spans.contains(window.position + start as u64))
                 {
@@ -112,12 +111,22 @@ impl<'a> OnePass<'a> {
             };
             let flow = match &self.matcher {
                 Matcher::Sieve(sieve) => sieve.find(window.text, keep),
-                Matcher::Automaton(automaton) => automaton
-                    .find_overlapping_iter(window.text)
-                    .try_for_each(|hit| keep(hit.pattern().as_usize(), hit.start())),
+                Matcher::Automaton(automaton) => find_all(automaton, window.text, keep),
             };
             failure?;
             Ok(if flow.is_continue() { emit(batch) } else { STOP })
         })
     }
+}
+
+/// Calls `visit` with the number and the start of each string that occurs in `text`.
+fn find_all(automaton: &Automaton, text: &[u8], mut visit: impl FnMut(usize, usize) -> Flow) -> Flow {
+    let mut state = START;
+    for (&byte, end) in text.iter().zip(1..) {
+        state = automaton.step(state, byte);
+        for string in automaton.endings(state) {
+            visit(string.number as usize, end - string.len as usize)?;
+        }
+    }
+    GO_ON
 }

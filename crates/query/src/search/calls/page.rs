@@ -44,7 +44,7 @@ impl Index {
                 if occurrences.len() < limit { GO_ON } else { STOP }
             })
         };
-        self.for_each_pair(1, list, keep)?;
+        let _ = self.for_each_pair(1, list, keep)?;
         Ok(occurrences)
     }
 }

@@ -47,6 +47,7 @@ impl Index {
         self.visit_occurrences(&[needle.as_needle().checked()?], Order::Any, |_, occurrence| {
             visit(occurrence)
         })
+        .map(drop)
     }
 
     /// Calls `visit` with each occurrence of `needle` until it breaks, in order. Occurrences are
@@ -59,10 +60,12 @@ impl Index {
         self.visit_occurrences(&[needle.as_needle().checked()?], Order::Ascending, |_, occurrence| {
             visit(occurrence)
         })
+        .map(drop)
     }
 
     fn for_each_count(&self, needle: Needle, mut visit: impl FnMut(u64) -> Flow) -> Result<()> {
         let needle = needle.checked()?;
         self.for_each_pair(1, |_, target, emit| needle.count(target, emit), |count| Ok(visit(count)))
+            .map(drop)
     }
 }

@@ -22,7 +22,7 @@ impl Index {
         needles: &[Needle],
         order: Order,
         mut visit: impl FnMut(usize, Occurrence) -> Flow,
-    ) -> Result<()> {
+    ) -> Result<Flow> {
         let list = |needle: usize, target: Target, emit: &mut dyn FnMut(_) -> Flow| {
             needles[needle].list(target, order, &mut |positions| {
                 Ok(if positions.is_empty() { GO_ON } else { emit((needle, positions.to_vec())) })
@@ -41,7 +41,7 @@ impl Index {
         needles: usize,
         produce: impl Fn(usize, Target, &mut dyn FnMut(T) -> Flow) -> Result<Flow> + Sync,
         consume: impl FnMut(T) -> Result<Flow>,
-    ) -> Result<()> {
+    ) -> Result<Flow> {
         let store = self.store();
         let targets = store.units.len();
         let pairs = needles * targets;
@@ -56,7 +56,6 @@ impl Index {
             }
             Ok(GO_ON)
         };
-        let _ = self.call_control().in_order(pairs.div_ceil(per_group), BACKLOG, produce_group, consume)?;
-        Ok(())
+        self.call_control().in_order(pairs.div_ceil(per_group), BACKLOG, produce_group, consume)
     }
 }
