@@ -116,3 +116,68 @@ fn a_few_long_patterns_take_memory_in_proportion() {
     }
     assert!(folder.limited("-v 500000", "count -j1 -f list i.lzi").ok().ends_with(b"\t0\n"));
 }
+
+#[test]
+fn no_word_starts_after_a_stray_byte_however_it_is_searched() {
+    let text = b" \x80foo\n\x80foo\na\x80foo\n\x80 foo\n \x80foo foo\nfoo\x80\n\xe2\x80\x94foo\n";
+    let folder = Folder::indexed(&[("f", text)]);
+    folder.write("long", (0..2000).map(|number| format!("w{number}\n")).collect::<String>() + "foo\n");
+    for pattern in ["foo", "-i FOO", "-E [a-z]{3}", "-f long"] {
+        let found = folder.line(&format!("query -wnob i.lzi {pattern}")).ok();
+        assert_eq!(found, "4:19:foo\n5:29:foo\n7:41:foo\n", "{pattern}");
+        assert_eq!(folder.line(&format!("query -wc i.lzi {pattern}")).ok(), "3\n", "{pattern}");
+    }
+}
+
+#[test]
+fn pattern_files_are_read_as_inputs_are() {
+    let folder = Folder::genome();
+    let fasta = ">primer one\nGAT TAC A\n>p2\nAACG\n";
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    folder.write("p.fa.gz", gzip(fasta.as_bytes()));
+    folder.write("marked.gz", gzip(&utf16(&format!("\u{feff}{fasta}"))));
+    folder.write("unmarked", utf16(fasta));
+    folder.write("mac", fasta.replace('\n', "\r"));
+    folder.write("p.fq", "@primer one\nGATTACA\n+\nIIIIIII\n@p2\nAACG\n+\n@III\n");
+    for file in ["p.fa.gz", "marked.gz", "unmarked --file-encoding utf-16le", "mac", "p.fq"] {
+        let run = folder.line(&format!("count i.lzi -f {file}"));
+        assert_eq!((run.out, &run.err[..]), ("primer one\t1\np2\t1\n".into(), ""), "{file}");
+    }
+    assert!(folder.line("count i.lzi -f unmarked").err.contains("--file-encoding"));
+    folder.write("lines.gz", gzip(b"GAT TAC A\n"));
+    assert_eq!(folder.line("count i.lzi -f lines.gz").ok(), "GAT TAC A\t1\n");
+    assert_eq!(folder.run(["count", "i.lzi", "GAT TACA"]).ok(), "1\n");
+    assert_eq!(folder.line_with_input("query -l i.lzi -f -", &gzip(b"GATTACA\n")).ok(), "s1\n");
+    folder.write("cut.gz", &gzip(fasta.as_bytes())[..20]);
+    folder.line("locate i.lzi -f cut.gz").fails("cut.gz");
+    folder.write("odd.fa", ">a\nGATTACA\n>b\n5'-ACGT\n");
+    folder.line("count i.lzi -f odd.fa").notes("'b' has no sequence of letters");
+
+    let text = Folder::indexed(&[("f", b"ACGT AC GT")]);
+    assert_eq!(text.run(["locate", "i.lzi", "AC GT"]).ok(), "f:5\n");
+}
+
+#[test]
+fn the_other_strand_has_u_where_the_text_has_it() {
+    let folder = Folder::indexed(&[("rna", b"GGUUUCUUGG"), ("dna", b"GGTTTCTTGG")]);
+    assert_eq!(folder.line("locate --both-strands i.lzi AAGAAA").ok(), "rna:2:-\ndna:2:-\n");
+    assert_eq!(folder.line("locate --both-strands -i i.lzi caagaaac").ok(), "rna:1:-\ndna:1:-\n");
+}
+
+#[test]
+fn a_long_list_takes_memory_in_proportion() {
+    let mut rng = SmallRng::seed_from_u64(1);
+    let list: Vec<u8> = (1..=31 * 130_000)
+        .map(|place| if place % 31 == 0 { b'\n' } else { rng.random_range(b'a'..=b'z') })
+        .collect();
+    let folder = Folder::indexed(&[("f", &list[31..62]), ("runs", &[b'a'; 100])]);
+    folder.write("random", &list);
+    // Each of these ends with all the shorter ones.
+    let nested = (1..1000).chain([1_000_000]).map(|len| "a".repeat(len) + "\n");
+    folder.write("nested", nested.collect::<String>());
+    for (args, answer) in [("-f random", "f:1\n"), ("-iw -f random", "f:1\n"), ("-x -f nested", "runs:1\n")] {
+        assert_eq!(folder.limited("-v 200000", &format!("query -j1 -c i.lzi {args}")).ok(), answer, "{args}");
+    }
+    folder.write("empty", "\n".repeat(2 << 20));
+    folder.limited("-v 200000", "query -E i.lzi -f empty").fails("the limit is");
+}

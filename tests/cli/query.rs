@@ -200,6 +200,18 @@ mod terminal {
     }
 
     #[test]
+    fn soft_masked_sequences_get_a_hint() {
+        let folder = Folder::genome();
+        for args in ["count i.lzi ACGT", "locate --both-strands i.lzi GATTACA"] {
+            run_on_terminal(&folder, args, &[]).notes("-i finds more");
+            assert_eq!(folder.line(args).err, "");
+        }
+        for args in ["count -i i.lzi ACGT", "count i.lzi TTAA"] {
+            assert_eq!(run_on_terminal(&folder, args, &[]).err, "");
+        }
+    }
+
+    #[test]
     fn a_literal_that_would_match_as_a_regex_gets_a_hint() {
         let folder = Folder::indexed(&[("f", b"colour\n")]);
         let run = run_on_terminal(&folder, "query i.lzi colou?r", &[]);

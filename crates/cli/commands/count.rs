@@ -23,20 +23,20 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let list = self.pattern.read()?;
         self.index.with_index(|index| {
             let index = self.pattern.filtered(index)?;
-            let counts = index.count_motifs(&self.pattern.motifs(&list.patterns))?;
+            let list = self.pattern.read(&index)?;
             let mut out = Stdout::for_verdict();
-            for (number, count) in counts.iter().enumerate() {
-                self.pattern.write_label(&mut out, list.label(number))?;
-                writeln!(out, "{count}")?;
+            let mut found = false;
+            for (first, motifs) in self.pattern.motifs(&list.patterns) {
+                for (count, number) in index.count_motifs(&motifs)?.into_iter().zip(first..) {
+                    self.pattern.write_label(&mut out, list.label(number))?;
+                    writeln!(out, "{count}")?;
+                    found |= count > 0;
+                }
             }
             out.flush()?;
-            let found = counts.iter().any(|&count| count > 0);
-            if !found {
-                self.pattern.explain_miss(&index, &list.patterns);
-            }
+            self.pattern.give_hints(&index, &list.patterns, found);
             Ok(Outcome::found(found))
         })
     }

@@ -11,7 +11,7 @@ use crate::first_error::FirstError;
 use crate::json_escape::{set_text, write_line};
 use crate::outcome::Outcome;
 use crate::output::Stdout;
-use crate::patterns::{NeedleArgs, PatternList};
+use crate::patterns::{Labelled, NeedleArgs};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -50,21 +50,19 @@ struct Row<'a> {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let list = self.pattern.read()?;
         self.index.with_index(|index| {
             let index = self.pattern.filtered(index)?;
+            let list = self.pattern.read(&index)?;
             if self.max_count == Some(0) {
                 return Ok(Outcome::NoMatch);
             }
             let found = self.print(&index, &list)?;
-            if !found {
-                self.pattern.explain_miss(&index, &list.patterns);
-            }
+            self.pattern.give_hints(&index, &list.patterns, found);
             Ok(Outcome::found(found))
         })
     }
 
-    fn print(&self, index: &Index, list: &PatternList) -> Result<bool> {
+    fn print(&self, index: &Index, list: &Labelled) -> Result<bool> {
         let mut out = Stdout::new();
         let mut named_document = None;
         let mut name = Vec::new();
@@ -89,19 +87,26 @@ impl Args {
         let last = (list.patterns.len().wrapping_sub(1), index.documents().next_back());
         let mut current = None;
         let mut printed = 0;
-        let mut error = FirstError::new();
-        index.for_each_hit(&self.pattern.motifs(&list.patterns), |number, hit| {
-            let place = (number, Some(hit.occurrence.document));
-            if current.replace(place) != Some(place) {
-                printed = 0;
-            }
-            if printed < limit {
-                printed += 1;
-                error.watch(print(number, hit))?;
-            }
-            if printed == limit && place == last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })?;
-        error.finish()?;
+        for (first, motifs) in self.pattern.motifs(&list.patterns) {
+            let mut error = FirstError::new();
+            index.for_each_hit(&motifs, |number, hit| {
+                let number = first + number;
+                let place = (number, Some(hit.occurrence.document));
+                if current.replace(place) != Some(place) {
+                    printed = 0;
+                }
+                if printed < limit {
+                    printed += 1;
+                    error.watch(print(number, hit))?;
+                }
+                if printed == limit && place == last {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            })?;
+            error.finish()?;
+        }
         out.flush()?;
         Ok(current.is_some())
     }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
-use lzindex_query::{Case, Error, Index, Pattern, PatternBuilder};
+use lzindex_query::{Case, Error, Index, Pattern, PatternBuilder, PatternList};
 
-use super::files::read_lines;
+use super::files::{ListFileArgs, lines_of};
 use crate::hints;
 
 /// An error quotes only so many characters of a pattern, to stay readable.
@@ -34,6 +34,8 @@ pub struct LinePatternArgs {
     /// Take a pattern from each line of FILE; - is standard input. May be repeated
     #[arg(short, long = "file", value_name = "FILE", help_heading = "Matching")]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    list_file: ListFileArgs,
     /// Take patterns as regular expressions, in the syntax of Rust's regex crate
     #[arg(short = 'E', long, help_heading = "Matching")]
     regex: bool,
@@ -77,35 +79,38 @@ impl LinePatternArgs {
     }
 
     /// The bytes of each pattern, and all of them compiled.
-    pub fn compile(&self, crlf: bool) -> Result<(Vec<Vec<u8>>, Pattern)> {
-        let mut patterns = Vec::new();
+    pub fn compile(&self, crlf: bool) -> Result<(PatternList, Pattern)> {
+        let mut patterns = PatternList::new();
         for pattern in self.pattern.iter().filter(|_| self.has_positional_pattern()).chain(&self.patterns) {
-            patterns.push(pattern.as_encoded_bytes().to_vec());
+            patterns.push(pattern.as_encoded_bytes())?;
         }
         let mut files = Vec::new();
         for path in &self.files {
             files.push(PatternFile { path, first_pattern: patterns.len() });
-            patterns.extend(read_lines(path)?);
+            for line in lines_of(path, &self.list_file.read(path)?) {
+                patterns.push(line)?;
+            }
         }
         let compiled = self
             .builder(crlf)
-            .build_many(&patterns)
+            .build_many(patterns.iter())
             .map_err(|error| name_bad_pattern(error, &patterns, &files))?;
         Ok((patterns, compiled))
     }
 
     /// Says why `patterns` may have matched no line.
-    pub fn explain_miss(&self, index: &Index, patterns: &[Vec<u8>], crlf: bool) {
+    pub fn explain_miss(&self, index: &Index, patterns: &PatternList, crlf: bool) {
         if self.invert_match {
             return;
         }
-        let comparable: Vec<_> =
-            patterns.iter().filter(|pattern| !self.regex || survives_normalizing(pattern)).cloned().collect();
-        hints::other_normal_form(&comparable, |others| {
+        let comparable = patterns.iter().filter(|pattern| !self.regex || survives_normalizing(pattern));
+        hints::other_normal_form(comparable, |others| {
             Ok(hints::has_line(index, &self.builder(crlf).build_many(others)?)?)
         });
         if !self.regex && !self.fixed_strings {
-            hints::meant_as_regex(index, patterns, || self.builder(crlf).regex(true).build_many(patterns));
+            hints::meant_as_regex(index, patterns, || {
+                self.builder(crlf).regex(true).build_many(patterns.iter())
+            });
         }
     }
 
@@ -143,7 +148,7 @@ fn survives_normalizing(regex: &[u8]) -> bool {
 }
 
 /// Gives the file and line of a malformed regular expression, or quotes one from the command line.
-fn name_bad_pattern(error: Error, patterns: &[Vec<u8>], files: &[PatternFile]) -> anyhow::Error {
+fn name_bad_pattern(error: Error, patterns: &PatternList, files: &[PatternFile]) -> anyhow::Error {
     let Error::Regex { pattern: number, .. } = error else { return error.into() };
     match files.iter().rfind(|file| file.first_pattern <= number) {
         Some(file) => {

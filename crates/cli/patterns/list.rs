@@ -1,40 +1,86 @@
-//! Patterns with their labels, from lines or from FASTA.
+//! Patterns with their labels, from lines or from sequences.
 
-pub struct PatternList {
-    pub patterns: Vec<Vec<u8>>,
+use std::path::Path;
+
+use anyhow::Result;
+use lzindex_builder::InputOptions;
+use lzindex_query::PatternList;
+
+use super::files::lines_of;
+use crate::output::note;
+
+#[derive(Default)]
+pub struct Labelled {
+    pub patterns: PatternList,
     /// Empty if each pattern is its own label.
-    headers: Vec<Vec<u8>>,
+    labels: PatternList,
 }
 
-impl PatternList {
-    pub fn of_one(pattern: Vec<u8>) -> Self {
-        PatternList { patterns: vec![pattern], headers: Vec::new() }
+impl Labelled {
+    pub fn of_one(pattern: &[u8]) -> Result<Self> {
+        let mut list = Labelled::default();
+        list.patterns.push(pattern)?;
+        Ok(list)
     }
 
-    pub fn of_lines(mut lines: Vec<Vec<u8>>, hole: Option<u8>) -> Self {
-        lines.retain(|line| !line.is_empty());
-        Self::of_fasta(&lines, hole).unwrap_or(PatternList { patterns: lines, headers: Vec::new() })
+    /// The sequences of `text` if it is FASTA or FASTQ, and else its lines that are not empty.
+    pub fn of_text(path: &Path, text: &[u8], hole: Option<u8>) -> Result<Self> {
+        if let Some(sequences) = Self::of_sequences(path, text, hole) {
+            return Ok(sequences);
+        }
+        let mut list = Labelled::default();
+        for line in lines_of(path, text).filter(|line| !line.is_empty()) {
+            list.patterns.push(line)?;
+        }
+        Ok(list)
     }
 
-    /// `None` unless every header has a sequence of letters. A list of patterns may well start with `>`.
-    fn of_fasta(lines: &[Vec<u8>], hole: Option<u8>) -> Option<Self> {
+    /// `None` unless every header has a sequence of letters. A list of patterns may well start with `>` or `@`.
+    fn of_sequences(path: &Path, text: &[u8], hole: Option<u8>) -> Option<Self> {
+        let options = InputOptions::new().raw(true);
+        let options = match text.trim_ascii_start().first()? {
+            b'>' | b';' => options.fasta(),
+            b'@' => options.fastq(),
+            _ => return None,
+        };
         let is_residue =
             |&byte: &u8| byte.is_ascii_alphabetic() || b"*-".contains(&byte) || Some(byte) == hole;
-        let mut list = PatternList { patterns: Vec::new(), headers: Vec::new() };
-        for line in lines.iter().map(|line| line.trim_ascii_end()) {
-            if let Some(header) = line.strip_prefix(b">") {
-                list.headers.push(header.into());
-                list.patterns.push(Vec::new());
-            } else if line.iter().all(is_residue) {
-                list.patterns.last_mut()?.extend(line);
-            } else {
-                return None;
+        let mut list = Labelled::default();
+        let mut sound = 0;
+        let mut problem = None;
+        let read = options.for_each_sequence(path, text, |header, sequence| {
+            let mut sequence = sequence.to_vec();
+            sequence.retain(|byte| !byte.is_ascii_whitespace());
+            if sequence.is_empty() || !sequence.iter().all(is_residue) {
+                problem
+                    .get_or_insert_with(|| format!("'{}' has no sequence of letters", header.escape_ascii()));
+            } else if list.labels.push(header).and_then(|()| list.patterns.push(sequence)).is_ok() {
+                sound += 1;
             }
+        });
+        let Some(problem) = problem.or(read.err().map(|error| error.to_string())) else {
+            return (sound > 0).then_some(list);
+        };
+        if sound > 0 {
+            note(format_args!(
+                "{}: each line is taken as a pattern, not as part of a record: {problem}",
+                path.display()
+            ));
         }
-        list.patterns.iter().all(|pattern| !pattern.is_empty()).then_some(list)
+        None
+    }
+
+    /// Drops the spaces by which primers are often grouped. The labels stay.
+    pub fn without_spaces(self) -> Result<Self> {
+        let mut patterns = PatternList::new();
+        for pattern in self.patterns.iter() {
+            let letters: Vec<_> = pattern.iter().copied().filter(|&byte| byte != b' ').collect();
+            patterns.push(if letters.is_empty() { pattern } else { &letters })?;
+        }
+        Ok(Labelled { patterns, labels: if self.labels.is_empty() { self.patterns } else { self.labels } })
     }
 
     pub fn label(&self, number: usize) -> &[u8] {
-        self.headers.get(number).unwrap_or(&self.patterns[number])
+        if self.labels.is_empty() { &self.patterns[number] } else { &self.labels[number] }
     }
 }

@@ -7,5 +7,5 @@ mod needles;
 
 pub use files::{read_file, read_lines};
 pub use lines::LinePatternArgs;
-pub use list::PatternList;
+pub use list::Labelled;
 pub use needles::{NeedleArgs, parse_byte};

@@ -5,13 +5,16 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use lzindex_query::{Index, Motif, Pattern};
+use lzindex_query::{Index, Motif, Pattern, PatternList};
 
-use super::files::{read_file, read_lines};
-use super::list::PatternList;
+use super::files::{ListFileArgs, read_file};
+use super::list::Labelled;
 use crate::filter::FilterArgs;
 use crate::hints;
 use crate::output::Stdout;
+
+/// A longer list is given to the index in parts, so that its motifs and their counts take little memory.
+const MOTIFS_PER_PART: usize = 1 << 20;
 
 // Bytes to count or locate, and where.
 #[derive(clap::Args)]
@@ -25,9 +28,11 @@ pub struct NeedleArgs {
     /// Take the whole content of FILE as the pattern, with any final line break; - is standard input
     #[arg(long, value_name = "FILE", conflicts_with = "file", help_heading = "Matching")]
     pattern_file: Option<PathBuf>,
-    /// Answer for each line of FILE that is not empty, or each FASTA record, with its name and a tab before each answer
+    /// Answer for each line of FILE that is not empty, or each FASTA or FASTQ record, with its name and a tab before each answer
     #[arg(short, long, value_name = "FILE", help_heading = "Matching")]
     file: Option<PathBuf>,
+    #[command(flatten)]
+    list_file: ListFileArgs,
     /// Make each CHAR in a pattern match any one byte
     #[arg(long, value_name = "CHAR", value_parser = parse_byte, help_heading = "Matching")]
     hole: Option<u8>,
@@ -48,14 +53,22 @@ pub struct NeedleArgs {
 }
 
 impl NeedleArgs {
-    pub fn read(&self) -> Result<PatternList> {
-        if let Some(path) = &self.file {
-            return Ok(PatternList::of_lines(read_lines(path)?, self.hole));
+    /// The patterns to look for in `index`.
+    pub fn read(&self, index: &Index) -> Result<Labelled> {
+        let list = if let Some(path) = &self.file {
+            Labelled::of_text(path, &self.list_file.read(path)?, self.hole)?
+        } else if let Some(path) = &self.pattern_file {
+            return Labelled::of_one(&read_file(path)?);
+        } else {
+            Labelled::of_one(self.pattern.as_deref().unwrap_or_default().as_encoded_bytes())?
+        };
+        // No sequence has a space.
+        let has_spaces =
+            self.hole != Some(b' ') && list.patterns.iter().any(|pattern| pattern.contains(&b' '));
+        if has_spaces && index.sequences()? == index.documents().len() {
+            return list.without_spaces();
         }
-        if let Some(path) = &self.pattern_file {
-            return Ok(PatternList::of_one(read_file(path)?));
-        }
-        Ok(PatternList::of_one(self.pattern.clone().unwrap_or_default().into_encoded_bytes()))
+        Ok(list)
     }
 
     /// A handle on `index` that keeps to the paths and filters.
@@ -64,8 +77,12 @@ impl NeedleArgs {
         self.filter.apply(index, &first.chain(&self.paths).cloned().collect::<Vec<_>>())
     }
 
-    pub fn motifs<'p>(&self, patterns: &'p [Vec<u8>]) -> Vec<Motif<'p>> {
-        patterns.iter().map(|pattern| self.motif(pattern)).collect()
+    /// The motifs of `patterns` in parts, each with the number of its first.
+    pub fn motifs<'p>(&self, patterns: &'p PatternList) -> impl Iterator<Item = (usize, Vec<Motif<'p>>)> {
+        (0..patterns.len()).step_by(MOTIFS_PER_PART).map(move |first| {
+            let numbers = first..patterns.len().min(first + MOTIFS_PER_PART);
+            (first, numbers.map(|number| self.motif(&patterns[number])).collect())
+        })
     }
 
     fn motif<'p>(&self, pattern: &'p [u8]) -> Motif<'p> {
@@ -77,13 +94,24 @@ impl NeedleArgs {
         self.hole.map_or(motif, |hole| motif.hole(hole))
     }
 
-    /// Says why `patterns` may not have been found.
-    pub fn explain_miss(&self, index: &Index, patterns: &[Vec<u8>]) {
-        hints::other_normal_form(patterns, |others| {
-            Ok(index.count_motifs(&self.motifs(others))?.iter().any(|&count| count > 0))
+    /// Says why `patterns` may have been found too seldom, or not at all.
+    pub fn give_hints(&self, index: &Index, patterns: &PatternList, found: bool) {
+        if !self.ignore_case {
+            hints::masked_sequences(index, || {
+                self.motifs(patterns).next().map_or(Vec::new(), |(_, motifs)| motifs)
+            });
+        }
+        if found {
+            return;
+        }
+        hints::other_normal_form(patterns.iter(), |others| {
+            let motifs: Vec<_> = others.iter().map(|other| self.motif(other)).collect();
+            Ok(index.count_motifs(&motifs)?.iter().any(|&count| count > 0))
         });
         if self.hole.is_none() && self.pattern_file.is_none() {
-            hints::meant_as_regex(index, patterns, || Pattern::builder().regex(true).build_many(patterns));
+            hints::meant_as_regex(index, patterns, || {
+                Pattern::builder().regex(true).build_many(patterns.iter())
+            });
         }
     }
 

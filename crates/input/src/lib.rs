@@ -36,6 +36,7 @@ mod lz4;
 mod members;
 mod note;
 mod options;
+mod pattern_files;
 mod read;
 mod round_trip;
 mod signature;
