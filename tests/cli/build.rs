@@ -29,6 +29,32 @@ fn only_force_replaces_a_file_that_is_no_index() {
 }
 
 #[test]
+fn an_output_goes_where_links_point_before_it_exists() {
+    for command in ["build a", "merge i.lzi", "repair i.lzi", "archive pack a"] {
+        let folder = Folder::indexed(&[("a", b"text")]);
+        // Each link is relative to its own folder, and the second is reached through a link.
+        folder.script("mkdir -p far/links far/big; ln -s far/links door; ln -s door/next out").ok();
+        folder.script("ln -s ../big/real far/links/next").ok();
+        folder.line(&format!("{command} -o out")).ok();
+        assert!(folder.path("out").is_symlink() && folder.path("door/next").is_symlink(), "{command}");
+        assert!(folder.path("far/big/real").is_file(), "{command}");
+
+        folder.script("ln -s unmounted/real lost; ln -s loop loop").ok();
+        folder.line(&format!("{command} -o lost")).fails("cannot write lost: No such file");
+        folder.line(&format!("{command} -o loop")).fails("symbolic links");
+        assert!(folder.path("lost").is_symlink() && folder.path("loop").is_symlink(), "{command}");
+    }
+}
+
+#[test]
+fn an_index_that_was_built_through_a_link_finds_its_files() {
+    let folder = Folder::new();
+    folder.script("mkdir -p far/big; ln -s far/big/i.lzi i.lzi; printf 1 >a; lzindex build -o i.lzi a").ok();
+    folder.script("printf 2 >a; lzindex update far/big/i.lzi").ok();
+    assert_eq!(folder.held(), "a=2");
+}
+
+#[test]
 fn bad_options_are_one_line_each() {
     let folder = Folder::indexed(&[("a", b"text")]);
     folder.line("build -o i.lzi --segment-size 12X a").fails("number of bytes");

@@ -6,12 +6,14 @@
 mod access;
 mod acl;
 mod caveats;
+mod links;
 mod lock;
 mod operation;
 mod output;
 mod temporary;
 
 pub use caveats::Caveats;
+pub use links::real_path;
 pub use lock::{is_foreign, lock};
 pub use output::Output;
 pub use temporary::{Temporary, abandon_builds};

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::lock::unless_missing;
 use crate::operation::during;
-use crate::{Caveats, Temporary, access};
+use crate::{Caveats, Temporary, access, real_path};
 
 /// The mode of a file that replaces another, until it is given that one's access.
 const PRIVATE: u32 = 0o600;
@@ -31,10 +31,9 @@ pub struct Output {
 }
 
 impl Output {
-    /// Starts a file that will replace `destination`.
+    /// Starts a file that will replace `destination`, or what that points to if it is a symbolic link.
     pub fn create(destination: &Path) -> io::Result<Self> {
-        // Replace the file that a symbolic link points to, not the link.
-        let destination = fs::canonicalize(destination).unwrap_or_else(|_| destination.to_owned());
+        let destination = real_path(destination)?;
         let folder = folder_of(&destination);
         let mode = if destination.exists() { PRIVATE } else { ORDINARY };
         let (file, temporary) = match unnamed::create(folder, mode) {

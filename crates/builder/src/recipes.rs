@@ -5,6 +5,7 @@ use std::env;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
+use lzindex_atomic::real_path;
 use lzindex_format::Recipe;
 use lzindex_input::{InputOptions, flags_of};
 use lzindex_names::{at_and_above, folder_key, is_descriptor, path_key};
@@ -111,10 +112,9 @@ pub(crate) fn is_pipe(path: &Path) -> bool {
 
 /// The folder that holds `index`, without links, so that `..` leads where it seems to.
 fn real_folder_of(index: &Path) -> PathBuf {
-    let mut folder =
-        index.canonicalize().or_else(|_| std::path::absolute(index)).unwrap_or_else(|_| index.into());
+    let mut folder = real_path(index).unwrap_or_else(|_| index.into());
     folder.pop();
-    folder.canonicalize().unwrap_or(folder)
+    folder
 }
 
 fn resolve(real_folder: &Path, relative: &Path) -> PathBuf {

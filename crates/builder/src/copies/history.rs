@@ -43,7 +43,7 @@ struct OldDocument {
 impl History {
     /// The spool goes beside `index`, where there must be room for about as much anyway.
     pub(crate) fn new(index: &Path) -> Self {
-        let index = index.canonicalize().unwrap_or_else(|_| index.into());
+        let index = lzindex_atomic::real_path(index).unwrap_or_else(|_| index.into());
         let folder = index.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         History {
             list: CopyList::default(),
