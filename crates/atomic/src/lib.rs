@@ -6,6 +6,7 @@
 mod access;
 mod acl;
 mod caveats;
+mod fork;
 mod links;
 mod lock;
 mod operation;
@@ -13,7 +14,8 @@ mod output;
 mod temporary;
 
 pub use caveats::Caveats;
+pub use fork::Fork;
 pub use links::real_path;
-pub use lock::{is_foreign, lock};
+pub use lock::{Lock, is_foreign, lock, lock_while};
 pub use output::Output;
 pub use temporary::{Temporary, abandon_builds};

@@ -1,10 +1,9 @@
 use std::collections::HashSet;
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lzindex_atomic::{Output, lock};
+use lzindex_atomic::{Lock, Output};
 use lzindex_common::Draining;
 use lzindex_format::{DescriptionId, DocumentRecord, Origin};
 use lzindex_names::{Selection, path_key};
@@ -31,7 +30,7 @@ const MAX_KEPT_MAPPED: usize = 16_384;
 /// this process too. Readers never wait.
 pub struct Builder {
     pub(crate) path: PathBuf,
-    lock: Option<File>,
+    lock: Option<Lock>,
     pub(crate) settings: Settings,
     pub(crate) text: Destination,
     stored: Vec<StoredIndex>,
@@ -53,13 +52,13 @@ pub struct Builder {
 }
 
 impl Builder {
-    pub(crate) fn new(path: &Path, lock: Option<File>, settings: Settings) -> Result<Self> {
+    pub(crate) fn new(path: &Path, lock: Option<Lock>, settings: Settings) -> Result<Self> {
         let text = Output::create(path).and_then(|output| TextWriter::new(settings.clone(), output, path));
         let text = text.map_err(|error| Error::write(path, error))?;
         Ok(Self::with_text(path, lock, settings, Destination::Written(Box::new(text))))
     }
 
-    pub(crate) fn with_text(path: &Path, lock: Option<File>, settings: Settings, text: Destination) -> Self {
+    pub(crate) fn with_text(path: &Path, lock: Option<Lock>, settings: Settings, text: Destination) -> Self {
         Builder {
             path: path.into(),
             lock,
@@ -254,7 +253,7 @@ impl Builder {
         let text_bytes = assembly.layout.text_bytes();
         let (output, header) = seal(assembly, &descriptions, &recipes.list, &settings, &path)?;
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.
-        let _lock = if held.is_some() { held } else { lock(&path).map_err(failed)? };
+        let _lock = if held.is_some() { held } else { settings.lock(&path).map_err(failed)? };
         let caveats =
             settings.check_wanted().and_then(|()| output.commit(&header.encode())).map_err(failed)?;
         Ok(Summary { documents, text_bytes, index_bytes: header.file_len, caveats, ..summary })

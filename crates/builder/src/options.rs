@@ -1,9 +1,9 @@
-use std::fs::File;
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use lzindex_atomic::{is_foreign, lock};
+use lzindex_atomic::{Lock, is_foreign};
 use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
 use lzindex_format::{Catalog, Copies, Descriptions, MAGIC, Map, Profile};
@@ -27,7 +27,7 @@ pub struct BuildOptions {
     threads: usize,
     overwrite: bool,
     progress: Option<Arc<Progress>>,
-    cancel_flag: Arc<AtomicBool>,
+    cancel_flag: Option<Arc<AtomicBool>>,
 }
 
 impl BuildOptions {
@@ -91,17 +91,18 @@ impl BuildOptions {
     }
 
     /// Makes the build fail with [`Error::Cancelled`] after `flag` is set, within the time of one segment.
+    /// It also ends the wait for another writer of the index.
     #[must_use]
     pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
-        Self { cancel_flag: flag, ..self }
+        Self { cancel_flag: Some(flag), ..self }
     }
 
     /// Starts an empty index that will replace whatever index is at `path`.
     pub fn create(&self, path: impl AsRef<Path>) -> Result<Builder> {
         let path = path.as_ref();
         let settings = self.settings()?;
-        let lock = lock(path).map_err(|error| Error::write(path, error))?;
-        let guarded = lock.as_ref().filter(|_| !self.overwrite);
+        let lock = settings.lock(path).map_err(|error| Error::write(path, error))?;
+        let guarded = lock.as_deref().filter(|_| !self.overwrite);
         if let Some(file) = guarded
             && is_foreign(file, &MAGIC).map_err(|error| Error::write(path, error))?
         {
@@ -119,7 +120,7 @@ impl BuildOptions {
     pub fn update(&self, path: impl AsRef<Path>) -> Result<Builder> {
         let path = path.as_ref();
         let settings = self.settings()?;
-        let lock = lock_existing(path)?;
+        let lock = lock_existing(path, &settings)?;
         let mut builder = Builder::new(path, Some(lock), settings)?;
         builder.continue_from_own_path()?;
         Ok(builder)
@@ -138,7 +139,7 @@ impl BuildOptions {
     pub fn compact(&self, path: impl AsRef<Path>) -> Result<Summary> {
         let path = path.as_ref();
         let mut settings = self.settings()?;
-        let lock = lock_existing(path)?;
+        let lock = lock_existing(path, &settings)?;
         let mut descriptions = Descriptions::default();
         let (stored, records) = StoredIndex::open(path, &mut descriptions)?;
         settings.inherit(stored.manifest.options);
@@ -168,7 +169,8 @@ impl BuildOptions {
     }
 }
 
-fn lock_existing(path: &Path) -> Result<File> {
-    let missing = || std::io::Error::new(std::io::ErrorKind::NotFound, "there is no such index");
-    lock(path).and_then(|file| file.ok_or_else(missing)).map_err(|error| Error::index(path, error))
+fn lock_existing(path: &Path, settings: &Settings) -> Result<Lock> {
+    let missing = || io::Error::new(io::ErrorKind::NotFound, "there is no such index");
+    let lock = settings.lock(path).and_then(|lock| lock.ok_or_else(missing));
+    lock.map_err(|error| error.downcast().unwrap_or_else(|error| Error::index(path, error)))
 }

@@ -1,6 +1,9 @@
+use std::io;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use lzindex_atomic::{Lock, lock, lock_while};
 use lzindex_format::{Copies, Profile, StoredOptions};
 use lzindex_parity::Share;
 
@@ -20,7 +23,7 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) progress: Arc<Progress>,
     pub(crate) overwrite: bool,
-    pub(crate) cancel_flag: Arc<AtomicBool>,
+    pub(crate) cancel_flag: Option<Arc<AtomicBool>>,
 }
 
 impl Settings {
@@ -46,12 +49,17 @@ impl Settings {
     }
 
     /// Fails once the build is cancelled. [`Error::write`] knows the error again.
-    pub(crate) fn check_wanted(&self) -> std::io::Result<()> {
-        if self.cancel_flag.load(Ordering::Relaxed) {
-            Err(std::io::Error::other(Error::Cancelled))
+    pub(crate) fn check_wanted(&self) -> io::Result<()> {
+        if self.cancel_flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Err(io::Error::other(Error::Cancelled))
         } else {
             Ok(())
         }
+    }
+
+    /// Waits for the lock on the file at `path`, if there is one, unless the build is cancelled meanwhile.
+    pub(crate) fn lock(&self, path: &Path) -> io::Result<Option<Lock>> {
+        if self.cancel_flag.is_some() { lock_while(path, || self.check_wanted()) } else { lock(path) }
     }
 
     /// Fills in what was not set from an existing index.

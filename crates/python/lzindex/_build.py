@@ -17,6 +17,13 @@ if TYPE_CHECKING:
 Copies = Literal["auto", "always", "never"]
 DEFAULT_PARITY = 1.5
 
+# A child would otherwise share the locks of the writes that are under way.
+os.register_at_fork(
+    before=_native.before_fork,
+    after_in_parent=_native.after_fork_in_parent,
+    after_in_child=_native.after_fork_in_child,
+)
+
 
 def build(
     paths: Source,

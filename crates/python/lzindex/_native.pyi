@@ -1,7 +1,18 @@
 from collections.abc import Mapping, Sequence
 from typing import TypedDict, final
 
-__all__ = ["VERSION", "Index", "Input", "Writer", "check", "list_files", "repair"]
+__all__ = [
+    "VERSION",
+    "Index",
+    "Input",
+    "Writer",
+    "after_fork_in_child",
+    "after_fork_in_parent",
+    "before_fork",
+    "check",
+    "list_files",
+    "repair",
+]
 
 VERSION: str
 
@@ -38,6 +49,9 @@ class Input:
     ) -> Input: ...
 
 def list_files(paths: Sequence[str], input: Input) -> tuple[list[str], list[str]]: ...
+def before_fork() -> None: ...
+def after_fork_in_parent() -> None: ...
+def after_fork_in_child() -> None: ...
 def check(path: str, threads: int) -> list[_Checkup]: ...
 def repair(path: str, output: str | None, force: bool, threads: int) -> tuple[_Checkup, list[str]]: ...
 

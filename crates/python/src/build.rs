@@ -1,9 +1,10 @@
 use std::path::{Path, PathBuf};
+use std::process;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use lzindex_builder::{BuildOptions, Builder, Copies, Error, Note, OnConflict, Profile, Selection};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -40,6 +41,8 @@ pub struct Writer {
     path: PathBuf,
     options: BuildOptions,
     cancel_flag: Arc<AtomicBool>,
+    /// The process that is writing. A forked child has its open files, but none of its threads.
+    process: u32,
     builder: Mutex<Option<Builder>>,
     notes: Mutex<Vec<String>>,
 }
@@ -50,6 +53,9 @@ impl Writer {
         py: Python,
         work: impl FnOnce(&mut Option<Builder>) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
+        if self.process != process::id() {
+            return Err(PyRuntimeError::new_err("a forked process cannot go on with its parent's write"));
+        }
         let locked = || work(&mut self.builder.lock().unwrap_or_else(PoisonError::into_inner));
         until_interrupted(py, &self.cancel_flag, locked)?.map_err(of_build)
     }
@@ -75,6 +81,15 @@ impl Writer {
 
     fn take_notes(&self) -> Vec<String> {
         std::mem::take(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+/// A forked child must neither remove its parent's temporary file nor wait for its threads.
+impl Drop for Writer {
+    fn drop(&mut self) {
+        if self.process != process::id() {
+            std::mem::forget(std::mem::take(&mut self.builder));
+        }
     }
 }
 
@@ -109,7 +124,14 @@ impl Writer {
         if let Some(percent) = parity {
             options = options.parity(percent);
         }
-        Ok(Writer { path, options, cancel_flag, builder: Mutex::default(), notes: Mutex::default() })
+        Ok(Writer {
+            path,
+            options,
+            cancel_flag,
+            process: process::id(),
+            builder: Mutex::default(),
+            notes: Mutex::default(),
+        })
     }
 
     fn create(&self, py: Python) -> PyResult<()> {
@@ -163,7 +185,9 @@ impl Writer {
 
     /// Drops what is unfinished, and with it the lock on the index.
     fn close(&self, py: Python) {
-        py.detach(|| drop(self.builder.lock().unwrap_or_else(PoisonError::into_inner).take()));
+        if self.process == process::id() {
+            py.detach(|| drop(self.builder.lock().unwrap_or_else(PoisonError::into_inner).take()));
+        }
     }
 
     fn compact(&self, py: Python) -> PyResult<Summary> {

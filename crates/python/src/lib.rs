@@ -6,6 +6,7 @@
 mod build;
 mod errors;
 mod filter;
+mod fork;
 mod index;
 mod input;
 mod interrupt;
@@ -15,6 +16,8 @@ mod repair;
 mod _native {
     #[pymodule_export]
     use crate::build::Writer;
+    #[pymodule_export]
+    use crate::fork::{after_fork_in_child, after_fork_in_parent, before_fork};
     #[pymodule_export]
     use crate::index::Index;
     #[pymodule_export]

@@ -1,7 +1,9 @@
 use std::ffi::OsString;
+use std::io;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use lzindex_atomic::lock_while;
 use lzindex_builder::RepairOptions;
 use lzindex_query::Index;
 use pyo3::prelude::*;
@@ -46,6 +48,7 @@ pub fn repair(
     force: bool,
     threads: usize,
 ) -> PyResult<(Checkup, Vec<String>)> {
+    wait_until_unlocked(py, output.as_ref().unwrap_or(&path))?;
     let mut options = RepairOptions::new().force(force).threads(threads);
     if let Some(output) = output {
         options = options.output(output);
@@ -58,4 +61,13 @@ pub fn repair(
     })?;
     let warnings = repair.warnings();
     Ok((repair.checkup.into(), warnings))
+}
+
+/// Ctrl-C can end this wait, and not the repair's own. Any other failure is left for the repair to report.
+fn wait_until_unlocked(py: Python, path: &Path) -> PyResult<()> {
+    let check_signals = || Python::attach(|py| py.check_signals()).map_err(io::Error::other);
+    match py.detach(|| lock_while(path, check_signals)).map_err(io::Error::downcast) {
+        Err(Ok(raised)) => Err(raised),
+        _ => Ok(()),
+    }
 }
