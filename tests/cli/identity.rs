@@ -1,5 +1,7 @@
 //! Which documents an update replaces, keeps and prunes.
 
+mod forms;
+
 use crate::support::*;
 
 const FASTA: &str = "--format fasta";

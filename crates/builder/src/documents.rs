@@ -102,9 +102,14 @@ impl Documents {
         })
     }
 
+    /// The document that is all of `file`, which is spelled as the index has it.
+    pub(crate) fn whole_file(&self, file: &[u8]) -> Option<(Slot, &Entry)> {
+        self.get(file).filter(|(_, entry)| entry.record.origin.record_of.is_none())
+    }
+
     /// How the index spells the path `file`, if it knows it only in another way.
     pub(crate) fn other_spelling(&self, file: &[u8]) -> Option<&[u8]> {
-        if self.get(file).is_some_and(|(_, entry)| entry.record.origin.record_of.is_none()) {
+        if self.whole_file(file).is_some() {
             return None;
         }
         let key = path_key(file);

@@ -36,10 +36,13 @@ impl Builder {
         }
         let files: BTreeSet<_> = records.iter().filter_map(|record| record_file(&record.origin)).collect();
         if on_conflict == OnConflict::Replace {
-            for file in files {
-                let dropped: Vec<_> = self.documents.dropped_from(file).map(|(slot, _)| slot).collect();
-                self.remove_slots(dropped);
+            let mut dropped = Vec::new();
+            for file in records.iter().filter_map(file_of).collect::<BTreeSet<_>>() {
+                let whole =
+                    self.documents.whole_file(file).filter(|(_, whole)| !self.documents.is_offered(whole));
+                dropped.extend(self.documents.dropped_from(file).chain(whole).map(|(slot, _)| slot));
             }
+            self.remove_slots(dropped);
         } else if let Some(name) = first_conflict(&self.documents, &records, &files) {
             return Err(Error::Conflict { path: path.into(), name: name.into() });
         }

@@ -100,7 +100,7 @@ impl Recipes {
     }
 }
 
-fn key_of(path: &Path) -> Vec<u8> {
+pub(crate) fn key_of(path: &Path) -> Vec<u8> {
     folder_key(path.as_os_str().as_bytes())
 }
 

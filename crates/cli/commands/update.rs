@@ -10,6 +10,7 @@ use crate::writing::{ReportArgs, SegmentArgs};
 #[derive(clap::Args)]
 #[command(after_help = "\
 The index remembers the paths, flags and working folder of each build and add; `lzindex info` shows them.
+An update with nothing to do does not check the index for damage; `lzindex verify` does.
 
 Examples:
   lzindex update src.lzi

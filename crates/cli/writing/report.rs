@@ -69,13 +69,18 @@ impl Report<'_> {
     /// Adds the files of `input`, and tells what was left out or changed on the way in.
     pub fn add_paths(&self, builder: &mut Builder, input: &InputArgs, prunes: bool) -> Result<()> {
         let options = input.options()?;
-        Ok(self.with_notes(|on_note| {
+        let note_on_flags = builder.note_on_flags(&input.paths, &options);
+        self.with_notes(|on_note| {
             if prunes {
                 builder.add_and_prune(&input.paths, &options, on_note)
             } else {
                 builder.add_paths(&input.paths, &options, on_note)
             }
-        })?)
+        })?;
+        if let Some(sentence) = note_on_flags {
+            self.bar.suspend(|| note(format_args!("{sentence}")));
+        }
+        Ok(())
     }
 
     /// Gives `work` a listener that writes notes above the progress bar.

@@ -37,6 +37,19 @@ pub fn flags_of(options: &InputOptions) -> Vec<String> {
     flags
 }
 
+/// The flags that decide which documents a sound file becomes.
+pub fn shaping_flags(options: &InputOptions) -> Vec<String> {
+    flags_of(&InputOptions {
+        raw: options.raw,
+        encoding: options.encoding.clone(),
+        unpack: options.unpack,
+        records: options.records.clone(),
+        id_field: options.id_field.clone(),
+        qualify_names: options.qualify_names,
+        ..InputOptions::new()
+    })
+}
+
 /// The options of `flags`, for paths that start from `folder`.
 pub fn from_flags(flags: &[String], folder: PathBuf) -> Result<InputOptions, InputError> {
     let mut options = InputOptions { folder: Some(folder), ..InputOptions::new() };

@@ -158,9 +158,19 @@ pub fn folder_of(options: &InputOptions) -> &Path {
     options.folder.as_deref().unwrap_or(Path::new(""))
 }
 
-/// Whether only some members of an archive may be taken.
-pub fn chooses_members(options: &InputOptions) -> bool {
-    options.unpack && !options.globs.is_empty()
+/// Whether tar and zip files are taken apart.
+pub fn unpacks(options: &InputOptions) -> bool {
+    options.unpack
+}
+
+/// Whether files and members are split into records.
+pub fn splits(options: &InputOptions) -> bool {
+    options.records.is_some()
+}
+
+/// The globs that choose files and members.
+pub fn globs_of(options: &InputOptions) -> &[String] {
+    &options.globs
 }
 
 /// The format that files are split by, if they may be.

@@ -3,7 +3,7 @@ use std::process;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use lzindex_builder::{BuildOptions, Builder, Copies, Error, Note, OnConflict, Profile, Selection};
+use lzindex_builder::{BuildOptions, Builder, Copies, Error, OnConflict, Profile, Selection};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -75,7 +75,7 @@ impl Writer {
         })
     }
 
-    fn note(&self, note: Note) {
+    fn note(&self, note: impl ToString) {
         self.notes.lock().unwrap_or_else(PoisonError::into_inner).push(note.to_string());
     }
 
@@ -145,6 +145,9 @@ impl Writer {
     fn add_paths(&self, py: Python, paths: Vec<PathBuf>, input: &Input, prune: bool) -> PyResult<()> {
         let on_note = |note| self.note(note);
         self.change(py, |builder| {
+            if let Some(sentence) = builder.note_on_flags(&paths, &input.0) {
+                self.note(sentence);
+            }
             if prune {
                 builder.add_and_prune(&paths, &input.0, on_note)
             } else {

@@ -1,6 +1,9 @@
 //! Documents from files and folders.
 
+mod claims;
+mod habits;
 mod offer;
+mod reach;
 mod refresh;
 mod update;
 
@@ -24,7 +27,8 @@ impl Builder {
     /// left out or stored in another form.
     ///
     /// A file that the index already has is read and compared, and indexed again only if its text has
-    /// changed. Its old version then goes, with any records that the file no longer holds.
+    /// changed. Its old version then goes, with any records that the file no longer holds. So do the
+    /// documents that other options made of it: an index has a file whole, as members or as records.
     ///
     /// The index remembers `paths`, `options` and the working folder, for [`Builder::refresh`].
     pub fn add_paths(
@@ -102,8 +106,9 @@ impl Builder {
         let mut skipped = 0;
         let mut note = counting_bad(&mut skipped, note);
         let mut update = Update::new(self, &mut note);
-        for (files, options) in batches {
-            update.read_batch(files.iter().map(|file| Input { file, options }))?;
+        for (number, (files, options)) in batches.iter().enumerate() {
+            update
+                .read_batch(files.iter().map(|file| Input { file, options }), number + 1 == batches.len())?;
         }
         update.finish(removal)?;
         drop(note);

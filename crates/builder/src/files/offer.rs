@@ -9,6 +9,7 @@ use lzindex_format::{DescriptionId, DocumentRecord, Origin};
 use lzindex_input::{Coverage, InputDocument, InputFile, InputOptions, Note, read_file};
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::claims::{Choice, is_among};
 use crate::documents::Source;
 use crate::identity::is_member;
 use crate::{Builder, Error, Result};
@@ -24,6 +25,13 @@ pub(super) struct Input<'f> {
     pub(super) options: &'f InputOptions,
 }
 
+impl<'f> Input<'f> {
+    /// What the index calls the file.
+    pub(super) fn name(self) -> &'f [u8] {
+        self.file.name().as_os_str().as_encoded_bytes()
+    }
+}
+
 /// A document whose name the index already has. Nothing is done about it until its file has been read whole.
 pub(super) struct Offer<'f> {
     pub(super) input: Input<'f>,
@@ -35,16 +43,26 @@ pub(super) struct Offer<'f> {
     pub(super) changed: Option<Box<DocumentRecord>>,
 }
 
-/// Adds the documents of a file that have new names, and returns the others. After an error none is added.
+/// What one file gave.
+pub(super) struct Offers<'f> {
+    /// The documents whose names were taken. The others have been added.
+    pub(super) known: Vec<Offer<'f>>,
+    /// Whether it gave no document at all.
+    pub(super) are_none: bool,
+    pub(super) coverage: Coverage,
+}
+
+/// Reads a file, but for the members that `earlier` readings have taken. After an error nothing is added.
 pub(super) fn read_offers<'f>(
     builder: &mut Builder,
     input: Input<'f>,
+    earlier: &[Choice],
     note: &mut dyn FnMut(Note),
-) -> Result<(Vec<Offer<'f>>, Coverage)> {
+) -> Result<Offers<'f>> {
     let first_slot = builder.documents.next_slot();
     let summary = builder.summary;
     let changed = builder.changed;
-    let offers = read_twice_at_most(builder, input, note);
+    let offers = read_twice_at_most(builder, input, earlier, note);
     if offers.is_err() {
         builder.remove_slots(first_slot..builder.documents.next_slot());
         builder.summary = summary;
@@ -56,8 +74,9 @@ pub(super) fn read_offers<'f>(
 fn read_twice_at_most<'f>(
     builder: &mut Builder,
     input: Input<'f>,
+    earlier: &[Choice],
     note: &mut dyn FnMut(Note),
-) -> Result<(Vec<Offer<'f>>, Coverage)> {
+) -> Result<Offers<'f>> {
     let progress = builder.settings.progress.clone();
     // `None` keeps the place of one that has to be read again.
     let mut offers = Vec::new();
@@ -65,6 +84,11 @@ fn read_twice_at_most<'f>(
     let mut number = 0_u64;
     let coverage = read_file(input.file, input.options, &progress.input_read, note, &mut |document| {
         number += 1;
+        if is_member(&document.origin)
+            && !earlier.iter().all(|choice| is_among(&choice.left_out, &document.name))
+        {
+            return Ok(());
+        }
         if builder.documents.get(&document.name).is_none() {
             let description = builder.documents.descriptions.add(document.description);
             let record = builder.store_text(document.name, document.origin, description, document.text)?;
@@ -77,6 +101,7 @@ fn read_twice_at_most<'f>(
         offers.push(offer);
         Ok(())
     })?;
+    let are_none = number == 0;
     if !places_to_fill.is_empty() {
         number = 0;
         read_file(input.file, input.options, &AtomicU64::new(0), &mut |_| (), &mut |document| {
@@ -87,7 +112,7 @@ fn read_twice_at_most<'f>(
             Ok::<_, Error>(())
         })?;
     }
-    Ok((without_superseded(offers), coverage))
+    Ok(Offers { known: without_superseded(offers), are_none, coverage })
 }
 
 /// A tar file that was appended to has several versions of a member. The last counts, as for tar itself.

@@ -1,12 +1,10 @@
 //! Reading again what an index remembers.
 
-use std::collections::HashSet;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use lzindex_format::RecordFormat;
-use lzindex_input::{InputOptions, Note, chooses_members, folder_of, from_flags, record_format};
-use lzindex_names::{is_descriptor, path_key};
+use lzindex_input::{InputOptions, Note, folder_of, from_flags};
+use lzindex_names::is_descriptor;
 
 use super::update::Removal;
 use crate::prune::{Presence, Pruning};
@@ -15,7 +13,7 @@ use crate::{Builder, Error, Result};
 
 impl Builder {
     /// Adds the new and changed files under the paths that the index remembers, from any working folder.
-    /// Each is read with the options that it was last added with. Nothing is removed.
+    /// Each is read with the options that it was last added with. Nothing that is gone is removed.
     pub fn refresh(&mut self, mut note: impl FnMut(Note)) -> Result<()> {
         self.refresh_with(&Removal::Nothing, &mut note)
     }
@@ -36,23 +34,15 @@ impl Builder {
         if self.recipes.list.is_empty() {
             return Err(Error::NothingRemembered { path: self.path.clone() });
         }
-        // The newest comes first, since a document is taken from the first batch that has it.
+        // The newest comes first, since a file is read by the first batch that has it.
         let mut recipes = Vec::new();
         for recipe in self.recipes.list.iter().rev() {
             recipes.push((recipe.paths.clone(), from_flags(&recipe.flags, self.recipes.folder_of(recipe))?));
         }
-        let mut claimed = HashSet::new();
         let mut batches = Vec::new();
         for (paths, options) in &mut recipes {
             paths.retain(|path| can_be_read_again(path, options, note));
-            let mut files = self.list(paths, options, note)?;
-            // One file can be in the index whole, as members and as records, but as each in only one way.
-            let form = record_format(options).map(|format| format == RecordFormat::Member);
-            files.retain(|file| {
-                let claim = (path_key(file.name().as_os_str().as_bytes()).into_owned(), form);
-                if chooses_members(options) { !claimed.contains(&claim) } else { claimed.insert(claim) }
-            });
-            batches.push((files, &*options));
+            batches.push((self.list(paths, options, note)?, &*options));
         }
         self.read_batches(&batches, removal, note)
     }

@@ -5,14 +5,17 @@
 //! is it known whether the other file still holds that name.
 
 use std::collections::{BTreeSet, HashSet};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
 
 use lzindex_format::{DocumentRecord, RecordFormat};
-use lzindex_input::{Coverage, InputError, Note, folder_of, line_name, record_format, skips_bad};
-use lzindex_names::{as_path, at_and_above, path_key};
+use lzindex_input::{InputError, Note, folder_of, record_format, skips_bad};
+use lzindex_names::{as_path, path_key};
 
-use super::offer::{Input, Offer, read_offers};
+use super::claims::{Claims, Rest};
+use super::habits::Habits;
+use super::offer::{Input, Offer, Offers, read_offers};
+use super::reach::{Bad, Reach};
 use crate::documents::Source;
 use crate::identity::{Relation, disk_file_of, is_member, is_piped_record, record_file, relation};
 use crate::prune::{Presence, Pruning};
@@ -30,6 +33,8 @@ pub(super) enum Removal {
 pub(super) struct Update<'a> {
     builder: &'a mut Builder,
     note: &'a mut dyn FnMut(Note),
+    habits: Habits,
+    claims: Claims,
     rivals: Vec<Offer<'a>>,
     /// The keys of the files that were read as records, so that all they hold now is known.
     record_files: HashSet<Vec<u8>>,
@@ -43,6 +48,8 @@ impl<'a> Update<'a> {
     pub(super) fn new(builder: &'a mut Builder, note: &'a mut dyn FnMut(Note)) -> Self {
         builder.documents.start_update();
         Update {
+            habits: Habits::new(&builder.recipes.list),
+            claims: Claims::default(),
             builder,
             note,
             rivals: Vec::new(),
@@ -53,7 +60,12 @@ impl<'a> Update<'a> {
     }
 
     /// Reads files with the same options. A document that an earlier call has read stays as it is.
-    pub(super) fn read_batch(&mut self, inputs: impl Iterator<Item = Input<'a>>) -> Result<()> {
+    pub(super) fn read_batch(
+        &mut self,
+        inputs: impl Iterator<Item = Input<'a>>,
+        is_last: bool,
+    ) -> Result<()> {
+        self.claims.are_final = is_last;
         self.builder.documents.start_batch();
         for input in inputs {
             self.folders.insert(folder_of(input.options));
@@ -63,33 +75,73 @@ impl<'a> Update<'a> {
     }
 
     fn read(&mut self, input: Input<'a>) -> Result<()> {
-        let file = input.file;
-        let name = file.name().as_os_str().as_bytes();
-        if file.len.is_some() && self.builder.documents.records_of(name).any(|(_, entry)| entry.was_on_disk) {
-            self.builder.reread_record_files.push(path_key(name).into_owned());
+        let Input { file, options } = input;
+        let name = input.name();
+        let key = path_key(name);
+        let Some(earlier) = self.claims.admit(&key, options) else {
+            self.builder.settings.progress.input_read.fetch_add(file.len.unwrap_or(0), Relaxed);
+            return Ok(());
+        };
+        let documents = &self.builder.documents;
+        let whole = documents.whole_file(name).filter(|_| record_format(options).is_some());
+        let is_kept_whole = whole.is_some();
+        if file.len.is_some() && documents.records_of(name).chain(whole).any(|(_, entry)| entry.was_on_disk) {
+            self.builder.reread_record_files.push(key.to_vec());
         }
-        let mut bad_lines = Vec::new();
-        let read = read_offers(self.builder, input, &mut |note| {
-            if let Note::SkippedBadRecord { path, line, .. } = &note {
-                bad_lines.push(line_name(path, *line));
-            }
+        let mut bad = Bad::default();
+        let read = read_offers(self.builder, input, earlier, &mut |note| {
+            bad.hear(&note);
             (self.note)(note);
         });
-        let (offers, coverage) = match read {
-            Ok(read) => read,
-            Err(error) => return self.skip_file(input, error),
+        let rest_if_bad = if is_kept_whole { Rest::WholeFile } else { Rest::Nothing };
+        let Offers { known, are_none, coverage } = match read {
+            Ok(offers) => offers,
+            Err(error) => {
+                self.claims.leave(&key, rest_if_bad);
+                return self.skip_file(input, error);
+            }
         };
         if coverage.was_passed_over {
             return Ok(());
         }
         self.builder.summary.files += 1;
-        for offer in offers {
+        for offer in known {
             self.take_version(offer)?;
         }
-        if !file.is_unnamed_pipe() {
-            self.list_as_record_file(input, &bad_lines, &coverage);
+        if file.is_unnamed_pipe() {
+            return Ok(());
         }
+
+        let reach = Reach::new(input, coverage, bad, &self.habits);
+        self.list_as_record_file(input, &reach);
+        // Nothing is given up for nothing.
+        if are_none && !reach.is_full() {
+            let rest = if is_kept_whole { Rest::WholeFile } else { reach.into_rest(options) };
+            self.claims.leave(&key, rest);
+            return Ok(());
+        }
+        self.remove_other_forms(input, &reach);
+        self.claims.leave(&key, reach.into_rest(options));
         Ok(())
+    }
+
+    /// Removes what other options made of a file that has just been read.
+    fn remove_other_forms(&mut self, input: Input, reach: &Reach) {
+        let documents = &self.builder.documents;
+        let format = record_format(input.options);
+        let mut others = Vec::new();
+        for (slot, entry) in documents.records_of(input.name()).chain(documents.whole_file(input.name())) {
+            let is_other = match entry.record.origin.record_of {
+                None => true,
+                Some((old, _)) if Some(old) == format => false,
+                Some((RecordFormat::Member, _)) => reach.covers_member(&entry.record.name),
+                Some(_) => reach.covers_old_records(input.options),
+            };
+            if is_other && !documents.is_offered(entry) {
+                others.push(slot);
+            }
+        }
+        self.builder.remove_slots(others);
     }
 
     /// Settles the rivals, and removes what is gone.
@@ -186,30 +238,23 @@ impl<'a> Update<'a> {
     }
 
     /// Records that a file was read as records or members, if it was. What was bad or not asked for keeps
-    /// its old version. `bad_lines` are the names that bad records would have, if lines name them.
-    fn list_as_record_file(
-        &mut self,
-        Input { file, options }: Input,
-        bad_lines: &[Vec<u8>],
-        coverage: &Coverage,
-    ) {
-        let Some(format) = record_format(options) else { return };
+    /// its old version.
+    fn list_as_record_file(&mut self, input: Input, reach: &Reach) {
+        let Some(format) = record_format(input.options) else { return };
         let are_members = format == RecordFormat::Member;
-        // A record's name does not tell which member it came from.
-        if coverage.has_unnamed_gap || (!are_members && !coverage.left_out.is_empty()) {
+        if reach.has_unnamed_gap || (!are_members && reach.may_miss_records) {
             return;
         }
-        let name = file.name().as_os_str().as_bytes();
         let documents = &mut self.builder.documents;
         let mut kept = Vec::new();
-        for (slot, known) in bad_lines.iter().filter_map(|name| documents.get(name)) {
+        for (slot, known) in reach.bad.lines.iter().filter_map(|name| documents.get(name)) {
             if record_file(&known.record.origin).is_some() {
                 kept.push(slot);
             }
         }
-        if !coverage.left_out.is_empty() {
-            for (slot, known) in documents.dropped_from(name) {
-                if at_and_above(&known.record.name).any(|name| coverage.left_out.contains(name)) {
+        if are_members && !reach.is_full() {
+            for (slot, known) in documents.dropped_from(input.name()) {
+                if !reach.covers_member(&known.record.name) {
                     kept.push(slot);
                 }
             }
@@ -218,7 +263,7 @@ impl<'a> Update<'a> {
             documents.mark_offered(slot);
         }
         let files = if are_members { &mut self.archives } else { &mut self.record_files };
-        files.insert(path_key(name).into_owned());
+        files.insert(path_key(input.name()).into_owned());
     }
 
     fn skip_file(&mut self, Input { file, options }: Input, error: Error) -> Result<()> {
