@@ -1,6 +1,7 @@
 //! Which documents an update replaces, keeps and prunes.
 
 mod forms;
+mod repeats;
 
 use crate::support::*;
 

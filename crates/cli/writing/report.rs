@@ -116,7 +116,7 @@ fn with_advice(error: anyhow::Error) -> anyhow::Error {
         }
         Some(Error::Conflict { .. }) => "--replace keeps the later one",
         Some(Error::DuplicateName { record: Some(_), .. }) => {
-            "if it has moved, add its old file too, or --prune that; --qualify-names tells files apart, and --name pipes; --skip-bad leaves it out"
+            "--number-repeats keeps both; if it has moved, add its old file too, or --prune that; --qualify-names tells files apart, and --name pipes; --skip-bad leaves it out"
         }
         Some(Error::Read { .. } | Error::Input(InputError::Read { .. } | InputError::Record { .. })) => {
             "--skip-bad goes on without it"

@@ -50,6 +50,8 @@ pub use error::InputError;
 pub use flags::{flags_of, from_flags, shaping_flags};
 pub use json_records::line_name;
 pub use note::Note;
-pub use options::{InputOptions, folder_of, globs_of, record_format, skips_bad, splits, unpacks};
+pub use options::{
+    InputOptions, folder_of, globs_of, numbers_repeats, record_format, skips_bad, splits, unpacks,
+};
 pub use read::{Coverage, read_file, read_stream};
 pub use walk::{InputFile, Listing, list_files, walk};

@@ -100,7 +100,8 @@ impl InputOptions {
     }
 
     /// Keeps the records whose ids repeat, in one file or in several. The second is named `ID#2`, the third
-    /// `ID#3`, and so on. A number is passed over if some record has that very name as its id.
+    /// `ID#3`, and so on. A number is passed over if some record has that very name as its id. Updates
+    /// never rename a record.
     pub fn number_repeats(self, yes: bool) -> Self {
         Self { number_repeats: yes, ..self }
     }
@@ -166,6 +167,11 @@ pub fn unpacks(options: &InputOptions) -> bool {
 /// Whether files and members are split into records.
 pub fn splits(options: &InputOptions) -> bool {
     options.records.is_some()
+}
+
+/// Whether files are split into records, and those whose ids repeat get numbers.
+pub fn numbers_repeats(options: &InputOptions) -> bool {
+    options.number_repeats && splits(options)
 }
 
 /// The globs that choose files and members.

@@ -45,6 +45,9 @@ pub fn of_build(error: lzindex_builder::Error) -> PyErr {
             PyFileExistsError::new_err(format!("{error}; overwrite=True replaces it"))
         }
         Error::WouldPruneAll { .. } => PyValueError::new_err(format!("{error}; force=True removes them all")),
+        Error::DuplicateName { record: Some(_), .. } => {
+            PyValueError::new_err(format!("{error}; number_repeats=True keeps both"))
+        }
         Error::Conflict { .. } => PyValueError::new_err(format!("{error}; replace=True keeps the later one")),
         Error::Selection(SelectionError::UnknownName { .. }) => PyKeyError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),

@@ -20,7 +20,7 @@ fn folder_with_tar() -> Folder {
 }
 
 #[track_caller]
-fn assert_is_fresh(folder: &Folder) {
+pub fn assert_is_fresh(folder: &Folder) {
     let before = folder.read("i.lzi");
     folder.script("lzindex update --dry-run i.lzi; lzindex update i.lzi; lzindex update --prune i.lzi").ok();
     assert!(folder.read("i.lzi") == before, "{}", folder.held());

@@ -5,6 +5,7 @@ mod habits;
 mod offer;
 mod reach;
 mod refresh;
+mod repeats;
 mod update;
 
 use std::fs::File;

@@ -1,15 +1,17 @@
 //! Reading one file against what the index knows.
 
+use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use lzindex_format::{DescriptionId, DocumentRecord, Origin};
-use lzindex_input::{Coverage, InputDocument, InputFile, InputOptions, Note, read_file};
+use lzindex_input::{Coverage, InputDocument, InputFile, InputOptions, Note, numbers_repeats, read_file};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::claims::{Choice, is_among};
+use super::repeats::{Digest, Namesakes};
 use crate::documents::Source;
 use crate::identity::is_member;
 use crate::{Builder, Error, Result};
@@ -47,6 +49,8 @@ pub(super) struct Offer<'f> {
 pub(super) struct Offers<'f> {
     /// The documents whose names were taken. The others have been added.
     pub(super) known: Vec<Offer<'f>>,
+    /// The records whose ids were taken, and that may need numbers. Their text has been stored.
+    pub(super) repeats: Vec<DocumentRecord>,
     /// Whether it gave no document at all.
     pub(super) are_none: bool,
     pub(super) coverage: Coverage,
@@ -62,7 +66,9 @@ pub(super) fn read_offers<'f>(
     let first_slot = builder.documents.next_slot();
     let summary = builder.summary;
     let changed = builder.changed;
-    let offers = read_twice_at_most(builder, input, earlier, note);
+    let namesakes =
+        numbers_repeats(input.options).then(|| Namesakes::in_file(&builder.documents, input.name()));
+    let offers = Reader { builder, input, namesakes }.read_twice_at_most(earlier, note);
     if offers.is_err() {
         builder.remove_slots(first_slot..builder.documents.next_slot());
         builder.summary = summary;
@@ -71,48 +77,133 @@ pub(super) fn read_offers<'f>(
     offers
 }
 
-fn read_twice_at_most<'f>(
-    builder: &mut Builder,
+struct Reader<'b, 'f> {
+    builder: &'b mut Builder,
     input: Input<'f>,
-    earlier: &[Choice],
-    note: &mut dyn FnMut(Note),
-) -> Result<Offers<'f>> {
-    let progress = builder.settings.progress.clone();
-    // `None` keeps the place of one that has to be read again.
-    let mut offers = Vec::new();
-    let mut places_to_fill = HashMap::new();
-    let mut number = 0_u64;
-    let coverage = read_file(input.file, input.options, &progress.input_read, note, &mut |document| {
-        number += 1;
-        if is_member(&document.origin)
-            && !earlier.iter().all(|choice| is_among(&choice.left_out, &document.name))
-        {
-            return Ok(());
-        }
-        if builder.documents.get(&document.name).is_none() {
-            let description = builder.documents.descriptions.add(document.description);
-            let record = builder.store_text(document.name, document.origin, description, document.text)?;
-            return builder.insert(record, Source::New);
-        }
-        let offer = compare(builder, input, document)?;
-        if offer.is_none() {
-            places_to_fill.insert(number, offers.len());
-        }
-        offers.push(offer);
-        Ok(())
-    })?;
-    let are_none = number == 0;
-    if !places_to_fill.is_empty() {
-        number = 0;
-        read_file(input.file, input.options, &AtomicU64::new(0), &mut |_| (), &mut |document| {
+    /// Only if repeats are numbered.
+    namesakes: Option<Namesakes>,
+}
+
+impl<'f> Reader<'_, 'f> {
+    fn read_twice_at_most(mut self, earlier: &[Choice], note: &mut dyn FnMut(Note)) -> Result<Offers<'f>> {
+        let Input { file, options } = self.input;
+        let progress = self.builder.settings.progress.clone();
+        // `None` keeps the place of one that has to be read again.
+        let mut offers = Vec::new();
+        let mut places_to_fill = HashMap::new();
+        let mut number = 0_u64;
+        let coverage = read_file(file, options, &progress.input_read, note, &mut |document| {
             number += 1;
-            if let Some(&place) = places_to_fill.get(&number) {
-                offers[place] = Some(store(builder, input, document)?);
+            if was_taken(&document, earlier) {
+                return Ok(());
             }
-            Ok::<_, Error>(())
+            let has_namesakes = self
+                .namesakes
+                .as_ref()
+                .is_some_and(|namesakes| namesakes.has(&document.name, &document.origin));
+            if !has_namesakes && self.builder.documents.get(&document.name).is_none() {
+                let InputDocument { name, origin, description, text, .. } = document;
+                let description = self.builder.documents.descriptions.add(description);
+                let record = self.builder.store_text(name, origin, description, text)?;
+                return self.builder.insert(record, Source::New);
+            }
+            let offer = self.compare(document)?;
+            if offer.is_none() {
+                places_to_fill.insert(number, offers.len());
+            }
+            offers.push(offer);
+            Ok(())
         })?;
+        let are_none = number == 0;
+        if !places_to_fill.is_empty() {
+            number = 0;
+            read_file(file, options, &AtomicU64::new(0), &mut |_| (), &mut |document| {
+                number += 1;
+                if let Some(&place) = places_to_fill.get(&number) {
+                    offers[place] = Some(self.store(document)?);
+                }
+                Ok::<_, Error>(())
+            })?;
+        }
+        let mut known = without_superseded(offers);
+        let repeats = self.take_out_repeats(&mut known);
+        Ok(Offers { known, repeats, are_none, coverage })
     }
-    Ok(Offers { known: without_superseded(offers), are_none, coverage })
+
+    /// Reads a document whose name is taken. `None` if it has changed and has to be read again.
+    fn compare(&mut self, document: InputDocument) -> Result<Option<Offer<'f>>> {
+        let InputDocument { name, origin, line, description, text } = document;
+        let failed = |error| Error::read(name.clone(), &origin, error);
+        let mut held = Vec::new();
+        text.take(HELD_BYTES + 1).read_to_end(&mut held).map_err(failed)?;
+        let is_held_whole = held.len() as u64 <= HELD_BYTES;
+        let whole = &mut (&held[..]).chain(text);
+        if !is_held_whole && self.input.file.len.is_none() {
+            // A pipe cannot be read twice.
+            return self.store(InputDocument { name, origin, line, description, text: whole }).map(Some);
+        }
+
+        let mut hasher = Hasher(Xxh3Default::new());
+        let len = io::copy(whole, &mut hasher).map_err(failed)?;
+        if let Some(name) = self.known_as(&name, &origin, (len, hasher.0.digest())) {
+            let description = self.builder.documents.descriptions.add(description);
+            Ok(Some(Offer { input: self.input, line, name, origin, description, changed: None }))
+        } else if is_held_whole {
+            self.store(InputDocument { name, origin, line, description, text: &mut &held[..] }).map(Some)
+        } else {
+            Ok(None)
+        }
+    }
+
+    fn store(&mut self, document: InputDocument) -> Result<Offer<'f>> {
+        let InputDocument { name, origin, line, description, text } = document;
+        let description = self.builder.documents.descriptions.add(description);
+        let record = self.builder.store_text(name.clone(), origin.clone(), description, text)?;
+        let (name, changed) = match self.known_as(&name, &origin, (record.text_len(), record.checksum)) {
+            Some(known) => (known, None),
+            None => (name, Some(Box::new(record))),
+        };
+        Ok(Offer { input: self.input, line, name, origin, description, changed })
+    }
+
+    /// What the index calls this document, if it has it with the same text.
+    fn known_as(&mut self, name: &[u8], origin: &Origin, (len, checksum): Digest) -> Option<Vec<u8>> {
+        let documents = &self.builder.documents;
+        let (_, known) = match &mut self.namesakes {
+            Some(namesakes) => namesakes.take(documents, name, origin, Some((len, checksum)))?,
+            None => documents.get(name).filter(|(_, known)| known.record.has_text(len, checksum))?,
+        };
+        Some(known.record.name.clone())
+    }
+
+    /// Makes changed records the new versions of the namesakes that are left, and returns those that get none.
+    fn take_out_repeats(&mut self, offers: &mut Vec<Offer<'f>>) -> Vec<DocumentRecord> {
+        let Some(namesakes) = &mut self.namesakes else { return Vec::new() };
+        let mut changed: Vec<_> = offers.extract_if(.., |offer| offer.changed.is_some()).collect();
+        // The id `r#2` has a better claim to that name than a second `r`.
+        changed.sort_by_key(|offer| Reverse(offer.name.len()));
+        let mut repeats = Vec::new();
+        for mut offer in changed {
+            match namesakes.take(&self.builder.documents, &offer.name, &offer.origin, None) {
+                Some((_, known)) => {
+                    offer.name.clone_from(&known.record.name);
+                    if let Some(record) = &mut offer.changed {
+                        record.name.clone_from(&known.record.name);
+                    }
+                    offers.push(offer);
+                }
+                None => repeats.extend(offer.changed.map(|record| *record)),
+            }
+        }
+        repeats
+    }
+}
+
+/// Whether `document` is a member that one of the `earlier` readings took, or a record of one.
+fn was_taken(document: &InputDocument, earlier: &[Choice]) -> bool {
+    let member =
+        if is_member(&document.origin) { Some(&document.name) } else { document.origin.members.last() };
+    member.is_some_and(|member| !earlier.iter().all(|choice| is_among(&choice.left_out, member)))
 }
 
 /// A tar file that was appended to has several versions of a member. The last counts, as for tar itself.
@@ -123,50 +214,6 @@ fn without_superseded(offers: Vec<Option<Offer>>) -> Vec<Offer> {
     kept.retain(|offer| !is_member(&offer.origin) || later_members.insert(offer.name.clone()));
     kept.reverse();
     kept
-}
-
-/// Reads a document whose name is taken. `None` if it has changed and has to be read again.
-fn compare<'f>(
-    builder: &mut Builder,
-    input: Input<'f>,
-    document: InputDocument,
-) -> Result<Option<Offer<'f>>> {
-    let InputDocument { name, origin, line, description, text } = document;
-    let failed = |error| Error::read(name.clone(), &origin, error);
-    let mut held = Vec::new();
-    text.take(HELD_BYTES + 1).read_to_end(&mut held).map_err(failed)?;
-    let is_held_whole = held.len() as u64 <= HELD_BYTES;
-    let whole = &mut (&held[..]).chain(text);
-    if !is_held_whole && input.file.len.is_none() {
-        // A pipe cannot be read twice.
-        return store(builder, input, InputDocument { name, origin, line, description, text: whole })
-            .map(Some);
-    }
-
-    let mut hasher = Hasher(Xxh3Default::new());
-    let len = io::copy(whole, &mut hasher).map_err(failed)?;
-    if is_known(builder, &name, len, hasher.0.digest()) {
-        let description = builder.documents.descriptions.add(description);
-        Ok(Some(Offer { input, line, name, origin, description, changed: None }))
-    } else if is_held_whole {
-        store(builder, input, InputDocument { name, origin, line, description, text: &mut &held[..] })
-            .map(Some)
-    } else {
-        Ok(None)
-    }
-}
-
-fn store<'f>(builder: &mut Builder, input: Input<'f>, document: InputDocument) -> Result<Offer<'f>> {
-    let InputDocument { name, origin, line, description, text } = document;
-    let description = builder.documents.descriptions.add(description);
-    let record = builder.store_text(name.clone(), origin.clone(), description, text)?;
-    let is_same = is_known(builder, &name, record.text_len(), record.checksum);
-    let changed = if is_same { None } else { Some(Box::new(record)) };
-    Ok(Offer { input, line, name, origin, description, changed })
-}
-
-fn is_known(builder: &Builder, name: &[u8], len: u64, checksum: u64) -> bool {
-    builder.documents.get(name).is_some_and(|(_, known)| known.record.has_text(len, checksum))
 }
 
 struct Hasher(Xxh3Default);

@@ -4,7 +4,7 @@
 //! record whose name the index has from another file. It waits until all files are read, since only then
 //! is it known whether the other file still holds that name.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -16,7 +16,8 @@ use super::claims::{Claims, Rest};
 use super::habits::Habits;
 use super::offer::{Input, Offer, Offers, read_offers};
 use super::reach::{Bad, Reach};
-use crate::documents::Source;
+use super::repeats::{Namesakes, Numbers};
+use crate::documents::{Entry, Source};
 use crate::identity::{Relation, disk_file_of, is_member, is_piped_record, record_file, relation};
 use crate::prune::{Presence, Pruning};
 use crate::{Builder, Error, Result};
@@ -36,6 +37,8 @@ pub(super) struct Update<'a> {
     habits: Habits,
     claims: Claims,
     rivals: Vec<Offer<'a>>,
+    /// Rivals that get a number if their names stay taken.
+    repeats: Vec<DocumentRecord>,
     /// The keys of the files that were read as records, so that all they hold now is known.
     record_files: HashSet<Vec<u8>>,
     /// The same for members.
@@ -53,6 +56,7 @@ impl<'a> Update<'a> {
             builder,
             note,
             rivals: Vec::new(),
+            repeats: Vec::new(),
             record_files: HashSet::new(),
             archives: HashSet::new(),
             folders: BTreeSet::new(),
@@ -94,7 +98,7 @@ impl<'a> Update<'a> {
             (self.note)(note);
         });
         let rest_if_bad = if is_kept_whole { Rest::WholeFile } else { Rest::Nothing };
-        let Offers { known, are_none, coverage } = match read {
+        let Offers { known, repeats, are_none, coverage } = match read {
             Ok(offers) => offers,
             Err(error) => {
                 self.claims.leave(&key, rest_if_bad);
@@ -108,6 +112,7 @@ impl<'a> Update<'a> {
         for offer in known {
             self.take_version(offer)?;
         }
+        self.repeats.extend(repeats);
         if file.is_unnamed_pipe() {
             return Ok(());
         }
@@ -152,6 +157,7 @@ impl<'a> Update<'a> {
         for rival in same {
             self.move_record(rival)?;
         }
+        self.move_repeats();
         if !matches!(removal, Removal::Nothing) {
             self.remove_dropped();
         }
@@ -167,7 +173,57 @@ impl<'a> Update<'a> {
                 _ => self.refuse_duplicate(rival)?,
             }
         }
+        self.number_repeats()
+    }
+
+    /// Does for the repeats what [`Self::move_record`] does for a rival.
+    fn move_repeats(&mut self) {
+        for are_piped in [false, true] {
+            let is_meant = |repeat: &DocumentRecord| is_piped_record(&repeat.origin) == are_piped;
+            if !self.repeats.iter().any(is_meant) {
+                continue;
+            }
+            let documents = &self.builder.documents;
+            let mut is_left_by_file = HashMap::new();
+            let mut namesakes = Namesakes::among(documents.entries().filter(|(_, known)| {
+                let is_free = known.record.origin.record_of.is_some() && !self.is_claimed(known);
+                let has_left = || self.has_left_its_file(&known.record);
+                is_free
+                    && (are_piped
+                        || *is_left_by_file.entry(disk_file_of(&known.record)).or_insert_with(has_left))
+            }));
+            self.repeats.retain(|repeat| {
+                let digest = Some((repeat.text_len(), repeat.checksum));
+                let documents = &self.builder.documents;
+                let known =
+                    is_meant(repeat).then(|| namesakes.take(documents, &repeat.name, &repeat.origin, digest));
+                let Some((slot, _)) = known.flatten() else { return true };
+                self.builder.documents.mark_read(slot);
+                self.builder.keep_text(slot, repeat.origin.clone(), repeat.description);
+                false
+            });
+        }
+    }
+
+    fn number_repeats(self) -> Result<()> {
+        let mut unnamed = Vec::new();
+        for record in self.repeats {
+            if self.builder.documents.get(&record.name).is_none() {
+                self.builder.insert(record, Source::New)?;
+            } else {
+                unnamed.push(record);
+            }
+        }
+        let mut numbers = Numbers::default();
+        for mut record in unnamed {
+            record.name = numbers.free_name(&self.builder.documents, &record.name);
+            self.builder.insert(record, Source::New)?;
+        }
         Ok(())
+    }
+
+    fn is_claimed(&self, known: &Entry) -> bool {
+        self.builder.documents.is_offered(known) || known.is_read
     }
 
     fn remove_dropped(&mut self) {
@@ -219,9 +275,8 @@ impl<'a> Update<'a> {
     fn move_record(&mut self, rival: Offer) -> Result<()> {
         let known = self.builder.documents.get(&rival.name).filter(|(_, known)| {
             let are_records = known.record.origin.record_of.is_some() && rival.origin.record_of.is_some();
-            let is_claimed = self.builder.documents.is_offered(known) || known.is_read;
             are_records
-                && !is_claimed
+                && !self.is_claimed(known)
                 && (is_piped_record(&rival.origin) || self.has_left_its_file(&known.record))
         });
         let Some((slot, _)) = known else { return self.refuse_duplicate(rival) };
