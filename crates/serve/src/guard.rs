@@ -2,7 +2,7 @@
 
 use axum::body::HttpBody;
 use axum::extract::{Request, State};
-use axum::http::{HeaderName, HeaderValue, header};
+use axum::http::{HeaderName, HeaderValue, Version, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
@@ -39,8 +39,9 @@ pub async fn guard(State(hosts): State<Hosts>, request: Request, next: Next) -> 
 }
 
 fn check(hosts: &Hosts, request: &Request) -> Result<(), Failure> {
-    let host = host_of(request);
-    if !hosts.accept(host) {
+    if let Some(host) = host_of(request)
+        && !hosts.accept(host)
+    {
         let message = format!("the host '{host}' is refused: use localhost, or name it with --allow-host");
         return Err(Failure::new(Kind::ForeignHost, message));
     }
@@ -51,9 +52,15 @@ fn check(hosts: &Hosts, request: &Request) -> Result<(), Failure> {
 }
 
 /// A host in the URL outranks the header. HTTP/2 has it there.
-fn host_of(request: &Request) -> &str {
+///
+/// `None` if HTTP/1.0 names no host, as it may. No browser does that, so no web site can.
+fn host_of(request: &Request) -> Option<&str> {
     if let Some(authority) = request.uri().authority() {
-        return authority.as_str();
+        return Some(authority.as_str());
     }
-    request.headers().get(header::HOST).and_then(|host| host.to_str().ok()).unwrap_or_default()
+    match request.headers().get(header::HOST) {
+        Some(host) => Some(host.to_str().unwrap_or_default()),
+        None if request.version() == Version::HTTP_10 => None,
+        None => Some(""),
+    }
 }
