@@ -11,7 +11,7 @@ const RETRY_AFTER_SECONDS: HeaderValue = HeaderValue::from_static("1");
 #[derive(Debug, Serialize)]
 pub struct Failure {
     error: String,
-    kind: Kind,
+    pub kind: Kind,
 }
 
 /// What a program can tell failures apart by.
@@ -28,6 +28,7 @@ pub enum Kind {
     Internal,
     Timeout,
     Busy,
+    NoMemory,
     NoIndex,
 }
 
@@ -40,7 +41,7 @@ impl Kind {
             Kind::Gone => StatusCode::GONE,
             Kind::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             Kind::Internal => StatusCode::INTERNAL_SERVER_ERROR,
-            Kind::Timeout | Kind::Busy | Kind::NoIndex => StatusCode::SERVICE_UNAVAILABLE,
+            Kind::Timeout | Kind::Busy | Kind::NoMemory | Kind::NoIndex => StatusCode::SERVICE_UNAVAILABLE,
         }
     }
 }
@@ -65,6 +66,7 @@ impl From<Error> for Failure {
             | Error::RegexTooLarge { .. } => Kind::BadPattern,
             Error::OutOfRange { .. } | Error::AmbiguousName { .. } => Kind::BadRequest,
             Error::DeadlineExceeded => Kind::Timeout,
+            Error::OverBudget => Kind::NoMemory,
             _ => Kind::Internal,
         };
         Failure::new(kind, error)

@@ -20,7 +20,10 @@
 #![forbid(unsafe_code)]
 
 mod api;
+mod budget;
+mod client;
 mod connections;
+mod costs;
 mod event;
 mod failure;
 mod guard;

@@ -79,6 +79,11 @@ impl LiveIndex {
         self.open_again()
     }
 
+    /// The length of the files that are mapped.
+    pub fn index_bytes(&self) -> u64 {
+        self.state().in_use.as_ref().map_or(0, |opened| opened.index.info().index_bytes)
+    }
+
     /// Why the index in use is not the one at the path, if it is not.
     pub fn problem(&self) -> Option<String> {
         self.state().problem.clone()

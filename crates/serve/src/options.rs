@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::budget;
 use crate::event::{Event, EventHandler};
 
 /// Far beyond any search, and small enough to add to an instant.
@@ -15,6 +16,7 @@ const LONGEST_TIMEOUT: Duration = Duration::from_secs(365 * 24 * 60 * 60);
 pub struct ServeOptions {
     pub(crate) timeout: Duration,
     pub(crate) max_searches: usize,
+    pub(crate) memory: usize,
     pub(crate) threads: usize,
     pub(crate) checked: bool,
     pub(crate) auto_reload: bool,
@@ -29,11 +31,18 @@ impl ServeOptions {
     /// The default of [`max_searches`](Self::max_searches).
     pub const DEFAULT_MAX_SEARCHES: usize = 32;
 
+    /// The default of [`memory`](Self::memory): 1 GiB.
+    pub const DEFAULT_MEMORY: usize = budget::DEFAULT_LIMIT;
+
+    /// The least [`memory`](Self::memory): 32 MiB.
+    pub const LEAST_MEMORY: usize = budget::LEAST_LIMIT;
+
     /// The defaults.
     pub fn new() -> Self {
         ServeOptions {
             timeout: Self::DEFAULT_TIMEOUT,
             max_searches: Self::DEFAULT_MAX_SEARCHES,
+            memory: Self::DEFAULT_MEMORY,
             threads: 0,
             checked: false,
             auto_reload: true,
@@ -52,6 +61,14 @@ impl ServeOptions {
         Self { max_searches, ..self }
     }
 
+    /// The most bytes that all requests may hold together. A search that finds too few free waits for them
+    /// until its deadline. One that needs more than three quarters of them gets status 503 at once.
+    ///
+    /// It is lowered if the limit on the process's address space does not leave so much beside the index.
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
     /// The threads that searches for lines share. 0, the default, means one for each core. Every search
     /// gets at least one.
     pub fn threads(self, threads: usize) -> Self {
@@ -68,8 +85,8 @@ impl ServeOptions {
         Self { auto_reload, ..self }
     }
 
-    /// Accepts this name in the `Host` header, with any port. Once a name is given, every request must have
-    /// one of those names, `localhost` or a loopback address, wherever the service listens.
+    /// Accepts this name or IP address in the `Host` header, with any port. Once one is given, every
+    /// request must have one of them, `localhost` or a loopback address, wherever the service listens.
     pub fn allow_host(mut self, name: impl Into<String>) -> Self {
         self.allowed_hosts.push(name.into());
         self
@@ -92,6 +109,7 @@ impl fmt::Debug for ServeOptions {
         f.debug_struct("ServeOptions")
             .field("timeout", &self.timeout)
             .field("max_searches", &self.max_searches)
+            .field("memory", &self.memory)
             .field("threads", &self.threads)
             .field("checked", &self.checked)
             .field("auto_reload", &self.auto_reload)

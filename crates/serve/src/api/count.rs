@@ -2,14 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use lzindex_query::Index;
 use serde::Serialize;
 
 use super::endpoint::Endpoint;
-use super::path_filter::filtered;
+use super::path_filter::filtered_for_lines;
 use super::pattern::PatternParams;
 use crate::failure::Failure;
 use crate::params::Params;
+use crate::searches::Search;
 
 pub struct Request {
     pattern: PatternParams,
@@ -34,12 +34,12 @@ impl Endpoint for Request {
         })
     }
 
-    fn answer(self, index: &Index) -> Result<Totals, Failure> {
-        let pattern = self.pattern.compile()?;
-        let index = &filtered(index, &self.path)?;
+    fn answer(&self, search: &Search) -> Result<Totals, Failure> {
+        let pattern = self.pattern.compile(search)?;
+        let index = &filtered_for_lines(search, &self.path)?;
         let mut totals = Totals::default();
-        index.lines(&pattern).for_each_count(|_, lines| {
-            totals.lines += lines;
+        index.lines(&pattern).for_each_count(|_, count| {
+            totals.lines += count;
             totals.documents += 1;
             ControlFlow::Continue(())
         })?;

@@ -1,6 +1,6 @@
 //! `/api/documents`: a page of the list of documents.
 
-use lzindex_query::{DocumentId, Index};
+use lzindex_query::DocumentId;
 use serde::Serialize;
 
 use super::cursor::Cursor;
@@ -9,6 +9,7 @@ use super::naming::Label;
 use super::path_filter::filtered;
 use crate::failure::Failure;
 use crate::params::Params;
+use crate::searches::Search;
 
 const DEFAULT_LIMIT: usize = 100;
 
@@ -46,8 +47,8 @@ impl Endpoint for Request {
         })
     }
 
-    fn answer(self, index: &Index) -> Result<Page, Failure> {
-        let index = &filtered(index, &self.path)?;
+    fn answer(&self, search: &Search) -> Result<Page, Failure> {
+        let index = &filtered(search, &self.path)?;
         let first = match &self.cursor {
             Some(cursor) => cursor.find_in(index)?.document,
             None => DocumentId::new(0),
@@ -66,7 +67,7 @@ impl Endpoint for Request {
             }
             if page.results.len() < self.limit {
                 let size = index.document(document)?.len();
-                page.results.push(Entry { label: Label::of(index, document)?, size });
+                page.results.push(Entry { label: Label::of(search, document)?, size });
             } else {
                 page.next = Some(Cursor::encode(index, document, 0)?);
             }

@@ -3,21 +3,20 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Json;
 use axum::extract::{RawQuery, State};
-use axum::response::{IntoResponse, Response};
-use lzindex_query::Index;
+use axum::response::Response;
 use serde::Serialize;
 
+use super::body::respond;
 use crate::failure::Failure;
 use crate::params::Params;
-use crate::searches::Searches;
+use crate::searches::{Search, Searches};
 
 /// The most results on a page, for any route.
 const MAX_LIMIT: usize = 1000;
 
 /// The request of one route.
-pub trait Endpoint: Sized + Send + 'static {
+pub trait Endpoint: Sized + Send + Sync + 'static {
     type Answer: Serialize;
 
     /// Whether it usually takes long enough to gain from starting threads.
@@ -26,7 +25,8 @@ pub trait Endpoint: Sized + Send + 'static {
     /// Takes its parameters. This runs on an async thread, so it must be quick.
     fn parse(params: &mut Params) -> Result<Self, Failure>;
 
-    fn answer(self, index: &Index) -> Result<Self::Answer, Failure>;
+    /// It charges the search's share for what it builds, and is called again if that was refused.
+    fn answer(&self, search: &Search) -> Result<Self::Answer, Failure>;
 }
 
 pub async fn handle<E: Endpoint>(
@@ -49,8 +49,7 @@ pub async fn handle_within<E: Endpoint>(
     params.finish()?;
 
     let threads = if E::USES_THREADS { searches.share_of_threads() } else { 1 };
-    let search = move |index: &Index| Ok(Json(request.answer(&index.with_threads(threads))?).into_response());
-    searches.run(timeout, search).await
+    searches.run(timeout, threads, move |search| respond(request.answer(search)?, &search.share)).await
 }
 
 /// How many results a page should have.

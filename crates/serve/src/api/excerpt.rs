@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use lzindex_common::count_newlines;
 use lzindex_query::{DocumentId, Index, Pattern};
 use serde::Serialize;
 
@@ -13,8 +14,10 @@ use super::marked_line::{LineText, MarkedLine};
 use super::naming::{Label, Wanted};
 use super::pattern::PatternParams;
 use super::text::next_boundary;
+use crate::costs;
 use crate::failure::{Failure, Kind};
 use crate::params::Params;
+use crate::searches::Search;
 
 /// Bytes on each side of the place.
 const DEFAULT_REACH: usize = 8 << 10;
@@ -65,8 +68,9 @@ impl Endpoint for Request {
         })
     }
 
-    fn answer(self, index: &Index) -> Result<Excerpt, Failure> {
-        let pattern = self.pattern.as_ref().map(PatternParams::compile).transpose()?;
+    fn answer(&self, search: &Search) -> Result<Excerpt, Failure> {
+        let index = &search.index;
+        let pattern = self.pattern.as_ref().map(|pattern| pattern.compile(search)).transpose()?;
         let document = self.document.find_in(index)?;
         let size = index.document(document)?.len();
         let offset = self.place.offset_in(index, document)?;
@@ -74,12 +78,15 @@ impl Endpoint for Request {
         let read_start = offset.saturating_sub((self.before + MARGIN) as u64);
         let read_end = size.min(offset + (self.after + MARGIN) as u64);
         let text = index.extract(document, read_start..read_end)?;
+        search
+            .share
+            .charge(costs::RESULT * count_newlines(&text) as usize + costs::MARKED_BYTE * text.len())?;
         let place = (offset - read_start) as usize;
         let shown = start_before(&text, place, self.before)..end_after(&text, place, self.after);
 
         let read = Read { offset: read_start, first_number: index.line_number(document, read_start)?, text };
         Ok(Excerpt {
-            label: Label::of(index, document)?,
+            label: Label::of(search, document)?,
             size,
             start: read_start + shown.start as u64,
             end: read_start + shown.end as u64,

@@ -2,18 +2,20 @@
 
 use std::ops::ControlFlow;
 
-use lzindex_query::{DocumentId, Index, Line, Pattern};
+use lzindex_query::{DocumentId, Line, Pattern};
 use serde::Serialize;
 
 use super::cursor::Cursor;
 use super::endpoint::{Endpoint, parse_limit};
 use super::marked_line::{LineText, MarkedLine};
 use super::naming::Label;
-use super::path_filter::filtered;
+use super::path_filter::filtered_for_lines;
 use super::pattern::PatternParams;
 use super::text::next_boundary;
+use crate::costs;
 use crate::failure::Failure;
 use crate::params::Params;
+use crate::searches::Search;
 
 const DEFAULT_LIMIT: usize = 100;
 
@@ -55,18 +57,19 @@ impl Endpoint for Request {
         })
     }
 
-    fn answer(self, index: &Index) -> Result<Page, Failure> {
-        let pattern = self.pattern.compile()?;
-        let index = &filtered(index, &self.path)?;
-        let mut search = index.lines(&pattern);
+    fn answer(&self, search: &Search) -> Result<Page, Failure> {
+        let pattern = self.pattern.compile(search)?;
+        let index = &filtered_for_lines(search, &self.path)?;
+        let mut lines = index.lines(&pattern);
         if let Some(cursor) = &self.cursor {
             let from = cursor.find_in(index)?;
-            search = search.starting_at(from.document, from.offset)?;
+            lines = lines.starting_at(from.document, from.offset)?;
         }
 
+        search.share.charge(self.limit * (costs::RESULT + costs::MARKED_BYTE * SHOWN_LEN))?;
         let mut found = Vec::new();
         let mut next = None;
-        search.for_each(|line| {
+        lines.for_each(|line| {
             if found.len() == self.limit {
                 next = Some(Cursor::encode(index, line.document, line.offset));
                 return ControlFlow::Break(());
@@ -74,7 +77,7 @@ impl Endpoint for Request {
             found.push((line.document, shorten(&line, &pattern)));
             ControlFlow::Continue(())
         })?;
-        Ok(Page { results: group(index, found)?, next: next.transpose()? })
+        Ok(Page { results: group(search, found)?, next: next.transpose()? })
     }
 }
 
@@ -92,13 +95,13 @@ fn shorten(line: &Line, pattern: &Pattern) -> MarkedLine {
     LineText { number: line.number, offset: line.offset, bytes }.mark(start..end, matches)
 }
 
-fn group(index: &Index, found: Vec<(DocumentId, MarkedLine)>) -> Result<Vec<Group>, Failure> {
+fn group(search: &Search, found: Vec<(DocumentId, MarkedLine)>) -> Result<Vec<Group>, Failure> {
     let mut groups: Vec<Group> = Vec::new();
     let mut last_document = None;
     for (document, line) in found {
         match groups.last_mut() {
             Some(group) if last_document == Some(document) => group.lines.push(line),
-            _ => groups.push(Group { label: Label::of(index, document)?, lines: vec![line] }),
+            _ => groups.push(Group { label: Label::of(search, document)?, lines: vec![line] }),
         }
         last_document = Some(document);
     }

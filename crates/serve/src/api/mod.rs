@@ -1,5 +1,6 @@
 //! The JSON routes. Each has a file, beside those for the parameters and results that they share.
 
+mod body;
 mod count;
 mod cursor;
 mod documents;

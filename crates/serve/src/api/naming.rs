@@ -6,8 +6,10 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use lzindex_query::{DocumentId, Error, Index};
 use serde::Serialize;
 
+use crate::costs;
 use crate::failure::{Failure, Kind};
 use crate::params::Params;
+use crate::searches::Search;
 
 /// Stands for one document. A rebuilt index numbers its documents anew, and shards may repeat a name, so
 /// a key has both.
@@ -56,8 +58,16 @@ pub struct Label {
 }
 
 impl Label {
-    pub fn of(index: &Index, document: DocumentId) -> Result<Self, Error> {
+    /// The label of one result.
+    pub fn of(search: &Search, document: DocumentId) -> Result<Self, Error> {
+        Self::of_several(search, document, 1)
+    }
+
+    /// A label to be cloned for so many `results`.
+    pub fn of_several(search: &Search, document: DocumentId, results: usize) -> Result<Self, Error> {
+        let index = &search.index;
         let key = Key::of(index, document)?;
+        search.share.charge(results * (costs::RESULT + costs::TEXT_BYTE * key.name.len()))?;
         let is_shared = matches!(index.find_document(&key.name), Err(Error::AmbiguousName { .. }));
         let needs_key = is_shared || str::from_utf8(&key.name).is_err();
         Ok(Label {

@@ -1,13 +1,15 @@
 //! `/api/occurrences` and `/search`: a page of the places where a string occurs.
 
-use lzindex_query::{Index, Occurrence};
+use lzindex_query::Occurrence;
 use serde::Serialize;
 
 use super::cursor::Cursor;
 use super::endpoint::{Endpoint, parse_limit};
 use super::naming::Label;
+use crate::costs;
 use crate::failure::Failure;
 use crate::params::Params;
+use crate::searches::Search;
 
 const DEFAULT_LIMIT: usize = 20;
 const DEFAULT_CONTEXT: usize = 40;
@@ -50,7 +52,9 @@ impl Endpoint for Request {
         })
     }
 
-    fn answer(self, index: &Index) -> Result<Page, Failure> {
+    fn answer(&self, search: &Search) -> Result<Page, Failure> {
+        let index = &search.index;
+        search.share.charge(costs::literal_source(&self.needle))?;
         // One more than is shown tells where the next page starts.
         let mut found = match &self.cursor {
             Some(cursor) => {
@@ -66,17 +70,18 @@ impl Endpoint for Request {
         found.truncate(self.limit);
         let is_only_page = self.cursor.is_none() && next.is_none();
         let total = if is_only_page { found.len() as u64 } else { index.count(&self.needle)? };
-        Ok(Page { total, results: self.hits(index, &found)?, next })
+        Ok(Page { total, results: self.hits(search, &found)?, next })
     }
 }
 
 impl Request {
-    fn hits(&self, index: &Index, found: &[Occurrence]) -> Result<Vec<Hit>, Failure> {
+    fn hits(&self, search: &Search, found: &[Occurrence]) -> Result<Vec<Hit>, Failure> {
+        search.share.charge(found.len() * costs::TEXT_BYTE * 2 * self.context)?;
         let mut hits = Vec::new();
         for in_document in found.chunk_by(|one, other| one.document == other.document) {
-            let label = Label::of(index, in_document[0].document)?;
+            let label = Label::of_several(search, in_document[0].document, in_document.len())?;
             for &occurrence in in_document {
-                let context = index.context(occurrence, self.needle.len(), self.context)?;
+                let context = search.index.context(occurrence, self.needle.len(), self.context)?;
                 hits.push(Hit {
                     label: label.clone(),
                     offset: occurrence.offset,

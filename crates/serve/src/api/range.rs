@@ -1,13 +1,14 @@
 //! `/api/range`: exact bytes of a document.
 
-use lzindex_query::Index;
 use serde::Serialize;
 
 use super::endpoint::Endpoint;
 use super::naming::{Label, Wanted};
 use super::text::Text;
+use crate::costs;
 use crate::failure::Failure;
 use crate::params::Params;
+use crate::searches::Search;
 
 const MAX_LEN: u64 = 1 << 20;
 
@@ -41,7 +42,8 @@ impl Endpoint for Request {
         Ok(Request { document: Wanted::parse(params)?, start, end })
     }
 
-    fn answer(self, index: &Index) -> Result<Stretch, Failure> {
+    fn answer(&self, search: &Search) -> Result<Stretch, Failure> {
+        let index = &search.index;
         let document = self.document.find_in(index)?;
         let size = index.document(document)?.len();
         let start = self.start;
@@ -51,7 +53,8 @@ impl Endpoint for Request {
             )));
         }
         let end = self.end.min(size).min(start + MAX_LEN);
+        search.share.charge(costs::TEXT_BYTE * (end - start) as usize)?;
         let text = Text::new(&index.extract(document, start..end)?);
-        Ok(Stretch { label: Label::of(index, document)?, size, start, end, text })
+        Ok(Stretch { label: Label::of(search, document)?, size, start, end, text })
     }
 }

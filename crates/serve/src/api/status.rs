@@ -1,14 +1,13 @@
 //! `/api/health` and `/reload`. They are no searches, so a busy service still answers them.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use axum::Json;
 use axum::extract::State;
 use serde::Serialize;
 
 use crate::failure::Failure;
-use crate::searches::{Searches, blocking};
+use crate::searches::Searches;
 
 #[derive(Serialize)]
 pub struct Health {
@@ -23,7 +22,10 @@ pub struct Health {
     /// In hexadecimal, since a number in JavaScript has only 53 bits.
     fingerprint: String,
     searches: usize,
+    waiting: usize,
+    memory_bytes: usize,
     max_searches: usize,
+    max_memory_bytes: usize,
     timeout_ms: u128,
 }
 
@@ -33,7 +35,8 @@ pub struct Reloaded {
 }
 
 pub async fn health(State(searches): State<Arc<Searches>>) -> Result<Json<Health>, Failure> {
-    blocking(Instant::now() + searches.timeout, move || {
+    let runner = searches.clone();
+    let errand = move || {
         let index = searches.index.current()?;
         let problem = searches.index.problem();
         let info = index.info();
@@ -46,17 +49,21 @@ pub async fn health(State(searches): State<Arc<Searches>>) -> Result<Json<Health
             shards: info.shards,
             fingerprint: format!("{:016x}", index.fingerprint()),
             searches: searches.running(),
+            waiting: searches.waiting(),
+            memory_bytes: searches.budget.taken(),
             max_searches: searches.limit,
+            max_memory_bytes: searches.budget.limit,
             timeout_ms: searches.timeout.as_millis(),
         }))
-    })
-    .await
+    };
+    runner.run_errand(errand).await
 }
 
 pub async fn reload(State(searches): State<Arc<Searches>>) -> Result<Json<Reloaded>, Failure> {
-    blocking(Instant::now() + searches.timeout, move || {
+    let runner = searches.clone();
+    let errand = move || {
         let documents = searches.index.reload()?.documents().len();
         Ok(Json(Reloaded { documents }))
-    })
-    .await
+    };
+    runner.run_errand(errand).await
 }
