@@ -1,5 +1,7 @@
 //! The `lzindex` command.
 
+#[cfg(all(feature = "serve", target_env = "gnu"))]
+mod allocator;
 mod commands;
 mod common;
 mod damage;
@@ -29,7 +31,7 @@ const EXIT_ERROR: u8 = 2;
 
 fn main() -> ExitCode {
     let outcome = match commands::Cli::try_parse() {
-        Ok(cli) => cli.run(),
+        Ok(cli) => signals::catch_as_first_process().map_err(Into::into).and_then(|()| cli.run()),
         Err(error) if usage::is_mistake(&error) => Err(anyhow::anyhow!(usage::one_line(&error))),
         Err(help) => help.exit(),
     };

@@ -1,14 +1,22 @@
 //! The real binary beside other programs, and the tests that need root.
 
+#[cfg(feature = "serve")]
+mod first_process;
 #[allow(dead_code, reason = "not every kind of need may be in use")]
 mod harness;
 mod sequences;
+#[cfg(feature = "serve")]
+#[allow(dead_code, reason = "the other tests of the binary use the rest")]
+#[path = "../cli/serve/server.rs"]
+mod server;
 #[allow(dead_code, reason = "the other tests of the binary use the rest")]
 #[path = "../cli/support.rs"]
 mod support;
 
 fn main() {
     let mut tests = Vec::new();
+    #[cfg(feature = "serve")]
+    tests.extend(first_process::tests());
     tests.extend(sequences::tests());
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), tests).exit();
 }

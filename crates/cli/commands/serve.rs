@@ -5,14 +5,24 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
+use lzindex_common::thread_count;
 use lzindex_serve::{ServeOptions, Service};
 use tokio::net::TcpListener;
+use tokio::runtime::{self, Runtime};
+use tokio::sync::oneshot;
 
+use crate::common::parse_size;
 use crate::outcome::Outcome;
 use crate::output::{Stdout, note};
+use crate::signals;
 
 const DEFAULT_ADDRESS: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 8080);
 const DEFAULT_MAX_SEARCHES: NonZeroUsize = NonZeroUsize::new(ServeOptions::DEFAULT_MAX_SEARCHES).unwrap();
+
+/// They only move bytes, and each has a stack that is outside the budget.
+const MAX_CONNECTION_THREADS: usize = 16;
+/// Beside those of the searches: for health, reloading and looking up the address.
+const SPARE_THREADS: usize = 8;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,7 +32,7 @@ Examples:
   lzindex serve src.lzi --allow-host code.test   behind a proxy of that name
 
 The first line of output is the URL. A replaced index is picked up without a restart.
-There is no authentication.";
+SIGTERM or Ctrl-C ends it once the requests under way are answered. There is no authentication.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -33,7 +43,7 @@ pub struct Args {
     /// Listen at HOST:PORT, or at an IP address or a port alone. Port 0 is any that is free
     #[arg(long, default_value_t = DEFAULT_ADDRESS.to_string())]
     address: String,
-    /// Answer to this host name as well as to localhost, and to no other. May be repeated
+    /// Answer to this host name or IP address as well as to localhost, and to no other. May be repeated
     #[arg(long, value_name = "NAME")]
     allow_host: Vec<String>,
     /// Give up on a request after so long
@@ -43,6 +53,9 @@ pub struct Args {
     /// Run at most N searches at once, and answer any more with status 503
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_SEARCHES)]
     max_searches: NonZeroUsize,
+    /// Let all requests together hold at most so much memory, such as 512M or 4G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
+    memory: Option<usize>,
     /// Use at most N threads for a search [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     threads: Option<usize>,
@@ -53,13 +66,29 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
+        #[cfg(target_env = "gnu")]
+        crate::allocator::keep_little();
         let service = self.open()?;
-        tokio::runtime::Runtime::new()?.block_on(async {
+        let (ask_to_stop, asked_to_stop) = oneshot::channel::<()>();
+        signals::on_request_to_stop(|| drop(ask_to_stop))?;
+        let runtime = self.runtime()?;
+        let outcome = runtime.block_on(async {
             let listener = self.listen().await?;
             announce(listener.local_addr()?)?;
-            service.serve(listener).await?;
+            service.serve_until(listener, async { asked_to_stop.await.unwrap_or(()) }).await?;
             Ok(Outcome::Success)
-        })
+        });
+        // A search whose request has ended may not have noticed yet.
+        runtime.shutdown_background();
+        outcome
+    }
+
+    fn runtime(&self) -> std::io::Result<Runtime> {
+        runtime::Builder::new_multi_thread()
+            .enable_all()
+            .worker_threads(thread_count(0).min(MAX_CONNECTION_THREADS))
+            .max_blocking_threads(self.max_searches.get().min(u16::MAX.into()) + SPARE_THREADS)
+            .build()
     }
 
     fn open(&self) -> Result<Service> {
@@ -70,10 +99,17 @@ impl Args {
             .threads(self.threads.unwrap_or(0))
             .checked(self.checked)
             .on_event(move |event| note(format_args!("{}: {event}", path.display())));
+        if let Some(bytes) = self.memory {
+            options = options.memory(bytes);
+        }
         for name in &self.allow_host {
             options = options.allow_host(name);
         }
-        options.open(&self.path).map_err(|error| anyhow!(error.with_path(&self.path)))
+        let service = options.open(&self.path).map_err(|error| anyhow!(error.with_path(&self.path)))?;
+        if service.memory() < self.memory.unwrap_or(ServeOptions::DEFAULT_MEMORY) {
+            note(format_args!("ulimit -v leaves only {} MiB for requests", service.memory() >> 20));
+        }
+        Ok(service)
     }
 
     async fn listen(&self) -> Result<TcpListener> {
@@ -90,7 +126,8 @@ fn complete(address: &str) -> String {
     if let Ok(port) = address.parse() {
         return SocketAddr::new(DEFAULT_ADDRESS.ip(), port).to_string();
     }
-    if let Ok(ip) = address.parse() {
+    let in_brackets = address.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    if let Ok(ip) = in_brackets.unwrap_or(address).parse() {
         return SocketAddr::new(ip, DEFAULT_ADDRESS.port()).to_string();
     }
     address.to_owned()
@@ -107,6 +144,14 @@ fn announce(address: SocketAddr) -> Result<()> {
         ));
     }
     Ok(())
+}
+
+fn parse_memory(text: &str) -> Result<usize, String> {
+    let bytes = usize::try_from(parse_size(text)?).unwrap_or(usize::MAX);
+    if bytes < ServeOptions::LEAST_MEMORY {
+        return Err(format!("expected at least {}M", ServeOptions::LEAST_MEMORY >> 20));
+    }
+    Ok(bytes)
 }
 
 fn parse_seconds(text: &str) -> Result<f64, &'static str> {

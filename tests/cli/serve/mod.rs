@@ -1,45 +1,15 @@
 //! The command around the service. The routes have their tests in `crates/serve`.
 
-use std::io::{BufRead, BufReader, Write, read_to_string};
-use std::net::{SocketAddr, TcpListener, TcpStream};
-use std::process::Child;
+mod clients;
+mod memory;
+mod server;
+mod stopping;
+
+use std::io::{Write, read_to_string};
+use std::net::{TcpListener, TcpStream};
 
 use crate::support::Folder;
-
-/// `lzindex serve`, until it is dropped.
-struct Server {
-    child: Child,
-    /// As the first line of output gave it.
-    address: SocketAddr,
-}
-
-impl Server {
-    fn start(folder: &Folder, args: &str) -> Self {
-        let mut child = folder.command(args.split(' ')).spawn().unwrap();
-        let url = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Server { child, address: url.strip_prefix("http://").unwrap().parse().unwrap() }
-    }
-
-    /// The whole response.
-    fn get(&self, path: &str, host: &str) -> String {
-        let mut stream = TcpStream::connect(("127.0.0.1", self.address.port())).unwrap();
-        write!(stream, "GET {path} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n").unwrap();
-        read_to_string(stream).unwrap()
-    }
-
-    /// Ends it, and returns its standard error.
-    fn stop(mut self) -> String {
-        self.child.kill().unwrap();
-        read_to_string(self.child.stderr.take().unwrap()).unwrap()
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.child.kill().unwrap();
-        self.child.wait().unwrap();
-    }
-}
+use server::{Server, body};
 
 #[test]
 fn it_serves_on_loopback_and_follows_an_update() {
@@ -68,6 +38,20 @@ fn it_takes_shards_and_its_flags_reach_the_service() {
     let health = Server::start(&folder, &format!("serve shards {flags}")).get("/api/health", "code.test");
     for field in [r#""shards":2"#, r#""max_searches":3"#, r#""timeout_ms":60500"#] {
         assert!(health.contains(field), "{health}");
+    }
+}
+
+#[test]
+fn the_path_filter_matches_the_file_of_a_record() {
+    let folder = Folder::new();
+    folder.write("a.fa", ">one\nACGT\n");
+    folder.write("b.fasta", ">two\nACGT\n");
+    folder.line("build -o i.lzi --format fasta a.fa b.fasta").ok();
+    let server = Server::start(&folder, "serve i.lzi --address 0");
+    for (route, path, name) in [("lines?q=CG&", "*.fa", "one"), ("documents?", "!*.fa", "two")] {
+        let page = body(&server.get(&format!("/api/{route}path={path}"), "localhost"));
+        assert_eq!(page["results"].as_array().unwrap().len(), 1, "{page}");
+        assert_eq!(page["results"][0]["document"], name);
     }
 }
 
@@ -101,5 +85,6 @@ fn mistakes_are_named() {
     folder.line("serve missing.lzi").fails("missing.lzi: No such file");
     folder.line("serve i.lzi --timeout 0").fails("seconds above 0");
     folder.line("serve i.lzi --max-searches 0").fails("--max-searches");
+    folder.line("serve i.lzi --memory 1M").fails("at least 32M");
     assert!(folder.line("serve --help").ok().to_string().contains("[default: 127.0.0.1:8080]"));
 }
