@@ -59,3 +59,52 @@ fn lines_that_end_in_cr_alone_get_a_note() {
     folder.write("r.fq", "@a\rAC\r+\rII\r");
     folder.line("build -o i.lzi --format fastq r.fq").fails("r.fq:1: its lines end in CR alone");
 }
+
+#[test]
+fn qualities_end_when_there_are_as_many_as_bases() {
+    let folder = Folder::new();
+    folder.write("r.fq", "@a\nACGTACGT\n+\nIIII\nIIII\n@b\nACGTACGT\n+\nII\n@I\n+I\nII\n@c\nAC\n+\nI\n@\n");
+    folder.line("build -o i.lzi --format fastq r.fq").ok();
+    assert_eq!(folder.held(), "a=ACGTACGT b=ACGTACGT c=AC");
+    // The next read has just as many bytes as qualities are missing.
+    folder.write("r.fq", "@a\nACGTACGT\n+\nIII\n@b\nT\n+\nI\n@c\nG\n+\n");
+    let run = folder.line("build -o i.lzi --format fastq --skip-bad r.fq");
+    run.notes("r.fq:1: left out: the read has 8 bases but 3 qualities").notes("r.fq:9: left out");
+    assert_eq!(folder.held(), "b=T");
+}
+
+#[test]
+fn the_files_that_macos_adds_are_left_out_of_records() {
+    let folder = Folder::new();
+    folder.write("d/x.fa", ">x\nAC\n");
+    folder.write("d/._x.fa", b"\0\x05\x16\x07\0\x02\0\0Mac OS X");
+    folder.write("d/.DS_Store", b"\0\0\0\x01Bud1");
+    folder.write("d/._real.fa", ">real\nGT\n");
+    for build in [
+        "lzindex build -o i.lzi --format fasta d",
+        "tar -c d | lzindex build -o i.lzi --format fasta --unpack -",
+    ] {
+        folder.script(build).notes("d/._x.fa: left out: metadata").notes("d/.DS_Store: left out");
+        assert_eq!(folder.held(), "real=GT x=AC");
+    }
+}
+
+#[test]
+fn a_cut_file_keeps_its_whole_records_and_the_start_of_a_sequence() {
+    let folder = Folder::new();
+    for (format, text, held) in [
+        ("fasta", ">a\nAC\n>b\nGG\nT", "a=AC b=GGT"),
+        ("fasta", ">a\nAC\n>chr", "a=AC"),
+        ("fastq", "@a\nAC\n+\nII\n@b\nGG\n+\nI", "a=AC"),
+        ("jsonl --field t", "{\"t\":\"a\"}\n{\"t\":\"b", "f:1=a"),
+        ("json --field t", "[{\"t\":\"a\"},{\"t", "f:1=a"),
+    ] {
+        let packed = gzip(text.as_bytes());
+        folder.write("f", &packed[..packed.len() - 8]);
+        folder.line(&format!("build -o i.lzi --format {format} f")).fails("--keep-partial");
+        folder
+            .line(&format!("build -o i.lzi --keep-partial --format {format} f"))
+            .notes("f: it is cut short");
+        assert_eq!(folder.held(), held);
+    }
+}

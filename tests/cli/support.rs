@@ -14,16 +14,6 @@ pub fn is_root() -> bool {
     rustix::process::geteuid().is_root()
 }
 
-/// Whether all of these programs are installed. Under `LZINDEX_ALL_TOOLS`, as in CI, they must be.
-pub fn has_tools(tools: &[&str]) -> bool {
-    let is_missing = |tool: &&&str| Command::new(tool).arg("--help").stdin(Stdio::null()).output().is_err();
-    let Some(missing) = tools.iter().find(is_missing) else { return true };
-    assert!(std::env::var_os("LZINDEX_ALL_TOOLS").is_none(), "{missing} is not installed");
-    // The test harness would hide what `eprintln!` writes.
-    std::io::stderr().write_all(format!("skipped a test that needs {missing}\n").as_bytes()).unwrap();
-    false
-}
-
 pub fn gzip(text: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(text).unwrap();

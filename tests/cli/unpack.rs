@@ -1,123 +1,6 @@
-//! Archives and compressed files as their own tools make them.
+//! Tar files, with `--unpack`. Tests that need more than GNU tar are in `tests/peers`.
 
-use std::fs;
-use std::os::unix::fs::MetadataExt;
-
-use crate::support::{Folder, gzip, has_tools};
-
-const LONG: &str = "a-folder-with-a-long-name/that-makes-the-whole-path/longer-than-the-hundred-bytes/which-a-plain-header-holds";
-
-/// A tree with all that tar formats disagree on.
-fn awkward_tree(folder: &Folder) {
-    folder.write(format!("t/{LONG}/f"), "deep");
-    folder.write("t/run.sh", "echo");
-    folder.write("t/log.gz", gzip(b"unzipped"));
-    folder.write("t/empty", "");
-    folder.chmod("t/run.sh", 0o750);
-    folder
-        .script(
-            "ln t/run.sh t/second; ln -s run.sh t/link; touch -d @1600000000 t/run.sh
-             truncate -s 1M t/sparse; printf middle >> t/sparse; truncate -s 3M t/sparse",
-        )
-        .ok();
-}
-
-#[track_caller]
-fn assert_restores_tree(folder: &Folder, archive: &str) {
-    folder.line(&format!("extract i.lzi --to {archive}.out")).ok();
-    let restored = |name: &str| format!("{archive}.out/{archive}/t/{name}");
-    for name in [&format!("{LONG}/f"), "run.sh", "second", "empty", "sparse"] {
-        assert!(folder.read(restored(name)) == folder.read(format!("t/{name}")), "{archive}: {name}");
-    }
-    assert_eq!(folder.read(restored("log.gz")), "unzipped");
-    let metadata = fs::metadata(folder.path(restored("run.sh"))).unwrap();
-    assert_eq!((metadata.mode() & 0o777, metadata.mtime()), (0o750, 1_600_000_000), "{archive}");
-    assert_eq!(folder.total("documents"), 6, "{archive}");
-}
-
-#[test]
-fn tar_and_zip_files_give_their_members() {
-    if !has_tools(&["tar", "bsdtar", "zip", "xz", "lz4", "brotli"]) {
-        return;
-    }
-    let folder = Folder::new();
-    awkward_tree(&folder);
-    for (archive, script) in [
-        ("gnu.tar", "tar -cSf gnu.tar --format=gnu t"),
-        ("pax0.tgz", "tar -czSf pax0.tgz --format=pax --sparse-version=0.0 t"),
-        ("pax1.txz", "tar -cJSf pax1.txz --format=pax --sparse-version=0.1 t"),
-        ("pax2.tar.lz4", "tar -cS --format=pax ./t | lz4 > pax2.tar.lz4"),
-        ("bsd.tar.br", "bsdtar -cf - t | brotli -1 > bsd.tar.br"),
-        ("info.zip", "zip -qry info.zip t"),
-        ("big.zip", "zip -qry -fz big.zip t"),
-    ] {
-        folder.script(script).ok();
-        folder.line(&format!("build -o i.lzi --unpack {archive}")).notes("link: left out: a symbolic link");
-        assert_restores_tree(&folder, archive);
-        folder.line("update --dry-run i.lzi").ok();
-        fs::remove_dir_all(folder.path(format!("{archive}.out"))).unwrap();
-        folder.script(&format!("cat {archive} | lzindex build -o i.lzi --unpack --name {archive} -")).ok();
-        assert_restores_tree(&folder, archive);
-    }
-}
-
-#[test]
-fn python_zip64_and_names_that_point_outside() {
-    if !has_tools(&["python3"]) {
-        return;
-    }
-    let folder = Folder::new();
-    folder.write(
-        "make.py",
-        "import zipfile
-with zipfile.ZipFile('w.whl', 'w', zipfile.ZIP_DEFLATED) as z:
-    for name in ['pkg/a.py', '../../up', '/root']:
-        with z.open(name, 'w', force_zip64=True) as member:
-            member.write(name.encode())
-",
-    );
-    folder.script("python3 make.py; mkdir -p x/y; lzindex build -o i.lzi --unpack w.whl").ok();
-    assert_eq!(folder.held(), "w.whl/../../up=../../up w.whl/pkg/a.py=pkg/a.py w.whl/root=/root");
-    folder.line("extract i.lzi --to x/y").ok();
-    assert_eq!(folder.script("find . -name up").ok(), "./x/y/w.whl/up\n");
-}
-
-#[test]
-fn revisions_of_a_repository_are_named_by_their_tags() {
-    if !has_tools(&["git"]) {
-        return;
-    }
-    let folder = Folder::new();
-    folder
-        .script(
-            "git init -q .; git config user.name test; git config user.email test@example.org
-             for tag in v1 v2; do printf $tag > f; git add f; git commit -qm $tag; git tag $tag; done
-             lzindex build -o i.lzi --unpack --name v1 <(git archive v1)
-             git archive --format=zip v2 | lzindex add i.lzi --unpack --name v2 -
-             lzindex add i.lzi --prune . -g f",
-        )
-        .ok();
-    assert_eq!(folder.held(), "./f=v2 v1/f=v1 v2/f=v2");
-}
-
-#[test]
-fn without_the_flag_files_stay_whole_and_one_note_points_to_it() {
-    if !has_tools(&["tar", "zip", "lz4", "brotli", "xz"]) {
-        return;
-    }
-    let folder = Folder::new();
-    folder.write("f", "needle");
-    folder.script("mkdir d; tar -cf d/a.tar f; zip -q d/b.zip f; lz4 -q f d/c.lz4; brotli f -o d/d.br; xz -F lzma < f > d/e.lzma").ok();
-    let run = folder.line("build -q -o i.lzi d").notes("--unpack indexes what it holds (and 4 more like it");
-    assert_eq!(run.err.lines().count(), 1);
-    assert_eq!(folder.line("build -q --verbose -o i.lzi d").err.lines().count(), 5);
-    assert_eq!(folder.line("extract i.lzi d/c.lz4").ok(), folder.read("d/c.lz4"));
-    folder.line("build -o i.lzi --unpack d").ok();
-    assert_eq!(
-        folder.held(),
-        "d/a.tar/f=needle d/b.zip/f=needle d/c.lz4=needle d/d.br=needle d/e.lzma=needle"
-    );
-}
+use crate::support::{Folder, gzip};
 
 #[test]
 fn globs_choose_members_and_the_last_version_counts() {
@@ -151,4 +34,143 @@ fn nesting_is_limited_and_damage_is_named() {
     folder.line("build -o i.lzi --unpack --skip-bad a.tar").notes("a.tar/bad.gz: left out");
     assert_eq!(folder.held(), "a.tar/0=core");
     folder.line("build -o i.lzi --unpack -g 0 cut.tar").fails("cut.tar");
+}
+
+/// The header of a member that claims to have `size` bytes, and then its `data`.
+fn member(name: &str, type_flag: u8, size: usize, data: &[u8]) -> Vec<u8> {
+    let fields = format!("{name:\0<100}0000644\00000000\00000000\0{size:011o}\000000000001\0        ");
+    let mut bytes = fields.into_bytes();
+    bytes.push(type_flag);
+    bytes.resize(257, 0);
+    bytes.extend(b"ustar\x0000");
+    bytes.resize(512, 0);
+    let checksum = format!("{:06o}\0", bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>());
+    bytes[148..155].copy_from_slice(checksum.as_bytes());
+    bytes.extend(data);
+    bytes.resize(bytes.len().next_multiple_of(512), 0);
+    bytes
+}
+
+fn file(name: &str) -> Vec<u8> {
+    member(name, b'0', name.len(), name.as_bytes())
+}
+
+const END_MARK: [u8; 1024] = [0; 1024];
+
+#[test]
+fn a_link_means_its_target_as_of_that_point() {
+    let folder = Folder::new();
+    folder
+        .script(
+            "mkdir d; printf old > d/a; ln d/a d/b; printf file > d/c; tar -cf t --sort=name d
+             rm d/a d/b d/c; printf new > d/a; ln -s a d/c; tar -rf t d d/a; gzip < t > t.gz",
+        )
+        .ok();
+    for input in ["t", "--name t - < t", "--name t - < t.gz"] {
+        let run = folder.script(&format!("lzindex build -o i.lzi --unpack {input}"));
+        run.notes("t/d/a: an earlier member of this name is left out")
+            .notes("t/d/c: left out: a symbolic link");
+        assert_eq!(folder.held(), "t/d/a=new t/d/b=old", "{input}");
+    }
+    folder.line("build -o i.lzi --unpack -g b t.gz").ok();
+    assert_eq!(folder.held(), "t.gz/d/b=old");
+}
+
+#[test]
+fn a_replaced_member_leaves_no_records_or_members_behind() {
+    let folder = Folder::new();
+    folder
+        .script(
+            "printf '>a\nAC\n>gone\nT\n' > g.fa; tar -cf inner g.fa; tar -cf t inner
+             printf '>a\nGG\n' > h.fa; tar -cf inner h.fa; tar -rf t inner",
+        )
+        .ok();
+    folder.line("build -o i.lzi --unpack --format fasta t").ok();
+    assert_eq!(folder.held(), "a=GG");
+}
+
+#[test]
+fn long_names_may_differ_only_after_a_line_feed() {
+    let folder = Folder::new();
+    let long = "n".repeat(120);
+    folder.write(format!("d/{long}\n1"), "one");
+    folder.write(format!("d/{long}\n2"), "two");
+    folder.script("tar -cf t --format=pax d; lzindex build -o i.lzi --unpack t").ok();
+    assert_eq!(folder.held(), format!("t/d/{long}\n1=one t/d/{long}\n2=two"));
+}
+
+#[test]
+fn a_size_without_data_swallows_no_member() {
+    let folder = Folder::new();
+    for (name, type_flag) in [("d/", b'5'), ("d", b'5'), ("d/", b'0'), ("link", b'2'), ("pipe", b'6')] {
+        folder
+            .write("t", [member(name, type_flag, 1024, b""), file("a"), file("b"), END_MARK.into()].concat());
+        folder.line("build -o i.lzi --unpack t").ok();
+        assert_eq!(folder.held(), "t/a=a t/b=b", "{name}");
+    }
+}
+
+#[test]
+fn labels_are_read_and_bytes_after_the_end_get_a_note() {
+    let folder = Folder::new();
+    folder.script("printf a > a; printf b > b; tar -cf 2.tar b").ok();
+    for flags in ["-V LABEL", "-V LABEL --format=pax", "-g snapshot"] {
+        let run = folder
+            .script(&format!("tar -c {flags} a | cat - 2.tar > t; lzindex build -q -o i.lzi --unpack t"));
+        assert_eq!((&run.err[..], &folder.held()[..]), ("", "t/a=a t/b=b"), "{flags}");
+    }
+    for len in [4, 2000] {
+        folder.write("t", [file("a"), END_MARK.into(), vec![b'x'; len]].concat());
+        let note = format!("t: left out: {len} bytes that belong to no member, the first at byte 2048");
+        folder.line("build -o i.lzi --unpack t").notes(&note);
+        assert_eq!(folder.held(), "t/a=a");
+    }
+}
+
+#[test]
+fn a_bad_header_costs_only_its_member() {
+    let folder = Folder::new();
+    for damage in [0..1, 0..512] {
+        let mut bad = file("b");
+        bad[damage].fill(0);
+        folder.write("t", [file("a"), bad, file("c"), END_MARK.into()].concat());
+        folder.line("build -o i.lzi --unpack t").fails("has a corrupt header");
+        folder.line("build -o i.lzi --unpack --skip-bad t").notes("has a corrupt header");
+        assert_eq!(folder.held(), "t/a=a t/c=c");
+    }
+}
+
+#[test]
+fn a_tar_file_that_is_cut_short_keeps_its_start_on_request() {
+    let folder = Folder::new();
+    let whole = [file("one"), file("two"), END_MARK.into()].concat();
+    for (len, held) in [
+        (1024, "t/one=one"),
+        (1100, "t/one=one"),
+        (1538, "t/one=one t/two=tw"),
+        (2048, "t/one=one t/two=two"),
+    ] {
+        folder.write("t", &whole[..len]);
+        for input in ["t", "--name t - < t", "--name t <(gzip < t | head -c -8)"] {
+            let build = format!("lzindex build -o i.lzi --unpack {input}");
+            folder.script(&build).fails("--keep-partial");
+            folder.script(&format!("{build} --keep-partial")).notes("t: it is cut short");
+            assert_eq!(folder.held(), held, "{len} bytes, {input}");
+        }
+    }
+}
+
+#[test]
+fn update_remembers_to_keep_partial_files_but_takes_no_corrupt_one() {
+    let folder = Folder::new();
+    folder.write("log.gz", gzip(b"one"));
+    folder.line("build -o i.lzi --keep-partial log.gz").ok();
+    let mut packed = gzip(b"one two");
+    let checksum = packed.len() - 8;
+    folder.write("log.gz", &packed[..checksum]);
+    folder.line("update i.lzi").notes("log.gz: it is cut short");
+    assert_eq!(folder.held(), "log.gz=one two");
+    packed[checksum] ^= 1;
+    folder.write("log.gz", packed);
+    folder.line("update i.lzi").fails("corrupt");
 }

@@ -1,9 +1,11 @@
 //! The real binary beside other programs, and the tests that need root.
 
+mod compressors;
 #[cfg(feature = "serve")]
 mod first_process;
 #[allow(dead_code, reason = "not every kind of need may be in use")]
 mod harness;
+mod packers;
 mod sequences;
 #[cfg(feature = "serve")]
 #[allow(dead_code, reason = "the other tests of the binary use the rest")]
@@ -12,11 +14,17 @@ mod server;
 #[allow(dead_code, reason = "the other tests of the binary use the rest")]
 #[path = "../cli/support.rs"]
 mod support;
+mod unpack;
+mod zip;
 
 fn main() {
     let mut tests = Vec::new();
     #[cfg(feature = "serve")]
     tests.extend(first_process::tests());
     tests.extend(sequences::tests());
+    tests.extend(unpack::tests());
+    tests.extend(compressors::tests());
+    tests.extend(packers::tests());
+    tests.extend(zip::tests());
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), tests).exit();
 }

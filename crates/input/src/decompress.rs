@@ -1,18 +1,21 @@
 //! One reader over all the decompressors, with errors that say what to do.
 
-use std::io::{self, BufReader, Read};
+use std::cell::Cell;
+use std::io::{self, BufRead, BufReader, Read};
+use std::rc::Rc;
 
 use liblzma::stream as xz;
 use lzindex_format::Compression;
 use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode;
 
-use crate::error::copy_of;
+use crate::cut::{UntilCut, cut_short};
+use crate::error::{copy_of, corrupt};
 use crate::limits::{BUFFER_LEN, MAX_WINDOW};
 use crate::lz4::Lz4;
 use crate::members::Members;
 
 /// liblzma's limit counts its own state as well as the window.
-const XZ_STATE_ALLOWANCE: u64 = 1 << 20;
+pub(crate) const LZMA_MEMORY_LIMIT: u64 = MAX_WINDOW + (1 << 20);
 /// zstd refuses a setting above 30 on a 32-bit target.
 const ZSTD_MAX_WINDOW_LOG: u32 = usize::BITS - 2;
 const GIB: u64 = 1 << 30;
@@ -31,7 +34,7 @@ pub(crate) fn format_name(compression: Compression) -> &'static str {
 }
 
 enum Decoder<'a> {
-    Members(Members<BufReader<TagErrors<'a>>>),
+    Members(Members<BufReader<Compressed<'a>>>),
     /// One that goes on from member to member by itself.
     Other(Box<dyn Read + 'a>),
 }
@@ -40,37 +43,31 @@ enum Decoder<'a> {
 pub(crate) struct Decompressor<'a> {
     compression: Compression,
     decoder: Decoder<'a>,
+    /// Whether the decoder has asked for more input than there is.
+    is_starved: Rc<Cell<bool>>,
     /// Repeated on later reads, since the gzip decoder follows an error with a clean end.
     failure: Option<io::Error>,
 }
 
 impl<'a> Decompressor<'a> {
     pub(crate) fn new(compression: Compression, input: &'a mut dyn Read) -> io::Result<Self> {
-        let input = BufReader::with_capacity(BUFFER_LEN, TagErrors(input));
+        let is_starved = Rc::new(Cell::new(false));
+        let input = BufReader::with_capacity(BUFFER_LEN, Compressed { input, has_ended: is_starved.clone() });
         let decoder = match compression {
             Compression::Gzip => Decoder::Members(Members::gzip(input)),
             Compression::Bzip2 => Decoder::Members(Members::bzip2(input)),
-            Compression::Zstd => {
-                let mut decoder = zstd::Decoder::with_buffer(input)?;
-                decoder.window_log_max(MAX_WINDOW.ilog2().min(ZSTD_MAX_WINDOW_LOG))?;
-                Decoder::Other(Box::new(decoder))
+            Compression::Zstd => Decoder::Other(Box::new(zstd_decoder(input)?)),
+            Compression::Xz => Decoder::Other(Box::new(xz_decoder(input)?)),
+            Compression::Lzma => {
+                Decoder::Members(Members::lzma(input, xz::Stream::new_lzma_decoder(LZMA_MEMORY_LIMIT)?))
             }
-            Compression::Xz => {
-                let stream =
-                    xz::Stream::new_stream_decoder(MAX_WINDOW + XZ_STATE_ALLOWANCE, xz::CONCATENATED)?;
-                Decoder::Other(Box::new(liblzma::bufread::XzDecoder::new_stream(input, stream)))
-            }
-            Compression::Lzma => Decoder::Members(Members::lzma(
-                input,
-                xz::Stream::new_lzma_decoder(MAX_WINDOW + XZ_STATE_ALLOWANCE)?,
-            )),
             Compression::Lz4 => Decoder::Other(Box::new(Lz4::new(input))),
             Compression::Brotli => {
                 Decoder::Other(Box::new(Brotli(brotli_decompressor::Decompressor::new(input, BUFFER_LEN))))
             }
             _ => return Err(io::ErrorKind::Unsupported.into()),
         };
-        Ok(Decompressor { compression, decoder, failure: None })
+        Ok(Decompressor { compression, decoder, is_starved, failure: None })
     }
 
     /// After the last byte: whether this was a bgzip file that may have been cut between two blocks.
@@ -87,11 +84,20 @@ impl<'a> Decompressor<'a> {
             Err(error) => format!("is truncated or corrupt ({error})"),
         };
         let format = format_name(self.compression);
-        io::Error::new(
-            io::ErrorKind::InvalidData,
-            format!("{format} data {problem}; --raw stores the file as it is"),
-        )
+        let reason = format!("{format} data {problem}; --raw stores the file as it is");
+        if self.is_starved.get() { cut_short(reason) } else { corrupt(reason) }
     }
+}
+
+pub(crate) fn zstd_decoder(input: impl BufRead) -> io::Result<impl Read> {
+    let mut decoder = zstd::Decoder::with_buffer(input)?;
+    decoder.window_log_max(MAX_WINDOW.ilog2().min(ZSTD_MAX_WINDOW_LOG))?;
+    Ok(decoder)
+}
+
+pub(crate) fn xz_decoder(input: impl BufRead) -> io::Result<impl Read> {
+    let stream = xz::Stream::new_stream_decoder(LZMA_MEMORY_LIMIT, xz::CONCATENATED)?;
+    Ok(liblzma::bufread::XzDecoder::new_stream(input, stream))
 }
 
 impl Read for Decompressor<'_> {
@@ -122,7 +128,7 @@ impl<R: Read> Read for Brotli<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.0.read(buffer)?;
         if len == 0 && self.0.read(buffer)? + self.0.get_mut().read(&mut [0])? > 0 {
-            return Err(io::Error::new(io::ErrorKind::InvalidData, "more data follows its end"));
+            return Err(corrupt("more data follows its end"));
         }
         Ok(len)
     }
@@ -137,14 +143,21 @@ fn exceeds_window(error: &io::Error) -> bool {
 }
 
 /// Marks the input's own errors, so that a failing disk is not reported as corrupt data.
-struct TagErrors<'a>(&'a mut dyn Read);
+struct Compressed<'a> {
+    input: &'a mut dyn Read,
+    has_ended: Rc<Cell<bool>>,
+}
 
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
 struct InputFailed(io::Error);
 
-impl Read for TagErrors<'_> {
+impl Read for Compressed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| io::Error::other(InputFailed(error)))
+        // A decoder gives all that it holds only at an end, and not after an error.
+        let mut input = UntilCut::new(self.input);
+        let len = input.read(buffer).map_err(|error| io::Error::other(InputFailed(error)))?;
+        self.has_ended.set(len == 0 && !buffer.is_empty());
+        Ok(len)
     }
 }

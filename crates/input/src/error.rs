@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 
 use lzindex_common::escaped;
 
+use crate::cut::{copy_of_cut, is_cut_short};
 use crate::decode::Undecodable;
 
 /// Why input could not be turned into documents.
@@ -72,6 +73,10 @@ impl InputError {
         InputError::Record { path: path.into(), line, reason: reason.into() }
     }
 
+    pub(crate) fn is_cut_short(&self) -> bool {
+        matches!(self, InputError::Read { source, .. } if is_cut_short(source))
+    }
+
     /// Text that does not decode is the fault of its line. Any other failure is the file's.
     pub(crate) fn read_at_line(path: &Path, line: u64, source: io::Error) -> Self {
         match source.downcast::<Undecodable>() {
@@ -83,5 +88,9 @@ impl InputError {
 
 /// The kind and message of `error`, which cannot be cloned.
 pub(crate) fn copy_of(error: &io::Error) -> io::Error {
-    io::Error::new(error.kind(), error.to_string())
+    copy_of_cut(error).unwrap_or_else(|| io::Error::new(error.kind(), error.to_string()))
+}
+
+pub(crate) fn corrupt(reason: impl Into<String>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, reason.into())
 }

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use lzindex_format::limits::{MAX_DESCRIPTION_LEN, MAX_NAME_LEN};
 
+use crate::cut::is_cut_short;
 use crate::document::RecordSink;
 use crate::error::copy_of;
 use crate::limits::BUFFER_LEN;
@@ -14,13 +15,16 @@ const SCAN_LEN: usize = 256;
 /// No more of a header can be stored.
 const MAX_HEADER_LEN: usize = MAX_NAME_LEN + 1 + MAX_DESCRIPTION_LEN;
 
+/// With `keep_partial`, a sequence ends where the input is cut short, and the error comes after it.
 pub(crate) fn read_records<E: From<InputError>>(
     input: &mut dyn Read,
+    keep_partial: bool,
     sink: &mut RecordSink<E>,
 ) -> Result<(), E> {
     let path = sink.path;
     let mut fasta = Fasta {
         input: BufReader::with_capacity(BUFFER_LEN, input),
+        keep_partial,
         line: 1,
         at_line_start: true,
         after_cr: false,
@@ -59,6 +63,7 @@ pub(crate) fn read_records<E: From<InputError>>(
 /// As a reader, yields the current record's sequence.
 struct Fasta<'a> {
     input: BufReader<&'a mut dyn Read>,
+    keep_partial: bool,
     line: u64,
     at_line_start: bool,
     after_cr: bool,
@@ -128,7 +133,12 @@ impl Fasta<'_> {
 
     fn copy_sequence(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut filled = 0;
-        while filled < buffer.len() && self.seek_sequence()? {
+        while filled < buffer.len() {
+            match self.seek_sequence() {
+                Ok(true) => {}
+                Err(error) if !(self.keep_partial && is_cut_short(&error)) => return Err(error),
+                _ => break,
+            }
             let available = self.input.buffer();
             let room = buffer.len() - filled;
             let scanned = &available[..available.len().min(room).min(SCAN_LEN)];

@@ -1,7 +1,7 @@
 //! A document for each FASTQ read.
 //!
 //! A read is a header, its sequence, a line that starts with `+`, and as many qualities as there are bases.
-//! Old files wrap the sequence and the qualities over several lines. Qualities can start with `@` or `+`, so
+//! The sequence or the qualities may be wrapped over several lines. Qualities can start with `@` or `+`, so
 //! only their number tells where they end.
 
 use std::io::{self, BufRead, BufReader, Read};
@@ -19,7 +19,7 @@ pub(crate) fn read_records<E: From<InputError>>(
         input: BufReader::with_capacity(BUFFER_LEN, input),
         line: Vec::new(),
         number: 0,
-        is_put_back: false,
+        put_back: Vec::new(),
     };
     let mut header = Vec::new();
     let mut sequence = Vec::new();
@@ -57,17 +57,19 @@ struct Lines<'a> {
     /// Without the white space at its end.
     line: Vec<u8>,
     number: u64,
-    is_put_back: bool,
+    /// Lines to be read again, the next one last.
+    put_back: Vec<Vec<u8>>,
 }
 
 impl Lines<'_> {
     /// False at the end of the file.
     fn advance(&mut self) -> io::Result<bool> {
-        if std::mem::take(&mut self.is_put_back) {
+        self.number += 1;
+        if let Some(line) = self.put_back.pop() {
+            self.line = line;
             return Ok(true);
         }
         self.line.clear();
-        self.number += 1;
         let len = self.input.by_ref().take(MAX_LINE_LEN as u64 + 1).read_until(b'\n', &mut self.line)?;
         self.line.truncate(self.line.trim_ascii_end().len());
         if len > MAX_LINE_LEN {
@@ -76,31 +78,71 @@ impl Lines<'_> {
         Ok(len > 0)
     }
 
+    fn put_back(&mut self, line: Vec<u8>) {
+        self.put_back.push(line);
+        self.number -= 1;
+    }
+
     /// Reads what follows a header. The inner error says how that is malformed.
     fn read_body(&mut self, sequence: &mut Vec<u8>) -> io::Result<Result<(), String>> {
-        let header_line = self.number;
         sequence.clear();
         loop {
             let has_line = self.advance()?;
             if self.line.starts_with(b"+") {
                 break;
             } else if !has_line || self.line.starts_with(b"@") || sequence.len() > MAX_LINE_LEN {
-                self.is_put_back = has_line;
+                if has_line {
+                    self.put_back(self.line.clone());
+                }
                 return Ok(Err("the read has no line that starts with '+'".into()));
             }
             sequence.extend_from_slice(&self.line);
         }
         let bases = sequence.len();
-        // If the sequence took one line then so do the qualities, and too few must not swallow the next read.
-        let is_wrapped = self.number - header_line > 2;
-        let mut qualities = 0;
-        while qualities < bases && (qualities == 0 || is_wrapped) && self.advance()? {
-            qualities += self.line.len();
-        }
+        let qualities = self.count_qualities(bases)?;
         Ok(if qualities == bases {
             Ok(())
         } else {
             Err(format!("the read has {bases} bases but {qualities} qualities"))
         })
+    }
+
+    /// Reads until there are as many qualities as `bases`. Too few must not swallow the next read.
+    fn count_qualities(&mut self, bases: usize) -> io::Result<usize> {
+        let mut qualities = 0;
+        let mut width = 0;
+        // The lines from the first on that could be the next header.
+        let mut doubtful = Vec::new();
+        while qualities < bases {
+            if !self.advance()? {
+                self.number -= 1;
+                break;
+            }
+            if qualities == 0 {
+                width = self.line.len();
+            } else if self.line.starts_with(b"@") || !doubtful.is_empty() {
+                doubtful.push(self.line.clone());
+            }
+            qualities += self.line.len();
+        }
+        let Some((_, all_but_last)) = doubtful.split_last() else { return Ok(qualities) };
+        let is_evenly_wrapped = all_but_last.iter().all(|line| line.len() == width);
+        let looks_like_read = !is_evenly_wrapped && doubtful.iter().any(|line| line.starts_with(b"+"));
+        if qualities != bases || looks_like_read || !self.is_between_reads()? {
+            while let Some(line) = doubtful.pop() {
+                qualities -= line.len();
+                self.put_back(line);
+            }
+        }
+        Ok(qualities)
+    }
+
+    fn is_between_reads(&mut self) -> io::Result<bool> {
+        if !self.advance()? {
+            self.number -= 1;
+            return Ok(true);
+        }
+        self.put_back(self.line.clone());
+        Ok(self.line.is_empty() || self.line.starts_with(b"@"))
     }
 }

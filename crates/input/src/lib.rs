@@ -17,6 +17,7 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod cut;
 mod decode;
 mod decompress;
 mod document;
@@ -24,6 +25,7 @@ mod error;
 mod fasta;
 mod fastq;
 mod flags;
+mod foreign;
 mod guess;
 mod ignore_rules;
 mod json_array;

@@ -18,5 +18,7 @@ pub const MAX_EXPANSION: u64 = 1000;
 pub const FREE_EXPANSION: u64 = 4 << 30;
 /// The most bytes between two members of a tar file, and in the map of a sparse one.
 pub const MAX_TAR_HEADERS_LEN: u64 = 16 << 20;
-/// So much of a tar file that cannot be read twice is copied, for the sake of its hard links.
+/// So much of a tar file that cannot be read twice is copied, to find its hard links and replaced members.
 pub const MAX_REPLAY_LEN: u64 = 1 << 30;
+/// How far into a file that cannot be read twice the start of a zip file is looked for.
+pub const MAX_ZIP_PREFIX: usize = 1 << 20;

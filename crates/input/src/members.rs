@@ -7,6 +7,8 @@ use flate2::bufread::GzDecoder;
 use liblzma::bufread::XzDecoder;
 use liblzma::stream::Stream;
 
+use crate::error::corrupt;
+
 /// The start of the extra field in the header of each bgzip block.
 const BGZIP_FIELD: &[u8] = b"BC\x02\0";
 
@@ -65,7 +67,7 @@ impl<R: BufRead> Members<R> {
             Some(Member::Lzma(ended)) => {
                 let mut input = ended.into_inner();
                 if !is_at_end(&mut input)? {
-                    return Err(io::Error::new(io::ErrorKind::InvalidData, "more data follows its end"));
+                    return Err(corrupt("more data follows its end"));
                 }
             }
             None => {}
@@ -105,7 +107,7 @@ fn is_at_end(input: &mut impl BufRead) -> io::Result<bool> {
             return Ok(true);
         }
         if bytes.iter().any(|&byte| byte != 0) {
-            return Err(io::Error::new(io::ErrorKind::InvalidData, "zeros come before more data"));
+            return Err(corrupt("zeros come before more data"));
         }
         let len = bytes.len();
         input.consume(len);

@@ -100,6 +100,47 @@ pub enum Note {
         /// The link.
         path: PathBuf,
     },
+    /// A member of a tar or zip file was left out, since a later one has its name.
+    ReplacedMember {
+        /// The name of both.
+        path: PathBuf,
+    },
+    /// Bytes of a tar or zip file that are no member, structure or padding were left out.
+    StrayBytes {
+        /// The tar or zip file.
+        path: PathBuf,
+        /// Where the first of them is, after any decompression.
+        offset: u64,
+        /// How many there are in all.
+        len: u64,
+    },
+    /// Some names in a zip file are not UTF-8, and nothing says what they are.
+    LegacyNames {
+        /// The zip file.
+        path: PathBuf,
+    },
+    /// A document that is a zip file, such as a `.docx`, was taken apart and cannot be restored.
+    DocumentUnpacked {
+        /// The document.
+        path: PathBuf,
+    },
+    /// A file is packed in a way that is not read, so searches miss what it holds.
+    UnreadFormat {
+        /// The file.
+        path: PathBuf,
+        /// What it is, such as `a 7z archive`.
+        format: &'static str,
+    },
+    /// A file is cut short, and its start was kept, as [`InputOptions::keep_partial`] allows.
+    CutShort {
+        /// The file or member.
+        path: PathBuf,
+    },
+    /// A file that macOS or Windows has put among files of records was left out.
+    SkippedMetadata {
+        /// The file, such as `._a.fa`.
+        path: PathBuf,
+    },
     /// A text has carriage returns and no line feed, so it is searched as one line.
     CarriageReturnsOnly {
         /// The file.
@@ -180,6 +221,35 @@ impl fmt::Display for Note {
             }
             Note::SkippedHardLink { path } => {
                 write!(f, "{}: left out: a hard link whose target cannot be read", escaped(path))
+            }
+            Note::ReplacedMember { path } => {
+                write!(f, "{}: an earlier member of this name is left out", escaped(path))
+            }
+            Note::StrayBytes { path, offset, len } => write!(
+                f,
+                "{}: left out: {len} bytes that belong to no member, the first at byte {offset}",
+                escaped(path)
+            ),
+            Note::LegacyNames { path } => write!(
+                f,
+                "{}: some names of members are not UTF-8; if they look wrong, --encoding gives their encoding",
+                escaped(path)
+            ),
+            Note::DocumentUnpacked { path } => write!(
+                f,
+                "{}: this document is a zip file, so it is taken apart and cannot be restored; add it without --unpack to keep it whole",
+                escaped(path)
+            ),
+            Note::UnreadFormat { path, format } => write!(
+                f,
+                "{}: it is {format}, which is not unpacked, so searches miss what it holds",
+                escaped(path)
+            ),
+            Note::CutShort { path } => {
+                write!(f, "{}: it is cut short, and only its readable start is kept", escaped(path))
+            }
+            Note::SkippedMetadata { path } => {
+                write!(f, "{}: left out: metadata of macOS or Windows, which holds no records", escaped(path))
             }
             Note::CarriageReturnsOnly { path } => write!(
                 f,

@@ -1,18 +1,23 @@
 //! Recognises compressed data, archives and byte-order marks by their first bytes.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::Encoding;
 use lzindex_format::Compression;
 
-use crate::limits::MAX_SKIPPABLE_PREFIX;
+use crate::decompress::Decompressor;
+use crate::foreign::is_desktop_metadata;
+use crate::limits::{MAX_EXPANSION, MAX_SKIPPABLE_PREFIX};
 use crate::lz4;
 use crate::source::Lookahead;
+use crate::unpack::{tar, zip};
 
 /// Enough for the longest signature, which is bzip2's.
 const SIGNATURE_LEN: usize = 16;
-pub(crate) const TAR_BLOCK_LEN: usize = 512;
+/// Compressed data of this length always has a control character.
+const TEXT_SAMPLE_LEN: usize = 4096;
+const ESCAPE: u8 = 0x1B;
 /// That of UTF-32.
 const LONGEST_MARK_LEN: usize = 4;
 
@@ -49,8 +54,25 @@ pub(crate) fn optional_compression(input: &mut Lookahead, path: &Path) -> io::Re
     } else if is_lzma(input.peek(SIGNATURE_LEN)?, extension == "lzma" || extension == "tlz") {
         Some(Compression::Lzma)
     } else {
-        (extension == "br" && !input.peek(1)?.is_empty()).then_some(Compression::Brotli)
+        (extension == "br" && may_be_brotli(input, path)?).then_some(Compression::Brotli)
     })
+}
+
+/// A name such as `example.com.br` proves nothing, so what is plainly something else is not decoded.
+fn may_be_brotli(input: &mut Lookahead, path: &Path) -> io::Result<bool> {
+    let is_archive = archive(input)?.is_some();
+    let mut head = input.peek(TEXT_SAMPLE_LEN)?;
+    if is_archive || head.is_empty() || is_desktop_metadata(path, head) {
+        return Ok(false);
+    }
+    let is_control = |&byte: &u8| byte < b' ' && !byte.is_ascii_whitespace() && byte != ESCAPE;
+    if head.iter().any(is_control) && Encoding::for_bom(head).is_none() {
+        return Ok(true);
+    }
+    // The shortest brotli files can pass for text.
+    let mut text =
+        Decompressor::new(Compression::Brotli, &mut head)?.take(MAX_EXPANSION * TEXT_SAMPLE_LEN as u64);
+    Ok(io::copy(&mut text, &mut io::sink()).is_ok())
 }
 
 /// The header is a byte of properties, the window's size and the text's length. The data starts with a zero.
@@ -66,31 +88,10 @@ fn is_lzma(head: &[u8], is_named_so: bool) -> bool {
     (is_usual || is_named_so) && (len == u64::MAX || (1..MAX_LEN).contains(&len))
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ArchiveFormat {
-    Tar,
-    Zip,
-}
-
-pub(crate) fn archive(input: &mut Lookahead) -> io::Result<Option<ArchiveFormat>> {
-    let head = input.peek(TAR_BLOCK_LEN)?;
-    Ok(if is_tar_header(head) {
-        Some(ArchiveFormat::Tar)
-    } else {
-        // The header of a member, or the end of an empty archive.
-        matches!(head, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]).then_some(ArchiveFormat::Zip)
-    })
-}
-
-/// The oldest tar files have no magic, but every header has a checksum.
-fn is_tar_header(head: &[u8]) -> bool {
-    if head.len() < TAR_BLOCK_LEN || !head.contains(&0) {
-        return false;
-    }
-    let stored = tar::Header::from_byte_slice(head);
-    let mut summed = stored.clone();
-    summed.set_cksum();
-    stored.as_ustar().is_some() || stored.as_gnu().is_some() || stored.cksum().ok() == summed.cksum().ok()
+/// The name of the format, if `input` starts as a tar or zip file does.
+pub(crate) fn archive(input: &mut Lookahead) -> io::Result<Option<&'static str>> {
+    let head = input.peek(tar::BLOCK_LEN)?;
+    Ok(if tar::starts_tar_file(head) { Some("tar") } else { zip::starts_zip_file(head).then_some("zip") })
 }
 
 /// A block's magic is printable too. The byte after its checksum is not: below one flag, it holds the

@@ -1,9 +1,11 @@
 //! Readers that sit directly on an input.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::cut::UntilCut;
 use crate::error::copy_of;
+use crate::limits::BUFFER_LEN;
 
 /// Counts what is read, retries interrupted reads, and stays at the end once it has met it, even if the
 /// file grows or a terminal has more to give.
@@ -36,42 +38,63 @@ impl Read for Source<'_> {
     }
 }
 
-/// Lets the start of a stream be examined before it is read.
-pub(crate) struct Lookahead<'a> {
+/// Lets what comes next in a stream be examined before it is read.
+pub(crate) struct Peeking<R> {
     head: Vec<u8>,
     position: usize,
-    rest: &'a mut dyn Read,
+    rest: R,
 }
 
-impl<'a> Lookahead<'a> {
-    pub(crate) fn new(input: &'a mut dyn Read) -> Self {
-        Lookahead { head: Vec::new(), position: 0, rest: input }
+pub(crate) type Lookahead<'a> = Peeking<&'a mut dyn Read>;
+
+impl<R: Read> Peeking<R> {
+    pub(crate) fn new(input: R) -> Self {
+        Peeking { head: Vec::new(), position: 0, rest: input }
     }
 
-    /// The first `len` bytes, or all of a shorter stream.
+    /// The next `len` bytes, or all that are left. Input that is cut short fails only when it is read.
     pub(crate) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
-        if len > self.head.len() {
+        if len > self.head.len() - self.position {
+            self.head.drain(..std::mem::take(&mut self.position));
             let missing = len - self.head.len();
-            self.head.reserve(missing);
-            self.rest.take(missing as u64).read_to_end(&mut self.head)?;
+            self.head.reserve(missing.min(BUFFER_LEN));
+            UntilCut::new(&mut self.rest).take(missing as u64).read_to_end(&mut self.head)?;
         }
-        Ok(&self.head[..len.min(self.head.len())])
+        let available = &self.head[self.position..];
+        Ok(&available[..len.min(available.len())])
     }
 
-    /// Drops `len` bytes that have been peeked at.
-    pub(crate) fn skip(&mut self, len: usize) {
-        self.position += len;
+    /// The stream itself, if none of its bytes are waiting here.
+    pub(crate) fn unbuffered(&mut self) -> Option<&mut R> {
+        (self.position == self.head.len()).then_some(&mut self.rest)
     }
 }
 
-impl Read for Lookahead<'_> {
+impl<R: Read> Read for Peeking<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.position == self.head.len() {
-            return self.rest.read(buffer);
+        if let Some(rest) = self.unbuffered() {
+            return rest.read(buffer);
         }
         let len = (&self.head[self.position..]).read(buffer)?;
         self.position += len;
         Ok(len)
+    }
+}
+
+impl<R: Read> BufRead for Peeking<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.position == self.head.len() {
+            self.head.resize(BUFFER_LEN, 0);
+            let read = self.rest.read(&mut self.head);
+            self.head.truncate(*read.as_ref().unwrap_or(&0));
+            self.position = 0;
+            read?;
+        }
+        Ok(&self.head[self.position..])
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.position += len;
     }
 }
 

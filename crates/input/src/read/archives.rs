@@ -1,37 +1,140 @@
-//! Taking each member of an archive through the steps of a file.
+//! Telling tar and zip files from others, and going through them.
 
-use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{BufRead, Read};
 use std::os::unix::ffi::OsStrExt;
-use std::time::SystemTime;
 
-use lzindex_format::Origin;
-use lzindex_format::limits::MAX_NAME_LEN;
-use lzindex_names::{Verdict, as_path};
+use lzindex_names::Verdict;
 
-use super::reading::{Failure, Item, PERMISSION_BITS, Reading};
+use super::reading::{Failure, Item, Reading};
 use crate::decompress::Decompressor;
-use crate::signature::ArchiveFormat;
-use crate::source::Watched;
-use crate::unpack::{Choice, Content, Member, Replay, member_name, spool, tar, zip};
+use crate::error::corrupt;
+use crate::foreign::{self, SPLIT_ZIP};
+use crate::limits::{MAX_REPLAY_LEN, MAX_ZIP_PREFIX};
+use crate::source::Lookahead;
+use crate::unpack::zip::{Directory, Finding};
+use crate::unpack::{Account, Found, Plan, Stored, Strays, VisitFound, tar, zip};
 use crate::{InputError, Note};
 
-struct HardLink {
-    path: Vec<u8>,
-    modified: Option<SystemTime>,
-    mode: Option<u32>,
-}
-
-/// By the name of the member that has their text.
-type HardLinks = BTreeMap<Vec<u8>, Vec<HardLink>>;
-
 impl<E: From<InputError>> Reading<'_, E> {
-    pub(super) fn unpack(
+    /// Reads the members of `item` if it has any, and otherwise its text.
+    pub(super) fn unpack(&mut self, item: Item, mut content: Lookahead) -> Result<(), Failure<E>> {
+        let failed = item.failed();
+        let head = content.peek(tar::BLOCK_LEN).map_err(failed)?;
+        if tar::starts_tar_file(head) {
+            return self.unpack_tar(item, content);
+        }
+        // Another kind of archive may end with a zip file that it holds.
+        if foreign::unread_format(head).is_some_and(|format| format != SPLIT_ZIP) {
+            return self.read_unopened(item, content, None);
+        }
+        if let Some(file) = item.uncompressed_file() {
+            return self.unpack_if_zip(item, &Stored::file(file).map_err(failed)?, content);
+        }
+
+        let head = content.peek(MAX_ZIP_PREFIX).map_err(failed)?;
+        let starts_as_zip = zip::starts_zip_file(head);
+        let (copy, is_whole) = if starts_as_zip {
+            (Stored::copy(item.path, &mut content)?, true)
+        } else if memchr::memmem::find(head, zip::LOCAL_SIGNATURE).is_some() {
+            let (copy, whole) = Stored::copy_start(&mut content, MAX_REPLAY_LEN).map_err(failed)?;
+            (copy, whole.is_ok())
+        } else {
+            return self.read_unopened(item, content, None);
+        };
+        let is_cut_short = content.fill_buf().is_err();
+        let mut again = copy.all().chain(content);
+        if is_whole && !is_cut_short {
+            self.unpack_if_zip(item, &copy, Lookahead::new(&mut again))
+        } else {
+            self.read_unopened(
+                item,
+                Lookahead::new(&mut again),
+                starts_as_zip.then_some("a zip file without its end"),
+            )
+        }
+    }
+
+    /// `file` has the same bytes as `content`.
+    fn unpack_if_zip(&mut self, item: Item, file: &Stored, content: Lookahead) -> Result<(), Failure<E>> {
+        let path = item.path;
+        let failed = item.failed();
+        let ends = match zip::find(file).map_err(failed)? {
+            Finding::Zips(ends) => ends,
+            Finding::NoDirectory if !foreign::is_named_as_zip_part(path) => {
+                let reason = "zip data is truncated or corrupt (the list of members at its end is missing)";
+                return Err(failed(corrupt(reason)).into());
+            }
+            Finding::NoDirectory | Finding::LastPart => {
+                return self.read_unopened(item, content, Some(SPLIT_ZIP));
+            }
+            Finding::Embedded => {
+                return self.read_unopened(item, content, Some("a zip file between other bytes"));
+            }
+            Finding::Nothing => return self.read_unopened(item, content, None),
+        };
+        let directory = Directory::read(file, &ends, self.options.labelled_encoding()?).map_err(failed)?;
+        let mut plan = Plan::default();
+        for member in directory.members() {
+            self.expansion.add_member(member).map_err(failed)?;
+            plan.add(member);
+        }
+        if directory.has_legacy_names {
+            self.notes.tell(Note::LegacyNames { path: path.into() });
+        }
+        if !item.is_only_for_members
+            && foreign::is_document(path, directory.members().map(|member| &member.path[..]))
+        {
+            self.notes.tell(Note::DocumentUnpacked { path: path.into() });
+        }
+        let account = Account::of_stored(file.all());
+        self.take_members(item, plan, account, |account, visit| zip::read(path, directory, account, visit))
+    }
+
+    /// Any member may be replaced or linked to later, so the headers are read once before the members are.
+    fn unpack_tar(&mut self, item: Item, mut content: Lookahead) -> Result<(), Failure<E>> {
+        let path = item.path;
+        let failed = item.failed();
+        let read = |account: &mut Account, visit: &mut VisitFound<_>| tar::read(path, account, visit);
+        let Some(file) = item.file else {
+            let (copy, whole) = Stored::copy_start(&mut content, MAX_REPLAY_LEN).map_err(failed)?;
+            let plan = self.plan_tar(&item, Account::of_stored(copy.all()), whole.is_ok())?;
+            return self.take_members(item, plan, Account::of_stream(&mut copy.all().chain(content)), read);
+        };
+        let file = Stored::file(file).map_err(failed)?;
+        let plan = match item.origin.compression {
+            Some(format) => {
+                let mut compressed = file.all();
+                let mut decompressor = Decompressor::new(format, &mut compressed).map_err(failed)?;
+                self.plan_tar(&item, Account::of_stream(&mut decompressor), true)?
+            }
+            None => self.plan_tar(&item, Account::of_stored(file.all()), true)?,
+        };
+        self.take_members(item, plan, Account::of_stream(&mut content), read)
+    }
+
+    /// Unless `is_whole`, the `account` is of only the start of the tar file.
+    fn plan_tar(&self, item: &Item, mut account: Account, is_whole: bool) -> Result<Plan, InputError> {
+        let mut plan = Plan::default();
+        let read = tar::read::<InputError>(item.path, &mut account, &mut |found| {
+            if let Found::Member(member, _) = found {
+                self.expansion.add_member(member).map_err(item.failed())?;
+                plan.add(member);
+            }
+            Ok(())
+        });
+        match read {
+            Err(error) if error.is_cut_short() && (self.options.keep_partial || !is_whole) => Ok(plan),
+            read => read.map(|()| plan),
+        }
+    }
+
+    /// Takes what `read` finds, and tells of any bytes that it has not accounted for.
+    fn take_members(
         &mut self,
         mut archive: Item,
-        format: ArchiveFormat,
-        content: &mut dyn Read,
+        mut plan: Plan,
+        mut account: Account,
+        read: impl FnOnce(&mut Account, &mut VisitFound<Failure<E>>) -> Result<(), Failure<E>>,
     ) -> Result<(), Failure<E>> {
         let globs = match &self.globs {
             Some(globs) => globs,
@@ -39,152 +142,13 @@ impl<E: From<InputError>> Reading<'_, E> {
         };
         archive.is_asked_for |=
             globs.last_match(archive.path.as_os_str().as_bytes(), false) == Verdict::Included;
-        let mut links = HardLinks::new();
-        let mut take = |member: Member| self.take_member(&archive, member, &mut links);
-        if format == ArchiveFormat::Zip {
-            return match archive.file.filter(|_| archive.origin.compression.is_none()) {
-                Some(file) => zip::read(archive.path, file, &mut take),
-                None => zip::read(archive.path, spool(archive.path, content)?, &mut take),
-            };
-        }
-        let mut replay = Replay::new(content, archive.file.is_none());
-        tar::read(archive.path, &mut BufReader::new(&mut replay), &mut take)?;
-        if !links.is_empty() {
-            match (archive.file, replay.into_copy()) {
-                (Some(file), _) => self.take_links_from(&archive, file, &mut links)?,
-                (None, Some(mut copy)) => self.take_links(&archive, &mut copy, &mut links)?,
-                (None, None) => {}
-            }
-        }
-        for link in links.into_values().flatten() {
-            self.notes.has_unnamed_gap = true;
-            self.notes.tell(Note::SkippedHardLink { path: as_path(&name_in(&archive, &link.path)).into() });
+        read(&mut account, &mut |found| match found {
+            Found::Member(member, data) => self.take_member(&archive, &mut plan, member, data),
+            Found::Damage(reason) => Ok(self.skip_member(archive.failed()(reason))?),
+        })?;
+        if let Some(Strays { offset, len }) = account.close().map_err(archive.failed())? {
+            self.notes.tell(Note::StrayBytes { path: archive.path.into(), offset, len });
         }
         Ok(())
     }
-
-    fn take_links_from(
-        &mut self,
-        archive: &Item,
-        mut file: &File,
-        links: &mut HardLinks,
-    ) -> Result<(), Failure<E>> {
-        file.rewind().map_err(archive.failed())?;
-        match archive.origin.compression {
-            Some(format) => self.take_links(
-                archive,
-                &mut Decompressor::new(format, &mut file).map_err(archive.failed())?,
-                links,
-            ),
-            None => self.take_links(archive, &mut file, links),
-        }
-    }
-
-    /// Reads a tar file a second time, and takes off `links` those whose text it finds.
-    fn take_links(
-        &mut self,
-        archive: &Item,
-        input: &mut dyn Read,
-        links: &mut HardLinks,
-    ) -> Result<(), Failure<E>> {
-        tar::read(archive.path, &mut BufReader::new(input), &mut |target| {
-            let Content::File(text) = target.content else { return Ok(()) };
-            let Some(own) = links.remove(&name_in(archive, &target.path)) else {
-                return Ok(io::copy(text, &mut io::sink()).map(drop).map_err(archive.failed())?);
-            };
-            let mut copy = spool(archive.path, text)?;
-            for HardLink { path, modified, mode } in own {
-                copy.rewind().map_err(archive.failed())?;
-                self.take_member(
-                    archive,
-                    Member { path, modified, mode, content: Content::File(&mut copy) },
-                    links,
-                )?;
-            }
-            Ok(())
-        })
-    }
-
-    fn take_member(
-        &mut self,
-        archive: &Item,
-        member: Member,
-        links: &mut HardLinks,
-    ) -> Result<(), Failure<E>> {
-        self.expansion.add_member().map_err(archive.failed())?;
-        let name = name_in(archive, &member.path);
-        let path = as_path(&name);
-        let choose = |globs| Choice::of(globs, &name, archive.path.as_os_str().len(), archive.is_asked_for);
-        let choice = self.globs.as_ref().map_or(Choice::Taken, choose);
-        let Member { modified, mode, .. } = member;
-        match member.content {
-            Content::File(text) => {
-                let mut origin = Origin::default();
-                origin.modified = modified.or(archive.origin.modified);
-                origin.mode = mode.map(|mode| mode & PERMISSION_BITS);
-                origin.is_piped_member = self.is_pipe;
-                let is_only_for_members = choice == Choice::OnlyForMembers;
-                let item = Item {
-                    path,
-                    origin,
-                    file: None,
-                    depth: archive.depth + 1,
-                    is_only_for_members,
-                    ..archive.clone()
-                };
-                return self.read_member(item, text, choice);
-            }
-            _ if choice != Choice::Taken => drop(self.coverage.left_out.insert(name)),
-            Content::HardLink(target) => {
-                links.entry(name_in(archive, &target)).or_default().push(HardLink {
-                    path: member.path,
-                    modified,
-                    mode,
-                });
-            }
-            Content::Symlink => self.notes.tell(Note::SkippedSymlink { path: path.into() }),
-            Content::Special => self.notes.tell(Note::SkippedSpecial { path: path.into() }),
-            Content::Unreadable(source) => self.skip_member(InputError::read(path, source))?,
-        }
-        Ok(())
-    }
-
-    fn read_member(&mut self, item: Item, text: &mut dyn Read, choice: Choice) -> Result<(), Failure<E>> {
-        let failed = item.failed();
-        let name = item.path.as_os_str().as_bytes();
-        let mut metered = self.expansion.meter(text);
-        let mut text = Watched { input: &mut metered, failure: None };
-        let records_before = self.records;
-        let outcome = if choice == Choice::LeftOut {
-            self.coverage.left_out.insert(name.into());
-            Ok(())
-        } else if name.len() > MAX_NAME_LEN {
-            Err(failed(io::Error::other(format!("its name has more than {MAX_NAME_LEN} bytes"))).into())
-        } else {
-            self.read(item, &mut text)
-        };
-        match outcome {
-            // If the archive itself is at fault, its next read fails too.
-            Err(Failure::Input(error)) if self.records == records_before && !self.expansion.is_exceeded() => {
-                self.skip_member(error)?;
-            }
-            outcome => outcome?,
-        }
-        if text.failure.is_none() {
-            io::copy(&mut text, &mut io::sink())
-                .map(drop)
-                .or_else(|source| self.skip_member(failed(source)))?;
-        }
-        Ok(())
-    }
-
-    /// Fails, unless bad input is to be skipped.
-    fn skip_member(&mut self, error: InputError) -> Result<(), InputError> {
-        self.notes.has_unnamed_gap = true;
-        self.notes.skip_if_allowed(Err(error))
-    }
-}
-
-fn name_in(archive: &Item, member: &[u8]) -> Vec<u8> {
-    member_name(archive.path.as_os_str().as_bytes(), member)
 }

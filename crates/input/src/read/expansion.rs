@@ -5,7 +5,9 @@ use std::io::{self, Read};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::error::corrupt;
 use crate::limits::{FREE_EXPANSION, MAX_EXPANSION};
+use crate::unpack::Member;
 
 /// Even an empty member costs memory, so each counts as so many bytes more.
 const BYTES_PER_MEMBER: u64 = 1024;
@@ -36,13 +38,13 @@ impl<'a> Expansion<'a> {
             let reason = format!(
                 "the archive expands to more than {free} GiB and {MAX_EXPANSION} times its size; unpack it first"
             );
-            return Err(io::Error::new(io::ErrorKind::InvalidData, reason));
+            return Err(corrupt(reason));
         }
         Ok(())
     }
 
-    pub(super) fn add_member(&self) -> io::Result<()> {
-        self.add(BYTES_PER_MEMBER)
+    pub(super) fn add_member(&self, member: &Member) -> io::Result<()> {
+        self.add(BYTES_PER_MEMBER + member.path.len() as u64)
     }
 
     /// Counts what `input` gives.

@@ -2,6 +2,7 @@
 
 mod archives;
 mod expansion;
+mod members;
 mod reading;
 mod text;
 

@@ -14,9 +14,9 @@ use crate::decompress::{Decompressor, format_name};
 use crate::document::Visit;
 use crate::limits::MAX_NESTING;
 use crate::note::Notes;
-use crate::signature::{self, ArchiveFormat};
 use crate::source::Lookahead;
-use crate::{InputError, InputOptions, Note};
+use crate::unpack::{Stored, zip};
+use crate::{InputError, InputOptions, Note, foreign, signature};
 
 pub(super) const PERMISSION_BITS: u32 = 0o777;
 /// Any of the formats gives its first bytes from so many. bzip2 needs a whole block.
@@ -57,6 +57,11 @@ impl<'i> Item<'i> {
             is_only_for_members: false,
             is_asked_for: false,
         }
+    }
+
+    /// The file, if its bytes are the content.
+    pub(super) fn uncompressed_file(&self) -> Option<&'i File> {
+        self.file.filter(|_| self.origin.compression.is_none())
     }
 
     pub(super) fn failed(&self) -> impl Fn(io::Error) -> InputError + Copy + use<'i> {
@@ -122,7 +127,20 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
         }
     }
 
-    pub(super) fn read(&mut self, mut item: Item, input: &mut dyn Read) -> Result<(), Failure<E>> {
+    pub(super) fn read(&mut self, item: Item, input: &mut dyn Read) -> Result<(), Failure<E>> {
+        let path = item.path;
+        match self.decompress(item, input) {
+            // Each step has given all that came before the cut.
+            Err(Failure::Input(error)) if self.options.keep_partial && error.is_cut_short() => {
+                self.notes.has_unnamed_gap = true;
+                self.notes.tell(Note::CutShort { path: path.into() });
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn decompress(&mut self, mut item: Item, input: &mut dyn Read) -> Result<(), Failure<E>> {
         let failed = item.failed();
         self.options.labelled_encoding()?;
         let mut input = Lookahead::new(input);
@@ -158,32 +176,69 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
     }
 
     /// What decompression has left.
-    fn read_content(&mut self, item: Item, mut content: Lookahead) -> Result<(), Failure<E>> {
-        let path = item.path;
-        let mut unpackable = None;
-        match signature::archive(&mut content).map_err(item.failed())? {
-            Some(format) if self.options.unpack && item.depth < MAX_NESTING => {
-                return self.unpack(item, format, &mut content);
-            }
-            Some(_) if self.options.unpack => self.notes.tell(Note::NestedTooDeep { path: path.into() }),
-            Some(ArchiveFormat::Tar) => unpackable = Some("tar"),
-            Some(ArchiveFormat::Zip) => unpackable = Some("zip"),
-            None if self.options.unpack || item.origin.compression.is_some() => {}
-            None => {
-                unpackable = signature::optional_compression(&mut content, path)
-                    .map_err(item.failed())?
-                    .map(format_name);
-            }
+    fn read_content(&mut self, item: Item, content: Lookahead) -> Result<(), Failure<E>> {
+        if self.options.unpack && item.depth < MAX_NESTING {
+            self.unpack(item, content)
+        } else {
+            self.read_unopened(item, content, None)
         }
+    }
+
+    /// Reads content as text, and tells if it holds more than that shows. The caller may know the `unread` format.
+    pub(super) fn read_unopened(
+        &mut self,
+        item: Item,
+        mut content: Lookahead,
+        unread: Option<&'static str>,
+    ) -> Result<(), Failure<E>> {
+        let path = item.path;
         let compression = item.origin.compression.filter(|_| !item.is_only_for_members);
+        let note = match unread {
+            Some(format) => Some(Note::UnreadFormat { path: path.into(), format }),
+            None => self.packing_note(&item, &mut content).map_err(item.failed())?,
+        };
+        if let Some(Note::UnreadFormat { format, .. }) = note
+            && self.options.records.is_some()
+            && !item.is_only_for_members
+        {
+            return Err(item.failed()(io::Error::other(format!("it is {format}; unpack it first"))).into());
+        }
         self.read_text(item, content)?;
         if let Some(compression) = compression {
             self.notes.tell(Note::Decompressed { path: path.into(), compression });
         }
-        if let Some(format) = unpackable {
-            self.notes.tell(Note::NotUnpacked { path: path.into(), format });
+        if let Some(note) = note {
+            self.notes.tell(note);
         }
         Ok(())
+    }
+
+    /// What there is to say of `content` that is packed, and stays so.
+    fn packing_note(&self, item: &Item, content: &mut Lookahead) -> io::Result<Option<Note>> {
+        let mut archive = signature::archive(content)?;
+        let head = content.peek(foreign::HEAD_LEN)?;
+        let mut unread = foreign::unread_format(head);
+        if foreign::is_named_as_zip_part(item.path) && !head.is_empty() {
+            unread = Some(foreign::SPLIT_ZIP);
+        }
+        if !self.options.unpack
+            && foreign::starts_program(head)
+            && let Some(file) = item.uncompressed_file()
+            && matches!(zip::find(&Stored::file(file)?)?, zip::Finding::Zips(_))
+        {
+            archive = Some("zip");
+        }
+        if item.origin.compression.is_some() {
+            unread = unread.or(signature::compression(content)?.map(|_| "a second layer of compression"));
+        } else if !self.options.unpack && archive.is_none() {
+            archive = signature::optional_compression(content, item.path)?.map(format_name);
+        }
+        let path = item.path.into();
+        Ok(match (archive, unread) {
+            (Some(_), _) if self.options.unpack => Some(Note::NestedTooDeep { path }),
+            (Some(format), _) => Some(Note::NotUnpacked { path, format }),
+            (None, unread) => unread.map(|format| Note::UnreadFormat { path, format }),
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The last steps: decoding to UTF-8, and splitting into records.
 
-use std::io::Read;
+use std::io::{BufRead, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
 
@@ -8,6 +8,7 @@ use encoding_rs::UTF_8;
 use lzindex_format::RecordFormat;
 
 use super::reading::{Failure, Item, Reading};
+use crate::cut::UntilCut;
 use crate::decode::Decoded;
 use crate::document::RecordSink;
 use crate::guess::EncodingGuess;
@@ -18,7 +19,7 @@ use crate::options::{Records, record_format};
 use crate::round_trip::{Transcoded, transcode};
 use crate::signature::{self, Declared};
 use crate::source::{Lookahead, Watched};
-use crate::{InputDocument, InputError, Note, fasta, fastq};
+use crate::{InputDocument, InputError, Note, fasta, fastq, foreign};
 
 impl<E: From<InputError>> Reading<'_, E> {
     pub(super) fn read_text(&mut self, item: Item, mut content: Lookahead) -> Result<(), Failure<E>> {
@@ -27,6 +28,10 @@ impl<E: From<InputError>> Reading<'_, E> {
             self.coverage.left_out.insert(item.path.as_os_str().as_bytes().into());
             return Ok(());
         }
+        if content.peek(1).map_err(item.failed())?.is_empty() {
+            // What is cut short before its first byte is not an empty text.
+            content.fill_buf().map_err(item.failed())?;
+        }
         let mut declared = Declared::Nothing;
         if !self.options.raw {
             declared = signature::encoding(&mut content, self.options.labelled_encoding()?)
@@ -34,7 +39,13 @@ impl<E: From<InputError>> Reading<'_, E> {
         }
         match &self.options.records {
             Some(records) => self.split(item, content, declared, records),
-            None => self.whole_file(item, content, declared),
+            None if self.options.keep_partial => {
+                let failed = item.failed();
+                let mut start = UntilCut::new(&mut content);
+                self.whole_file(item, &mut start, declared)?;
+                start.cut.map_or(Ok(()), |cut| Err(failed(cut).into()))
+            }
+            None => self.whole_file(item, &mut content, declared),
         }
     }
 
@@ -45,17 +56,21 @@ impl<E: From<InputError>> Reading<'_, E> {
         declared: Declared,
         records: &Records,
     ) -> Result<(), Failure<E>> {
+        if foreign::is_desktop_metadata(item.path, content.peek(foreign::HEAD_LEN).map_err(item.failed())?) {
+            self.notes.tell(Note::SkippedMetadata { path: item.path.into() });
+            return Ok(());
+        }
         let text: &mut dyn Read = match declared {
             Declared::Nothing => &mut content,
             // JSON lines check their own UTF-8, so that a bad byte costs one record and not the file.
             Declared::Encoding { encoding, mark_len }
                 if encoding == UTF_8 && matches!(records, Records::Jsonl { .. }) =>
             {
-                content.skip(mark_len);
+                content.consume(mark_len);
                 &mut content
             }
             Declared::Encoding { encoding, mark_len } => {
-                content.skip(mark_len);
+                content.consume(mark_len);
                 &mut Decoded::new(encoding, content)
             }
             Declared::Unsupported(encoding) => {
@@ -75,7 +90,7 @@ impl<E: From<InputError>> Reading<'_, E> {
             },
         };
         match records {
-            Records::Fasta => fasta::read_records(text, &mut sink),
+            Records::Fasta => fasta::read_records(text, self.options.keep_partial, &mut sink),
             Records::Fastq => fastq::read_records(text, &mut sink),
             Records::Jsonl { field } => {
                 JsonRecords { field, id_field: self.options.id_field.as_deref(), max_len: MAX_JSONL_LINE_LEN }
@@ -87,14 +102,14 @@ impl<E: From<InputError>> Reading<'_, E> {
     fn whole_file(
         &mut self,
         mut item: Item,
-        mut content: Lookahead,
+        content: &mut dyn Read,
         declared: Declared,
     ) -> Result<(), Failure<E>> {
         let path = item.path;
         match declared {
-            Declared::Nothing if self.options.raw => self.visit_file(item, &mut content),
+            Declared::Nothing if self.options.raw => self.visit_file(item, content),
             Declared::Encoding { encoding, mark_len } if mark_len > 0 || encoding != UTF_8 => {
-                let Transcoded { mut text, transcoding } = transcode(path, &mut content, encoding, mark_len)?;
+                let Transcoded { mut text, transcoding } = transcode(path, content, encoding, mark_len)?;
                 if transcoding.is_none() {
                     self.notes.tell(Note::NotTranscoded { path: path.into(), encoding: encoding.name() });
                 }
@@ -103,10 +118,10 @@ impl<E: From<InputError>> Reading<'_, E> {
             }
             Declared::Unsupported(encoding) => {
                 self.notes.tell(Note::NotTranscoded { path: path.into(), encoding });
-                self.visit_file(item, &mut content)
+                self.visit_file(item, content)
             }
             Declared::Nothing | Declared::Encoding { .. } => {
-                let mut guess = EncodingGuess::new(&mut content);
+                let mut guess = EncodingGuess::new(content);
                 self.visit_file(item, &mut guess)?;
                 if let Some(note) = guess.note(path) {
                     self.notes.tell(note);
