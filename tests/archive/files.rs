@@ -62,7 +62,9 @@ fn every_cut_and_every_changed_byte_is_refused() {
         changed[at] ^= 4;
         assert!(Archive::from_bytes(&changed).is_err(), "{at}");
     }
-    let newer = [&file[..8], &[2], &file[9..]].concat();
+    let mut newer = [&file[..8], &[2], &file[9..]].concat();
+    assert!(matches!(Archive::from_bytes(&newer), Err(Error::Damaged(_))));
+    repair(&mut newer);
     assert!(matches!(Archive::from_bytes(&newer), Err(Error::NewerVersion { found: 2, supported: 1 })));
 }
 

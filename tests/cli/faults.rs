@@ -236,7 +236,7 @@ fn verify_lists_what_damage_affects_and_salvage_restores_the_rest() {
             folder.read(format!("{at}/second")) == "two\n" && !folder.path(format!("{at}/first")).exists()
         );
     }
-    folder.write("i.lzi", &intact[..intact.len() - 1]);
+    folder.write("i.lzi", &intact[..u64::from_le_bytes(intact[24..32].try_into().unwrap()) as usize]);
     folder.line("extract i.lzi --to cut --salvage").fails("2 documents restored, their names lost");
     assert_eq!(folder.read("cut/unnamed-2"), "two\n");
 }

@@ -69,6 +69,103 @@ fn too_much_damage_changes_nothing_and_names_what_is_lost() {
     assert!(folder.read("out.lzi") == damaged);
 }
 
+/// Twenty near-copies of a file in `d`, and their index as `i.lzi`, built with these `flags`.
+fn indexed_versions(flags: &str) -> (Folder, BString) {
+    let mut rng = SmallRng::seed_from_u64(32);
+    let mut text: Vec<u8> = (0..20_000).map(|_| b"abcdefg \n"[rng.random_range(0..9)]).collect();
+    let folder = Folder::new();
+    for version in 0..20 {
+        text[rng.random_range(0..20_000)] = b'X';
+        folder.write(format!("d/{version}"), &text);
+    }
+    folder.line(&format!("build {flags} -o i.lzi d")).ok();
+    let intact = folder.read("i.lzi");
+    (folder, intact)
+}
+
+/// Puts `damaged` in place of `i.lzi`, and checks that everything is salvaged, and that it is repaired.
+#[track_caller]
+fn check_nothing_is_lost(folder: &Folder, damaged: &[u8], intact: &[u8]) {
+    folder.write("i.lzi", damaged);
+    folder.line("extract i.lzi --salvage --to out").fails("20 documents restored, 0 lost");
+    folder.script("diff -r d out/d && rm -r out").ok();
+    folder.line("count i.lzi abc").fails("try `lzindex repair`");
+    for command in ["verify i.lzi", "verify --quick i.lzi"] {
+        folder.line(command).fails("`lzindex repair` will restore it");
+    }
+    assert!(folder.line("repair i.lzi").ok().ends_with(b"repaired\n"));
+    assert!(folder.read("i.lzi") == intact);
+}
+
+#[test]
+fn a_cut_that_took_only_zeros_and_parity_costs_nothing() {
+    for flags in ["--parity 1.5", "--parity 0", "--copies never --fast"] {
+        let (folder, intact) = indexed_versions(flags);
+        let content_len = intact.len() - folder.total("parity_bytes") as usize;
+        for missing in [1, 32] {
+            check_nothing_is_lost(&folder, &intact[..content_len - missing], &intact);
+        }
+    }
+}
+
+#[test]
+fn an_inserted_or_removed_byte_is_undone_by_the_parity() {
+    let (folder, intact) = indexed_versions("--segment-size 5K");
+    for at in [0, 70, intact.len() / 3, intact.len() / 2] {
+        check_nothing_is_lost(&folder, &[&intact[..at], b"?", &intact[at..]].concat(), &intact);
+        check_nothing_is_lost(&folder, &[&intact[..at], &intact[at + 1..]].concat(), &intact);
+    }
+}
+
+#[test]
+fn segments_that_only_moved_are_salvaged_without_parity() {
+    let (folder, intact) = indexed_versions("--parity 0 --copies never --segment-size 20001");
+    // That is in the first segment's table.
+    folder.write("i.lzi", [&intact[..110], b"?", &intact[110..]].concat());
+    let run = folder.line("extract i.lzi --salvage --to out");
+    assert!(run.out.contains_str("inserted or removed") && run.out.ends_with(b"lost: d/0\n"), "{run:?}");
+    run.fails("19 documents restored, 1 lost");
+    folder.script("diff -r -x 0 d out/d").ok();
+    folder.line("repair i.lzi").fails("it has no parity");
+}
+
+#[test]
+fn a_damaged_version_is_not_taken_for_a_newer_format() {
+    for flags in ["--parity 1.5", "--parity 0"] {
+        let (folder, intact) = indexed_versions(flags);
+        for (at, byte) in [(8, 3), (8, 1), (8, 0), (11, 0x80)] {
+            let mut damaged = intact.clone();
+            damaged[at] = byte;
+            folder.write("i.lzi", &damaged);
+            for command in ["info", "list", "extract", "update", "compact", "merge -o j.lzi"] {
+                folder.line(&format!("{command} i.lzi")).fails("try `lzindex repair`");
+            }
+            check_nothing_is_lost(&folder, &damaged, &intact);
+        }
+
+        let mut newer = intact.clone();
+        newer[8] = 3;
+        let checksum = xxhash_rust::xxh3::xxh3_64(&newer[..56]);
+        newer[56..64].copy_from_slice(&checksum.to_le_bytes());
+        folder.write("i.lzi", &newer);
+        for command in ["info", "verify", "verify --quick", "repair", "extract --salvage --to out"] {
+            folder.line(&format!("{command} i.lzi")).fails("format version 3");
+        }
+        assert!(folder.read("i.lzi") == newer);
+    }
+}
+
+#[test]
+fn a_damaged_version_of_an_archive_is_damage() {
+    let folder = Folder::new();
+    folder.write("text", "some text");
+    folder.line("archive pack text -o a.lza").ok();
+    let mut archive = folder.read("a.lza");
+    archive[8] = 2;
+    folder.write("a.lza", archive);
+    folder.line("archive unpack a.lza").fails("the archive is damaged: it fails its checksum");
+}
+
 #[test]
 fn repair_harms_no_other_file() {
     let (folder, _) = indexed(10);

@@ -34,6 +34,8 @@ fn errors_say_whether_a_file_is_cut_newer_or_foreign() {
     assert_eq!(open_error(&built, b""), FormatError::NotAnIndex);
     assert_eq!(open_error(&built, b"just some notes\n"), FormatError::NotAnIndex);
     file[8] = 3;
+    assert!(matches!(open_error(&built, &file), FormatError::Damaged(_)));
+    repair_checksums(&mut file);
     assert_eq!(open_error(&built, &file), FormatError::NewerVersion { found: 3, supported: 2 });
 }
 

@@ -5,6 +5,7 @@ mod checked;
 mod copies;
 mod damage;
 mod damaged_copies;
+mod displaced;
 mod fixtures;
 mod lines;
 mod patterns;

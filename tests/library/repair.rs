@@ -11,7 +11,7 @@ use rand::{Rng, SeedableRng, rngs::SmallRng, seq::index::sample};
 use crate::fixtures::fixture;
 use crate::second_reader::integer;
 use crate::support::*;
-use crate::tamper::named_texts;
+use crate::tamper::{named_texts, repair_checksums};
 
 const SECTOR: usize = 4096;
 
@@ -174,6 +174,7 @@ fn a_foreign_or_newer_file_is_no_damage() {
     let (built, mut file) = index_of_len(&mut SmallRng::seed_from_u64(95), 0, without_parity());
     let path = built.path.with_extension("other");
     file[8] = 3;
+    repair_checksums(&mut file);
     let newer = FormatError::NewerVersion { found: 3, supported: 2 };
     for (bytes, expected) in [(&b"notes"[..], FormatError::NotAnIndex), (&file, newer)] {
         fs::write(&path, bytes).unwrap();

@@ -91,8 +91,7 @@ impl RepairOptions {
         }
 
         let sectors = Sectors::read(path, thread_count(self.threads)).map_err(unreadable)?;
-        let checkup =
-            sectors.checkup(path).map_err(unreadable)?.map_err(|error| Error::index(path, error))?;
+        let checkup = sectors.checkup(path).map_err(|error| Error::index(path, error))?;
         if is_in_place && checkup.is_sound() {
             return Ok(Repair { checkup, caveats: Caveats::default() });
         }

@@ -10,8 +10,8 @@ use crate::wire::Fields;
 use crate::{FormatError, Structure};
 
 /// The size of a table's heading, and of each entry.
-const ROW: usize = 32;
-const ALIGNMENT: usize = 64;
+pub(crate) const ROW: usize = 32;
+pub(crate) const ALIGNMENT: usize = 64;
 const MAX_SECTIONS: usize = 1024;
 /// A reader that does not know this section must refuse the file.
 const REQUIRED: u16 = 1;
@@ -118,6 +118,13 @@ impl<'a> Block<'a> {
         Self::read(file, offset, None)
     }
 
+    /// The length that the heading at the start of `bytes` gives its block, if it can be a heading.
+    pub(crate) fn claimed_len(bytes: &[u8]) -> Option<u64> {
+        let mut heading = Fields::new(bytes, "");
+        let count = heading.u64().ok().filter(|count| (1..=MAX_SECTIONS as u64).contains(count))?;
+        heading.u64().ok()?.checked_add(table_len(count as usize) as u64)
+    }
+
     fn read(file: &'a [u8], offset: u64, checksum: Option<u64>) -> Result<Self, FormatError> {
         const OUTSIDE: &str = "a block runs outside the file";
         ensure(offset.is_multiple_of(ALIGNMENT as u64), "a block is misaligned")?;
@@ -183,6 +190,14 @@ impl<'a> Block<'a> {
             self.sections.iter().filter(|section| !section.is_intact()).map(Section::structure).collect();
         structures.dedup();
         structures
+    }
+
+    /// Whether `structure` is damaged by zeros that go on to the block's end, as if that had been cut off.
+    pub fn is_cut_off(&self, structure: Structure) -> bool {
+        let last_not_zero = self.bytes.iter().rposition(|&byte| byte != 0).unwrap_or(0) as u64;
+        self.placed_sections(0).any(|(bytes, section)| {
+            section.structure == structure && bytes.end > last_not_zero && !section.is_intact()
+        })
     }
 
     /// Each section with its bytes in the file, in which the block starts at `offset`.

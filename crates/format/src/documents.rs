@@ -148,6 +148,20 @@ impl<'a> DocumentTable<'a> {
         ensure(documents.is_empty(), "a document has no name")
     }
 
+    /// The names that are left at the start of a list that ends in zeros.
+    pub fn names_before_cut(&self) -> Vec<Vec<u8>> {
+        let is_whole = |name: &Vec<u8>| (1..=MAX_NAME_LEN).contains(&name.len()) && !name.contains(&0);
+        let mut names: Vec<_> = self.names.in_sequence().take(self.len()).take_while(is_whole).collect();
+        // A cut just after the length of the shared start leaves only that start.
+        if let [.., before, last] = &names[..]
+            && names.len() < self.len()
+            && before.starts_with(last)
+        {
+            names.pop();
+        }
+        names
+    }
+
     /// Calls `visit` with each run of documents that are records or members of one file, and with its origin.
     pub fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, Origin)) -> Result<()> {
         let mut has_records = false;

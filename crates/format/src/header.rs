@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use lzindex_parity::{Geometry, Label, ends_in_table};
 use lzindex_succinct::{Damaged, ensure};
 use xxhash_rust::xxh3::xxh3_64;
@@ -11,6 +13,8 @@ pub const MAGIC: [u8; 8] = *b"\x89LZINDEX";
 pub const VERSION: u32 = 2;
 /// The bytes before the first block.
 pub const HEADER_LEN: usize = 64;
+pub(crate) const VERSION_FIELD: Range<usize> = 8..12;
+/// Every version of the format has the header's checksum here.
 const CHECKSUM_AT: usize = HEADER_LEN - 8;
 
 /// The start of a file, which says where the rest is.
@@ -58,7 +62,7 @@ impl Header {
     /// Reads the header of `file`, and checks the file's length against it.
     pub fn decode(file: &[u8]) -> Result<Self, FormatError> {
         let header = match Self::read(file) {
-            Err(FormatError::NotAnIndex) if ends_in_table(file) => {
+            Err(FormatError::NotAnIndex) if ends_in_table(file, HEADER_LEN as u64) => {
                 return Err(
                     Damaged("by its first bytes it is not an lzindex file, but it ends as one").into()
                 );
@@ -73,8 +77,16 @@ impl Header {
         Ok(header)
     }
 
+    /// Reads the header from the start of a `file`, even if its version is damaged.
+    pub fn read_despite_version(file: &[u8]) -> Result<Self, FormatError> {
+        match restore_version(file) {
+            Some(header) => Self::read(&header),
+            None => Self::read(file),
+        }
+    }
+
     /// Reads the header from the start of a `file`.
-    pub(crate) fn read(file: &[u8]) -> Result<Self, FormatError> {
+    fn read(file: &[u8]) -> Result<Self, FormatError> {
         let found = file.len() as u64;
         if file.is_empty() || !MAGIC.starts_with(&file[..file.len().min(MAGIC.len())]) {
             return Err(FormatError::NotAnIndex);
@@ -82,6 +94,8 @@ impl Header {
         if file.len() < HEADER_LEN {
             return Err(FormatError::Truncated { expected: HEADER_LEN as u64, found });
         }
+        // This comes first, since damage to the version would look like a newer format.
+        ensure(holds_checksum(file), "the header fails its checksum")?;
         let mut fields = Fields::new(&file[MAGIC.len()..], "the header is too short");
         let version = fields.u32()?;
         if version > VERSION {
@@ -98,7 +112,6 @@ impl Header {
         let content_len = fields.u64()?;
         let groups = fields.u32()?;
         let parity_rows = fields.u32()?;
-        ensure(fields.u64()? == xxh3_64(&file[..CHECKSUM_AT]), "the header fails its checksum")?;
         ensure(version > 0, "the header has no version")?;
         // In version 1 these fields are reserved.
         if version > 1 && content_len > 0 {
@@ -108,4 +121,20 @@ impl Header {
         }
         Ok(header)
     }
+}
+
+fn holds_checksum(header: &[u8]) -> bool {
+    header[CHECKSUM_AT..HEADER_LEN] == xxh3_64(&header[..CHECKSUM_AT]).to_le_bytes()
+}
+
+/// The header of `file` as it was written, if its version is damaged and nothing else.
+pub(crate) fn restore_version(file: &[u8]) -> Option<[u8; HEADER_LEN]> {
+    let mut header: [u8; HEADER_LEN] = *file.first_chunk()?;
+    if holds_checksum(&header) {
+        return None;
+    }
+    (1..=VERSION).find_map(|version| {
+        header[VERSION_FIELD].copy_from_slice(&version.to_le_bytes());
+        holds_checksum(&header).then_some(header)
+    })
 }

@@ -7,8 +7,8 @@
 mod alphabet;
 mod block;
 mod catalog;
-mod checkup;
 mod copies;
+mod damage;
 mod descriptions;
 mod documents;
 mod error;
@@ -21,7 +21,6 @@ mod map;
 mod origin;
 mod plain;
 mod recipes;
-mod sectors;
 mod segment_entry;
 mod stored_position;
 mod structure;
@@ -30,11 +29,11 @@ mod wire;
 pub use alphabet::Alphabet;
 pub use block::{Block, BlockWriter, Section};
 pub use catalog::{Catalog, fingerprint};
-pub use checkup::Checkup;
 pub use copies::{
     CopyEntry, CopyList, CopyTable, Covering, Source, StoredNewline, StoredPlace, StoredStart, TOO_DEEP,
     WeightedStretch, Weights,
 };
+pub use damage::{Checkup, FoundBlock, Sectors, find_blocks, find_catalog};
 pub use descriptions::{DescriptionId, Descriptions};
 pub use documents::{DocumentRecord, DocumentTable};
 pub use error::FormatError;
@@ -46,7 +45,6 @@ pub use map::{Map, map};
 pub use origin::{Compression, Origin, RecordFormat, Transcoding};
 pub use plain::{MISPLACED_STRETCH, PlainStretch, PlainStretches};
 pub use recipes::{Recipe, read_recipes, write_recipes};
-pub use sectors::Sectors;
 pub use segment_entry::SegmentEntry;
 pub use stored_position::StoredPosition;
 pub use structure::Structure;

@@ -3,15 +3,33 @@
 use std::fs::File;
 use std::io;
 
+use memmap2::{Mmap, MmapOptions};
+use rustix::mm::{MapFlags, ProtFlags, mmap_anonymous};
+
 /// The bytes of a mapped file.
-pub type Map = memmap2::Mmap;
+pub type Map = Mmap;
 
 /// Maps `file` for reading.
 pub fn map(file: &File) -> io::Result<Map> {
-    regular_len(file)?;
+    map_padded(file, 0)
+}
+
+/// Maps `file`, and after it the zeros that make up `len` bytes.
+pub(crate) fn map_padded(file: &File, len: u64) -> io::Result<Map> {
+    let file_len = regular_len(file)? as usize;
     // SAFETY: the mapping is sound while nobody writes to or truncates the file. lzindex never does:
     // it replaces an index by renaming a new file over it. `Index::open` documents this condition.
-    unsafe { Map::map(file) }
+    let map = unsafe { MmapOptions::new().len(file_len.max(len as usize)).map(file)? };
+    // The system fills up the file's last page with zeros, but a read of any later page would be fatal.
+    let backed_len = file_len.next_multiple_of(rustix::param::page_size());
+    if let Some(missing_len @ 1..) = map.len().checked_sub(backed_len) {
+        let missing = map.as_ptr().wrapping_add(backed_len).cast_mut().cast();
+        // SAFETY: these pages are a part of `map`, which nobody has read yet, and which unmaps them.
+        unsafe {
+            mmap_anonymous(missing, missing_len, ProtFlags::READ, MapFlags::PRIVATE | MapFlags::FIXED)?
+        };
+    }
+    Ok(map)
 }
 
 /// The length of `file`, which must be a regular one.

@@ -106,9 +106,13 @@ impl Diagnosis {
     }
 
     fn is_sound(&self, sector: usize, bytes: &[u8], reading: Reading) -> bool {
-        // A file that ends in the zeros after its content still has all of that.
-        let ends_in_padding = reading == Reading::Short && sector < self.label.geometry.content_sectors();
-        (reading == Reading::Whole || ends_in_padding) && self.table.allows(sector, bytes)
+        let is_content = sector < self.label.geometry.content_sectors();
+        match reading {
+            Reading::Refused => false,
+            // A sector that is cut short may have lost only zeros.
+            Reading::Short if !is_content => self.table.confirms(sector, bytes),
+            Reading::Short | Reading::Whole => self.table.allows(sector, bytes),
+        }
     }
 
     fn damaged_content(&self) -> impl Iterator<Item = usize> {

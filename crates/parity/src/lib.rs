@@ -15,4 +15,4 @@ pub use diagnosis::Diagnosis;
 pub use disk::{Disk, copy_readable, refused_bytes};
 pub use encoder::Encoder;
 pub use geometry::{Geometry, SECTOR, Share};
-pub use table::{Label, ends_in_table, sector_is_intact};
+pub use table::{Label, Table, TableSector, ends_in_table, find_table_sectors, sector_is_intact};

@@ -104,6 +104,16 @@ impl<'a, const SHARES_END: bool> Strings<'a, SHARES_END> {
         Ok(())
     }
 
+    /// The strings for as long as they can be decoded, without a look at where their groups start.
+    pub fn in_sequence(&self) -> impl Iterator<Item = Vec<u8>> {
+        let mut rest = self.coded.as_bytes().unwrap_or_default();
+        let mut string = Vec::new();
+        std::iter::from_fn(move || {
+            decode_next::<SHARES_END>(&mut rest, &mut string).ok()?;
+            Some(string.clone())
+        })
+    }
+
     fn group(&self, group: usize) -> Result<&'a [u8]> {
         let start = self.group_starts.index(group)?;
         let mut end = self.coded.len();

@@ -48,11 +48,6 @@ pub(crate) fn encode(parse: &Parse) -> Vec<u8> {
 
 /// Reads a file that starts with the magic, or with as much of it as there is.
 pub(crate) fn decode(file: &[u8]) -> Result<Parse> {
-    if let Some(version) = field(file, VERSION_AT).map(|field| field as u32)
-        && version > VERSION
-    {
-        return Err(Error::NewerVersion { found: version, supported: VERSION });
-    }
     let found = file.len() as u64;
     let expected = field(file, FILE_LEN_AT).unwrap_or(0).max(MIN_FILE_LEN);
     if found < expected {
@@ -61,6 +56,12 @@ pub(crate) fn decode(file: &[u8]) -> Result<Parse> {
     ensure(found == expected, "there are bytes after its end")?;
     let content = &file[..file.len() - CHECKSUM_LEN];
     ensure(field(file, content.len()) == Some(xxh3_64(content)), "it fails its checksum")?;
+    // Only now, since damage to the version would look like a newer format.
+    if let Some(version) = field(file, VERSION_AT).map(|field| field as u32)
+        && version > VERSION
+    {
+        return Err(Error::NewerVersion { found: version, supported: VERSION });
+    }
     ensure(field(file, VERSION_AT) == Some(VERSION.into()), "its header is malformed")?;
     match field(file, TEXT_LEN_AT) {
         Some(text_len @ ..=MAX_TEXT_LEN) => decode_phrases(&content[HEADER_LEN..], text_len),

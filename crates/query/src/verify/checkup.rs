@@ -27,5 +27,5 @@ impl Index {
 }
 
 fn check_file(path: &Path, threads: usize) -> Result<Checkup> {
-    Ok(Sectors::read(path, thread_count(threads))?.checkup(path)??)
+    Ok(Sectors::read(path, thread_count(threads))?.checkup(path)?)
 }

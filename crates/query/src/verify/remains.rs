@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
 use lzindex_format::{
-    Block, Catalog, CopyList, DescriptionId, Descriptions, DocumentRecord, FormatError, HEADER_LEN,
-    PlainStretches, SegmentEntry, StoredPosition, Structure,
+    Block, Catalog, CopyList, DescriptionId, Descriptions, DocumentRecord, FormatError, FoundBlock, Header,
+    PlainStretches, SegmentEntry, StoredPosition, Structure, find_blocks, find_catalog,
 };
 use lzindex_succinct::{Damaged, EliasFano};
 
@@ -33,6 +33,8 @@ pub(super) struct Remains {
     pub(super) unreadable: Vec<u64>,
     /// False if the catalog is gone.
     pub(super) has_names: bool,
+    /// Set if the catalog's end is gone, and with it some names or copies: the names that are left.
+    pub(super) names_before_cut: Option<HashSet<Vec<u8>>>,
     pub(super) lost: Vec<Vec<u8>>,
     pub(super) faults: Vec<Fault>,
 }
@@ -64,20 +66,43 @@ impl Remains {
         Ok(remains)
     }
 
+    /// The text of `file` in pieces, as if it had no catalog.
+    pub(super) fn in_pieces(file: &[u8]) -> Self {
+        let mut pieces = Remains::default();
+        pieces.cut_at_separators(file);
+        pieces
+    }
+
+    /// Keeps of `pieces` what these documents lack, under names that they do not have.
+    pub(super) fn complete_with(&mut self, pieces: &mut Remains) {
+        let text_of = |document: &DocumentRecord| (document.text_len(), document.checksum);
+        let texts: HashSet<_> = self.documents.iter().map(text_of).collect();
+        pieces.documents.retain(|piece| !texts.contains(&text_of(piece)));
+        let names: HashSet<_> = self.documents.iter().map(|document| &document.name).collect();
+        let free_names = (0..).map(unnamed).filter(|name| !names.contains(name));
+        for (piece, name) in pieces.documents.iter_mut().zip(free_names) {
+            piece.name = name;
+        }
+        // To call `unnamed-1` lost would mislead, when a piece comes back under that name.
+        let own_names = self.names_before_cut.take().unwrap_or_default();
+        self.lost.retain(|name| own_names.contains(name));
+        self.has_names = names.iter().any(|&name| own_names.contains(name));
+    }
+
     /// The catalog that the header leads to, or else one that the blocks do.
     fn find_catalog<'a>(&mut self, file: &'a [u8]) -> Result<Option<Catalog<'a>>, FormatError> {
         let error = match Catalog::open(file) {
             Ok(catalog) => return Ok(Some(catalog)),
             Err(error) => error,
         };
-        let blocks = walk(file);
+        let mut blocks = find_blocks(file);
         let is_too_new = matches!(error, FormatError::NewerVersion { .. } | FormatError::NewerFeature { .. });
         if blocks.is_empty() || is_too_new {
             return Err(error);
         }
         self.faults.push(Fault::new(None, Structure::Headers, problem_of(&error)));
-        let found = blocks.into_iter().find(|(_, block)| block.has(Structure::Manifest));
-        Ok(found.and_then(|(_, block)| Catalog::salvaged(block, file).ok()))
+        let found = find_catalog(&blocks, Header::read_despite_version(file).ok().as_ref());
+        Ok(found.and_then(|number| Catalog::salvaged(blocks.swap_remove(number).block, file).ok()))
     }
 
     /// Takes the documents of a catalog whose sections may be damaged.
@@ -88,12 +113,14 @@ impl Remains {
             self.faults.push(Fault::new(None, structure, CHECKSUM));
         }
         let names_are_sound = !damaged.contains(&Structure::Names);
+        let is_cut_off = |structure| catalog.block.is_cut_off(structure);
+        let mut names_left = is_cut_off(Structure::Names).then(|| table.names_before_cut().into_iter());
         let mut names = HashSet::new();
         let mut free_from = 0;
         for number in 0..table.len() {
             // Damage must not make one name stand for two documents, nor one that no file can have.
-            let name = match table.name(number) {
-                Ok(name) if names_are_sound || (!name.contains(&0) && names.insert(name.clone())) => name,
+            let name = match names_left.as_mut().map_or_else(|| table.name(number).ok(), Iterator::next) {
+                Some(name) if (names_are_sound || !name.contains(&0)) && names.insert(name.clone()) => name,
                 _ => unnamed(number),
             };
             let next_start = table.positions(number + 1).map_or(u64::MAX, |next| next.start);
@@ -117,6 +144,9 @@ impl Remains {
                 self.lost.push(name);
             }
         }
+        if names_left.is_some() || is_cut_off(Structure::Copies) {
+            self.names_before_cut = Some(names);
+        }
     }
 
     /// Documents in suspect segments have checksums to be tried by.
@@ -135,25 +165,27 @@ impl Remains {
     fn cut_at_separators(&mut self, file: &[u8]) {
         let mut text_end: u64 = 0;
         let mut ends = Vec::new();
-        for (number, (offset, block)) in walk(file).into_iter().enumerate() {
-            if !block.has(Structure::LzTrie) {
-                continue;
-            }
-            let len = text_len_of(&block).unwrap_or(0).clamp(1, MAX_SEGMENT_SIZE);
+        let mut blocks = find_blocks(file);
+        blocks.retain(|found| found.block.has(Structure::LzTrie));
+        for (number, FoundBlock { offset, block, .. }) in blocks.iter().enumerate() {
+            let len = text_len_of(block).unwrap_or(0).clamp(1, MAX_SEGMENT_SIZE);
             let stored = StoredPosition(text_end)..StoredPosition(text_end + len);
-            let newlines = SegmentEntry::count_newlines(&block).unwrap_or(0).min(len);
-            let entry = SegmentEntry { offset, checksum: block.checksum(), stored, removed: 0, newlines };
+            let newlines = SegmentEntry::count_newlines(block).unwrap_or(0).min(len);
+            let entry =
+                SegmentEntry { offset: *offset, checksum: block.checksum(), stored, removed: 0, newlines };
+            let mut breaks_off =
+                blocks.get(number + 1).is_none_or(|next| next.offset != blocks[number].end());
             if let Text::Sound(separators) = read_segment(file, number, &entry, &mut self.faults) {
                 ends.extend(separators.iter().map(|separator| separator.0));
                 text_end = entry.stored.end.0;
                 self.segments.push(entry);
-            } else if text_end > 0 {
-                // Text that breaks off is a document too, at the price of its last byte.
+            } else {
+                breaks_off = true;
+            }
+            // Text that breaks off is a document too, at the price of its last byte.
+            if breaks_off && text_end > 0 {
                 ends.push(text_end - 1);
             }
-        }
-        if text_end > 0 {
-            ends.push(text_end - 1);
         }
         ends.dedup();
         self.copies =
@@ -183,20 +215,6 @@ fn problem_of(error: &FormatError) -> &'static str {
 
 fn unnamed(number: usize) -> Vec<u8> {
     format!("unnamed-{}", number + 1).into()
-}
-
-/// The blocks with their offsets, from the first for as long as each leads to the next.
-fn walk(file: &[u8]) -> Vec<(u64, Block<'_>)> {
-    let mut blocks = Vec::new();
-    let mut offset = HEADER_LEN as u64;
-    while let Ok(block) = Block::open_unchecked(file, offset)
-        && !block.sections().is_empty()
-    {
-        let len = block.bytes().len() as u64;
-        blocks.push((offset, block));
-        offset += len;
-    }
-    blocks
 }
 
 /// The length of a segment's text, by where its last phrase ends.

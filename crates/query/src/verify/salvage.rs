@@ -29,7 +29,8 @@ pub struct Salvage {
     pub lost: Vec<Vec<u8>>,
     /// False if the catalog is gone. The text is then cut at its separators and called `unnamed-1`,
     /// `unnamed-2` and so on; it has no checksums to pass, and includes removed text that was still stored.
-    /// A document with copies comes back as the pieces between them.
+    /// A document with copies comes back as the pieces between them. If only the catalog's end is gone, such
+    /// pieces follow the documents that are left, and this says whether any of those has its name.
     pub has_names: bool,
     /// The damage that was met.
     pub faults: Vec<Fault>,
@@ -38,22 +39,26 @@ pub struct Salvage {
 impl Index {
     /// Opens as much as can be read of a damaged or truncated index. This decodes all of it.
     ///
-    /// What the parity can mend is mended first, in a temporary copy of the file under `TMPDIR`.
+    /// First, bytes that have moved are put back and what the parity can mend is mended, in a temporary copy
+    /// of the file under `TMPDIR`. A missing end is taken as zeros.
     pub fn salvage(path: impl AsRef<Path>) -> Result<Salvage> {
         let sectors = Sectors::read(path.as_ref(), thread_count(0))?;
         let file = Arc::new(sectors.mended()?);
         let mut remains = Remains::of(&file)?;
-        let trial = open_remains(&file, &mut remains)?;
-        let mut reader = TextReader::new(trial.store(), &trial.control);
-        for (id, mut record) in trial.documents().zip(std::mem::take(&mut remains.documents)) {
-            if try_document(&trial, &mut reader, id, &mut record, remains.has_names) {
-                remains.documents.push(record);
-            } else {
-                remains.lost.push(record.name);
+        try_documents(&file, &mut remains)?;
+        let mut pieces = Remains::default();
+        if remains.names_before_cut.is_some() {
+            if !remains.lost.is_empty() {
+                pieces = Remains::in_pieces(&file);
+                try_documents(&file, &mut pieces)?;
             }
+            remains.complete_with(&mut pieces);
         }
-        let index = open_remains(&file, &mut remains)?;
+        let index = open_remains(&file, [&mut remains, &mut pieces])?;
         let Remains { lost, has_names, mut faults, .. } = remains;
+        if sectors.has_moved() {
+            faults.insert(0, Fault::new(None, Structure::Headers, "bytes were inserted or removed"));
+        }
         if faults.is_empty() && !lost.is_empty() {
             faults.push(Fault::new(None, Structure::Documents, WRONG_TEXT));
         }
@@ -62,6 +67,20 @@ impl Index {
         }
         Ok(Salvage { index, lost, has_names, faults })
     }
+}
+
+/// Gives up the documents of `remains` that cannot be restored.
+fn try_documents(file: &Arc<Map>, remains: &mut Remains) -> Result<()> {
+    let trial = open_remains(file, [remains])?;
+    let mut reader = TextReader::new(trial.store(), &trial.control);
+    for (id, mut record) in trial.documents().zip(std::mem::take(&mut remains.documents)) {
+        if try_document(&trial, &mut reader, id, &mut record, remains.has_names) {
+            remains.documents.push(record);
+        } else {
+            remains.lost.push(record.name);
+        }
+    }
+    Ok(())
 }
 
 /// Whether a document can be restored. Brings its `record` into line with its text.
@@ -93,17 +112,20 @@ fn try_document(
     true
 }
 
-/// An index of the remaining documents alone. Gives up those that need an unreadable segment.
-fn open_remains(file: &Arc<Map>, remains: &mut Remains) -> Result<Index> {
+/// An index of the remaining documents of all `parts`, of which only the first may have descriptions and
+/// suspect segments. Gives up the documents that need an unreadable segment.
+fn open_remains<const N: usize>(file: &Arc<Map>, mut parts: [&mut Remains; N]) -> Result<Index> {
     let mut layout = Layout::default();
-    let text = OldText::new(remains.segments.clone(), remains.copies.clone(), remains.documents.clone());
-    let Ok(()) = layout.append(text, |segment, needed| {
-        let is_kept = needed && !remains.unreadable.contains(&segment.offset);
-        Ok::<_, Infallible>(is_kept.then_some(segment.offset))
-    });
-    let lost_starts: HashSet<u64> = layout.lost.iter().map(|document| document.positions.start).collect();
-    let lost = remains.documents.extract_if(.., |document| lost_starts.contains(&document.positions.start));
-    remains.lost.extend(lost.map(|document| document.name));
+    for remains in parts.iter_mut().filter(|remains| !remains.documents.is_empty()) {
+        let text = OldText::new(remains.segments.clone(), remains.copies.clone(), remains.documents.clone());
+        let Ok(()) = layout.append(text, |segment, needed| {
+            let is_kept = needed && !remains.unreadable.contains(&segment.offset);
+            Ok::<_, Infallible>(is_kept.then_some(segment.offset))
+        });
+        let starts: HashSet<u64> = layout.lost.drain(..).map(|document| document.positions.start).collect();
+        let lost = remains.documents.extract_if(.., |document| starts.contains(&document.positions.start));
+        remains.lost.extend(lost.map(|document| document.name));
+    }
 
     let options = StoredOptions {
         profile: Profile::Default,
@@ -112,6 +134,6 @@ fn open_remains(file: &Arc<Map>, remains: &mut Remains) -> Result<Index> {
         parity: Share::NONE,
     };
     let mut catalog = Vec::new();
-    layout.catalog(options, &remains.descriptions).write_to(&mut catalog)?;
-    Index::from_map(file.clone(), Some(catalog.into()), &remains.suspects)
+    layout.catalog(options, &parts[0].descriptions).write_to(&mut catalog)?;
+    Index::from_map(file.clone(), Some(catalog.into()), &parts[0].suspects)
 }
