@@ -6,7 +6,8 @@ use std::path::Path;
 use lzindex_atomic::Output;
 use lzindex_common::Draining;
 use lzindex_format::limits::MAX_COPY_ENTRIES;
-use lzindex_format::{DocumentRecord, Layout, OldText, SegmentEntry};
+use lzindex_format::{DocumentRecord, SegmentEntry};
+use lzindex_layout::{Layout, OldText};
 use lzindex_succinct::Damaged;
 
 use crate::documents::{Entry, Source};

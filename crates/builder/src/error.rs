@@ -1,10 +1,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use lzindex_format::Origin;
 use lzindex_format::limits::{MAX_COPY_ENTRIES, MAX_DOCUMENTS, MAX_NAME_LEN, MAX_SEGMENT_SIZE};
-use lzindex_format::{Checkup, Origin};
 use lzindex_input::InputError;
 use lzindex_names::SelectionError;
+use lzindex_parity::Checkup;
 
 /// Why an index could not be built. An index already at the path is as it was.
 #[derive(Debug, thiserror::Error)]

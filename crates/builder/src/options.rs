@@ -6,8 +6,7 @@ use std::sync::atomic::AtomicBool;
 use lzindex_atomic::{Lock, is_foreign};
 use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Catalog, Copies, Descriptions, MAGIC, Map, Profile};
-use lzindex_parity::Share;
+use lzindex_format::{Catalog, Copies, Descriptions, MAGIC, Map, Profile, Share};
 
 use crate::destination::Destination;
 use crate::settings::Settings;

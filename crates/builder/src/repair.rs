@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use lzindex_atomic::{Caveats, Output, is_foreign, lock};
 use lzindex_common::{is_same_file, thread_count};
-use lzindex_format::{Checkup, MAGIC, Sectors};
+use lzindex_format::MAGIC;
+use lzindex_parity::{Checkup, Sectors};
 
 use crate::{Error, Result};
 

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use lzindex_atomic::Output;
-use lzindex_format::{Descriptions, HEADER_LEN, Header, Recipe, VERSION, write_recipes};
-use lzindex_parity::{Encoder, Geometry};
+use lzindex_format::{Descriptions, Geometry, HEADER_LEN, Header, Recipe, VERSION, write_recipes};
+use lzindex_parity::Encoder;
 
 use crate::assembly::Assembly;
 use crate::settings::Settings;

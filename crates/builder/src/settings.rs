@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use lzindex_atomic::{Lock, lock, lock_while};
-use lzindex_format::{Copies, Profile, StoredOptions};
-use lzindex_parity::Share;
+use lzindex_format::{Copies, Profile, Share, StoredOptions};
 
 use crate::copy_tuning::CopyTuning;
 use crate::{Error, Progress};

@@ -7,9 +7,8 @@ use std::sync::Arc;
 
 use lzindex_format::{
     Block, Catalog, CopyList, Descriptions, DocumentRecord, FormatError, Header, Manifest, Map, Recipe,
-    SegmentEntry, read_recipes,
+    SegmentEntry, Share, read_recipes,
 };
-use lzindex_parity::Share;
 use lzindex_succinct::ensure;
 
 use crate::{Error, Result};

@@ -10,8 +10,8 @@ use crate::wire::Fields;
 use crate::{FormatError, Structure};
 
 /// The size of a table's heading, and of each entry.
-pub(crate) const ROW: usize = 32;
-pub(crate) const ALIGNMENT: usize = 64;
+const ROW: usize = 32;
+const ALIGNMENT: usize = 64;
 const MAX_SECTIONS: usize = 1024;
 /// A reader that does not know this section must refuse the file.
 const REQUIRED: u16 = 1;
@@ -108,6 +108,11 @@ pub struct Section<'a> {
 }
 
 impl<'a> Block<'a> {
+    /// The size of a table's heading, and of each entry.
+    pub const ROW: usize = ROW;
+    /// A block starts at a multiple of this.
+    pub const ALIGNMENT: usize = ALIGNMENT;
+
     /// Reads the table at `offset` of `file`, which must have this `checksum`.
     pub fn open(file: &'a [u8], offset: u64, checksum: u64) -> Result<Self, FormatError> {
         Self::read(file, offset, Some(checksum))
@@ -119,7 +124,7 @@ impl<'a> Block<'a> {
     }
 
     /// The length that the heading at the start of `bytes` gives its block, if it can be a heading.
-    pub(crate) fn claimed_len(bytes: &[u8]) -> Option<u64> {
+    pub fn claimed_len(bytes: &[u8]) -> Option<u64> {
         let mut heading = Fields::new(bytes, "");
         let count = heading.u64().ok().filter(|count| (1..=MAX_SECTIONS as u64).contains(count))?;
         heading.u64().ok()?.checked_add(table_len(count as usize) as u64)
@@ -201,7 +206,7 @@ impl<'a> Block<'a> {
     }
 
     /// Each section with its bytes in the file, in which the block starts at `offset`.
-    pub(crate) fn placed_sections(&self, offset: u64) -> impl Iterator<Item = (Range<u64>, &Section<'a>)> {
+    pub fn placed_sections(&self, offset: u64) -> impl Iterator<Item = (Range<u64>, &Section<'a>)> {
         let mut end = offset + table_len(self.sections.len()) as u64;
         self.sections.iter().map(move |section| {
             end += section.stored_len();
@@ -277,7 +282,12 @@ impl Section<'_> {
     }
 
     /// Reads the section and says whether its checksum holds.
-    pub(crate) fn is_intact(&self) -> bool {
-        xxh3_64(self.ints.stored()) == self.checksum
+    pub fn is_intact(&self) -> bool {
+        self.has_checksum_of(self.ints.stored())
+    }
+
+    /// Whether `bytes` are those that the section was written with.
+    pub fn has_checksum_of(&self, bytes: &[u8]) -> bool {
+        xxh3_64(bytes) == self.checksum
     }
 }

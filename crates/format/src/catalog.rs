@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// A segment's table of sections alone takes more than this.
-pub(crate) const MIN_SEGMENT_BLOCK_LEN: usize = 1024;
+pub const MIN_SEGMENT_BLOCK_LEN: usize = 1024;
 
 /// The decoded list of segments, and views of the rest.
 pub struct Catalog<'a> {
@@ -28,7 +28,7 @@ pub struct Catalog<'a> {
 
 impl<'a> Catalog<'a> {
     /// The start of a catalog's block.
-    pub(crate) fn begin(manifest: &Manifest, segments: &[SegmentEntry]) -> BlockWriter {
+    pub fn begin(manifest: &Manifest, segments: &[SegmentEntry]) -> BlockWriter {
         let mut block = BlockWriter::default();
         block.push(Structure::Manifest, [IntVec::from_bytes(&manifest.encode())]);
         let columns: [fn(&SegmentEntry) -> u64; 5] =

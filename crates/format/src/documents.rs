@@ -53,7 +53,8 @@ pub struct DocumentTable<'a> {
 }
 
 impl<'a> DocumentTable<'a> {
-    pub(crate) fn build(block: &mut BlockWriter, documents: &[DocumentRecord], descriptions: &Descriptions) {
+    /// Adds the table of `documents` to a catalog's `block`.
+    pub fn build(block: &mut BlockWriter, documents: &[DocumentRecord], descriptions: &Descriptions) {
         let mut by_name: Vec<u32> = (0..documents.len() as u32).collect();
         by_name.sort_by_key(|&number| &documents[number as usize].name);
         let mut origins = Vec::new();

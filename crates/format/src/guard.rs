@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use lzindex_parity::{SECTOR, sector_is_intact};
 use lzindex_succinct::Guard;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{Block, Catalog, FormatError, Header, Map};
+use crate::{Block, Catalog, FormatError, Header, Map, SECTOR, sector_is_intact};
 
 const _: () = assert!(Guard::BLOCK == SECTOR);
 

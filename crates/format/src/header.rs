@@ -1,10 +1,11 @@
 use std::ops::Range;
 
-use lzindex_parity::{Geometry, Label, ends_in_table};
 use lzindex_succinct::{Damaged, ensure};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::FormatError;
+use crate::geometry::Geometry;
+use crate::sector_table::{Label, ends_in_table};
 use crate::wire::Fields;
 
 /// The first bytes of every index file.
@@ -13,7 +14,6 @@ pub const MAGIC: [u8; 8] = *b"\x89LZINDEX";
 pub const VERSION: u32 = 2;
 /// The bytes before the first block.
 pub const HEADER_LEN: usize = 64;
-pub(crate) const VERSION_FIELD: Range<usize> = 8..12;
 /// Every version of the format has the header's checksum here.
 const CHECKSUM_AT: usize = HEADER_LEN - 8;
 
@@ -33,6 +33,9 @@ pub struct Header {
 }
 
 impl Header {
+    /// The bytes that hold the version.
+    pub const VERSION_FIELD: Range<usize> = 8..12;
+
     /// The stored bytes.
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = [&MAGIC[..], &self.version.to_le_bytes(), &[0; 4]].concat();
@@ -77,9 +80,21 @@ impl Header {
         Ok(header)
     }
 
+    /// The header of `file` as it was written, if its version is damaged and nothing else.
+    pub fn restore_version(file: &[u8]) -> Option<[u8; HEADER_LEN]> {
+        let mut header: [u8; HEADER_LEN] = *file.first_chunk()?;
+        if holds_checksum(&header) {
+            return None;
+        }
+        (1..=VERSION).find_map(|version| {
+            header[Self::VERSION_FIELD].copy_from_slice(&version.to_le_bytes());
+            holds_checksum(&header).then_some(header)
+        })
+    }
+
     /// Reads the header from the start of a `file`, even if its version is damaged.
     pub fn read_despite_version(file: &[u8]) -> Result<Self, FormatError> {
-        match restore_version(file) {
+        match Self::restore_version(file) {
             Some(header) => Self::read(&header),
             None => Self::read(file),
         }
@@ -125,16 +140,4 @@ impl Header {
 
 fn holds_checksum(header: &[u8]) -> bool {
     header[CHECKSUM_AT..HEADER_LEN] == xxh3_64(&header[..CHECKSUM_AT]).to_le_bytes()
-}
-
-/// The header of `file` as it was written, if its version is damaged and nothing else.
-pub(crate) fn restore_version(file: &[u8]) -> Option<[u8; HEADER_LEN]> {
-    let mut header: [u8; HEADER_LEN] = *file.first_chunk()?;
-    if holds_checksum(&header) {
-        return None;
-    }
-    (1..=VERSION).find_map(|version| {
-        header[VERSION_FIELD].copy_from_slice(&version.to_le_bytes());
-        holds_checksum(&header).then_some(header)
-    })
 }

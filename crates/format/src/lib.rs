@@ -8,19 +8,19 @@ mod alphabet;
 mod block;
 mod catalog;
 mod copies;
-mod damage;
 mod descriptions;
 mod documents;
 mod error;
+mod geometry;
 mod guard;
 mod header;
-mod layout;
 pub mod limits;
 mod manifest;
 mod map;
 mod origin;
 mod plain;
 mod recipes;
+mod sector_table;
 mod segment_entry;
 mod stored_position;
 mod structure;
@@ -28,23 +28,25 @@ mod wire;
 
 pub use alphabet::Alphabet;
 pub use block::{Block, BlockWriter, Section};
-pub use catalog::{Catalog, fingerprint};
+pub use catalog::{Catalog, MIN_SEGMENT_BLOCK_LEN, fingerprint};
 pub use copies::{
     CopyEntry, CopyList, CopyTable, Covering, Source, StoredNewline, StoredPlace, StoredStart, TOO_DEEP,
     WeightedStretch, Weights,
 };
-pub use damage::{Checkup, FoundBlock, Sectors, find_blocks, find_catalog};
 pub use descriptions::{DescriptionId, Descriptions};
 pub use documents::{DocumentRecord, DocumentTable};
 pub use error::FormatError;
+pub use geometry::{CHECKSUMS_PER_SECTOR, Geometry, SECTOR, Share, TABLE_COPIES};
 pub use guard::guard;
 pub use header::{HEADER_LEN, Header, MAGIC, VERSION};
-pub use layout::{Layout, OldText, live_stretches, removed_by_segment};
 pub use manifest::{Copies, Manifest, Profile, StoredOptions};
-pub use map::{Map, map};
+pub use map::{Map, map, map_padded, regular_len};
 pub use origin::{Compression, Origin, RecordFormat, Transcoding};
 pub use plain::{MISPLACED_STRETCH, PlainStretch, PlainStretches};
 pub use recipes::{Recipe, read_recipes, write_recipes};
+pub use sector_table::{
+    Label, TableSector, encode_table, find_table_sectors, sector_checksum, sector_is_intact,
+};
 pub use segment_entry::SegmentEntry;
 pub use stored_position::StoredPosition;
 pub use structure::Structure;

@@ -1,10 +1,10 @@
 //! The options and totals of a whole file.
 
 use bincode::config::{Config, standard};
-use lzindex_parity::Share;
 use lzindex_succinct::{Damaged, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use crate::geometry::Share;
 use crate::limits::MAX_SEGMENT_SIZE;
 
 const MAX_MANIFEST_LEN: usize = 4096;

@@ -15,7 +15,7 @@ pub fn map(file: &File) -> io::Result<Map> {
 }
 
 /// Maps `file`, and after it the zeros that make up `len` bytes.
-pub(crate) fn map_padded(file: &File, len: u64) -> io::Result<Map> {
+pub fn map_padded(file: &File, len: u64) -> io::Result<Map> {
     let file_len = regular_len(file)? as usize;
     // SAFETY: the mapping is sound while nobody writes to or truncates the file. lzindex never does:
     // it replaces an index by renaming a new file over it. `Index::open` documents this condition.
@@ -33,7 +33,7 @@ pub(crate) fn map_padded(file: &File, len: u64) -> io::Result<Map> {
 }
 
 /// The length of `file`, which must be a regular one.
-pub(crate) fn regular_len(file: &File) -> io::Result<u64> {
+pub fn regular_len(file: &File) -> io::Result<u64> {
     let metadata = file.metadata()?;
     if metadata.is_dir() {
         return Err(io::Error::new(

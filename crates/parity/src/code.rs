@@ -3,10 +3,9 @@
 //! It is the high-rate code of `reed-solomon-simd`. That crate's encoder holds all the data at once. Its
 //! result is a sum over *batches* of sectors, though, so its transforms can be applied as they come.
 
+use lzindex_format::{Geometry, SECTOR};
 use reed_solomon_simd::engine::{DefaultEngine, Engine, Naive, ShardsRefMut, utils};
 use reed_solomon_simd::rate::{HighRateDecoder, RateDecoder};
-
-use crate::geometry::{Geometry, SECTOR};
 
 /// The unit in which the transforms work.
 pub(crate) type Line = [u8; 64];

@@ -6,12 +6,12 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use lzindex_common::map_parts;
+use lzindex_format::{Label, SECTOR};
 
 use crate::code;
 use crate::disk::{Disk, Reading, for_each_sector, read_sectors, stretches_of};
 use crate::encoder::Encoder;
-use crate::geometry::SECTOR;
-use crate::table::{Label, Table, find_label};
+use crate::table::{Table, find_label};
 
 /// Fewer sectors than this are not worth a thread.
 const MIN_SECTORS_PER_THREAD: usize = 1024;

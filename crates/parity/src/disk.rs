@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Write};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
-use crate::geometry::SECTOR;
+use lzindex_format::SECTOR;
 
 /// So many sectors are read at once. They stay in the second-level cache.
 const SECTORS_PER_READ: usize = 64;
@@ -76,7 +76,7 @@ pub(crate) fn for_each_sector<E>(
 }
 
 /// The bytes that cannot be read of a file of `len` bytes.
-pub fn refused_bytes(disk: &dyn Disk, len: u64) -> Vec<Range<u64>> {
+pub(crate) fn refused_bytes(disk: &dyn Disk, len: u64) -> Vec<Range<u64>> {
     let mut refused = Vec::new();
     let Ok(()) = for_each_sector(disk, 0..(len as usize).div_ceil(SECTOR), |sector, _, reading| {
         if reading == Reading::Refused {
@@ -88,7 +88,7 @@ pub fn refused_bytes(disk: &dyn Disk, len: u64) -> Vec<Range<u64>> {
 }
 
 /// Writes a file of `len` bytes to `out`, with zeros for what cannot be read.
-pub fn copy_readable(disk: &dyn Disk, len: u64, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn copy_readable(disk: &dyn Disk, len: u64, out: &mut dyn Write) -> io::Result<()> {
     for_each_sector(disk, 0..(len as usize).div_ceil(SECTOR), |sector, bytes, _| {
         out.write_all(&bytes[..SECTOR.min(len as usize - sector * SECTOR)])
     })

@@ -3,10 +3,9 @@
 use std::io::{self, Write};
 
 use lzindex_common::map_parts;
+use lzindex_format::{Label, SECTOR, TABLE_COPIES, encode_table, sector_checksum};
 
 use crate::code::{self, LINES_PER_SECTOR, Line, Transforms};
-use crate::geometry::{SECTOR, TABLE_COPIES};
-use crate::table::{self, Label};
 
 /// Fewer groups than this are not worth a thread.
 const MIN_GROUPS_PER_THREAD: usize = 16;
@@ -63,8 +62,8 @@ impl Encoder {
                 parity.push(&group.sum.as_flattened()[row * SECTOR..][..SECTOR]);
             }
         }
-        self.checksums.extend(parity.iter().copied().map(table::checksum));
-        let table = table::encode(self.label, &self.checksums);
+        self.checksums.extend(parity.iter().copied().map(sector_checksum));
+        let table = encode_table(self.label, &self.checksums);
         out.write_all(&table)?;
         for sector in parity {
             out.write_all(sector)?;
@@ -104,7 +103,7 @@ impl Write for Encoder {
         self.partial_len += taken;
         if self.partial_len == SECTOR {
             self.partial_len = 0;
-            self.checksums.push(table::checksum(sector));
+            self.checksums.push(sector_checksum(sector));
             if in_round + 1 == self.sectors_per_round() {
                 self.for_each_group(|transforms, group| {
                     transforms.add(round, &mut group.batch, &mut group.sum)

@@ -1,18 +1,19 @@
-//! Finding and mending bad sectors. **Internal to lzindex:** this crate's API may change in any release.
+//! Making an index's parity, and repairing by it. **Internal to lzindex:** this crate's API may change in any
+//! release.
 //!
 //! A file's *content* is followed by its *redundancy*: a table with a checksum for each sector, which
 //! locates damage, and Reed-Solomon parity, which mends it. `formats/index-v2.md` specifies both.
+//! [`Encoder`] makes them. [`Sectors`] reads a file that may be damaged, and gives what can be had of it.
 #![forbid(unsafe_code)]
 
 mod code;
 mod diagnosis;
 mod disk;
 mod encoder;
-mod geometry;
+mod repair;
 mod table;
 
 pub use diagnosis::Diagnosis;
-pub use disk::{Disk, copy_readable, refused_bytes};
+pub use disk::Disk;
 pub use encoder::Encoder;
-pub use geometry::{Geometry, SECTOR, Share};
-pub use table::{Label, Table, TableSector, ends_in_table, find_table_sectors, sector_is_intact};
+pub use repair::{Checkup, FoundBlock, Sectors, find_blocks, find_catalog};

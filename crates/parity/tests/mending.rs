@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use lzindex_parity::{Diagnosis, Disk, Encoder, Geometry, Label, SECTOR, Share, sector_is_intact};
+use lzindex_format::{Geometry, Label, SECTOR, Share, sector_is_intact};
+use lzindex_parity::{Diagnosis, Disk, Encoder};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::index::sample};
 
 fn protect(content: &[u8], share: Share, threads: usize) -> (Vec<u8>, Label) {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lzindex_common::thread_count;
-use lzindex_format::{Checkup, Sectors};
+use lzindex_parity::{Checkup, Sectors};
 
 use crate::index::in_shard;
 use crate::{Index, Result, shards};

@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use lzindex_format::{
-    BlockWriter, CopyEntry, CopyList, CopyTable, StoredPosition, Structure, live_stretches,
-    removed_by_segment,
-};
+use lzindex_format::{BlockWriter, CopyEntry, CopyList, CopyTable, StoredPosition, Structure};
+use lzindex_layout::{live_stretches, removed_by_segment};
 use lzindex_succinct::{Damaged, ensure};
 
 use super::examination::Examination;

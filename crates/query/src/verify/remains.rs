@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
 use lzindex_format::{
-    Block, Catalog, CopyList, DescriptionId, Descriptions, DocumentRecord, FormatError, FoundBlock, Header,
-    PlainStretches, SegmentEntry, StoredPosition, Structure, find_blocks, find_catalog,
+    Block, Catalog, CopyList, DescriptionId, Descriptions, DocumentRecord, FormatError, Header,
+    PlainStretches, SegmentEntry, StoredPosition, Structure,
 };
+use lzindex_parity::{FoundBlock, find_blocks, find_catalog};
 use lzindex_succinct::{Damaged, EliasFano};
 
 use super::examination::{CHECKSUM, Examination, damage_in};

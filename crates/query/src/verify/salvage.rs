@@ -7,10 +7,9 @@ use std::sync::Arc;
 
 use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{
-    Copies, DocumentRecord, Layout, Map, OldText, Profile, Sectors, StoredOptions, Structure,
-};
-use lzindex_parity::Share;
+use lzindex_format::{Copies, DocumentRecord, Map, Profile, Share, StoredOptions, Structure};
+use lzindex_layout::{Layout, OldText};
+use lzindex_parity::Sectors;
 
 use super::examination::{WRONG_TEXT, digest};
 use super::remains::Remains;

@@ -5,16 +5,16 @@ use std::io::{self, BufWriter, Read, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use lzindex_parity::{Diagnosis, copy_readable, refused_bytes};
+use lzindex_format::{FormatError, Header, Map, map_padded, regular_len};
 
 use super::blocks::map_whole_blocks;
+use super::checkup::Checkup;
 use super::content::{damaged_content, joined, whole_header};
 use super::realign::realign;
 use super::shifts::Shifts;
 use super::source::Source;
-use crate::header::VERSION_FIELD;
-use crate::map::{map_padded, regular_len};
-use crate::{Checkup, FormatError, Header, Map};
+use crate::diagnosis::Diagnosis;
+use crate::disk::{copy_readable, refused_bytes};
 
 /// A file, every sector of which has been read.
 pub struct Sectors {
@@ -166,7 +166,7 @@ impl Sectors {
             damaged.push(start..self.found_len.max(self.source.len));
         }
         if self.source.restored_header.is_some() {
-            damaged.push(VERSION_FIELD.start as u64..VERSION_FIELD.end as u64);
+            damaged.push(Header::VERSION_FIELD.start as u64..Header::VERSION_FIELD.end as u64);
         }
         joined(damaged)
     }

@@ -3,12 +3,11 @@
 use std::fs::File;
 use std::io::{self, Read};
 
-use lzindex_parity::Disk;
+use lzindex_format::{FormatError, HEADER_LEN, Header};
 
 use super::blocks::MAX_GROWTH;
 use super::shifts::{Shifts, Unshifted};
-use crate::header::restore_version;
-use crate::{FormatError, HEADER_LEN, Header};
+use crate::disk::Disk;
 
 /// Reads as the file does, but bytes that have moved are back in their places, a catalog that is cut
 /// short goes on in zeros, and a damaged version is the one that the header's checksum vouches for.
@@ -28,7 +27,7 @@ impl Source {
         let mut source = Source { file, shifts, len, header, restored_header: None };
         let mut start = vec![0; HEADER_LEN.min(len as usize)];
         if source.reader().read_exact(&mut start).is_ok() {
-            source.restored_header = restore_version(&start);
+            source.restored_header = Header::restore_version(&start);
             source.header = Header::read_despite_version(&start);
         }
         if let Ok(header) = &source.header

@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use lzindex_common::Draining;
+use lzindex_format::{
+    CopyEntry, CopyList, DocumentRecord, SegmentEntry, Source, StoredPosition, StoredStart,
+};
 
-use super::needs::{Needs, segments_over};
-use crate::{CopyEntry, CopyList, DocumentRecord, SegmentEntry, Source, StoredPosition, StoredStart};
+use crate::needs::{Needs, segments_over};
 
 /// A place in a text.
 #[derive(Clone, Copy)]
@@ -23,14 +25,14 @@ struct Kept {
 
 /// The segments, copies and documents of one text, which a [`Layout`](crate::Layout) takes from its start on.
 pub struct OldText {
-    pub(super) segments: Vec<SegmentEntry>,
+    pub(crate) segments: Vec<SegmentEntry>,
     /// By segment: the line feeds of the stored text before it.
     newlines_before: Vec<u64>,
     /// By segment that has been placed: where it starts in the new stored text, unless it is dropped.
-    pub(super) placed: Vec<Option<StoredStart>>,
-    pub(super) copies: CopyList,
-    pub(super) needs: Needs,
-    pub(super) documents: std::iter::Peekable<Draining<DocumentRecord>>,
+    pub(crate) placed: Vec<Option<StoredStart>>,
+    pub(crate) copies: CopyList,
+    pub(crate) needs: Needs,
+    pub(crate) documents: std::iter::Peekable<Draining<DocumentRecord>>,
     taken_to: u64,
     kept: Vec<Kept>,
 }
@@ -55,7 +57,7 @@ impl OldText {
     }
 
     /// Appends to `list` what is needed of the text before `end`, whose segments have been placed.
-    pub(super) fn move_text(&mut self, end: u64, list: &mut CopyList) {
+    pub(crate) fn move_text(&mut self, end: u64, list: &mut CopyList) {
         let positions = self.taken_to..end;
         for number in self.copies.entries_over(&positions) {
             let entry = self.copies.entries()[number];
@@ -149,7 +151,7 @@ impl OldText {
     }
 
     /// Where a document has gone, unless some of its text or its separator was dropped.
-    pub(super) fn new_positions(&self, document: &Range<u64>) -> Option<Range<u64>> {
+    pub(crate) fn new_positions(&self, document: &Range<u64>) -> Option<Range<u64>> {
         let kept = self.kept.get(self.kept.partition_point(|kept| kept.old.end.position <= document.end))?;
         let start = kept.new.position + document.start.checked_sub(kept.old.start.position)?;
         Some(start..start + (document.end - document.start))

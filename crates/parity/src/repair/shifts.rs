@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::ops::Range;
 
-use lzindex_parity::Disk;
+use crate::disk::Disk;
 
 /// How far each byte of the original file has moved: its *shift*, which is positive after an insertion.
 #[derive(Default)]

@@ -3,11 +3,8 @@
 use std::fs::File;
 use std::io;
 
+use lzindex_format::{Block, HEADER_LEN, Header, Map, Structure, map, map_padded};
 use memchr::memmem;
-
-use crate::block::ROW;
-use crate::map::map_padded;
-use crate::{Block, HEADER_LEN, Header, Map, Structure, map};
 
 /// What is left of a file is taken to be at least one part in so many. That bounds the work on a small
 /// file whose header or tables claim a large one.
@@ -16,7 +13,7 @@ pub(super) const MAX_GROWTH: u64 = 256;
 /// Every table starts with the entry of a manifest or an alphabet. This is that entry from its second
 /// byte on: part 0, required, width 8.
 const FIRST_ENTRY: &[u8] = &[0, 0, 0, 1, 0, 8, 0];
-const FIRST_ENTRY_AT: usize = ROW + 1;
+const FIRST_ENTRY_AT: usize = Block::ROW + 1;
 
 /// A block that no checksum has vouched for yet.
 pub struct FoundBlock<'a> {

@@ -1,4 +1,4 @@
-//! Where the parts of a file are.
+//! Where the parts of a file with parity are.
 //!
 //! ```text
 //! content | zeros up to a sector's end | table | parity | table | table
@@ -13,8 +13,10 @@ use std::ops::Range;
 pub const SECTOR: usize = 4096;
 /// The bytes of a table's sector before its checksums.
 pub(crate) const HEADING_LEN: usize = 40;
-pub(crate) const CHECKSUMS_PER_SECTOR: usize = (SECTOR - HEADING_LEN) / size_of::<u32>();
-pub(crate) const TABLE_COPIES: usize = 3;
+/// How many checksums each sector of a table lists.
+pub const CHECKSUMS_PER_SECTOR: usize = (SECTOR - HEADING_LEN) / size_of::<u32>();
+/// How many times a file has its table.
+pub const TABLE_COPIES: usize = 3;
 
 /// Encoding takes a pass over the content for each doubling of the rows of parity.
 const MAX_ROWS: usize = 16;
@@ -103,32 +105,34 @@ impl Geometry {
         (self.sectors() * SECTOR) as u64
     }
 
-    pub(crate) fn sectors(&self) -> usize {
+    /// The sectors of the whole file.
+    pub fn sectors(&self) -> usize {
         self.parity().end + (TABLE_COPIES - 1) * self.table_sectors()
     }
 
-    pub(crate) fn content_sectors(&self) -> usize {
+    /// The sectors before the redundancy.
+    pub fn content_sectors(&self) -> usize {
         (self.content_len as usize).div_ceil(SECTOR)
     }
 
-    /// The last of them is filled up with sectors of zeros, which are not stored.
-    pub(crate) fn content_rows(&self) -> usize {
+    /// The rows of content. The last is filled up with sectors of zeros, which are not stored.
+    pub fn content_rows(&self) -> usize {
         self.content_sectors().div_ceil(self.groups())
     }
 
     /// The sectors of one copy of the table.
-    pub(crate) fn table_sectors(&self) -> usize {
+    pub fn table_sectors(&self) -> usize {
         (self.content_sectors() + self.groups() * self.parity_rows()).div_ceil(CHECKSUMS_PER_SECTOR)
     }
 
     /// The sectors of parity, row by row.
-    pub(crate) fn parity(&self) -> Range<usize> {
+    pub fn parity(&self) -> Range<usize> {
         let start = self.content_sectors() + self.table_sectors();
         start..start + self.groups() * self.parity_rows()
     }
 
     /// Where each copy of the table has its sector of this `number`.
-    pub(crate) fn places_in_tables(&self, number: usize) -> [usize; TABLE_COPIES] {
+    pub fn places_in_tables(&self, number: usize) -> [usize; TABLE_COPIES] {
         let second = self.parity().end;
         [self.content_sectors(), second, second + self.table_sectors()].map(|start| start + number)
     }

@@ -7,15 +7,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use lzindex_parity::{Label, SECTOR, Table, TableSector, find_table_sectors};
+use lzindex_format::{
+    Block, HEADER_LEN, Header, Label, MAGIC, MIN_SEGMENT_BLOCK_LEN, SECTOR, Structure, TableSector,
+    find_table_sectors,
+};
 use memchr::memmem;
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::blocks::{FoundBlock, MAX_GROWTH, find_blocks, find_catalog};
 use super::shifts::{Shifts, Unshifted};
-use crate::block::ALIGNMENT;
-use crate::catalog::MIN_SEGMENT_BLOCK_LEN;
-use crate::{Block, HEADER_LEN, Header, MAGIC, Structure};
+use crate::table::Table;
 
 pub(super) struct Realigned {
     pub(super) shifts: Shifts,
@@ -58,7 +58,7 @@ pub(super) fn realign(file: &[u8], found_len: u64) -> Option<Realigned> {
     let mut search = Search::new(file, len, anchors, end_shifts);
     for (&offset, found) in &placed {
         for (bytes, section) in found.block.placed_sections(offset) {
-            search.place(bytes, |bytes| xxh3_64(bytes) == section.checksum);
+            search.place(bytes, |bytes| section.has_checksum_of(bytes));
         }
     }
     if let Some(label) = label {
@@ -132,7 +132,7 @@ fn place_blocks<'b, 'a>(
             guess = last_end;
         } else {
             // A segment may be missing here. The gap tells a salvage that the text breaks off.
-            guess = guess.max(last_end + 1).next_multiple_of(ALIGNMENT as u64);
+            guess = guess.max(last_end + 1).next_multiple_of(Block::ALIGNMENT as u64);
         }
         let offset = match places.nearest(&found.block, guess) {
             Some(offset) => offset,

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::catalog::MIN_SEGMENT_BLOCK_LEN;
-use crate::{Block, Catalog, FormatError, HEADER_LEN, Header};
+use lzindex_format::{Block, Catalog, FormatError, HEADER_LEN, Header, MIN_SEGMENT_BLOCK_LEN};
 
 pub(super) fn whole_header() -> Vec<Range<u64>> {
     std::iter::once(0..HEADER_LEN as u64).collect()

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{CopyList, DocumentRecord, SegmentEntry, StoredPosition};
+use lzindex_format::{CopyList, DocumentRecord, SegmentEntry, StoredPosition};
 
 /// The positions of `documents` with their separators, joined where they touch.
 pub fn live_stretches(documents: impl Iterator<Item = Range<u64>>) -> Vec<Range<u64>> {
@@ -50,20 +50,20 @@ fn stored_parts(
 }
 
 /// The numbers of the segments that `stored` overlaps.
-pub(super) fn segments_over(segments: &[SegmentEntry], stored: &Range<StoredPosition>) -> Range<usize> {
+pub(crate) fn segments_over(segments: &[SegmentEntry], stored: &Range<StoredPosition>) -> Range<usize> {
     let first = segments.partition_point(|segment| segment.stored.end <= stored.start);
     first..segments.partition_point(|segment| segment.stored.start < stored.end)
 }
 
-pub(super) struct Needs {
+pub(crate) struct Needs {
     /// By entry.
-    pub(super) copies: Vec<bool>,
-    pub(super) segments: Vec<bool>,
+    pub(crate) copies: Vec<bool>,
+    pub(crate) segments: Vec<bool>,
 }
 
 impl Needs {
     /// A copy is needed whole if any of it is. It then needs its source, and the grams at the end of both.
-    pub(super) fn of(copies: &CopyList, segments: &[SegmentEntry], documents: &[DocumentRecord]) -> Self {
+    pub(crate) fn of(copies: &CopyList, segments: &[SegmentEntry], documents: &[DocumentRecord]) -> Self {
         let entries = copies.entries();
         let margin = copies.margin.unwrap_or(0);
         let mut needs = Needs { copies: vec![false; entries.len()], segments: vec![false; segments.len()] };

@@ -1,12 +1,15 @@
 //! Lays texts end to end, without the segments and copies that no document needs.
+//! **Internal to lzindex:** this crate's API may change in any release.
+#![forbid(unsafe_code)]
 
 mod needs;
 mod old_text;
 
-use crate::{
+use lzindex_format::{
     BlockWriter, Catalog, CopyList, CopyTable, Descriptions, DocumentRecord, DocumentTable, Manifest,
     SegmentEntry, StoredOptions, StoredStart,
 };
+
 pub use needs::{live_stretches, removed_by_segment};
 pub use old_text::OldText;
 
