@@ -101,23 +101,3 @@ fn a_folder_of_indexes_is_one_collection() {
     folder.write("shards/c.lzi", "something else");
     folder.line("count shards fish").fails("shards/c.lzi: not an lzindex file");
 }
-
-#[cfg(target_os = "linux")]
-#[test]
-fn more_shards_than_can_be_mapped_name_the_limit_and_can_be_merged() {
-    let limit: usize = std::fs::read_to_string("/proc/sys/vm/max_map_count").unwrap().trim().parse().unwrap();
-    if limit > 100_000 {
-        return eprintln!("skipped: vm.max_map_count is {limit}");
-    }
-    let folder = Folder::indexed(&[("a", b"text")]);
-    std::fs::create_dir(folder.path("s")).unwrap();
-    let names: Vec<_> = (0..limit + 500).map(|number| format!("{number}.lzi")).collect();
-    for name in &names {
-        std::os::unix::fs::symlink("../i.lzi", folder.path("s").join(name)).unwrap();
-    }
-    let run = folder.line("count s text");
-    assert!(run.err.contains("merge"), "{run:?}");
-    run.fails("vm.max_map_count");
-    Run::of(folder.command(["merge", "-o", "../all.lzi"]).args(&names).current_dir(folder.path("s"))).ok();
-    assert_eq!(folder.line("count all.lzi text").ok(), "1\n");
-}

@@ -3,7 +3,6 @@
 mod compressors;
 #[cfg(feature = "serve")]
 mod first_process;
-#[allow(dead_code, reason = "not every kind of need may be in use")]
 mod harness;
 mod packers;
 mod sequences;
@@ -11,6 +10,7 @@ mod sequences;
 #[allow(dead_code, reason = "the other tests of the binary use the rest")]
 #[path = "../cli/serve/server.rs"]
 mod server;
+mod shards;
 #[allow(dead_code, reason = "the other tests of the binary use the rest")]
 #[path = "../cli/support.rs"]
 mod support;
@@ -26,5 +26,6 @@ fn main() {
     tests.extend(compressors::tests());
     tests.extend(packers::tests());
     tests.extend(zip::tests());
+    tests.extend(shards::tests());
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), tests).exit();
 }

@@ -25,6 +25,8 @@ struct MappedFile {
     catalog: Option<Arc<[u8]>>,
     /// Set if its reads are checked.
     guard: Option<Arc<Guard>>,
+    /// Whether there are mappings to spare for read-ahead in its catalog.
+    reads_ahead: bool,
 }
 
 self_cell::self_cell!(
@@ -67,12 +69,17 @@ impl Index {
         if shards::exceed_mapping_limit(paths.len()) {
             return Err(too_many);
         }
+        let reads_ahead = shards::allow_read_ahead(paths.len(), paths.len());
         let mut files = Vec::new();
         for path in paths {
             match File::open(&path).and_then(|file| lzindex_format::map(&file)) {
-                Ok(map) => {
-                    files.push(MappedFile { map: map.into(), shard: Some(path), catalog: None, guard: None })
-                }
+                Ok(map) => files.push(MappedFile {
+                    map: map.into(),
+                    shard: Some(path),
+                    catalog: None,
+                    guard: None,
+                    reads_ahead,
+                }),
                 Err(error) if error.kind() == ErrorKind::OutOfMemory && !files.is_empty() => {
                     return Err(too_many);
                 }
@@ -111,7 +118,10 @@ impl Index {
         catalog: Option<Arc<[u8]>>,
         suspect_offsets: &[u64],
     ) -> Result<Index> {
-        Self::from_files(vec![MappedFile { map, shard: None, catalog, guard: None }], suspect_offsets)
+        Self::from_files(
+            vec![MappedFile { map, shard: None, catalog, guard: None, reads_ahead: true }],
+            suspect_offsets,
+        )
     }
 
     /// Each file as an unchecked index of its own, with its path if it is one of a collection.
@@ -211,7 +221,7 @@ impl MappedFile {
             None => Catalog::open_guarded(&self.map, self.guard.as_deref())?,
         };
         // The catalog is small, and mostly read in order.
-        paging::set_read_ahead(catalog.block.bytes(), true);
+        paging::set_read_ahead(catalog.block.bytes(), self.reads_ahead);
         store.push(&self.map, catalog, self.guard.as_deref())
     }
 }

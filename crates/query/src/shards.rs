@@ -99,13 +99,31 @@ pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     if paths.is_empty() { Err(Error::NoShards) } else { Ok(paths) }
 }
 
+/// The mappings that shards leave to the program itself: half for what it has mapped already, and half
+/// for its threads' stacks, its large allocations and the read-ahead of its passes.
+const RESERVED_MAPPINGS: usize = 500;
+
 /// Whether mapping so many files would leave the process too few mappings to run, on Linux.
 pub(crate) fn exceed_mapping_limit(files: usize) -> bool {
-    /// For the program itself, its threads' stacks and its large allocations.
-    const RESERVED_MAPPINGS: usize = 500;
     if files <= RESERVED_MAPPINGS {
         return false;
     }
+    let listed = std::fs::read("/proc/self/maps").unwrap_or_default();
+    let in_use = memchr::memchr_iter(b'\n', &listed).count();
+    !allows_mappings(files + in_use.saturating_sub(RESERVED_MAPPINGS / 2))
+}
+
+/// Whether so many `stretches` of these `files` can have read-ahead at once. Each cuts a mapping in three.
+pub(crate) fn allow_read_ahead(files: usize, stretches: usize) -> bool {
+    // A server opens a replaced collection before it lets go of the old one.
+    const OPEN_AT_ONCE: usize = 2;
+    allows_mappings(OPEN_AT_ONCE * (files + 2 * stretches))
+}
+
+fn allows_mappings(mappings: usize) -> bool {
+    if mappings <= RESERVED_MAPPINGS {
+        return true;
+    }
     let limit = std::fs::read_to_string("/proc/sys/vm/max_map_count").unwrap_or_default();
-    limit.trim().parse().is_ok_and(|limit: usize| files + RESERVED_MAPPINGS > limit)
+    limit.trim().parse().map_or(true, |limit: usize| mappings + RESERVED_MAPPINGS <= limit)
 }

@@ -113,7 +113,13 @@ impl Index {
     fn read_ahead_for(&self, needles: &[Needle]) -> Vec<ReadAhead<'_>> {
         let blocks = self.store().segments.iter().map(|segment| segment.block.bytes());
         let is_dense = |bytes: &&[u8]| needles.len() > 1 + bytes.len() / cost::BYTES_TOUCHED_BY_LOOKUP;
-        blocks.filter(is_dense).map(ReadAhead::over).collect()
+        let dense: Vec<_> = blocks.filter(is_dense).collect();
+        let files = self.store().shards.len();
+        // Their catalogs may have read-ahead too.
+        if !crate::shards::allow_read_ahead(files, files + dense.len()) {
+            return Vec::new();
+        }
+        dense.into_iter().map(ReadAhead::over).collect()
     }
 }
 
