@@ -1,6 +1,5 @@
 //! The real binary, in a fresh folder for each test.
 
-mod access;
 mod archive;
 mod bad_input;
 mod build;

@@ -1,10 +1,18 @@
-//! The real binary beside other programs, and the tests that need root.
+//! The real binary beside other programs, and the tests that need root or something of the system.
 
+#[cfg(target_os = "linux")]
+mod access;
+#[cfg(target_os = "linux")]
+mod cold;
 mod compressors;
 #[cfg(feature = "serve")]
 mod first_process;
+#[cfg(feature = "serve")]
+mod first_process;
+mod harness;
 mod harness;
 mod packers;
+mod ripgrep;
 mod sequences;
 #[cfg(feature = "serve")]
 #[allow(dead_code, reason = "the other tests of the binary use the rest")]
@@ -21,6 +29,9 @@ fn main() {
     let mut tests = Vec::new();
     #[cfg(feature = "serve")]
     tests.extend(first_process::tests());
+    #[cfg(target_os = "linux")]
+    tests.extend(access::tests().into_iter().chain(cold::tests()));
+    tests.extend(ripgrep::tests());
     tests.extend(sequences::tests());
     tests.extend(unpack::tests());
     tests.extend(compressors::tests());

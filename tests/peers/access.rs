@@ -1,28 +1,37 @@
-//! Who may read an index after an update. Changing owners takes root, so those tests say if they are skipped.
-#![cfg(target_os = "linux")]
+//! Who may read an index after an update.
 
 use std::fs;
 use std::os::unix::fs::{MetadataExt, chown, symlink};
 
+use libtest_mimic::Trial;
 use rustix::fs::{XattrFlags, getxattr, setxattr};
 
+use crate::harness::Need::{Root, System};
+use crate::harness::test;
 use crate::support::*;
 
 const ACCESS_ACL: &str = "system.posix_acl_access";
 const DEFAULT_ACL: &str = "system.posix_acl_default";
+
+pub fn tests() -> Vec<Trial> {
+    let acls = System("a TMPDIR with ACLs", || {
+        setxattr(Folder::new().path("."), DEFAULT_ACL, &acl(NOBODY, 4), XattrFlags::empty()).is_ok()
+    });
+    vec![
+        test!(owner_group_and_mode_carry_over_through_a_link_too, Root),
+        test!(an_acl_carries_over_and_the_folders_default_is_not_gained, acls),
+        test!(a_group_that_cannot_be_kept_does_not_pass_its_access_on, Root, acls),
+        test!(a_folder_that_cannot_be_synced_is_a_note_and_no_failure),
+        test!(a_failed_lock_is_named),
+        test!(a_failed_rename_is_named, Root),
+    ]
+}
 
 fn index_and_a_new_file() -> Folder {
     let folder = Folder::indexed(&[("a", b"one")]);
     folder.write("b", "two");
     folder.chmod("b", 0o644);
     folder
-}
-
-fn lacks_root() -> bool {
-    if !is_root() {
-        eprintln!("skipped: this test needs root");
-    }
-    !is_root()
 }
 
 fn access(folder: &Folder, name: &str) -> (u32, u32, u32) {
@@ -43,7 +52,7 @@ fn acl(reader: u32, group: u16) -> Vec<u8> {
 }
 
 fn set_acl(folder: &Folder, name: &str, attribute: &str, acl: &[u8]) {
-    setxattr(folder.path(name), attribute, acl, XattrFlags::empty()).expect("TMPDIR must support ACLs");
+    setxattr(folder.path(name), attribute, acl, XattrFlags::empty()).unwrap();
 }
 
 fn acl_of(folder: &Folder, name: &str) -> Option<Vec<u8>> {
@@ -52,11 +61,7 @@ fn acl_of(folder: &Folder, name: &str) -> Option<Vec<u8>> {
     Some(bytes[..len].to_vec())
 }
 
-#[test]
 fn owner_group_and_mode_carry_over_through_a_link_too() {
-    if lacks_root() {
-        return;
-    }
     let folder = index_and_a_new_file();
     chown(folder.path("i.lzi"), Some(1000), Some(2000)).unwrap();
     folder.chmod("i.lzi", 0o640);
@@ -68,7 +73,6 @@ fn owner_group_and_mode_carry_over_through_a_link_too() {
     assert!(folder.path("link").is_symlink());
 }
 
-#[test]
 fn an_acl_carries_over_and_the_folders_default_is_not_gained() {
     let folder = index_and_a_new_file();
     folder.line("build -o plain.lzi a").ok();
@@ -81,11 +85,7 @@ fn an_acl_carries_over_and_the_folders_default_is_not_gained() {
     assert_eq!((acl_of(&folder, "plain.lzi"), access(&folder, "plain.lzi").2), (None, 0o640));
 }
 
-#[test]
 fn a_group_that_cannot_be_kept_does_not_pass_its_access_on() {
-    if lacks_root() {
-        return;
-    }
     for (old_mode, new_mode) in [(0o640, 0o600), (0o664, 0o644), (0o604, 0o600)] {
         let folder = index_and_a_new_file();
         chown(folder.path("i.lzi"), Some(NOBODY), Some(2000)).unwrap();
@@ -100,7 +100,6 @@ fn a_group_that_cannot_be_kept_does_not_pass_its_access_on() {
     assert_eq!(acl_of(&folder, "i.lzi"), Some(acl(NOBODY, 0)));
 }
 
-#[test]
 fn a_folder_that_cannot_be_synced_is_a_note_and_no_failure() {
     let folder = index_and_a_new_file();
     fs::create_dir(folder.path("drop")).unwrap();
@@ -113,14 +112,14 @@ fn a_folder_that_cannot_be_synced_is_a_note_and_no_failure() {
     folder.chmod("drop", 0o700);
 }
 
-#[test]
-fn a_failed_lock_or_rename_is_named() {
+fn a_failed_lock_is_named() {
     let folder = index_and_a_new_file();
     folder.chmod("i.lzi", 0o000);
     folder.unprivileged("build -o i.lzi b").fails("opening it to lock it failed: Permission denied");
-    if lacks_root() {
-        return;
-    }
+}
+
+fn a_failed_rename_is_named() {
+    let folder = index_and_a_new_file();
     folder.write("sticky/i.lzi", "");
     folder.chmod("sticky", 0o1777);
     folder.chmod("sticky/i.lzi", 0o666);
