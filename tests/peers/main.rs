@@ -7,9 +7,6 @@ mod cold;
 mod compressors;
 #[cfg(feature = "serve")]
 mod first_process;
-#[cfg(feature = "serve")]
-mod first_process;
-mod harness;
 mod harness;
 mod packers;
 mod ripgrep;
