@@ -46,6 +46,10 @@ fn fields_reach_into_objects_and_arrays_are_split() {
     folder.line("build -o i.lzi --format json --field a.c a.json").fails("a.json:2: record 1");
     folder.write("cut.json", format!("[{},", records[0]));
     folder.line("build -o i.lzi --format json --field a.b cut.json").fails("cut.json");
+    folder.write("comma.json", format!("[{},]", records[0]));
+    folder
+        .line("build -o i.lzi --format json --field a.b comma.json")
+        .fails("the array has a comma too many");
 }
 
 #[test]
@@ -58,6 +62,10 @@ fn lines_that_end_in_cr_alone_get_a_note() {
     assert!(folder.line("count -f mac i.lzi").err.contains("taken as one pattern"));
     folder.write("r.fq", "@a\rAC\r+\rII\r");
     folder.line("build -o i.lzi --format fastq r.fq").fails("r.fq:1: its lines end in CR alone");
+    folder.write("r.jsonl", "{\"t\":\"a\"}\r{\"t\":\"b\"}\r");
+    folder
+        .line("build -o i.lzi --format jsonl --field t r.jsonl")
+        .fails("r.jsonl:1: its lines end in CR alone");
 }
 
 #[test]

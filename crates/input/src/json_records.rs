@@ -48,6 +48,17 @@ impl JsonRecords<'_> {
         })
     }
 
+    /// A fault in how the records are parted is named as that, and not as bad JSON.
+    fn read_record(&self, json: &mut [u8], is_in_array: bool) -> Result<Record, String> {
+        if is_in_array && json.is_empty() {
+            return Err("the array has a comma too many".into());
+        }
+        read_record(json, self.field, self.id_field).map_err(|reason| {
+            let has_next_line = !is_in_array && memchr::memmem::find(json, b"}\r{").is_some();
+            if has_next_line { "its lines end in CR alone; convert them to LF".into() } else { reason }
+        })
+    }
+
     /// Takes the record that starts on `line`, and has this `number` if it is in an array.
     fn take<E: From<InputError>>(
         &self,
@@ -56,7 +67,7 @@ impl JsonRecords<'_> {
         number: Option<u64>,
         sink: &mut RecordSink<E>,
     ) -> Result<(), E> {
-        let named = json.and_then(|json| read_record(json, self.field, self.id_field)).and_then(|record| {
+        let named = json.and_then(|json| self.read_record(json, number.is_some())).and_then(|record| {
             let name = match &record.id {
                 Some(id) => sink.name_of(id, "record")?,
                 None => line_name(sink.path, number.unwrap_or(line)),
