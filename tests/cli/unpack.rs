@@ -174,3 +174,16 @@ fn update_remembers_to_keep_partial_files_but_takes_no_corrupt_one() {
     folder.write("log.gz", packed);
     folder.line("update i.lzi").fails("corrupt");
 }
+
+#[test]
+fn a_pipe_that_cannot_be_copied_loses_nothing_in_silence() {
+    let folder = Folder::new();
+    folder
+        .script("printf old > a; truncate -s 17M big; tar -cf t a big; printf new > a; ln a b; tar -rf t a b")
+        .ok();
+    let build = "TMPDIR=missing lzindex build -o i.lzi --unpack -g '!big' --name t - < t";
+    folder.script(build).notes("t/a: an earlier member").notes("t/b: left out: a hard link");
+    assert_eq!(folder.held(), "t/a=new");
+    let run = folder.script(&format!("ln -sf big a; tar -rf t a; {build}"));
+    assert!(run.code == 2 && run.err.contains("t/a: it replaces a member that has been taken"), "{run:?}");
+}
