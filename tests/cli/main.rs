@@ -21,4 +21,5 @@ mod selecting;
 mod serve;
 mod support;
 mod unpack;
+mod unpack_choosing;
 mod worst_cases;
