@@ -5,8 +5,9 @@ Runs every pattern of PATTERNS under every flag set of FLAG_SETS, prints each di
 count, and exits with 1 if there was any. A given INDEX must have been built with
 `lzindex build --raw -o INDEX TREE` from the current folder, with TREE spelled the same way.
 
-One difference is deliberate, and passes: under -B or -C, lzindex gives notice of a match in a binary
-file whose context it withholds, where ripgrep is silent.
+Two differences are deliberate, and pass. Under -B or -C, lzindex gives notice of a match in a binary
+file whose context it withholds, where ripgrep is silent. Under -v with -m, ripgrep counts among the
+bytes searched those up to the next line that has the pattern.
 """
 
 import argparse
@@ -101,6 +102,7 @@ PATH_FLAG_SETS = ["-n", "-c -t c", "-g !*.c --files-without-match"]
 RIPGREP = shlex.split("rg --no-config --no-heading -E none -uuu --mmap --sort path")
 
 TIMES = re.compile(rb'"(secs|nanos)":\d+|"human":"[\d.]+s"|^\d+\.\d{6} seconds')
+BYTES_SEARCHED = re.compile(rb'"bytes_searched":\d+|^\d+ bytes searched')
 
 BINARY_NOTICE = re.compile(rb'(.*: )?binary file matches \(found "\\0" byte around offset \d+\)\n')
 # What stands between two files' lines, without and with headings.
@@ -174,8 +176,12 @@ def run(command: list[str], output: IO[bytes]) -> int:
 def lines_agree(case: Case, our: bytes, their: bytes) -> bool:
     if our == their:
         return True
-    has_times = "--json" in case.ripgrep or "--stats" in case.ripgrep
-    return has_times and TIMES.sub(b"", our) == TIMES.sub(b"", their)
+    if "--json" not in case.ripgrep and "--stats" not in case.ripgrep:
+        return False
+    if "-v" in case.ripgrep and any(flag.startswith("-m") for flag in case.ripgrep):
+        our = BYTES_SEARCHED.sub(b"", our)
+        their = BYTES_SEARCHED.sub(b"", their)
+    return TIMES.sub(b"", our) == TIMES.sub(b"", their)
 
 
 def difference(case: Case) -> str | None:
