@@ -1,4 +1,5 @@
-//! Large and hostile inputs, under limits on memory and stack. They take minutes, so they are opt-in:
+//! Large and hostile inputs, under limits on memory and stack. Each test has a quick form, on a small
+//! part of the input. The full forms take minutes, so they are opt-in:
 //! `cargo test --release --test cli -- --ignored --nocapture --test-threads 1`. Times are printed, never asserted.
 
 use std::fs::File;
@@ -10,11 +11,55 @@ use rand::{RngCore, SeedableRng, rngs::SmallRng};
 
 use crate::support::*;
 
-/// Runs a command that must succeed with a stack of 256 KiB, and so much address space besides the index's.
+/// By how much a test divides the size of its input.
+#[derive(Clone, Copy)]
+struct Scale(usize);
+
+impl Scale {
+    const QUICK: Scale = Scale(200);
+    const FULL: Scale = Scale(1);
+
+    fn of(self, full_size: usize) -> usize {
+        full_size / self.0
+    }
+}
+
+/// Makes the tests `NAME::quick` and `NAME::full` of each function.
+macro_rules! quick_and_full {
+    ($($name:ident),*) => {$(
+        mod $name {
+            #[test]
+            fn quick() {
+                super::$name(super::Scale::QUICK);
+            }
+
+            #[test]
+            #[ignore = "large"]
+            fn full() {
+                super::$name(super::Scale::FULL);
+            }
+        }
+    )*};
+}
+
+quick_and_full!(
+    repetitive_texts,
+    texts_that_strain_the_dictionary,
+    one_long_line,
+    many_tiny_documents,
+    text_over_four_gibibytes,
+    an_index_over_four_gibibytes
+);
+
+/// Without optimisation, parsing the command line alone takes more than a release needs in all.
+const STACK_KIB: usize = if cfg!(debug_assertions) { 1024 } else { 256 };
+
+/// Runs a command that must succeed with a small stack, and so much address space besides the index's.
 fn timed(folder: &Folder, megabytes: usize, command: &str) -> BString {
     let mapped = std::fs::metadata(folder.path("i.lzi")).map_or(0, |index| index.len() as usize);
     let start = Instant::now();
-    let out = folder.limited(&format!("-s 256 -v {}", megabytes * 1024 + mapped / 1024), command).ok();
+    let out =
+        folder.limited(&format!("-s {STACK_KIB} -v {}", megabytes * 1024 + mapped / 1024), command).ok();
     print!("  {} {:.2} s", command.split(' ').next().unwrap(), start.elapsed().as_secs_f64());
     out
 }
@@ -29,19 +74,19 @@ fn with_and_without_copies(lens: [usize; 2]) -> impl Iterator<Item = (usize, &'s
     COPIES.into_iter().flat_map(move |copies| lens.map(|len| (len, copies)))
 }
 
-fn at_two_sizes(name: &str, make: impl Fn(usize) -> Vec<u8>) {
-    at_two_sizes_with_room(name, 0, make);
+fn at_two_sizes(scale: Scale, name: &str, make: impl Fn(usize) -> Vec<u8>) {
+    at_two_sizes_with_room(scale, name, 0, make);
 }
 
 /// A build that looks for copies gets `copies_mb` more memory.
-fn at_two_sizes_with_room(name: &str, copies_mb: usize, make: impl Fn(usize) -> Vec<u8>) {
-    for (len, copies) in with_and_without_copies([20_000_000, 200_000_000]) {
+fn at_two_sizes_with_room(scale: Scale, name: &str, copies_mb: usize, make: impl Fn(usize) -> Vec<u8>) {
+    for (len, copies) in with_and_without_copies([20_000_000, 200_000_000].map(|len| scale.of(len))) {
         let (folder, text) = (Folder::new(), make(len));
         print!("\n{name}, {len}, copies {copies}:");
         folder.write("text", &text);
         let megabytes = 1000 + if copies == "never" { 0 } else { copies_mb };
         timed(&folder, megabytes, &format!("build -j1 --raw --copies {copies} -o i.lzi text"));
-        for pattern in [&text[len / 2..][..20], &text[len / 2..][..100_000]] {
+        for pattern in [&text[len / 2..][..20], &text[len / 2..][..scale.of(100_000)]] {
             folder.write("pattern", pattern);
             let count = timed(&folder, 500, "count -j1 i.lzi --pattern-file pattern");
             assert_eq!(count, format!("{}\n", count_overlapping(&text, pattern)));
@@ -79,29 +124,25 @@ fn random_ascii(len: usize) -> Vec<u8> {
     random_bytes(len).into_iter().map(|byte| byte & 0x7f).collect()
 }
 
-#[test]
-#[ignore = "large"]
-fn repetitive_texts() {
-    at_two_sizes("one byte", |len| vec![b'a'; len]);
-    at_two_sizes("period 7", |len| b"abcabca".iter().copied().cycle().take(len).collect());
+fn repetitive_texts(scale: Scale) {
+    at_two_sizes(scale, "one byte", |len| vec![b'a'; len]);
+    at_two_sizes(scale, "period 7", |len| b"abcabca".iter().copied().cycle().take(len).collect());
     // Letter n of the Fibonacci word, by the golden ratio in 64-bit fixed point.
-    at_two_sizes("Fibonacci", |len| {
+    at_two_sizes(scale, "Fibonacci", |len| {
         (1..=len as u64)
             .map(|n| b'a' + u8::from(n.wrapping_mul(0x9e37_79b9_7f4a_7c15) < 0x61c8_8646_80b5_83eb))
             .collect()
     });
 }
 
-#[test]
-#[ignore = "large"]
-fn texts_that_strain_the_dictionary() {
-    at_two_sizes("random bytes", random_bytes);
+fn texts_that_strain_the_dictionary(scale: Scale) {
+    at_two_sizes(scale, "random bytes", random_bytes);
     // Its dictionary alone takes nearly all of the limit.
-    at_two_sizes_with_room("random ASCII", FINDING_COPIES_MB, random_ascii);
+    at_two_sizes_with_room(scale, "random ASCII", FINDING_COPIES_MB, random_ascii);
     // The parser's hash is seeded afresh each time, so no fixed text collides. These two blocks do
     // under every polynomial hash modulo 2^64, and so does any sequence of them.
     let block: Vec<u8> = (0..1024u32).map(|n| n.count_ones() as u8 % 2).collect();
-    at_two_sizes("Thue-Morse blocks", |len| {
+    at_two_sizes(scale, "Thue-Morse blocks", |len| {
         random_bytes(len / 1024 + 1)
             .into_iter()
             .flat_map(|coin| block.iter().map(move |bit| (bit ^ coin) % 2))
@@ -110,10 +151,8 @@ fn texts_that_strain_the_dictionary() {
     });
 }
 
-#[test]
-#[ignore = "large"]
-fn one_long_line() {
-    for (len, copies) in with_and_without_copies([100_000_000, 1_000_000_000]) {
+fn one_long_line(scale: Scale) {
+    for (len, copies) in with_and_without_copies([100_000_000, 1_000_000_000].map(|len| scale.of(len))) {
         let folder = Folder::new();
         print!("\none line, {len}, copies {copies}:");
         folder.write("line", [&b"ab".repeat(len / 2)[..], b"needle\nshort needle\n"].concat());
@@ -126,10 +165,8 @@ fn one_long_line() {
     }
 }
 
-#[test]
-#[ignore = "large"]
-fn many_tiny_documents() {
-    for documents in [1_000_000, 10_000_000] {
+fn many_tiny_documents(scale: Scale) {
+    for documents in [1_000_000, 10_000_000].map(|documents| scale.of(documents)) {
         let folder = Folder::new();
         print!("\ndocuments, {documents}:");
         folder.write(
@@ -139,37 +176,35 @@ fn many_tiny_documents() {
         timed(&folder, 200 + documents / 3000, "build -j1 --format fasta -o i.lzi a.fa");
         assert_eq!(timed(&folder, 500, "count -j1 i.lzi x7"), format!("{}\n", documents / 10));
         assert_eq!(timed(&folder, 600, "query -j1 -l i.lzi x7").lines().count(), documents / 10);
-        assert_eq!(timed(&folder, 500, "extract -j1 i.lzi 999993"), "x3");
+        assert_eq!(timed(&folder, 500, &format!("extract -j1 i.lzi {}", documents - 7)), "x3");
     }
 }
 
-#[test]
-#[ignore = "large"]
-fn text_over_four_gibibytes() {
+fn text_over_four_gibibytes(scale: Scale) {
     let folder = Folder::new();
-    File::create(folder.path("big")).unwrap().write_all_at(b"Z", 1 << 32).unwrap();
+    let offset = scale.of(1 << 32);
+    File::create(folder.path("big")).unwrap().write_all_at(b"Z", offset as u64).unwrap();
     for copies in COPIES {
         timed(&folder, 2000, &format!("build -j2 --copies {copies} -o i.lzi big"));
         assert_eq!(folder.total("copy_count") > 0, copies == "auto");
-        assert_eq!(folder.line("locate i.lzi Z").ok(), "big:4294967296\n");
-        assert_eq!(folder.line("extract i.lzi --range 4294967295..").ok(), "\0Z");
+        assert_eq!(folder.line("locate i.lzi Z").ok(), format!("big:{offset}\n"));
+        assert_eq!(folder.line(&format!("extract i.lzi --range {}..", offset - 1)).ok(), "\0Z");
     }
 }
 
-#[test]
-#[ignore = "large"]
-fn an_index_over_four_gibibytes() {
+fn an_index_over_four_gibibytes(scale: Scale) {
     // Random ASCII in small segments make the most index in the least time.
-    let (folder, text) = (Folder::new(), random_ascii(30_000_000));
+    let (folder, text) = (Folder::new(), random_ascii(scale.of(30_000_000)));
     folder.write("all/00", &text);
     (1..50).for_each(|copy| {
         std::fs::hard_link(folder.path("all/00"), folder.path(format!("all/{copy:02}"))).unwrap()
     });
     timed(&folder, 2000, "build -j2 --raw --fast --copies never --segment-size 256K -o i.lzi all");
-    assert!(std::fs::metadata(folder.path("i.lzi")).unwrap().len() > 1 << 32);
+    assert!(std::fs::metadata(folder.path("i.lzi")).unwrap().len() > scale.of(1 << 32) as u64);
 
-    folder.write("pattern", &text[29_000_000..][..16]);
-    let expected: String = (0..50).map(|copy| format!("all/{copy:02}:29000000\n")).collect();
+    let offset = scale.of(29_000_000);
+    folder.write("pattern", &text[offset..][..16]);
+    let expected: String = (0..50).map(|copy| format!("all/{copy:02}:{offset}\n")).collect();
     assert_eq!(folder.line("locate i.lzi --pattern-file pattern").ok(), expected);
     assert!(folder.line("extract i.lzi all/49").ok() == text);
 }
