@@ -130,6 +130,18 @@ fn segments_that_only_moved_are_salvaged_without_parity() {
 }
 
 #[test]
+fn bytes_before_the_header_are_removed_without_parity() {
+    let (folder, intact) = indexed_versions("--parity 0");
+    folder.write("i.lzi", [&b"\xef\xbb\xbf"[..], &intact].concat());
+    for command in ["verify i.lzi", "verify --quick i.lzi"] {
+        folder.line(command).fails("`lzindex repair` will restore it");
+        folder.line(&command.replace("i.lzi", "d/0")).fails("not an lzindex file");
+    }
+    folder.line("repair i.lzi").ok();
+    assert!(folder.read("i.lzi") == intact);
+}
+
+#[test]
 fn a_damaged_version_is_not_taken_for_a_newer_format() {
     for flags in ["--parity 1.5", "--parity 0"] {
         let (folder, intact) = indexed_versions(flags);

@@ -105,6 +105,10 @@ fn damage_in<'a>(error: &'a Error, path: &'a Path) -> Option<(&'a Path, String)>
     match error {
         Error::Shard { path, source } => damage_in(source, path),
         Error::Format(FormatError::Damaged(problem)) => Some((path, format!("damaged: {problem}"))),
+        // The checkup has refused any file that is not an index at all.
+        Error::Format(FormatError::NotAnIndex) => {
+            Some((path, "damaged: it does not begin as an index".into()))
+        }
         Error::Format(FormatError::Truncated { expected, found }) => {
             Some((path, format!("truncated: expected at least {expected} bytes, found {found}")))
         }
