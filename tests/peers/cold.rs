@@ -20,7 +20,7 @@ pub fn tests() -> Vec<Trial> {
         folder.write("probe", [1; 1 << 16]);
         evict(&folder.path("probe"))
     });
-    vec![test!(cold_answers_are_the_warm_ones, eviction)]
+    vec![test!(cold_answers_are_right, eviction)]
 }
 
 /// Whether no page of the file is left in the page cache.
@@ -71,29 +71,32 @@ fn corpus() -> Folder {
     folder
 }
 
-fn cold_answers_are_the_warm_ones() {
+/// Commands, each with a script that gives its output from the files or from the warm index.
+const QUESTIONS: [(&str, &str); 13] = [
+    ("count i.lzi w17x", "grep -ao w17x d/* | wc -l"),
+    ("count i.lzi -f patterns", "lzindex count i.lzi -f patterns"),
+    ("count i.lzi --mismatches 1 w1234x", "lzindex count i.lzi --mismatches 1 w1234x"),
+    ("locate i.lzi w123", "grep -abo w123 d/* | cut -d: -f1,2"),
+    ("locate i.lzi -f patterns", "lzindex locate i.lzi -f patterns"),
+    ("query -a -n i.lzi w17x", "grep -an w17x d/*"),
+    ("query -a -n -C1 -j1 i.lzi w123", "grep -an -C1 w123 d/*"),
+    ("query -a -c i.lzi w1", "grep -ac w1 d/*"),
+    ("query -a -b -E i.lzi w12[0-9]4x", "grep -ab 'w12[0-9]4x' d/*"),
+    ("query -a -n --checked i.lzi w1234x", "grep -an w1234x d/*"),
+    ("extract i.lzi d/copy --range 300000..301000", "tail -c +300001 d/copy | head -c 1000"),
+    ("extract i.lzi", "cat d/*"),
+    ("verify i.lzi", "echo ok"),
+];
+
+fn cold_answers_are_right() {
     let folder = corpus();
     for flags in ["--copies never", "--copies never --fast --segment-size 500K", "--copies always"] {
         folder.line(&format!("build --raw {flags} -o i.lzi d")).ok();
-        for command in [
-            "count i.lzi w17x",
-            "count i.lzi -f patterns",
-            "count i.lzi --mismatches 1 w1234x",
-            "locate i.lzi w123 --context 5",
-            "locate i.lzi -f patterns",
-            "query -a -n i.lzi w17x",
-            "query -a -n -C1 -j1 i.lzi w123",
-            "query -a -c i.lzi w2",
-            "query -a -b -E i.lzi w12[0-9]4x",
-            "query -a -n --checked i.lzi w1234x",
-            "extract i.lzi d/copy --range 300000..301000",
-            "extract i.lzi",
-            "verify i.lzi",
-        ] {
+        for (command, script) in QUESTIONS {
             folder.read("i.lzi");
-            let warm = folder.line(command).ok();
+            let expected = folder.script(&format!("export LC_ALL=C; {script}")).ok();
             assert!(evict(&folder.path("i.lzi")), "{flags}: {command}");
-            assert!(folder.line(command).ok() == warm, "{flags}: {command}");
+            assert!(folder.line(command).ok() == expected, "{flags}: {command}");
         }
     }
 }
