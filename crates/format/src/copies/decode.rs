@@ -25,7 +25,7 @@ impl CopyTable<'_> {
     }
 
     /// Decodes what it can of a damaged table. The text of an entry that does not fit becomes a copy of
-    /// itself, which a [`Layout`](crate::Layout) leaves out. The counts of line feeds are then all given up:
+    /// itself, which a salvage then leaves out. The counts of line feeds are then all given up:
     /// the text does not need them, so damage to them must not cost any.
     pub fn salvaged_list(&self, stored_end: StoredPosition) -> CopyList {
         if let Ok(list) = self.list(stored_end) {
