@@ -91,6 +91,7 @@ impl<E: From<InputError>> Reading<'_, E> {
         origin.modified = member.modified.or(archive.origin.modified);
         origin.mode = member.mode.map(|mode| mode & PERMISSION_BITS);
         origin.is_piped_member = self.is_pipe;
+        origin.members = archive.members();
         Item {
             path: as_path(name),
             origin,

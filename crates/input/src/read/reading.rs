@@ -59,6 +59,15 @@ impl<'i> Item<'i> {
         }
     }
 
+    /// The members that hold whatever it holds, outermost first.
+    pub(super) fn members(&self) -> Vec<Vec<u8>> {
+        let mut members = self.origin.members.clone();
+        if self.depth > 0 {
+            members.push(self.path.as_os_str().as_encoded_bytes().into());
+        }
+        members
+    }
+
     /// The file, if its bytes are the content.
     pub(super) fn uncompressed_file(&self) -> Option<&'i File> {
         self.file.filter(|_| self.origin.compression.is_none())

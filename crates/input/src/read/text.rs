@@ -79,6 +79,7 @@ impl<E: From<InputError>> Reading<'_, E> {
             }
         };
         item.origin.record_of = record_format(self.options).map(|format| (format, self.record_file.to_vec()));
+        item.origin.members = item.members();
         let mut sink = RecordSink {
             path: item.path,
             origin: Arc::new(item.origin),
