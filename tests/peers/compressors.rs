@@ -1,6 +1,9 @@
 //! Compressed files as their own tools write and read them.
 
 use libtest_mimic::Trial;
+use lzindex_builder::{InputError, InputOptions};
+use rand::rngs::SmallRng;
+use rand::{RngCore, SeedableRng};
 
 use crate::harness::Need::Program;
 use crate::harness::test;
@@ -21,14 +24,14 @@ fn legacy_lz4_is_read_as_by_its_tool() {
     let folder = Folder::new();
     // A block that does not compress is longer than its text.
     let mut noise = vec![0; (8 << 20) + 100];
-    rand::RngCore::fill_bytes(&mut <rand::rngs::SmallRng as rand::SeedableRng>::seed_from_u64(1), &mut noise);
+    SmallRng::seed_from_u64(1).fill_bytes(&mut noise);
     folder.write("noise", noise);
     folder.script("{ lz4 -lc noise; echo two | lz4 -l; echo three | lz4; echo four | lz4 -l; } > f.lz4").ok();
     let mut texts = Vec::new();
-    let options = lzindex_builder::InputOptions::new().unpack(true);
+    let options = InputOptions::new().unpack(true);
     let keep = |_, text| {
         texts.push(text);
-        Ok::<_, lzindex_builder::InputError>(())
+        Ok::<_, InputError>(())
     };
     options.for_each_document([folder.path("f.lz4")], drop, keep).unwrap();
     assert!(texts == [folder.script("lz4 -dc f.lz4").ok()]);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{MetadataExt, symlink};
+use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, UNIX_EPOCH};
 
@@ -121,7 +121,7 @@ fn compare(names: Names, pack: &str, append: &str, extract: &str) {
     }
 }
 
-/// The text with runs of zeros as their lengths, the mode and the time of each regular file.
+/// The text, mode and time of each regular file. A run of zeros is given by its length, to keep a failure readable.
 fn files_in(root: &Path) -> BTreeMap<PathBuf, (Vec<BString>, u32, i64)> {
     let mut files = BTreeMap::new();
     let mut paths = vec![root.to_owned()];
@@ -230,10 +230,10 @@ impl Tree {
         let file = File::options().write(true).open(&path).unwrap();
         if self.rng.random_bool(0.15) {
             file.set_len(20_000).unwrap();
-            std::os::unix::fs::FileExt::write_all_at(&file, &text, 16_384).unwrap();
+            file.write_all_at(&text, 16_384).unwrap();
         }
         let mode = *[0o600, 0o644, 0o755, 0o666].choose(&mut self.rng).unwrap();
-        file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(mode)).unwrap();
+        file.set_permissions(fs::Permissions::from_mode(mode)).unwrap();
         // The times of DOS are even.
         file.set_modified(
             UNIX_EPOCH + Duration::from_secs(2 * self.rng.random_range(500_000_000..800_000_000)),

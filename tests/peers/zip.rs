@@ -109,8 +109,9 @@ fn bytes_and_members_that_no_directory_lists_get_a_note() {
 
 fn the_parts_of_a_split_file_get_notes() {
     let folder = Folder::new();
-    folder.script("mkdir d; seq 30000 > f; zip -q0 -s 64k d/s.zip f").ok();
+    folder.script("mkdir d; seq 30000 > f; zip -q0 -s 64k d/s.zip f; cp f d/game.z80").ok();
     let run = folder.line("build -o i.lzi --verbose --unpack d");
+    assert!(!run.err.contains("game.z80"), "{run:?}");
     for part in ["d/s.z01", "d/s.z02", "d/s.zip"] {
         assert!(run.err.contains(&format!("{part}: it is a part of a split zip file")), "{run:?}");
         assert_eq!(folder.line(&format!("extract i.lzi {part}")).ok(), folder.read(part));

@@ -54,11 +54,13 @@ pub(crate) fn unread_format(head: &[u8]) -> Option<&'static str> {
     (!is_text).then_some(format)
 }
 
-/// The middle parts have no signature. They are called `a.z02`, or `a.zip.002`.
+/// The middle parts have no signature. They are called `a.z02`, or `a.zip.002`. But `a.z80` may be a program.
 pub(crate) fn is_named_as_zip_part(path: &Path) -> bool {
     let is_number = |digits: &[u8]| digits.len() >= 2 && digits.iter().all(u8::is_ascii_digit);
     match path.extension().unwrap_or_default().as_bytes() {
-        [b'z' | b'Z', number @ ..] => is_number(number),
+        [b'z' | b'Z', number @ ..] => {
+            is_number(number) && (number[0] == b'0' || path.with_extension("z01").exists())
+        }
         number => is_number(number) && has_extension(&path.with_extension(""), &["zip"]),
     }
 }

@@ -227,7 +227,7 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
         let mut archive = signature::archive(content)?;
         let head = content.peek(foreign::HEAD_LEN)?;
         let mut unread = foreign::unread_format(head);
-        if foreign::is_named_as_zip_part(item.path) && !head.is_empty() {
+        if foreign::is_named_as_zip_part(&self.options.on_disk(item.path)) && !head.is_empty() {
             unread = Some(foreign::SPLIT_ZIP);
         }
         if !self.options.unpack
