@@ -30,7 +30,7 @@ impl<E: From<InputError>> Reading<'_, E> {
         }
         if content.peek(1).map_err(item.failed())?.is_empty() {
             // What is cut short before its first byte is not an empty text.
-            content.fill_buf().map_err(item.failed())?;
+            content.read_to_end(&mut Vec::new()).map_err(item.failed())?;
         }
         let mut declared = Declared::Nothing;
         if !self.options.raw {
