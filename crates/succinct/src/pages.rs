@@ -23,16 +23,20 @@ enum Storage<T> {
 impl<T: Pod> Pages<T> {
     /// An array of `len` zeros.
     pub fn zeroed(len: usize) -> Self {
+        Self::try_zeroed(len).unwrap_or_else(|| Pages(Storage::Heap(vec![T::zeroed(); len])))
+    }
+
+    /// The same, or `None` if it is large and the system refuses the memory.
+    pub fn try_zeroed(len: usize) -> Option<Self> {
         let bytes = len * size_of::<T>();
-        if bytes >= HUGE_PAGE
-            && let Ok(map) = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
-        {
-            // Only a hint: small pages work too.
-            #[cfg(target_os = "linux")]
-            let _ = map.advise(memmap2::Advice::HugePage);
-            return Pages(Storage::Mapped { map, bytes });
+        if bytes < HUGE_PAGE {
+            return Some(Pages(Storage::Heap(vec![T::zeroed(); len])));
         }
-        Pages(Storage::Heap(vec![T::zeroed(); len]))
+        let map = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE)).ok()?;
+        // Only a hint: small pages work too.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Some(Pages(Storage::Mapped { map, bytes }))
     }
 
     /// Shortens the array to at most `len` items.

@@ -5,13 +5,13 @@ use memchr::memmem::Finder;
 use regex_automata::meta::Regex;
 use regex_syntax::hir::{Hir, Look};
 
+use super::list::PatternList;
 use super::long_list::LongList;
 use super::matcher::Matcher;
 use super::options::{Edges, Options};
+use super::requirement::Requirement;
 use super::words::WordRegex;
-use super::{requirement, syntax};
-use crate::search::Requirement;
-use crate::strings::PatternList;
+use super::{literals, syntax};
 use crate::{Error, Result};
 
 /// The most source text that is compiled as a regular expression, and the most memory that may take.
@@ -65,7 +65,7 @@ fn as_literals(options: &Options, patterns: &PatternList, len: usize) -> Result<
     let requirement = if patterns.len() > MAX_LOOKED_UP_LITERALS {
         Requirement::Nothing
     } else if ignores_case {
-        requirement::of_any(patterns.iter().map(|pattern| syntax::in_any_case(start_of(pattern))))
+        literals::of_any(patterns.iter().map(|pattern| syntax::in_any_case(start_of(pattern))))
     } else {
         Requirement::one_of(patterns.iter().map(Requirement::literal).collect())
     };
@@ -77,7 +77,7 @@ fn as_regex(options: &Options, patterns: &PatternList, len: usize) -> Result<Com
         return Err(Error::PatternTooLong { len, limit: MAX_REGEX_LEN });
     }
     let alternatives = syntax::parse(options, patterns)?;
-    let requirement = requirement::of_any(alternatives.iter());
+    let requirement = literals::of_any(alternatives.iter());
     let mut hir = Hir::alternation(alternatives);
     let limit = options.size_limit.unwrap_or(MAX_COMPILED_BYTES).min(MAX_COMPILED_BYTES);
     // The compiler would take seconds to find this out.

@@ -8,12 +8,12 @@ use std::ops::Range;
 
 use regex_automata::util::look::{Look, LookMatcher};
 
+use super::automaton::{Automaton, START};
+use super::list::PatternList;
 use super::options::Edges;
 use super::syntax::{cases_of, characters_of};
 use super::words::follows_stray_byte;
 use crate::Result;
-use crate::automaton::{Automaton, START};
-use crate::strings::PatternList;
 
 /// The most bytes of one character.
 const MAX_CHAR_LEN: usize = 4;

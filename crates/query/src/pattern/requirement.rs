@@ -1,164 +1,107 @@
-//! The literals that every match of an expression contains.
-//!
-//! Nothing is multiplied out here beyond [`MAX_CHOICES`]: case variants and small classes stay a sequence
-//! of choices, of which the index later follows only those that occur.
+//! What a match must contain.
 
-use std::borrow::Borrow;
+/// The most pieces of a run that are kept when it is cut. Any one will do, and each costs a look-up.
+const MAX_PIECES: usize = 8;
 
-use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
+/// One of these strings comes next.
+pub(crate) type Step = Vec<Vec<u8>>;
 
-use crate::search::{Requirement, Step};
-
-/// The most strings that one step may choose from: enough for the hexadecimal digits.
-const MAX_CHOICES: usize = 22;
-/// The most copies of a repeated part that are written out.
-const MAX_COPIES: u32 = 32;
-/// A requirement takes at most about so much memory. What does not fit is not required.
-const MAX_BYTES: usize = 64 << 20;
-/// What a string of a step takes besides its bytes.
-const BYTES_PER_CHOICE: usize = 64;
-
-/// What a match of any of `alternatives` contains.
-pub(super) fn of_any(alternatives: impl Iterator<Item: Borrow<Hir>>) -> Requirement {
-    one_of(alternatives, &mut { MAX_BYTES })
+/// A condition on the substrings of a text.
+#[derive(Clone, Debug)]
+pub(crate) enum Requirement {
+    /// Any text meets it.
+    Nothing,
+    /// These steps, one right after another.
+    Run(Vec<Step>),
+    AllOf(Vec<Requirement>),
+    OneOf(Vec<Requirement>),
 }
 
-fn one_of(alternatives: impl Iterator<Item: Borrow<Hir>>, room: &mut usize) -> Requirement {
-    let mut parts = Vec::new();
-    for alternative in alternatives {
-        match of(alternative.borrow(), room) {
-            Requirement::Nothing => return Requirement::Nothing,
-            part => parts.push(part),
-        }
-    }
-    Requirement::one_of(parts)
-}
-
-fn of(hir: &Hir, room: &mut usize) -> Requirement {
-    let mut concatenation = Concatenation { finished: Vec::new(), steps: Vec::new(), room };
-    concatenation.append(hir);
-    concatenation.end_run();
-    Requirement::all_of(concatenation.finished)
-}
-
-/// A concatenation being read from left to right.
-struct Concatenation<'r> {
-    finished: Vec<Requirement>,
-    /// The run of steps that follow one another directly, up to here.
-    steps: Vec<Step>,
-    /// What is left of [`MAX_BYTES`].
-    room: &'r mut usize,
-}
-
-impl Concatenation<'_> {
-    fn push(&mut self, step: &Step, times: u32) {
-        let bytes = times as usize * step.iter().map(|choice| BYTES_PER_CHOICE + choice.len()).sum::<usize>();
-        if bytes > *self.room {
-            return self.end_run();
-        }
-        *self.room -= bytes;
-        self.steps.extend(std::iter::repeat_n(step.clone(), times as usize));
+impl Requirement {
+    pub(crate) fn literal(bytes: &[u8]) -> Self {
+        Self::run(vec![vec![bytes.to_vec()]])
     }
 
-    /// Something that the index cannot look up comes next.
-    fn end_run(&mut self) {
-        self.finished.push(Requirement::run(std::mem::take(&mut self.steps)));
-    }
-
-    fn append(&mut self, hir: &Hir) {
-        if let HirKind::Concat(parts) = hir.kind() {
-            for part in parts {
-                self.append(part);
+    pub(crate) fn run(steps: Vec<Step>) -> Self {
+        let is_optional = |step: &Step| step.iter().any(Vec::is_empty);
+        let mut joined: Vec<Step> = Vec::new();
+        for step in steps.into_iter().skip_while(is_optional) {
+            if let Some([head]) = joined.last_mut().map(Vec::as_mut_slice)
+                && let [tail] = &step[..]
+            {
+                head.extend(tail);
+            } else {
+                joined.push(step);
             }
-            return;
         }
-        if let Some(choices) = few_strings(hir) {
-            self.push(&choices, 1);
-            return;
+        while joined.last().is_some_and(is_optional) {
+            joined.pop();
         }
-        match hir.kind() {
-            HirKind::Repetition(repetition) if repetition.min > 0 => self.append_repetition(repetition),
-            HirKind::Alternation(parts) => {
-                let requirement = one_of(parts.iter(), self.room);
-                self.append_separately(requirement);
-            }
-            _ => self.end_run(),
+        if joined.is_empty() { Requirement::Nothing } else { Requirement::Run(joined) }
+    }
+
+    pub(crate) fn all_of(mut parts: Vec<Requirement>) -> Self {
+        parts.retain(|part| !matches!(part, Requirement::Nothing));
+        // Long runs tend to be rare, and a rare one spares looking at the others.
+        parts.sort_by_cached_key(|part| std::cmp::Reverse(part.shortest_len()));
+        if parts.len() > 1 { Requirement::AllOf(parts) } else { parts.pop().unwrap_or(Requirement::Nothing) }
+    }
+
+    pub(crate) fn one_of(mut parts: Vec<Requirement>) -> Self {
+        if parts.iter().any(|part| matches!(part, Requirement::Nothing)) {
+            return Requirement::Nothing;
+        }
+        if parts.len() == 1 { parts.swap_remove(0) } else { Requirement::OneOf(parts) }
+    }
+
+    /// A weaker requirement in which no run spells more than `longest` bytes.
+    pub(crate) fn cut_to(&self, longest: usize) -> Self {
+        let cut_each = |parts: &[Requirement]| parts.iter().map(|part| part.cut_to(longest)).collect();
+        match self {
+            Requirement::Nothing => Requirement::Nothing,
+            Requirement::Run(steps) => cut_run(steps, longest),
+            Requirement::AllOf(parts) => Self::all_of(cut_each(parts)),
+            Requirement::OneOf(parts) => Self::one_of(cut_each(parts)),
         }
     }
 
-    fn append_repetition(&mut self, repetition: &Repetition) {
-        let Some(choices) = few_strings(&repetition.sub) else {
-            let requirement = of(&repetition.sub, self.room);
-            self.append_separately(requirement);
-            return;
-        };
-        let count = repetition.min.min(MAX_COPIES);
-        self.push(&choices, count);
-        if repetition.max != Some(count) {
-            // The first copies follow what came before, and the last precede what comes after.
-            self.end_run();
-            self.push(&choices, count);
-        }
-    }
-
-    /// Adds what a match contains somewhere, though not directly after the steps so far.
-    fn append_separately(&mut self, requirement: Requirement) {
-        self.end_run();
-        self.finished.push(requirement);
-    }
-}
-
-/// Every string that `hir` can match, if they are few. Assertions are taken to hold.
-fn few_strings(hir: &Hir) -> Option<Step> {
-    match hir.kind() {
-        HirKind::Empty | HirKind::Look(_) => Some(vec![Vec::new()]),
-        HirKind::Literal(literal) => Some(vec![literal.0.to_vec()]),
-        HirKind::Class(Class::Unicode(class)) => {
-            let characters = class.iter().flat_map(|range| range.start()..=range.end());
-            // A class can be huge, and one more than the limit is enough to fail.
-            let characters = characters.take(MAX_CHOICES + 1);
-            if_few(characters.map(|character| character.to_string().into()).collect())
-        }
-        HirKind::Class(Class::Bytes(class)) => {
-            let bytes = class.iter().flat_map(|range| range.start()..=range.end());
-            if_few(bytes.map(|byte| vec![byte]).collect())
-        }
-        HirKind::Repetition(Repetition { min: 0, max: Some(1), sub, .. }) => {
-            let mut strings = few_strings(sub)?;
-            strings.push(Vec::new());
-            if_few(strings)
-        }
-        HirKind::Repetition(_) => None,
-        HirKind::Capture(capture) => few_strings(&capture.sub),
-        HirKind::Alternation(parts) => {
-            let mut strings = Vec::new();
-            for part in parts {
-                strings.extend(few_strings(part)?);
-                strings = if_few(strings)?;
-            }
-            Some(strings)
-        }
-        HirKind::Concat(parts) => {
-            let mut strings = vec![Vec::new()];
-            for part in parts {
-                strings = if_few(each_joined(&strings, &few_strings(part)?))?;
-            }
-            Some(strings)
+    fn shortest_len(&self) -> usize {
+        match self {
+            Requirement::Nothing => 0,
+            Requirement::Run(steps) => steps.iter().filter_map(|step| step.iter().map(Vec::len).min()).sum(),
+            Requirement::AllOf(parts) => parts.iter().map(Self::shortest_len).max().unwrap_or(0),
+            Requirement::OneOf(parts) => parts.iter().map(Self::shortest_len).min().unwrap_or(usize::MAX),
         }
     }
 }
 
-fn if_few(strings: Step) -> Option<Step> {
-    if strings.len() <= MAX_CHOICES { Some(strings) } else { None }
-}
-
-/// Each of `heads` followed by each of `tails`.
-fn each_joined(heads: &[Vec<u8>], tails: &[Vec<u8>]) -> Step {
-    let mut joined = Vec::new();
-    for head in heads {
-        for tail in tails {
-            joined.push([head.as_slice(), tail].concat());
+fn cut_run(steps: &[Step], longest: usize) -> Requirement {
+    let mut pieces = Vec::new();
+    let mut piece = Vec::new();
+    let mut room = longest;
+    for step in steps {
+        let widest = step.iter().map(Vec::len).max().unwrap_or(0);
+        if widest <= room {
+            piece.push(step.clone());
+            room -= widest;
+            continue;
         }
+        if let [string] = &step[..] {
+            // A single string can be cut anywhere. Its last piece reaches back, to be as long as any.
+            piece.push(vec![string[..room].to_vec()]);
+            pieces.extend(string[room..].chunks_exact(longest).take(MAX_PIECES).map(Requirement::literal));
+        } else if widest > longest {
+            let start_of = |string: &Vec<u8>| Requirement::literal(&string[..string.len().min(longest)]);
+            pieces.push(Requirement::one_of(step.iter().map(start_of).collect()));
+        }
+        pieces.push(Requirement::run(std::mem::take(&mut piece)));
+        piece.push(
+            step.iter().map(|string| string[string.len().saturating_sub(longest)..].to_vec()).collect(),
+        );
+        room = longest.saturating_sub(widest);
     }
-    joined
+    pieces.push(Requirement::run(piece));
+    pieces.sort_by_cached_key(|piece| std::cmp::Reverse(piece.shortest_len()));
+    pieces.truncate(MAX_PIECES);
+    Requirement::all_of(pieces)
 }

@@ -8,8 +8,8 @@ use regex_syntax::hir::{
     Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look, Repetition,
 };
 
+use super::list::PatternList;
 use super::options::{Case, Options};
-use crate::strings::PatternList;
 use crate::{Error, Result};
 
 /// Each `\w` takes 6 KiB before anything is compiled, so the classes need a limit of their own.

@@ -1,20 +1,19 @@
-//! Finding a string of bytes, in layers. Each imports only those before it.
+//! The searches, in layers. Each imports only those before it.
 //!
-//! - [`paper`]: the paper's algorithm in one LZ-index.
-//! - [`planning`]: choosing between that and a scan, and what the paper lacks: seams, removed text, holes.
+//! - [`strings`]: one string in one segment, with what a segment cannot know of: seams, removed text, holes.
 //! - [`copies`]: passing hits in the stored text on to the copies of it.
-//! - [`calls`]: the public calls, over all segments.
-//! - [`motifs`] and [`overlap`]: looser matches, and the parts of a text that occur.
+//! - [`needles`], [`lines`] and [`motifs`]: exact occurrences, matching lines and looser matches, in all the text.
+//! - [`overlap`]: the parts of a text that occur.
 
-mod calls;
 mod copies;
-mod motifs;
-mod overlap;
-mod paper;
-mod planning;
+pub(crate) mod lines;
+pub(crate) mod motifs;
+pub(crate) mod needles;
+pub(crate) mod overlap;
+mod strings;
 
-pub use calls::{AsNeedle, Needle};
-pub(crate) use copies::{CopiedText, GramLookup, Lazy, Target, hits_of_literals};
+pub use lines::Line;
 pub use motifs::{Hit, Motif, Strand};
+pub use needles::{AsNeedle, Needle};
 pub use overlap::{Overlap, Stretch};
-pub(crate) use planning::{Call, Literals, Lookup, Order, Planner, Requirement, Scope, Step, list_sorted};
+pub(crate) use strings::Order;

@@ -1,17 +1,13 @@
-//! One segment: a whole LZ-index of a stretch of the stored text.
+//! One segment: a stretch of the stored text, and what it takes to search it.
+//!
+//! [`Segment`] has the few questions that the layers above can ask. Only [`lz`] knows how they are answered.
 
-mod boundaries;
-mod lz_index;
-mod lz_trie;
-mod node_map;
-mod paths;
-mod range;
-mod rev_trie;
-mod stretch;
+mod decoded;
+mod examination;
+mod lz;
+mod questions;
 
-pub(crate) use lz_index::LzIndex;
-pub(crate) use lz_trie::Node;
-pub(crate) use paths::{AllPaths, CrownNode, Paths};
-pub(crate) use range::Rectangles;
-pub(crate) use rev_trie::{Ending, RevTrie};
-pub(crate) use stretch::{Segment, SegmentPart};
+pub(crate) use decoded::{Decoded, TextCache, WholeText};
+pub(crate) use examination::Examination;
+pub(crate) use lz::Found;
+pub(crate) use questions::{Pass, Segment};

@@ -3,9 +3,8 @@
 use lzindex_format::{HEADER_LEN, StoredPosition, Structure, read_recipes};
 use lzindex_succinct::ensure;
 
-use super::examination::Examination;
 use crate::Result;
-use crate::segment::Segment;
+use crate::segment::{Examination, Segment};
 use crate::store::Store;
 
 const UNFILLED: &str = "the blocks do not fill the file";

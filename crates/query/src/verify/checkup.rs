@@ -6,7 +6,8 @@ use lzindex_common::thread_count;
 use lzindex_parity::{Checkup, Sectors};
 
 use crate::index::in_shard;
-use crate::{Index, Result, shards};
+use crate::store::shards;
+use crate::{Index, Result};
 
 impl Index {
     /// Checks the checksums of the index at `path`, or of each shard in that folder, at the speed of

@@ -6,14 +6,11 @@ use lzindex_format::{BlockWriter, CopyEntry, CopyList, CopyTable, StoredPosition
 use lzindex_layout::{live_stretches, removed_by_segment};
 use lzindex_succinct::{Damaged, ensure};
 
-use super::examination::Examination;
 use crate::Result;
-use crate::control::Control;
-use crate::finder::DocumentFinder;
-use crate::flow::{Flow, GO_ON};
-use crate::store::Store;
-use crate::text::TextReader;
-use crate::text::newlines::{newlines_before, stored_newlines_before};
+use crate::base::{Control, Emit, GO_ON};
+use crate::scan::{Call, TextReader};
+use crate::segment::Examination;
+use crate::store::{DocumentFinder, Store};
 
 /// Entries that a thread checks at a time.
 const ENTRIES_PER_UNIT: usize = 1 << 16;
@@ -62,23 +59,19 @@ pub(super) fn check_documents(store: &Store, separators: &[StoredPosition], cont
 }
 
 /// Checks the grams at the end of each copy and stored stretch, and the counts of line feeds.
-pub(super) fn check_borders(
-    store: &Store,
-    list: &CopyList,
-    separators: &[StoredPosition],
-    control: &Control,
-) -> Result<()> {
+pub(super) fn check_borders(call: Call, list: &CopyList, separators: &[StoredPosition]) -> Result<()> {
+    let store = call.store;
     let Some(table) = &store.shards[0].catalog.copies else { return Ok(()) };
     let entries = list.entries();
-    let check_unit = |control: &Control, unit: usize, _: &mut dyn FnMut(()) -> Flow| {
-        let mut checker = BorderChecker { store, table, separators, reader: TextReader::new(store, control) };
+    let check_unit = |call: Call, unit: usize, _: &mut Emit<()>| {
+        let mut checker = BorderChecker { store, table, separators, reader: TextReader::new(call) };
         for pair in entries[unit * ENTRIES_PER_UNIT..].windows(2).take(ENTRIES_PER_UNIT) {
             checker.check_copy(&pair[0])?;
             checker.check_stored(&pair[0], &pair[1])?;
         }
         Ok(GO_ON)
     };
-    control.collect(entries.len().div_ceil(ENTRIES_PER_UNIT), 1, check_unit)?;
+    call.collect(0..entries.len().div_ceil(ENTRIES_PER_UNIT), 1, check_unit)?;
     Ok(())
 }
 
@@ -111,9 +104,8 @@ impl BorderChecker<'_> {
         ensure(gram == self.gram_at(source.end - 1)?, WRONG_GRAM)?;
         ensure(!entry.ends_document || gram == [None], WRONG_GRAM)?;
 
-        let before = newlines_before(self.store, &mut self.reader, source.start)?;
-        let after = newlines_before(self.store, &mut self.reader, source.end - 1)?
-            + u64::from(gram[0] == Some(b'\n'));
+        let before = self.reader.newlines_before(source.start)?;
+        let after = self.reader.newlines_before(source.end - 1)? + u64::from(gram[0] == Some(b'\n'));
         Ok(ensure(
             before == entry.source.newlines && after == before + u64::from(entry.copy_newlines),
             WRONG_NEWLINES,
@@ -126,8 +118,8 @@ impl BorderChecker<'_> {
         if len == 0 {
             return Ok(());
         }
-        let before = stored_newlines_before(self.store, &mut self.reader.stored, entry.stored.start)?;
-        let after = stored_newlines_before(self.store, &mut self.reader.stored, entry.stored.start + len)?;
+        let before = self.reader.stored.newlines_before(entry.stored.start)?;
+        let after = self.reader.stored.newlines_before(entry.stored.start + len)?;
         let newlines = next.newlines - entry.newlines_at_copy_end();
         ensure(before == entry.stored.newlines && after == before + newlines, WRONG_NEWLINES)?;
 

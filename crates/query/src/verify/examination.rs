@@ -2,33 +2,17 @@
 
 use std::ops::Range;
 
-use lzindex_format::{Block, FormatError, Structure};
+use lzindex_format::{Block, FormatError};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::report::Fault;
-use crate::control::Control;
-use crate::text::{READ_SIZE, TextReader};
+use crate::base::Control;
+use crate::scan::{READ_SIZE, TextReader};
+use crate::segment::Examination;
 use crate::{Error, Result};
 
 pub(super) const CHECKSUM: &str = "a section fails its checksum";
 pub(super) const WRONG_TEXT: &str = "a document fails its checksum";
-
-/// Knows which structure the checks have got to when one fails.
-pub(super) struct Examination<'a> {
-    control: &'a Control,
-    pub(super) structure: Structure,
-}
-
-impl<'a> Examination<'a> {
-    pub(super) fn new(control: &'a Control) -> Self {
-        Examination { control, structure: Structure::Headers }
-    }
-
-    pub(super) fn turn_to(&mut self, structure: Structure) -> Result<()> {
-        self.structure = structure;
-        self.control.check()
-    }
-}
 
 /// The faults of one block: its checksums, or if they hold, the first that `check` finds.
 pub(super) fn examine(

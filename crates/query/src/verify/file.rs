@@ -8,10 +8,9 @@ use lzindex_succinct::paging::ReadAhead;
 
 use super::examination::{CHECKSUM, Digest, WRONG_TEXT, damage_in, digest, examine, faults_of};
 use super::report::{Fault, Report};
-use super::{catalog, copies, parity, segment};
-use crate::control::Control;
-use crate::flow::{Flow, GO_ON, or_stop};
-use crate::text::TextReader;
+use super::{catalog, copies, parity};
+use crate::base::{Control, Emit, GO_ON, or_stop};
+use crate::scan::{Call, TextReader};
 use crate::{DocumentId, Index, Result};
 
 /// The documents with wrong text that a thread may be ahead of the caller.
@@ -31,7 +30,7 @@ impl Index {
         let mut report = Report::default();
         for (opened, shard) in self.each_shard().zip(&self.store().shards) {
             let (index, path) = opened?;
-            let Report { faults, documents } = index.verify_file()?;
+            let Report { faults, documents } = index.run(|call| index.verify_file(call))?;
             for fault in faults {
                 report.faults.push(Fault { shard: path.map(Path::to_owned), ..fault });
             }
@@ -58,9 +57,8 @@ impl Index {
         Ok(())
     }
 
-    fn verify_file(&self) -> Result<Report> {
-        let store = self.store();
-        let control = &*self.call_control();
+    fn verify_file(&self, call: Call) -> Result<Report> {
+        let Call { store, control, .. } = call;
         let mut copy_list = None;
         let mut faults = examine(control, None, &store.shards[0].catalog.block, |examination| {
             catalog::check(store, examination)?;
@@ -81,7 +79,7 @@ impl Index {
         if let Some(list) = copy_list.filter(|_| faults.is_empty()) {
             faults = faults_of(control, None, |examination| {
                 examination.turn_to(Structure::Copies)?;
-                copies::check_borders(store, &list, &separators, control)?;
+                copies::check_borders(call, &list, &separators)?;
                 examination.turn_to(Structure::Documents)?;
                 copies::check_documents(store, &separators, control)
             })?;
@@ -100,7 +98,7 @@ impl Index {
                     store.touches(positions.start..positions.end + 1, |segment| is_faulty[segment])?;
             }
         }
-        let wrong = self.documents_with_wrong_text(control, &in_doubt)?;
+        let wrong = self.documents_with_wrong_text(call, &in_doubt)?;
         if !wrong.is_empty() {
             faults.push(Fault::new(None, Structure::Documents, WRONG_TEXT));
         }
@@ -120,12 +118,12 @@ impl Index {
 
     fn examine_segments(&self, catalog_is_sound: bool) -> Result<Vec<Examined>> {
         let store = self.store();
-        let examine_one = |control: &Control, number: usize, emit: &mut dyn FnMut(_) -> Flow| {
+        let examine_one = |control: &Control, number: usize, emit: &mut Emit<_>| {
             let segment = &store.segments[number];
             let _read_ahead = ReadAhead::over(segment.block.bytes());
             let mut kept_separators = Vec::new();
             let faults = examine(control, Some(number), &segment.block, |examination| {
-                let separators = segment::check(segment, examination)?;
+                let separators = segment.verify(examination)?;
                 if store.has_copies {
                     kept_separators = separators;
                 } else if catalog_is_sound {
@@ -135,16 +133,16 @@ impl Index {
             })?;
             Ok(emit(Examined { faults, separators: kept_separators }))
         };
-        self.control.collect(store.segments.len(), 1, examine_one)
+        self.control.collect(0..store.segments.len(), 1, examine_one)
     }
 
     /// Of the documents that are not `skipped`, those whose text is not as the catalog says.
-    fn documents_with_wrong_text(&self, control: &Control, skipped: &[bool]) -> Result<Vec<usize>> {
+    fn documents_with_wrong_text(&self, call: Call, skipped: &[bool]) -> Result<Vec<usize>> {
         let store = self.store();
         let table = &store.shards[0].catalog.documents;
-        let check_documents = |control: &Control, region: usize, emit: &mut dyn FnMut(usize) -> Flow| {
+        let check_documents = |call: Call, region: usize, emit: &mut Emit<usize>| {
             let within = &store.regions[region].positions;
-            let mut reader = TextReader::new(store, control);
+            let mut reader = TextReader::new(call);
             reader.expect(within.clone());
             for document in store.documents_within(within)? {
                 let positions = table.positions(document)?;
@@ -159,6 +157,6 @@ impl Index {
             }
             Ok(GO_ON)
         };
-        control.collect(store.regions.len(), BACKLOG, check_documents)
+        call.collect(0..store.regions.len(), BACKLOG, check_documents)
     }
 }

@@ -7,8 +7,8 @@ use lzindex_succinct::ensure;
 use lzindex_succinct::paging::ReadAhead;
 
 use crate::Result;
-use crate::control::Control;
-use crate::shards::Shard;
+use crate::base::Control;
+use crate::store::Shard;
 
 /// The deadline is looked at after so many bytes.
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;

@@ -5,21 +5,16 @@ use std::sync::Arc;
 
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
 use lzindex_format::{
-    Block, Catalog, CopyList, DescriptionId, Descriptions, DocumentRecord, FormatError, Header,
-    PlainStretches, SegmentEntry, StoredPosition, Structure,
+    Block, Catalog, CopyList, DescriptionId, Descriptions, DocumentRecord, FormatError, Header, SegmentEntry,
+    StoredPosition, Structure,
 };
 use lzindex_parity::{FoundBlock, find_blocks, find_catalog};
-use lzindex_succinct::{Damaged, EliasFano};
+use lzindex_succinct::Damaged;
 
-use super::examination::{CHECKSUM, Examination, damage_in};
+use super::examination::{CHECKSUM, damage_in};
 use super::report::Fault;
-use super::segment;
-use crate::control::Control;
-use crate::segment::Segment;
-
-/// What reading a segment's text needs. The other structures only serve searches.
-const TEXT_STRUCTURES: [Structure; 5] =
-    [Structure::Alphabet, Structure::LzTrie, Structure::Node, Structure::PhraseEnds, Structure::Plain];
+use crate::base::Control;
+use crate::segment::{Examination, Segment};
 
 /// The parts of a file that seem usable, and the damage that was met.
 #[derive(Default)]
@@ -167,9 +162,10 @@ impl Remains {
         let mut text_end: u64 = 0;
         let mut ends = Vec::new();
         let mut blocks = find_blocks(file);
-        blocks.retain(|found| found.block.has(Structure::LzTrie));
+        blocks.retain(|found| Segment::text_len_of(&found.block).is_some());
         for (number, FoundBlock { offset, block, .. }) in blocks.iter().enumerate() {
-            let len = text_len_of(block).unwrap_or(0).clamp(1, MAX_SEGMENT_SIZE);
+            let len =
+                Segment::text_len_of(block).and_then(Result::ok).unwrap_or(0).clamp(1, MAX_SEGMENT_SIZE);
             let stored = StoredPosition(text_end)..StoredPosition(text_end + len);
             let newlines = SegmentEntry::count_newlines(block).unwrap_or(0).min(len);
             let entry =
@@ -218,14 +214,6 @@ fn unnamed(number: usize) -> Vec<u8> {
     format!("unnamed-{}", number + 1).into()
 }
 
-/// The length of a segment's text, by where its last phrase ends.
-fn text_len_of(block: &Block) -> Result<u64, Damaged> {
-    let ends = EliasFano::new(block.parts(Structure::PhraseEnds)?)?;
-    let with_end_letter = ends.get(ends.len().saturating_sub(1))?;
-    let saved_len = PlainStretches::new(block)?.map_or(0, |plain| plain.saved_len());
-    Ok(u64::from(with_end_letter).saturating_sub(1) + saved_len as u64)
-}
-
 /// Adds the segment's damage to `faults`.
 fn read_segment(file: &[u8], number: usize, entry: &SegmentEntry, faults: &mut Vec<Fault>) -> Text {
     let mut note = |structure, problem| faults.push(Fault::new(Some(number), structure, problem));
@@ -241,12 +229,12 @@ fn read_segment(file: &[u8], number: usize, entry: &SegmentEntry, faults: &mut V
     for &structure in &damaged {
         note(structure, CHECKSUM);
     }
-    if damaged.iter().any(|structure| TEXT_STRUCTURES.contains(structure)) {
+    if damaged.iter().any(|&structure| segment.text_needs(structure)) {
         return Text::Suspect;
     }
     let control = Control::default();
     let mut examination = Examination::new(&control);
-    match damage_in(segment::check_text(&segment, &mut examination)).unwrap_or(Err("it cannot be read")) {
+    match damage_in(segment.verify_text(&mut examination)).unwrap_or(Err("it cannot be read")) {
         Ok(separators) => Text::Sound(separators),
         Err(problem) => {
             note(examination.structure, problem);

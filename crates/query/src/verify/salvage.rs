@@ -14,8 +14,8 @@ use lzindex_parity::Sectors;
 use super::examination::{WRONG_TEXT, digest};
 use super::remains::Remains;
 use super::report::Fault;
-use crate::flow::GO_ON;
-use crate::text::TextReader;
+use crate::base::GO_ON;
+use crate::scan::TextReader;
 use crate::{Document, DocumentId, Index, Result};
 
 /// What [`Index::salvage`] recovered.
@@ -71,7 +71,7 @@ impl Index {
 /// Gives up the documents of `remains` that cannot be restored.
 fn try_documents(file: &Arc<Map>, remains: &mut Remains) -> Result<()> {
     let trial = open_remains(file, [remains])?;
-    let mut reader = TextReader::new(trial.store(), &trial.control);
+    let mut reader = TextReader::new(trial.call());
     for (id, mut record) in trial.documents().zip(std::mem::take(&mut remains.documents)) {
         if try_document(&trial, &mut reader, id, &mut record, remains.has_names) {
             remains.documents.push(record);

@@ -2,13 +2,14 @@
 
 use super::seeds::{self, Detail};
 use super::text::{CopiedText, GramLookup, positions_served};
-use crate::flow::GO_ON;
-use crate::search::planning::{Haystack, Literal};
-use crate::{Result, cost};
+use crate::Result;
+use crate::base::GO_ON;
+use crate::plan::cost::CHECKED_HIT;
+use crate::plan::{Haystack, Literal};
 
 /// So many stored hits are weighed one by one, in about the time of a look-up. Rare text is seldom copied
 /// as often as its neighbours, so a mean would be far off.
-const MAX_WEIGHED_HITS: u64 = cost::LOOKUP / (cost::RANGE_POINT + cost::WEIGHED_HIT);
+const MAX_WEIGHED_HITS: u64 = 80;
 
 /// About how many hits the stored hits stand for, if the index counted them. 0 is exact.
 pub(super) fn estimate_hits(text: CopiedText, lookup: &GramLookup) -> Result<Option<u64>> {
@@ -39,8 +40,10 @@ impl Haystack for CopiedText<'_> {
         self.budget_nanos()
     }
 
-    fn segments(self) -> u64 {
-        self.sources().count().max(1) as u64
+    fn lookup_nanos(self) -> u64 {
+        let all: u64 = self.sources().map(|(_, segment)| segment.costs().lookup).sum();
+        // With no sources it still takes a little, or it would never use up a budget.
+        all.max(CHECKED_HIT)
     }
 
     fn look_up(self, bytes: Vec<u8>, nanos_left: &mut u64) -> Result<Option<Literal<GramLookup>>> {

@@ -13,8 +13,8 @@ mod sweep;
 mod target;
 mod text;
 
-pub(crate) use lazy::Lazy;
-pub(crate) use passing::hits_of_literals;
+pub(super) use lazy::Lazy;
+pub(super) use passing::hits_of_literals;
 pub(super) use search::CopiedSearch;
-pub(crate) use target::Target;
-pub(crate) use text::{CopiedText, GramLookup};
+pub(super) use target::{Target, for_each_region};
+pub(super) use text::{CopiedRegion, CopiedText, GramLookup, Place};

@@ -2,20 +2,18 @@
 
 use std::ops::Range;
 
-use lzindex_format::Covering;
-use lzindex_format::TOO_DEEP;
 use lzindex_format::limits::MAX_COPY_DEPTH;
+use lzindex_format::{Covering, TOO_DEEP};
 use lzindex_succinct::ensure;
 
 use super::seeds::{self, Detail, Seed};
 use super::sweep;
 use super::text::{CopiedText, GramLookup};
-use crate::control::Control;
-use crate::flow::{Flow, GO_ON, STOP};
-use crate::memory::Leased;
-use crate::search::planning::{Literals, MAX_HELD_HITS, Sought};
-use crate::text::{READ_SIZE, TextReader};
-use crate::{Result, cost};
+use crate::Result;
+use crate::base::{Emit, Flow, GO_ON, Leased, STOP};
+use crate::plan::{Literals, MAX_HELD_HITS, cost};
+use crate::scan::{Call, READ_SIZE, TextReader};
+use crate::search::strings::Sought;
 
 /// Seeds that a thread passes on at a time.
 const SEEDS_PER_UNIT: usize = 4096;
@@ -65,20 +63,23 @@ pub(super) fn gather<'g>(
     }
 
     let allowance = left;
-    let units: Vec<_> = seeds.chunks(SEEDS_PER_UNIT).collect();
-    let pass_on = |control: &Control, unit: usize, emit: &mut dyn FnMut(_) -> Flow| {
-        let mut passer = Passer::new(text, control, surroundings);
-        for &seed in units[unit] {
+    let pass_on = |call: Call, seeds: &[Seed], emit: &mut Emit<_>| {
+        let mut passer = Passer::new(text, call, surroundings);
+        for &seed in seeds {
             passer.pass_on(seed, allowance)?;
         }
         Ok(emit((passer.found, passer.spent)))
     };
     let mut all = Vec::new();
-    let flow =
-        text.call.control.in_order(units.len(), 1, pass_on, |(found, spent): (Vec<u64>, Allowance)| {
+    let flow = text.call.in_order(
+        seeds.chunks(SEEDS_PER_UNIT),
+        1,
+        pass_on,
+        |(found, spent): (Vec<u64>, Allowance)| {
             all.extend(found);
             Ok(left.take(spent))
-        })?;
+        },
+    )?;
     if flow.is_break() {
         return Ok(None);
     }
@@ -150,7 +151,6 @@ struct Repeated {
 /// Its positions count from the start of the file, except those that it has found.
 struct Passer<'a> {
     text: CopiedText<'a>,
-    control: &'a Control,
     surroundings: Option<Surroundings<'a>>,
     reader: TextReader<'a>,
     buffer: Vec<u8>,
@@ -161,12 +161,11 @@ struct Passer<'a> {
 }
 
 impl<'a> Passer<'a> {
-    fn new(text: CopiedText<'a>, control: &'a Control, surroundings: Option<Surroundings<'a>>) -> Self {
+    fn new(text: CopiedText<'a>, call: Call<'a>, surroundings: Option<Surroundings<'a>>) -> Self {
         Passer {
             text,
-            control,
             surroundings,
-            reader: TextReader::new(text.call.store, control),
+            reader: TextReader::new(call),
             buffer: Vec::new(),
             waiting: Vec::new(),
             copies: Vec::new(),
@@ -214,7 +213,11 @@ impl<'a> Passer<'a> {
         }
         self.spent.nanos += cost::PASSED_HIT;
         self.spent.hits += 1;
-        if self.spent.hits.is_multiple_of(HITS_BETWEEN_CHECKS) { self.control.check() } else { Ok(()) }
+        if self.spent.hits.is_multiple_of(HITS_BETWEEN_CHECKS) {
+            self.reader.call().control.check()
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether the whole string is around the gram at `position`. If that is in a copy, then as far as the
@@ -249,7 +252,7 @@ impl<'a> Passer<'a> {
             let end = part.end.min(part.start + stride);
             self.buffer.clear();
             self.reader.read(start + part.start as u64..start + end as u64, &mut self.buffer)?;
-            self.spent.nanos += cost::comparing(self.buffer.len());
+            self.spent.nanos += self.reader.store.costs.reading(self.buffer.len() as u64);
             if !sought.matches_from(part.start, &self.buffer) {
                 return Ok(false);
             }

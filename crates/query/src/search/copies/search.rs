@@ -6,14 +6,13 @@ use super::estimate::estimate_hits;
 use super::lazy::Lazy;
 use super::passing::{Surroundings, gather};
 use super::seeds::{self, Detail};
-use super::text::{CopiedText, GramLookup};
-use crate::control::Control;
-use crate::finder::DocumentFinder;
-use crate::flow::{Flow, GO_ON, or_stop};
-use crate::memory::Leased;
-use crate::region::{Region, RegionKind};
-use crate::search::planning::{Call, Estimate, Haystack, Order, POSITIONS_PER_BATCH, Scope, Sink, Sought};
-use crate::{Result, cost};
+use super::text::{CopiedRegion, CopiedText, GramLookup, Place};
+use crate::Result;
+use crate::base::{Emit, Flow, GO_ON, Leased, POSITIONS_PER_BATCH, Sink, or_stop};
+use crate::plan::{Haystack, cost};
+use crate::scan::Call;
+use crate::search::strings::{Estimate, Order, Scope, Sought};
+use crate::store::{DocumentFinder, Region, RegionKind};
 
 /// The most grams of one string that are looked up.
 const MAX_GRAMS: usize = 32;
@@ -42,31 +41,27 @@ impl<'a> CopiedSearch<'a> {
     }
 
     /// Gives `emit` counts that add up to the number of occurrences.
-    pub(crate) fn count(&self, emit: &mut dyn FnMut(u64) -> Flow) -> Result<Flow> {
+    pub(crate) fn count(&self, emit: &mut Emit<u64>) -> Result<Flow> {
         let is_weighed =
             self.is_one_gram() && self.chosen_gram()?.as_ref().is_some_and(|gram| gram.lookup.is_exact());
         let mut regions: Vec<&Region> = self.text.regions().iter().collect();
         if is_weighed {
             regions.retain(|region| matches!(region.kind, RegionKind::Direct { .. }));
         }
-        let count_region = |control: &Control, region: usize, emit: &mut dyn FnMut(u64) -> Flow| {
-            let call = Call { control, ..self.text.call };
-            let positions = regions[region].positions.clone();
-            Ok(emit(match regions[region].kind {
-                RegionKind::Direct { segment } => {
-                    self.sought.count(Scope::new(call, segment, positions.start))?
+        let count_region = |call: Call, region, emit: &mut Emit<u64>| {
+            Ok(emit(match self.text.place(call, region) {
+                Place::Direct(scope) => self.sought.count(scope)?,
+                Place::Copied(region) => {
+                    call.tally(self.sought.bytes().len(), |sink| self.list_copied(region, 0, sink))?
                 }
-                RegionKind::Copied { area_end } => call.tally(self.sought.bytes().len(), |sink| {
-                    self.list_copied(call, positions, area_end, sink)
-                })?,
             }))
         };
-        or_stop!(self.text.call.control.in_order(regions.len(), 1, count_region, |count| Ok(emit(count)))?);
+        or_stop!(self.text.call.in_order(regions.into_iter(), 1, count_region, |count| Ok(emit(count)))?);
         if is_weighed { self.count_by_weights(emit) } else { Ok(GO_ON) }
     }
 
     /// Counts the occurrences in the copied regions without passing any on.
-    fn count_by_weights(&self, emit: &mut dyn FnMut(u64) -> Flow) -> Result<Flow> {
+    fn count_by_weights(&self, emit: &mut Emit<u64>) -> Result<Flow> {
         let Some(gram) = self.chosen_gram()? else { return Ok(GO_ON) };
         let shard = self.text.shard;
         let has_removed_text = shard.catalog.segments.iter().any(|segment| segment.removed > 0);
@@ -117,30 +112,22 @@ impl<'a> CopiedSearch<'a> {
     ) -> Result<Flow> {
         let regions = self.text.regions();
         let regions = &regions[regions.partition_point(|region| region.positions.end <= from)..];
-        let list_region = |control: &Control, region: usize, emit: &mut dyn FnMut(Vec<u64>) -> Flow| {
-            let call = Call { control, ..self.text.call };
-            let Range { start, end } = regions[region].positions;
+        let list_region = |call: Call, region, emit: &mut Emit<Vec<u64>>| {
             let sink = &mut |positions: &[u64]| {
                 Ok(if positions.is_empty() { GO_ON } else { emit(positions.to_vec()) })
             };
-            match regions[region].kind {
-                RegionKind::Direct { segment } => list_direct(Scope::new(call, segment, start), sink),
-                RegionKind::Copied { area_end } => {
-                    self.list_copied(call, start.max(from)..end, area_end, sink)
-                }
+            match self.text.place(call, region) {
+                Place::Direct(scope) => list_direct(scope, sink),
+                Place::Copied(region) => self.list_copied(region, from, sink),
             }
         };
-        self.text.call.control.in_order(regions.len(), BACKLOG, list_region, |positions| sink(&positions))
+        self.text.call.in_order(regions.iter(), BACKLOG, list_region, |positions| sink(&positions))
     }
 
-    /// Lists in order the occurrences that start within `starts`, which are in one copied region.
-    fn list_copied(
-        &self,
-        call: Call,
-        mut starts: Range<u64>,
-        area_end: u64,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+    /// Lists in order the occurrences that start in `region`, at `from` or later.
+    fn list_copied(&self, region: CopiedRegion, from: u64, sink: &mut Sink) -> Result<Flow> {
+        let CopiedRegion { call, positions, area_end, .. } = region;
+        let mut starts = positions.start.max(from)..positions.end;
         if let Some(gram) = self.chosen_gram()?
             && let Some(all) = self.starts.get_or_try(|| self.gather(gram))?
         {
@@ -180,7 +167,8 @@ impl<'a> CopiedSearch<'a> {
         let mut spent = 0;
         for gram in self.grams() {
             let bytes = self.sought.bytes()[gram.clone()].to_vec();
-            let lookup = self.text.look_up_gram(bytes, &mut self.text.call.budget_nanos(u64::MAX))?;
+            let lookup =
+                self.text.look_up_gram(bytes, &mut self.text.call.planner().budget_nanos(u64::MAX))?;
             let nanos = if self.is_one_gram() { None } else { self.listing_nanos(&lookup)? };
             let Some(nanos) = nanos else {
                 return Ok(best.or(Some(ChosenGram { offset: gram.start, lookup })));
@@ -189,7 +177,7 @@ impl<'a> CopiedSearch<'a> {
                 best_nanos = nanos;
                 best = Some(ChosenGram { offset: gram.start, lookup });
             }
-            spent += cost::LOOKUP * self.text.segments();
+            spent += self.text.lookup_nanos();
             if best_nanos <= spent {
                 break;
             }
@@ -200,8 +188,12 @@ impl<'a> CopiedSearch<'a> {
     /// An estimate of what it takes to list and check the hits of a gram, if the index counted them.
     fn listing_nanos(&self, lookup: &GramLookup) -> Result<Option<u64>> {
         let Some(hits) = estimate_hits(self.text, lookup)? else { return Ok(None) };
-        let checking = if self.is_one_gram() { 0 } else { cost::comparing(self.text.gram_len()) };
-        let listing = lookup.stored_hits().unwrap_or(0) * (cost::RANGE_POINT + checking);
+        let checking = if self.is_one_gram() {
+            0
+        } else {
+            self.text.call.store.costs.reading(self.text.gram_len() as u64)
+        };
+        let listing = lookup.stored_hits().unwrap_or(0) * (cost::SEED + checking);
         Ok(Some(listing.saturating_add(hits.saturating_mul(cost::PASSED_HIT))))
     }
 

@@ -5,11 +5,11 @@ use std::ops::Range;
 use lzindex_format::{StoredPosition, WeightedStretch};
 
 use super::text::{CopiedText, GramHits, GramLookup};
-use crate::control::Control;
-use crate::flow::{Flow, GO_ON, or_stop};
-use crate::search::planning::{Call, POSITIONS_PER_BATCH, StoredScanner};
+use crate::Result;
+use crate::base::{Emit, Flow, GO_ON, POSITIONS_PER_BATCH, or_stop};
+use crate::plan::cost;
+use crate::scan::{Call, StoredScanner};
 use crate::segment::Segment;
-use crate::{Result, cost};
 
 /// Batches of seeds that a thread may be ahead of the caller.
 const BACKLOG: usize = 256;
@@ -42,17 +42,14 @@ pub(super) fn for_each_batch(
     detail: Detail,
     consume: impl FnMut(Vec<Seed>) -> Result<Flow>,
 ) -> Result<Flow> {
-    let list = |control: &Control, source: usize, emit: &mut dyn FnMut(Vec<Seed>) -> Flow| {
-        let hits = &lookup.by_segment[source];
+    let list = |call: Call, hits: &GramHits, emit: &mut Emit<Vec<Seed>>| {
         let mut lister = SeedLister::new(text, hits.segment, detail, emit);
-        or_stop!(lister.list(Call { control, ..text.call }, &lookup.bytes, hits)?);
+        or_stop!(lister.list(call, &lookup.bytes, hits)?);
         Ok(lister.flush())
     };
-    let control = text.call.control;
-    if control.threads > 1 && lookup.stored_hits().is_some_and(|hits| hits < MIN_HITS_FOR_THREADS) {
-        return control.on_one_thread().in_order(lookup.by_segment.len(), BACKLOG, list, consume);
-    }
-    control.in_order(lookup.by_segment.len(), BACKLOG, list, consume)
+    let are_many = lookup.stored_hits().is_none_or(|hits| hits >= MIN_HITS_FOR_THREADS);
+    let control = text.call.control.on_threads_if(are_many);
+    Call { control: &control, ..text.call }.in_order(lookup.by_segment.iter(), BACKLOG, list, consume)
 }
 
 /// Makes seeds of one segment's hits. Its stored positions count from the start of the file.
@@ -66,16 +63,11 @@ struct SeedLister<'a> {
     /// The position of that stored stretch.
     stretch_start: u64,
     batch: Vec<Seed>,
-    emit: &'a mut dyn FnMut(Vec<Seed>) -> Flow,
+    emit: &'a mut Emit<'a, Vec<Seed>>,
 }
 
 impl<'a> SeedLister<'a> {
-    fn new(
-        text: CopiedText<'a>,
-        segment: usize,
-        detail: Detail,
-        emit: &'a mut dyn FnMut(Vec<Seed>) -> Flow,
-    ) -> Self {
+    fn new(text: CopiedText<'a>, segment: usize, detail: Detail, emit: &'a mut Emit<'a, Vec<Seed>>) -> Self {
         SeedLister {
             text,
             segment: &text.call.store.segments[segment],
@@ -94,17 +86,17 @@ impl<'a> SeedLister<'a> {
         let segment = self.segment;
         let shard = self.text.shard;
         let in_file = |stored: StoredPosition| StoredPosition(stored - shard.first_stored);
-        let nanos_each = cost::listing(&segment.lz) + cost::WEIGHED_HIT;
+        let nanos_each = segment.costs().listed_hit + cost::WEIGHED_HIT;
         let listing_nanos = hits.inside.as_ref().map_or(u64::MAX, |inside| inside.count() * nanos_each);
         let (stretches, scan_nanos) = self.stretches_to_scan(listing_nanos)?;
 
         if let Some(inside) = &hits.inside
-            && (listing_nanos <= call.budget_nanos(scan_nanos) || bytes.contains(&0))
+            && (call.planner().prefers_index(listing_nanos, scan_nanos) || bytes.contains(&0))
         {
             for &hit in &hits.at_seam {
                 or_stop!(self.push_scattered(in_file(hit))?);
             }
-            return inside.list(segment, call.control, in_file(segment.stored.start).0, &mut |places| {
+            return segment.list(inside, in_file(segment.stored.start).0, call.control, &mut |places| {
                 for &place in places {
                     or_stop!(self.push_scattered(StoredPosition(place))?);
                 }
@@ -122,9 +114,10 @@ impl<'a> SeedLister<'a> {
     /// What a scan would have to read, and its cost. Of a direct segment that is only what copies repeat.
     fn stretches_to_scan(&self, listing_nanos: u64) -> Result<(Vec<Range<StoredPosition>>, u64)> {
         let segment = self.segment;
-        let whole = (vec![segment.stored.clone()], cost::decoding(segment));
-        let limit = listing_nanos.min(cost::decoding(segment));
-        if !segment.is_direct || limit <= cost::SHORT_READ {
+        let costs = segment.costs();
+        let whole = (vec![segment.stored.clone()], costs.scan);
+        let limit = listing_nanos.min(costs.scan);
+        if !segment.is_direct || limit <= costs.short_read {
             return Ok(whole);
         }
         let first_stored = self.text.shard.first_stored;
@@ -139,7 +132,7 @@ impl<'a> SeedLister<'a> {
             let stored = stored.start.max(covered_to)..stored.end.min(own.end);
             nanos += cost::WEIGHED_HIT;
             if weight > 0 && !stored.is_empty() {
-                nanos += cost::comparing((stored.end - stored.start) as usize);
+                nanos += costs.reading(stored.end - stored.start);
                 stretches.push(first_stored + stored.start.0..first_stored + stored.end.0);
                 covered_to = stored.end;
             }

@@ -6,7 +6,7 @@ use lzindex_succinct::ensure;
 use super::seeds::Seed;
 use super::text::CopiedText;
 use crate::Result;
-use crate::search::planning::MAX_HELD_HITS;
+use crate::plan::MAX_HELD_HITS;
 
 /// A sweep looks at the deadline this often.
 const COPIES_BETWEEN_CHECKS: usize = 1 << 14;

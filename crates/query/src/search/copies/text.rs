@@ -1,14 +1,16 @@
 //! A file's copied regions, and looking grams up in the segments that hold their text.
 
+use std::ops::Range;
+
 use lzindex_format::{CopyTable, StoredPosition};
 
-use crate::control::Control;
-use crate::flow::{Flow, GO_ON};
-use crate::region::{Region, RegionKind};
-use crate::search::planning::{Call, SegmentHits, StoredScanner};
-use crate::segment::Segment;
-use crate::shards::Shard;
-use crate::{Result, cost};
+use crate::Result;
+use crate::base::{Emit, GO_ON};
+use crate::plan::cost;
+use crate::scan::{Call, StoredScanner};
+use crate::search::strings::Scope;
+use crate::segment::{Found, Segment};
+use crate::store::{Region, RegionKind, Shard};
 
 /// Starting threads takes as long as a few look-ups.
 const MIN_LOOKUPS_FOR_THREADS: usize = 4;
@@ -21,6 +23,21 @@ pub(crate) struct CopiedText<'a> {
     pub(super) table: &'a CopyTable<'a>,
 }
 
+/// A region, ready to be searched on some thread.
+pub(crate) enum Place<'a> {
+    Direct(Scope<'a>),
+    Copied(CopiedRegion<'a>),
+}
+
+pub(crate) struct CopiedRegion<'a> {
+    /// Its call has all the threads, for work that serves every region.
+    pub(crate) text: CopiedText<'a>,
+    pub(crate) call: Call<'a>,
+    pub(crate) positions: Range<u64>,
+    /// Copied regions go on without a break up to here.
+    pub(crate) area_end: u64,
+}
+
 /// The hits of a gram in the stored text, ready to be listed.
 pub(crate) struct GramLookup {
     pub(super) bytes: Vec<u8>,
@@ -30,7 +47,7 @@ pub(crate) struct GramLookup {
 pub(super) struct GramHits {
     pub(super) segment: usize,
     /// `None` if the index was not to be used, or would have cost more than a scan.
-    pub(super) inside: Option<SegmentHits>,
+    pub(super) inside: Option<Found>,
     pub(super) at_seam: Vec<StoredPosition>,
 }
 
@@ -48,6 +65,17 @@ impl<'a> CopiedText<'a> {
 
     pub(crate) fn regions(self) -> &'a [Region] {
         &self.call.store.regions[self.shard.regions.clone()]
+    }
+
+    /// One of its regions, for the thread of `call`.
+    pub(crate) fn place(self, call: Call<'a>, region: &Region) -> Place<'a> {
+        let positions = region.positions.clone();
+        match region.kind {
+            RegionKind::Direct { segment } => Place::Direct(Scope::new(call, segment, positions.start)),
+            RegionKind::Copied { area_end } => {
+                Place::Copied(CopiedRegion { text: self, call, positions, area_end })
+            }
+        }
     }
 
     /// The segments that hold text of the copied regions, with their numbers.
@@ -68,43 +96,42 @@ impl<'a> CopiedText<'a> {
         let copies = self.table.copies().min(self.table.text_end());
         let mut nanos = self.copied_len() / cost::COPIED_BYTES_PER_NANO + copies * cost::FOLLOWED_COPY;
         for (_, segment) in self.sources() {
-            nanos +=
-                cost::decoding(segment).min(positions_served(segment).saturating_mul(cost::SPELLED_BYTE));
+            nanos += segment.costs().scan.min(segment.costs().reading(positions_served(segment)));
         }
-        self.call.budget_nanos(nanos)
+        self.call.planner().budget_nanos(nanos)
     }
 
     /// A guess at what a search of the whole file takes, when its hits are not known: a small part of a scan.
     pub(crate) fn typical_nanos(self) -> u64 {
         const SHARE_OF_SCAN: u64 = 16;
-        self.budget_nanos() / SHARE_OF_SCAN + cost::LOOKUP * self.shard.segments.len() as u64
+        let segments = &self.call.store.segments[self.shard.segments.clone()];
+        self.budget_nanos() / SHARE_OF_SCAN
+            + segments.iter().map(|segment| segment.costs().lookup).sum::<u64>()
     }
 
     /// Looks a gram up. No segment takes more than `nanos_left`, and that is charged for them all.
     pub(super) fn look_up_gram(self, bytes: Vec<u8>, nanos_left: &mut u64) -> Result<GramLookup> {
         let sources: Vec<_> = self.sources().collect();
         let allowed = *nanos_left;
-        let look_up = |control: &Control, source: usize, emit: &mut dyn FnMut(_) -> Flow| {
-            let call = Call { control, ..self.call };
-            let (number, segment) = sources[source];
-            let budget = allowed.min(call.budget_nanos(cost::decoding(segment)));
+        let look_up = |call: Call, &(number, segment): &(usize, &Segment), emit: &mut Emit<_>| {
+            let budget = allowed.min(call.planner().budget_nanos(segment.costs().scan));
             let mut left = budget;
-            let inside = SegmentHits::search(call, segment, &bytes, &mut left)?;
+            let inside = segment.find_one(&bytes, call.control, &mut left)?;
             let at_seam = self.hits_at_seam(call, segment, &bytes)?;
             Ok(emit((GramHits { segment: number, inside, at_seam }, budget - left)))
         };
-        let one_thread;
-        let mut control = self.call.control;
-        if sources.len() < MIN_LOOKUPS_FOR_THREADS && control.threads > 1 {
-            one_thread = control.on_one_thread();
-            control = &one_thread;
-        }
+        let control = self.call.control.on_threads_if(sources.len() >= MIN_LOOKUPS_FOR_THREADS);
         let mut by_segment = Vec::with_capacity(sources.len());
-        let _ = control.in_order(sources.len(), 1, look_up, |(hits, nanos)| {
-            by_segment.push(hits);
-            *nanos_left = nanos_left.saturating_sub(nanos);
-            Ok(GO_ON)
-        })?;
+        let _ = Call { control: &control, ..self.call }.in_order(
+            sources.iter(),
+            1,
+            look_up,
+            |(hits, nanos)| {
+                by_segment.push(hits);
+                *nanos_left = nanos_left.saturating_sub(nanos);
+                Ok(GO_ON)
+            },
+        )?;
         Ok(GramLookup { bytes, by_segment })
     }
 
@@ -136,8 +163,7 @@ impl GramLookup {
     /// with one must have been found by the index alone.
     pub(super) fn is_exact(&self) -> bool {
         let is_from_index = |hits: &GramHits| {
-            hits.at_seam.is_empty()
-                && hits.inside.as_ref().is_some_and(|inside| inside.are_exact(&self.bytes))
+            hits.at_seam.is_empty() && hits.inside.as_ref().is_some_and(|inside| inside.is_exact(&self.bytes))
         };
         !self.bytes.contains(&0) || self.by_segment.iter().all(is_from_index)
     }

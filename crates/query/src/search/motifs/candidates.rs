@@ -5,12 +5,13 @@ use std::ops::Range;
 use super::motif::Strand;
 use super::probe::Probe;
 use super::seeds::{MAX_SEED_LEN, Seeder, Seeds};
-use crate::flow::GO_ON;
+use crate::Result;
+use crate::base::GO_ON;
+use crate::plan::{Literals, MAX_HELD_HITS, cost};
+use crate::scan::{Call, TextReader};
 use crate::search::copies::{CopiedText, hits_of_literals};
-use crate::search::planning::{Call, Literals, Lookup, MAX_HELD_HITS, Scope, list_sorted};
+use crate::search::strings::{Lookup, Scope, list_sorted};
 use crate::segment::Segment;
-use crate::text::TextReader;
-use crate::{Result, cost};
 
 /// The deadline is looked at after so many comparisons.
 const COMPARISONS_BETWEEN_CHECKS: usize = 256;
@@ -38,14 +39,14 @@ impl Candidates {
         may_count: bool,
     ) -> Result<Option<Self>> {
         let may_count = may_count && scope.segment.removed == 0;
-        let listing = cost::listing(&scope.segment.lz) + cost::SORTED_HIT;
+        let listing = scope.costs().listed_hit + cost::SORTED_HIT;
         let seeder = Seeder {
             haystack: scope,
             probe,
             letters: &letters_of(std::slice::from_ref(scope.segment)),
             max_seed_len: MAX_SEED_LEN,
             whole_hit_nanos: if may_count { 0 } else { listing },
-            partial_hit_nanos: listing + cost::comparing(probe.len()),
+            partial_hit_nanos: listing + scope.costs().reading(probe.len() as u64),
         };
         let Some(mut parts) = seeder.choose(nanos)? else { return Ok(None) };
         let mut counted = 0;
@@ -78,7 +79,8 @@ impl Candidates {
         nanos: u64,
         most_hits: u64,
     ) -> Result<Option<Self>> {
-        let comparing = cost::COPIED_LINE + cost::comparing(probe.len());
+        let costs = text.call.store.costs;
+        let comparing = costs.copied_line() + costs.reading(probe.len() as u64);
         let seeder = Seeder {
             haystack: text,
             probe,
@@ -128,7 +130,7 @@ impl Candidates {
         matches: &mut Vec<Match>,
     ) -> Result<()> {
         matches.extend(within(&self.certain, starts).iter().map(|&start| (start, probe.strand, 0)));
-        let mut reader = TextReader::new(call.store, call.control);
+        let mut reader = TextReader::new(call);
         let mut text = Vec::new();
         for some in within(&self.doubtful, starts).chunks(COMPARISONS_BETWEEN_CHECKS) {
             call.control.check()?;
@@ -149,6 +151,5 @@ fn within<'p>(sorted: &'p [u64], range: &Range<u64>) -> &'p [u64] {
 }
 
 fn letters_of(segments: &[Segment]) -> Vec<u8> {
-    let has = |segment: &Segment, byte| segment.plain.is_some() || segment.lz.alphabet.letter(byte).is_some();
-    (0..=u8::MAX).filter(|&byte| segments.iter().any(|segment| has(segment, byte))).collect()
+    (0..=u8::MAX).filter(|&byte| segments.iter().any(|segment| segment.may_have(byte))).collect()
 }

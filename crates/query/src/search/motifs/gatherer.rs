@@ -9,11 +9,9 @@ use super::motif::Hit;
 use super::probe::Probe;
 use super::scan::{Block, LANES, Scanner};
 use crate::Result;
-use crate::finder::DocumentFinder;
-use crate::flow::{Flow, GO_ON, or_stop};
-use crate::restriction::Spans;
-use crate::search::planning::{Call, for_each_window_of};
-use crate::text::TextReader;
+use crate::base::{Emit, Flow, GO_ON, or_stop};
+use crate::scan::{Call, TextReader, for_each_window};
+use crate::store::DocumentFinder;
 
 const HITS_PER_BATCH: usize = 1024;
 
@@ -36,44 +34,25 @@ pub(super) struct Gatherer<'a> {
     job: Job<'a>,
     call: Call<'a>,
     finder: DocumentFinder<'a>,
-    spans: Option<Spans>,
     batch: Batch,
-    emit: &'a mut dyn FnMut(Batch) -> Flow,
+    emit: &'a mut Emit<'a, Batch>,
 }
 
 impl<'a> Gatherer<'a> {
-    /// For matches that start within `positions`.
-    pub(super) fn new(
-        job: Job<'a>,
-        call: Call<'a>,
-        positions: &Range<u64>,
-        emit: &'a mut dyn FnMut(Batch) -> Flow,
-    ) -> Result<Self> {
-        let spans = call.narrow(positions)?;
-        Ok(Gatherer {
-            job,
-            call,
-            finder: DocumentFinder::new(call.store),
-            spans,
-            batch: Batch::default(),
-            emit,
-        })
+    pub(super) fn new(job: Job<'a>, call: Call<'a>, emit: &'a mut Emit<'a, Batch>) -> Self {
+        Gatherer { job, call, finder: DocumentFinder::new(call.store), batch: Batch::default(), emit }
     }
 
-    /// Takes a match of `motif`, unless it lies in no one document that is searched.
+    /// Takes a match of `motif`, unless it lies in no one document.
     pub(super) fn take(&mut self, motif: usize, (position, strand, mismatches): Match) -> Result<Flow> {
         let found = self.finder.find(position, self.job.probes[motif][0].len())?;
-        let Some(occurrence) = found.filter(|_| self.is_searched(position)) else { return Ok(GO_ON) };
+        let Some(occurrence) = found else { return Ok(GO_ON) };
         if self.job.only_counts {
             self.tally(motif, 1);
             return Ok(GO_ON);
         }
         self.batch.hits.push((motif, Hit { occurrence, strand, mismatches: mismatches as u32 }));
         Ok(if self.batch.hits.len() < HITS_PER_BATCH { GO_ON } else { self.flush() })
-    }
-
-    fn is_searched(&self, position: u64) -> bool {
-        self.spans.as_ref().is_none_or(|spans| spans.contains(position))
     }
 
     pub(super) fn tally(&mut self, motif: usize, more: u64) {
@@ -88,11 +67,16 @@ impl<'a> Gatherer<'a> {
         if is_empty { GO_ON } else { (self.emit)(std::mem::take(&mut self.batch)) }
     }
 
-    /// Takes the matches of `motifs` that start within `starts`, by reading the text once.
-    pub(super) fn scan(&mut self, reader: TextReader, motifs: &[usize], starts: Range<u64>) -> Result<Flow> {
+    /// Takes the matches of `motifs` that start within `stretches`, by reading the text once.
+    pub(super) fn scan(
+        &mut self,
+        reader: TextReader,
+        motifs: &[usize],
+        stretches: &[Range<u64>],
+    ) -> Result<Flow> {
         let probes = self.job.probes;
         let longest = motifs.iter().map(|&motif| probes[motif][0].len()).max().unwrap_or(1);
-        for_each_window_of(reader, starts, longest, |window| {
+        for_each_window(reader, stretches, longest, |window| {
             for &motif in motifs {
                 self.call.control.check()?;
                 let len = window.text.len().min(window.starts + probes[motif][0].len() - 1);
@@ -131,15 +115,13 @@ impl<'a> Gatherer<'a> {
         let probes = &self.job.probes[motif];
         let allowed = probes[0].mismatches as u8;
         if self.job.only_counts && self.finder.find(first, LANES + probes[0].len() - 1)?.is_some() {
-            if self.is_searched(first) {
-                let mut count: u8 = 0;
-                for block in blocks.iter().flatten() {
-                    for &missed in block {
-                        count += u8::from(missed <= allowed);
-                    }
+            let mut count: u8 = 0;
+            for block in blocks.iter().flatten() {
+                for &missed in block {
+                    count += u8::from(missed <= allowed);
                 }
-                self.tally(motif, count.into());
             }
+            self.tally(motif, count.into());
             return Ok(GO_ON);
         }
         for lane in 0..LANES {

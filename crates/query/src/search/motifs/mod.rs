@@ -4,14 +4,15 @@
 //! occurrence holds one, and those [`candidates`] are compared with the text. If they are too many, a [`scan`]
 //! tests every place.
 
-mod calls;
 mod candidates;
 mod comparer;
 mod gatherer;
+mod groups;
 mod motif;
 mod probe;
 mod run;
 mod scan;
 mod seeds;
 
+pub(crate) use groups::{count_each, first_hits, visit_each};
 pub use motif::{Hit, Motif, Strand};

@@ -5,126 +5,88 @@ use std::ops::Range;
 use super::candidates::Candidates;
 use super::gatherer::{Batch, Gatherer, Job};
 use super::probe::Probe;
-use crate::control::Control;
-use crate::flow::{Flow, GO_ON, or_stop};
-use crate::region::{Region, RegionKind};
-use crate::search::copies::{CopiedText, Lazy, Target};
-use crate::search::planning::{Call, MAX_HELD_HITS, Scope};
-use crate::text::{SharedScan, Sharer, Task, TextReader};
-use crate::{Result, cost};
+use crate::Result;
+use crate::base::{Flow, GO_ON, or_stop};
+use crate::plan::{MAX_HELD_HITS, cost};
+use crate::scan::{Call, Output, TextReader};
+use crate::search::copies::{CopiedRegion, CopiedText, Place, Target, for_each_region};
+use crate::search::strings::Scope;
+use crate::store::Spans;
 
 /// Batches that a thread may be ahead of the caller.
 const BACKLOG: usize = 256;
 
-/// A task, and the motifs that it is for if it is a scan.
-type Work = (Task<Batch>, Vec<usize>);
-type Emit<'e> = dyn FnMut(Work) -> Flow + 'e;
+/// By motif: the candidates of each strand, or `None` if the text is to be scanned for it.
+type Plans = Vec<Option<Vec<Candidates>>>;
 
-/// The candidates of each strand of a motif, or `None` if the text is to be scanned for it.
-type Planned = Option<Vec<Candidates>>;
-
-impl Job<'_> {
+impl<'j> Job<'j> {
     /// Gives `consume` the results. Those of each motif are in order.
-    pub(super) fn run(self, call: Call, mut consume: impl FnMut(Batch) -> Result<Flow>) -> Result<Flow> {
-        let Call { store, control } = call;
-        let find = |control: &Control, unit, emit: &mut Emit| match Target::new(Call { store, control }, unit)
-        {
-            Target::Segment(scope) => self.search_segment(scope, emit),
-            Target::Copied(text) => self.search_copied(text, emit),
-        };
-        let mut sharer = Sharer::new(store, control);
-        control.in_order(store.units.len(), BACKLOG, find, |(task, motifs): Work| {
-            let scan = |reader: TextReader, piece: Range<u64>, emit: &mut dyn FnMut(Batch) -> Flow| {
-                Gatherer::new(self, call, &piece, emit)?.scan(reader, &motifs, piece)
-            };
-            sharer.finish(task, scan, &mut consume)
-        })
+    pub(super) fn run(self, call: Call, consume: impl FnMut(Batch) -> Result<Flow>) -> Result<Flow> {
+        for_each_region(
+            call,
+            BACKLOG,
+            |place, copied_plans, out| match place {
+                Place::Direct(scope) => {
+                    let positions = scope.positions();
+                    self.search_region(scope.call, &positions, positions.end, &self.plan_segment(scope)?, out)
+                }
+                Place::Copied(CopiedRegion { text, call, positions, area_end }) => {
+                    let plans = copied_plans.get_or_try(|| self.plan_copied(text))?;
+                    self.search_region(call, &positions, area_end, plans, out)
+                }
+            },
+            consume,
+        )
     }
 
-    /// What one probe may spend on the index: its share of reading the text, and its own test of `len` places.
-    fn budget_nanos(self, call: Call, reading_nanos: u64, len: u64) -> u64 {
-        call.budget_nanos(
-            (reading_nanos / self.probe_count()).saturating_add(len / cost::SIFTED_BYTES_PER_NANO),
-        )
+    /// What one probe may spend on the index: its share of reading the text and its own test of `len` places, or
+    /// what it takes to read the `spans` that a filter leaves.
+    fn budget_nanos(self, call: Call, reading_nanos: u64, len: u64, spans: Option<&Spans>) -> u64 {
+        let whole = (reading_nanos / self.probe_count()).saturating_add(len / cost::SIFTED_BYTES_PER_NANO);
+        let filtered = spans.map_or(u64::MAX, |spans| spans.reading_nanos(call.store.costs));
+        call.planner().budget_nanos(whole.min(filtered))
     }
 
     fn probe_count(self) -> u64 {
         self.probes.iter().map(Vec::len).sum::<usize>() as u64
     }
 
-    fn plan(
-        self,
-        motif: usize,
-        candidates_of: impl Fn(&Probe) -> Result<Option<Candidates>>,
-    ) -> Result<Planned> {
-        self.probes[motif].iter().map(candidates_of).collect()
+    fn plan(self, candidates_of: impl Fn(&Probe) -> Result<Option<Candidates>>) -> Result<Plans> {
+        self.probes.iter().map(|probes| probes.iter().map(&candidates_of).collect()).collect()
     }
 
-    fn search_segment(self, scope: Scope, emit: &mut Emit) -> Result<Flow> {
-        let positions = scope.positions();
-        let spans = scope.call.narrow(&positions)?;
-        let mut nanos =
-            self.budget_nanos(scope.call, cost::decoding(scope.segment), positions.end - positions.start);
-        if let Some(spans) = &spans {
-            nanos = nanos.min(scope.call.budget_nanos(spans.reading_nanos()));
-        }
-        let may_count = self.only_counts && spans.is_none();
-        let mut plans = Vec::new();
-        for motif in 0..self.probes.len() {
-            plans.push(self.plan(motif, |probe| Candidates::of_segment(scope, probe, nanos, may_count))?);
-        }
-        let plans: Vec<_> = plans.iter().collect();
-        self.search_region(
+    fn plan_segment(self, scope: Scope) -> Result<Plans> {
+        let spans = scope.call.narrow(&scope.positions())?;
+        let nanos = self.budget_nanos(
             scope.call,
-            positions.clone(),
-            positions.end,
-            &plans,
-            cost::decoding(scope.segment),
-            emit,
-        )
+            scope.costs().scan,
+            scope.segment.text_len() as u64,
+            spans.as_ref(),
+        );
+        let may_count = self.only_counts && spans.is_none();
+        self.plan(|probe| Candidates::of_segment(scope, probe, nanos, may_count))
     }
 
-    fn search_copied(self, text: CopiedText, emit: &mut Emit) -> Result<Flow> {
-        let mut nanos = self.budget_nanos(text.call, text.budget_nanos(), text.copied_len());
-        if let Some(spans) = Target::Copied(text).narrow()? {
-            nanos = nanos.min(text.call.budget_nanos(spans.reading_nanos()));
-        }
+    fn plan_copied(self, text: CopiedText) -> Result<Plans> {
+        let spans = Target::Copied(text).narrow()?;
+        let nanos = self.budget_nanos(text.call, text.budget_nanos(), text.copied_len(), spans.as_ref());
         // The candidates of all probes are held at once.
         let most_hits = MAX_HELD_HITS / self.probe_count();
-        let lazy_plans: Vec<Lazy<Planned>> = self.probes.iter().map(|_| Lazy::new()).collect();
-        let find = |control: &Control, region: usize, emit: &mut Emit| {
-            let call = Call { control, ..text.call };
-            let Region { positions, kind } = &text.regions()[region];
-            let area_end = match *kind {
-                RegionKind::Direct { segment } => {
-                    return self.search_segment(Scope::new(call, segment, positions.start), emit);
-                }
-                RegionKind::Copied { area_end } => area_end,
-            };
-            let mut plans = Vec::new();
-            for (motif, plan) in lazy_plans.iter().enumerate() {
-                plans.push(plan.get_or_try(|| {
-                    self.plan(motif, |probe| Candidates::of_copies(text, probe, nanos, most_hits))
-                })?);
-            }
-            self.search_region(call, positions.clone(), area_end, &plans, u64::MAX, emit)
-        };
-        text.call.control.in_order(text.regions().len(), BACKLOG, find, |work| Ok(emit(work)))
+        self.plan(|probe| Candidates::of_copies(text, probe, nanos, most_hits))
     }
 
-    /// The candidates cover the occurrences that end by `planned_end`. Reading all `positions` takes `scan_nanos`.
+    /// The candidates cover the occurrences that end by `planned_end`.
     fn search_region(
         self,
         call: Call,
-        positions: Range<u64>,
+        positions: &Range<u64>,
         planned_end: u64,
-        plans: &[&Planned],
-        scan_nanos: u64,
-        emit: &mut Emit,
+        plans: &Plans,
+        out: &mut Output<'_, 'j, Batch>,
     ) -> Result<Flow> {
-        let reader = || TextReader::new(call.store, call.control);
-        let mut emit_batch = |batch| emit((Task::Done(batch), Vec::new()));
-        let mut gatherer = Gatherer::new(self, call, &positions, &mut emit_batch)?;
+        let searched = call.narrow(positions)?.unwrap_or_else(|| Spans::of(positions.clone()));
+        let mut emit = |batch| out.emit(batch);
+        let mut gatherer = Gatherer::new(self, call, &mut emit);
         let mut unplanned = Vec::new();
         for (motif, plan) in plans.iter().enumerate() {
             let Some(by_strand) = plan else {
@@ -143,25 +105,21 @@ impl Job<'_> {
                 }
             }
             matches.sort_unstable();
-            for found in matches {
+            for found in matches.into_iter().filter(|&(position, ..)| searched.contains(position)) {
                 or_stop!(gatherer.take(motif, found)?);
             }
-            or_stop!(gatherer.scan(reader(), &[motif], seam..positions.end)?);
+            or_stop!(gatherer.scan(
+                TextReader::new(call),
+                &[motif],
+                &searched.within(&(seam..positions.end)).0
+            )?);
         }
         or_stop!(gatherer.flush());
         if unplanned.is_empty() {
             return Ok(GO_ON);
         }
-        if let Some(spans) = call.narrow(&positions)?.filter(|spans| call.prefers_reading(spans, scan_nanos))
-        {
-            for span in spans.0 {
-                or_stop!(gatherer.scan(reader(), &unplanned, span)?);
-            }
-            return Ok(GO_ON);
-        }
-        match SharedScan::of(call.store, call.control, &positions) {
-            Some(shared) => Ok(emit((Task::Scan(shared), unplanned))),
-            None => gatherer.scan(reader(), &unplanned, positions),
-        }
+        out.scan(call, vec![positions.clone()], move |reader, stretches, emit| {
+            Gatherer::new(self, reader.call(), emit).scan(reader, &unplanned, stretches)
+        })
     }
 }

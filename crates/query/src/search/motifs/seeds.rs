@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::probe::Probe;
-use crate::search::planning::{Haystack, Literals};
-use crate::{Result, cost};
+use crate::Result;
+use crate::plan::{Haystack, Literals};
 
 /// Longer seeds would be hardly rarer.
 pub(super) const MAX_SEED_LEN: usize = 32;
@@ -106,7 +106,7 @@ impl<H: Haystack> Seeder<'_, H> {
         if part.offsets.len() <= part.allowed {
             return Ok(None);
         }
-        let lookup_nanos = cost::LOOKUP * self.haystack.segments();
+        let lookup_nanos = self.haystack.lookup_nanos();
         let mut seeds =
             Seeds { offset: part.offsets.start, whole: Literals::new(), partial: Literals::new() };
         let mut untried = self.extensions(part, &Variant::default());

@@ -3,11 +3,14 @@
 //! If some bytes do not occur, neither does any window that holds them. If they do, so does every window in them.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::stretch::{Stretch, append};
-use crate::control::Control;
-use crate::flow::{Flow, STOP};
-use crate::{Index, Occurrence, Result};
+use crate::base::{Emit, STOP};
+use crate::scan::{Call, TextReader};
+use crate::search::needles::{self, Needle};
+use crate::search::strings::Order;
+use crate::{Occurrence, Result};
 
 /// About what a text of `len` bytes takes if none of it occurs.
 pub(super) fn fewest_lookups(len: usize, min_len: usize) -> usize {
@@ -19,23 +22,52 @@ fn tail_len(min_len: usize) -> usize {
     min_len.div_ceil(2)
 }
 
-/// The stretches of each of `pieces`.
-pub(super) fn cover(index: &Index, pieces: &[&[u8]], min_len: usize) -> Result<Vec<Vec<Stretch>>> {
-    let cover_piece = |control: &Control, piece: usize, emit: &mut dyn FnMut(_) -> Flow| {
-        let mut index = index.clone();
-        index.control = control.on_one_thread();
-        Ok(emit(Asker { index: &index, text: pieces[piece], min_len }.stretches()?))
+/// The stretches of each of `pieces`, unless that takes more than about so many `lookups`.
+pub(super) fn cover(
+    call: Call,
+    pieces: &[&[u8]],
+    min_len: usize,
+    lookups: u64,
+) -> Result<Option<Vec<Vec<Stretch>>>> {
+    let made = AtomicU64::new(0);
+    let cover_piece = |call: Call, text: &&[u8], emit: &mut Emit<_>| {
+        let control = call.control.on_threads_if(false);
+        let call = Call { control: &control, ..call };
+        Ok(emit(Asker { call, text, min_len, lookups, made: &made }.stretches()?))
     };
-    index.control.collect(pieces.len(), 1, cover_piece)
+    let stretches = call.collect(pieces.iter(), 1, cover_piece)?;
+    Ok((made.into_inner() <= lookups).then_some(stretches))
 }
 
 struct Asker<'a> {
-    index: &'a Index,
+    call: Call<'a>,
     text: &'a [u8],
     min_len: usize,
+    /// Once all threads together have `made` more than these, results are incomplete and will be thrown away.
+    lookups: u64,
+    made: &'a AtomicU64,
 }
 
 impl Asker<'_> {
+    /// Counts a look-up of this `range` of the text.
+    fn needle(&self, range: Range<usize>) -> Needle<'_> {
+        self.made.fetch_add(1, Relaxed);
+        Needle::new(&self.text[range])
+    }
+
+    fn occurs(&self, range: Range<usize>) -> Result<bool> {
+        needles::contains(self.call, self.needle(range))
+    }
+
+    /// What the document of `place` has of these `offsets`.
+    fn read(&self, place: Occurrence, offsets: Range<u64>) -> Result<Vec<u8>> {
+        let document = self.call.store.documents().positions(place.document.number())?;
+        let positions = document.start + offsets.start..document.end.min(document.start + offsets.end);
+        let mut text = Vec::new();
+        TextReader::new(self.call).read(positions, &mut text)?;
+        Ok(text)
+    }
+
     fn stretches(&self) -> Result<Vec<Stretch>> {
         let mut stretches: Vec<Stretch> = Vec::new();
         let mut from = 0;
@@ -43,9 +75,7 @@ impl Asker<'_> {
             let end = self.end_of_agreement(start, place)?;
             let source = match stretches.last().filter(|last| start as u64 <= last.range.end) {
                 Some(last) => last.source,
-                None => self
-                    .index
-                    .locate_first(&self.text[start..start + self.min_len], 1)?
+                None => needles::page(self.call, self.needle(start..start + self.min_len), 0, 1)?
                     .pop()
                     .unwrap_or(place),
             };
@@ -57,7 +87,7 @@ impl Asker<'_> {
 
     fn any_place(&self, range: Range<usize>) -> Result<Option<Occurrence>> {
         let mut place = None;
-        self.index.for_each_occurrence(&self.text[range], |occurrence| {
+        needles::visit(self.call, self.needle(range), Order::Any, |occurrence| {
             place = Some(occurrence);
             STOP
         })?;
@@ -66,7 +96,7 @@ impl Asker<'_> {
 
     /// The start of the first window from `start` on that occurs, and a place where it does.
     fn first_window_from(&self, mut start: usize) -> Result<Option<(usize, Occurrence)>> {
-        while start + self.min_len <= self.text.len() {
+        while start + self.min_len <= self.text.len() && self.made.load(Relaxed) <= self.lookups {
             let end = start + self.min_len;
             let tail = end - tail_len(self.min_len);
             let Some(place) = self.any_place(tail..end)? else {
@@ -79,12 +109,12 @@ impl Asker<'_> {
                 return Ok(Some((start, Occurrence { offset: place.offset - agreed as u64, ..place })));
             }
             let longer = tail - agreed - 1;
-            if !self.index.contains(&self.text[longer..end])? {
+            if !self.occurs(longer..end)? {
                 start = longer + 1;
             } else if let Some(place) = self.any_place(start..end)? {
                 return Ok(Some((start, place)));
             } else {
-                start = bisect(longer, start, |start| self.index.contains(&self.text[start..end]))?;
+                start = bisect(longer, start, |start| self.occurs(start..end))?;
             }
         }
         Ok(None)
@@ -92,22 +122,17 @@ impl Asker<'_> {
 
     /// How many of the last bytes of `range` also stand before `place`.
     fn agreement_before(&self, range: Range<usize>, place: Occurrence) -> Result<usize> {
-        let other = self
-            .index
-            .extract(place.document, place.offset.saturating_sub(range.len() as u64)..place.offset)?;
+        let other = self.read(place, place.offset.saturating_sub(range.len() as u64)..place.offset)?;
         Ok(self.text[range].iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count())
     }
 
     /// How far the text from `start` on equals that from `place` on.
     fn end_of_agreement(&self, start: usize, place: Occurrence) -> Result<usize> {
-        let available = self.index.document(place.document)?.len().saturating_sub(place.offset);
-        let most = available.min((self.text.len() - start) as u64) as usize;
+        let most = self.text.len() - start;
         let mut agreed = self.min_len;
         while agreed < most {
             let tried = most.min(2 * agreed);
-            let other = self
-                .index
-                .extract(place.document, place.offset + agreed as u64..place.offset + tried as u64)?;
+            let other = self.read(place, place.offset + agreed as u64..place.offset + tried as u64)?;
             agreed += self.text[start + agreed..].iter().zip(&other).take_while(|(a, b)| a == b).count();
             if agreed < tried {
                 break;

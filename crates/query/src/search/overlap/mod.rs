@@ -5,9 +5,10 @@
 
 mod by_lookups;
 mod by_pass;
-mod calls;
+mod pieces;
 mod rolling_hash;
 mod stretch;
 mod windows;
 
+pub(crate) use pieces::overlap_each;
 pub use stretch::{Overlap, Stretch};

@@ -3,13 +3,12 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use lzindex_common::map_parts;
 use lzindex_succinct::{PREFETCH_DISTANCE, prefetch_at};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::rolling_hash::RollingHasher;
 use crate::Result;
-use crate::control::Control;
+use crate::base::Control;
 
 /// A *gram* is some bytes of a window. Longer ones would be hardly rarer.
 const MAX_GRAM_LEN: usize = 32;
@@ -55,9 +54,8 @@ impl Windows {
             ranges.push(start..start + piece.len());
             start += piece.len();
         }
-        let entered =
-            map_parts(control.threads, ranges, |piece| control.check().map(|()| windows.enter(piece)));
-        Ok((windows, entered.into_iter().collect::<Result<_>>()?))
+        let entered = control.map(ranges, |piece| Ok(windows.enter(piece)))?;
+        Ok((windows, entered))
     }
 
     /// Every window's number is below this.
