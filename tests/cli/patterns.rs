@@ -90,6 +90,21 @@ fn explain_writes_the_plan_to_standard_error() {
 }
 
 #[test]
+fn explain_tells_the_way_that_each_mode_takes() {
+    let text = "a common line of words\n".repeat(40_000) + "a rare one\n";
+    let folder = Folder::indexed(&[("f", text.as_bytes())]);
+    folder.line("build -o i.lzi --copies never f").ok();
+    let way = |line: &str| {
+        let said = folder.line(&format!("query --explain {line}")).err;
+        said.split(": ").nth(2).unwrap().to_owned()
+    };
+    assert_eq!(way("i.lzi rare"), "index");
+    assert_eq!(way("-c i.lzi rare"), "index, without reading the lines");
+    assert_eq!(way("i.lzi common"), "scan, as the literals are too common");
+    assert_eq!(way("-c i.lzi common"), "scan without decoding, as the literals are too common");
+}
+
+#[test]
 fn long_lists_of_words_lines_or_any_case_are_answered() {
     let id = |number: u32| format!("é-{number:024}");
     let text = format!("{}\nx {} x\nx{}\n{}\n", id(7), id(54_999), id(8), id(9).to_uppercase());

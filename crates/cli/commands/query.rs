@@ -57,7 +57,7 @@ impl Args {
         self.index.with_index(|index| {
             let index = &self.filter.apply(index, &paths)?;
             if self.explain {
-                for line in index.lines(&pattern).explain()? {
+                for line in printer::explain(index, &pattern, &self.flags, self.pattern.invert_match)? {
                     note(format_args!("{line}"));
                 }
             }

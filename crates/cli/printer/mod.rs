@@ -32,6 +32,18 @@ use stats::{Counted, Stats};
 use summary::MatchCounter;
 use text_writer::TextWriter;
 
+/// How [`print`] would search each segment.
+pub fn explain(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) -> Result<Vec<String>> {
+    let search = index.lines(pattern).max_per_document(flags.max_count.unwrap_or(u64::MAX));
+    Ok(match flags.mode(inverted) {
+        Mode::Json | Mode::Lines | Mode::CountMatches => search.explain()?,
+        Mode::CountLines => search.explain_counts()?,
+        Mode::NamesWithMatch | Mode::NamesWithoutMatch | Mode::Quiet => {
+            search.max_per_document(1).explain_counts()?
+        }
+    })
+}
+
 /// Searches `index` and prints the results. Says whether there were any. Names are shown by default if
 /// the search `has_several` documents.
 pub fn print(
