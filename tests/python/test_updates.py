@@ -81,3 +81,35 @@ def test_ctrl_c_stops_a_query(tmp_path):
         index.count("a?" * 500_000, hole="?", timeout=60)
     assert raised.value.__context__ is None
     assert index.count("b") == 0
+
+
+@pytest.mark.parametrize(
+    "choice, chosen",
+    [
+        (dict(names="d/s.fa"), ["r", "r#2"]),
+        (dict(globs="*.fa"), ["r", "r#2"]),
+        (dict(iglobs="*.md"), ["d/B.MD"]),
+        (dict(types=["py", "rust"]), ["d/a.py", "d/c.rs"]),
+        (dict(names="d", not_types="py", globs="!*.fa"), ["d/B.MD", "d/c.rs"]),
+    ],
+)
+def test_documents_are_chosen_as_by_the_command(tmp_path, monkeypatch, choice, chosen):
+    monkeypatch.chdir(tmp_path)
+    lzindex.build([("d/a.py", "A"), ("d/B.MD", "A"), ("d/c.rs", "A")], "i.lzi")
+    os.mkdir("d")
+    (tmp_path / "d/s.fa").write_text(">r 1\nA\n>r 2\nAC\n")
+    with pytest.raises(ValueError, match="named r; number_repeats=True"):
+        lzindex.add("i.lzi", "d", format="fasta")
+    lzindex.add("i.lzi", "d", format="fasta", number_repeats=True)
+    assert lzindex.pending_changes("i.lzi") == []
+
+    index, rules = lzindex.Index("i.lzi"), {key: value for key, value in choice.items() if key != "names"}
+    assert [name for name, _ in index.documents(**choice)] == chosen
+    assert [name for name, _ in index.filtered(choice.get("names", ()), **rules).locate("A")] == chosen
+    assert index.documents(types="go") == []
+    with pytest.raises(ValueError, match="no document matches"):
+        lzindex.remove("i.lzi", types="go")
+    with pytest.raises(ValueError, match="no file type"):
+        lzindex.remove("i.lzi", not_types="nonsense")
+    lzindex.remove("i.lzi", **choice)
+    assert set(held("i.lzi")) == {name for name, _ in index.documents()}.difference(chosen)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from . import _native
 from ._input import InputOptions, Source, add_source
+from ._selection import Strings, as_selection
 from ._types import Change, Path, Summary, as_list, check_not_negative
 
 if TYPE_CHECKING:
@@ -87,15 +88,22 @@ def pending_changes(index: Path) -> list[Change]:
         return [Change(kind, os.fsdecode(name)) for kind, name in writer.pending_changes()]
 
 
-def remove(index: Path, names: Path | Iterable[Path] = (), *, globs: str | Iterable[str] = ()) -> Summary:
-    """Removes the documents or folders with these `names`, or of them only those that match `globs`."""
-    encoded = [os.fsencode(name) for name in as_list(names)]
-    patterns = [os.fsdecode(glob) for glob in as_list(globs)]
-    if not encoded and not patterns:
-        raise ValueError("there are no names or globs of documents to remove")
+def remove(
+    index: Path,
+    names: Path | Iterable[Path] = (),
+    *,
+    globs: Strings = (),
+    iglobs: Strings = (),
+    types: Strings = (),
+    not_types: Strings = (),
+) -> Summary:
+    """Removes the documents or folders with these `names`, or those of them that globs and types choose."""
+    selection = as_selection(names, globs, iglobs, types, not_types)
+    if not any(selection.values()):
+        raise ValueError("there are no names, globs or types of documents to remove")
     with _writer(index) as writer:
         writer.update()
-        writer.remove(encoded, patterns)
+        writer.remove(selection)
         return Summary(**writer.finish())
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._motif import MotifOptions, as_motif
+from ._selection import Strings, as_selection
 from ._types import (
     Document,
     Hit,
@@ -17,7 +18,6 @@ from ._types import (
     Stretch,
     Text,
     as_bytes,
-    as_list,
     as_texts,
     check_not_negative,
 )
@@ -52,21 +52,17 @@ class Index:
         self,
         paths: Path | Iterable[Path] = (),
         *,
-        globs: str | Iterable[str] = (),
-        iglobs: str | Iterable[str] = (),
-        types: str | Iterable[str] = (),
-        not_types: str | Iterable[str] = (),
+        globs: Strings = (),
+        iglobs: Strings = (),
+        types: Strings = (),
+        not_types: Strings = (),
         containing: Text | Iterable[Text] = (),
         not_containing: Text | Iterable[Text] = (),
         timeout: float | None = None,
     ) -> "Index":
         """An index whose searches keep to some documents, as the filters of `lzindex query` choose them."""
         given = {
-            "paths": [os.fsencode(path) for path in as_list(paths)],
-            "globs": as_list(globs),
-            "iglobs": as_list(iglobs),
-            "types": as_list(types),
-            "not_types": as_list(not_types),
+            **as_selection(paths, globs, iglobs, types, not_types),
             "containing": as_texts(containing),
             "not_containing": as_texts(not_containing),
         }
@@ -167,9 +163,18 @@ class Index:
         """A whole document in its original encoding, where `extract` gives the UTF-8 that is searched."""
         return self._mapped().restore(self._number(document))
 
-    def documents(self) -> list[Document]:
-        """Every document, in order."""
-        described = self._mapped().describe(range(len(self._mapped())))
+    def documents(
+        self,
+        names: Path | Iterable[Path] = (),
+        *,
+        globs: Strings = (),
+        iglobs: Strings = (),
+        types: Strings = (),
+        not_types: Strings = (),
+    ) -> list[Document]:
+        """Every document in order, or those that `lzindex list` would choose."""
+        chosen = self._mapped().select(as_selection(names, globs, iglobs, types, not_types))
+        described = self._mapped().describe(sorted(set(chosen)))
         return [Document(os.fsdecode(name), size) for name, size in described]
 
     def close(self) -> None:

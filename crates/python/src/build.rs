@@ -3,12 +3,13 @@ use std::process;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use lzindex_builder::{BuildOptions, Builder, Copies, Error, OnConflict, Profile, Selection};
+use lzindex_builder::{BuildOptions, Builder, Copies, Error, OnConflict, Profile};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::of_build;
+use crate::filter::Selection;
 use crate::input::Input;
 use crate::interrupt::until_interrupted;
 
@@ -170,9 +171,8 @@ impl Writer {
         )
     }
 
-    fn remove(&self, py: Python, names: Vec<PyBackedBytes>, globs: Vec<String>) -> PyResult<()> {
-        let selection = names.iter().fold(Selection::new(), Selection::name);
-        let selection = globs.into_iter().fold(selection, Selection::glob);
+    fn remove(&self, py: Python, selection: Selection) -> PyResult<()> {
+        let selection = selection.into();
         self.change(py, |builder| builder.remove_selected(&selection).map(drop))
     }
 

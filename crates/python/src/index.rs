@@ -4,12 +4,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use lzindex_builder::SelectionError;
 use lzindex_query::{Case, DocumentId, Error, Motif, Pattern};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::of_query;
-use crate::filter::Filter;
+use crate::filter::{Selection, filter_of};
 use crate::interrupt::until_interrupted;
 
 /// Documents go by their numbers here.
@@ -96,14 +97,19 @@ impl Index {
         self.index.fingerprint()
     }
 
-    fn __len__(&self) -> usize {
-        self.index.documents().len()
-    }
-
-    fn filtered(&self, py: Python, filter: Filter, timeout: Option<f64>) -> PyResult<Self> {
-        let filter = filter.into();
+    fn filtered(&self, py: Python, filter: &Bound<PyAny>, timeout: Option<f64>) -> PyResult<Self> {
+        let filter = filter_of(filter)?;
         let bounded = self.run(py, timeout, |index| index.filtered(&filter))?;
         Ok(Index { index: bounded.unbounded(), path: self.path.clone() })
+    }
+
+    /// Globs and types that leave nothing are no error, as for `lzindex list`.
+    fn select(&self, py: Python, selection: Selection) -> PyResult<Vec<usize>> {
+        let selection = selection.into();
+        self.run(py, None, |index| match index.select(&selection) {
+            Err(Error::Selection(SelectionError::NoMatch)) => Ok(Vec::new()),
+            chosen => Ok(chosen?.into_iter().map(DocumentId::number).collect()),
+        })
     }
 
     fn count(&self, py: Python, motif: GivenMotif, timeout: Option<f64>) -> PyResult<u64> {
