@@ -1,6 +1,7 @@
 import gzip
 import os
 import signal
+import tarfile
 from pathlib import Path
 
 import lzindex
@@ -170,3 +171,30 @@ def test_copies_change_the_size_of_shards_and_no_answer(client, versions, tmp_pa
     with pytest.raises(ValueError, match="copies"):
         build_versions("bad", "sometimes")
     assert not (tmp_path / "bad").exists()
+
+
+@pytest.mark.parametrize(
+    "globs", [["*.txt"], ["corpus/t.tgz/*.bin"], ["*.txt", "!corpus/t.tgz/*"], ["*.tgz"]]
+)
+def test_globs_choose_members_as_in_a_local_build(client, tmp_path, monkeypatch, globs):
+    monkeypatch.chdir(tmp_path)
+    os.mkdir("corpus")
+    for name, content in {"a.txt": b"1", "b.bin": b"2", "c.gz": gzip.compress(b"3")}.items():
+        Path("corpus", name).write_bytes(content)
+    with tarfile.open("corpus/t.tgz", "w:gz") as archive:
+        for name in ["a.txt", "b.bin"]:
+            archive.add(f"corpus/{name}", name)
+    options = dict(unpack=True, globs=globs)
+    lzindex.build("corpus", "single.lzi", **options)
+    lzindex.dask.build(client, "corpus", "out", **options)
+    expected = [str(Path(name).absolute()) for name, _ in lzindex.Index("single.lzi").documents()]
+    assert [name for name, _ in lzindex.Index("out").documents()] == expected != []
+
+
+def test_repeated_ids_are_numbered(client, tmp_path):
+    (tmp_path / "corpus").mkdir()
+    (tmp_path / "corpus" / "pairs").write_text("@r 1\nAC\n+\nII\n@r 2\nGT\n+\nII\n")
+    with pytest.raises(ValueError, match="number_repeats=True"):
+        build(client, tmp_path, format="fastq")
+    build(client, tmp_path, format="fastq", number_repeats=True)
+    assert lzindex.Index(tmp_path / "out").extract("r#2") == b"GT"

@@ -45,7 +45,7 @@ def build(
     `parity` is how many percent larger the file may get, so that `repair` can restore it.
     An index at `output` is replaced; any other file only with `overwrite`.
     """
-    with _writer(output, fast, segment_size, copies, parity, threads, overwrite) as writer:
+    with open_writer(output, fast, segment_size, copies, parity, threads, overwrite) as writer:
         writer.create()
         add_source(writer, paths, options)
         return Summary(**writer.finish())
@@ -68,7 +68,7 @@ def add(
 
     `prune` also removes the documents under `paths` whose files are gone. With `force` that may be all.
     """
-    with _writer(index, fast, segment_size, copies, parity, threads, force) as writer:
+    with open_writer(index, fast, segment_size, copies, parity, threads, force) as writer:
         writer.update()
         add_source(writer, paths, options, prune)
         return Summary(**writer.finish())
@@ -76,7 +76,7 @@ def add(
 
 def update(index: Path, *, prune: bool = False, force: bool = False, threads: int = 0) -> Summary:
     """Reads again the paths that the index was made from. `prune` and `force` are as for `add`."""
-    with _writer(index, threads=threads, overwrite=force) as writer:
+    with open_writer(index, threads=threads, overwrite=force) as writer:
         writer.update()
         writer.refresh(prune)
         return Summary(**writer.finish())
@@ -84,7 +84,7 @@ def update(index: Path, *, prune: bool = False, force: bool = False, threads: in
 
 def pending_changes(index: Path) -> list[Change]:
     """What `update` with `prune` would do. Nothing is written."""
-    with _writer(index) as writer:
+    with open_writer(index) as writer:
         return [Change(kind, os.fsdecode(name)) for kind, name in writer.pending_changes()]
 
 
@@ -101,7 +101,7 @@ def remove(
     selection = as_selection(names, globs, iglobs, types, not_types)
     if not any(selection.values()):
         raise ValueError("there are no names, globs or types of documents to remove")
-    with _writer(index) as writer:
+    with open_writer(index) as writer:
         writer.update()
         writer.remove(selection)
         return Summary(**writer.finish())
@@ -119,7 +119,7 @@ def merge(
     paths = [os.fsdecode(index) for index in as_list(indexes)]
     if not paths:
         raise ValueError("there are no indexes to merge")
-    with _writer(output, parity=parity, overwrite=overwrite) as writer:
+    with open_writer(output, parity=parity, overwrite=overwrite) as writer:
         writer.create()
         for path in paths:
             writer.merge(path, replace)
@@ -136,11 +136,11 @@ def compact(
     threads: int = 0,
 ) -> Summary:
     """Rebuilds an index from its own text, which purges removed text and joins small segments."""
-    with _writer(index, fast, segment_size, copies, parity, threads) as writer:
+    with open_writer(index, fast, segment_size, copies, parity, threads) as writer:
         return Summary(**writer.compact())
 
 
-def _writer(
+def open_writer(
     path: Path,
     fast: bool | None = None,
     segment_size: int | None = None,

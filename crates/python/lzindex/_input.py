@@ -34,7 +34,8 @@ class InputOptions(TypedDict, total=False):
     keep_partial: bool
 
 
-def native_input(options: InputOptions) -> _native.Input:
+def native_input(options: InputOptions, folder: str | None = None) -> _native.Input:
+    """`folder` is what globs start from, if not the working folder."""
     return _native.Input(
         *input_arguments(options),
         skip_bad=options.get("skip_bad", False),
@@ -42,6 +43,7 @@ def native_input(options: InputOptions) -> _native.Input:
         id_field=options.get("id_field"),
         keep_partial=options.get("keep_partial", False),
         number_repeats=options.get("number_repeats", False),
+        folder=folder,
     )
 
 

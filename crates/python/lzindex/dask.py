@@ -11,7 +11,7 @@ from __future__ import annotations
 import os
 import pathlib
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from copy import copy
 from functools import partial
 from itertools import chain, islice
@@ -20,7 +20,19 @@ from typing import TYPE_CHECKING, TypeVar
 from . import _build, _index, _input, _native, _shards
 from ._motif import MotifOptions
 from ._pinned import PinnedShard
-from ._types import FormatError, Hit, Line, Occurrence, Overlap, Path, Stretch, Summary, Text, as_texts
+from ._types import (
+    FormatError,
+    Hit,
+    Line,
+    Occurrence,
+    Overlap,
+    Path,
+    Stretch,
+    Summary,
+    Text,
+    as_list,
+    as_texts,
+)
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -63,6 +75,12 @@ def build(
     chosen_parity = () if parity == _build.DEFAULT_PARITY else (float(parity),)
     later_options = ("unpack", "id_field", "keep_partial", "number_repeats")
     chosen_input = [(key, options.get(key)) for key in later_options if options.get(key)]
+    # Globs also choose among members, and one with a slash starts from the client's working folder.
+    working_folder = None
+    globs, *_ = arguments
+    if options.get("unpack") and any("/" in glob for glob in globs):
+        working_folder = os.getcwd()
+        chosen_input.append(("working_folder", working_folder))
     choices = (fast, segment_size, arguments, *leniency, *chosen_copies, *chosen_parity, *chosen_input)
     shards = _shards.plan(files, shard_size, choices)
 
@@ -74,16 +92,16 @@ def build(
             )
         _shards.claim(staging)
     folder = output if is_published else staging
-    write = partial(
-        _build.build,
+    writer = partial(
+        _build.open_writer,
         fast=fast,
         segment_size=segment_size,
         copies=copies,
         parity=parity,
         threads=1,
         overwrite=True,
-        **options,
     )
+    write = partial(_write, open_writer=writer, options=options, working_folder=working_folder)
     task = partial(_build_shard, folder=folder, write=write)
     built: list[Summary] = client.gather(client.map(task, shards, key="lzindex-build", pure=False))
     if not is_published:
@@ -127,6 +145,19 @@ def _build_shard(shard: _shards.Shard, folder: str, write: Callable[[list[str], 
             notes=[],
         )
     return write(shard.files, path)
+
+
+def _write(
+    files: list[str],
+    path: str,
+    open_writer: Callable[[str], closing[_native.Writer]],
+    options: _input.InputOptions,
+    working_folder: str | None,
+) -> Summary:
+    with open_writer(path) as writer:
+        writer.create()
+        writer.add_paths(files, _input.native_input(options, working_folder), False)
+        return Summary(**writer.finish())
 
 
 class Index:

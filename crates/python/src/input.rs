@@ -1,7 +1,9 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU64;
 
-use lzindex_builder::{InputOptions, Note};
+use lzindex_builder::{InputError, InputOptions, Note};
+use lzindex_input::{InputFile, flags_of, from_flags, read_file};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -17,6 +19,7 @@ impl Input {
     #[pyo3(signature = (
         globs, gitignore, raw, encoding, format, field, qualify_names,
         skip_bad = false, unpack = false, id_field = None, keep_partial = false, number_repeats = false,
+        folder = None,
     ))]
     #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
     fn new(
@@ -32,6 +35,7 @@ impl Input {
         id_field: Option<String>,
         keep_partial: bool,
         number_repeats: bool,
+        folder: Option<PathBuf>,
     ) -> PyResult<Self> {
         if raw && encoding.is_some() {
             return Err(PyValueError::new_err("raw=True stores files as they are, so it takes no encoding"));
@@ -56,7 +60,7 @@ impl Input {
             }
             options = options.id_field(id_field);
         }
-        Ok(Input(match (format, field) {
+        options = match (format, field) {
             (None, None) => options,
             (Some("fasta"), None) => options.fasta(),
             (Some("fastq"), None) => options.fastq(),
@@ -66,7 +70,11 @@ impl Input {
                     "expected format='fasta' or 'fastq', or format='jsonl' with a field",
                 ));
             }
-        }))
+        };
+        if let Some(folder) = folder {
+            options = from_flags(&flags_of(&options), folder).map_err(|error| of_build(error.into()))?;
+        }
+        Ok(Input(options))
     }
 }
 
@@ -76,9 +84,19 @@ pub fn list_files(py: Python, paths: Vec<PathBuf>, input: &Input) -> PyResult<(V
     let mut notes = Vec::new();
     let mut on_note = |note: Note| notes.push(note.to_string());
     let no_index = Path::new("");
-    let files = py
+    let mut files = py
         .detach(|| lzindex_input::list_files(&paths, &input.0, no_index, &mut on_note))
         .map_err(|error| of_build(error.into()))?;
+    // A shard is given its files by name, and so takes them whatever the globs say.
+    py.detach(|| files.retain(|file| !file.is_only_for_members || may_be_archive(file)));
     let paths = files.into_iter().map(|file| file.path.into()).collect();
     Ok((paths, notes))
+}
+
+/// Reads no further than the first member. A file that cannot be read is left for the build to report.
+fn may_be_archive(file: &InputFile) -> bool {
+    let options = InputOptions::new().unpack(true);
+    let read =
+        read_file::<Option<InputError>>(file, &options, &AtomicU64::new(0), &mut drop, &mut |_| Err(None));
+    !read.is_ok_and(|coverage| coverage.was_passed_over)
 }
