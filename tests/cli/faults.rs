@@ -12,20 +12,23 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use crate::support::*;
 
-const WRITES: [&str; 5] = [
+const WRITES: [&str; 6] = [
     "build -o i.lzi b c",
     "add i.lzi c",
     "remove i.lzi a",
     "merge -o i.lzi i.lzi j.lzi",
     "compact --fast i.lzi",
+    "update i.lzi",
 ];
 
 fn two_indexes() -> Folder {
     let mut rng = SmallRng::seed_from_u64(20);
-    let [a, b, c] = [(); 3].map(|()| (0..150_000).map(|_| rng.random_range(b'a'..b'k')).collect::<Vec<_>>());
+    let [a, b, c, new_b] =
+        [(); 4].map(|()| (0..150_000).map(|_| rng.random_range(b'a'..b'k')).collect::<Vec<_>>());
     let folder = Folder::indexed(&[("a", &a), ("b", &b)]);
     folder.write("c", c);
     folder.line("build -o j.lzi c").ok();
+    folder.write("b", new_b);
     folder
 }
 
@@ -44,12 +47,13 @@ fn two_indexes_with_copies() -> Folder {
     folder.line("build --copies always -o i.lzi a b").ok();
     folder.line("build --copies always -o j.lzi c").ok();
     assert!(folder.total("copy_count") > 0);
+    folder.script("echo changed >>b").ok();
     folder
 }
 
 /// [`WRITES`] for [`two_indexes_with_copies`]. All but the first take the choice from the index.
-const WRITES_WITH_COPIES: [&str; 5] =
-    ["build --copies always -o i.lzi b c", WRITES[1], WRITES[2], WRITES[3], WRITES[4]];
+const WRITES_WITH_COPIES: [&str; 6] =
+    ["build --copies always -o i.lzi b c", WRITES[1], WRITES[2], WRITES[3], WRITES[4], WRITES[5]];
 
 #[test]
 fn a_kill_at_any_moment_leaves_the_old_index_or_the_new() {
@@ -61,30 +65,42 @@ fn a_kill_leaves_the_old_copies_or_the_new() {
     check_kills(&two_indexes_with_copies(), WRITES_WITH_COPIES);
 }
 
-/// `LZINDEX_KILLS` sets the number for each command.
-fn check_kills(folder: &Folder, commands: [&str; 5]) {
-    let kills = std::env::var("LZINDEX_KILLS").map_or(15, |number| number.parse().unwrap());
-    let mut killed = 0;
+#[test]
+fn a_kill_leaves_the_old_archive_or_the_new() {
+    let folder = two_indexes();
+    folder.line("archive pack a -o a.lza").ok();
+    kill_often(&folder, "archive pack b -o a.lza", "a.lza");
+}
+
+fn check_kills(folder: &Folder, commands: [&str; 6]) {
     let old = folder.read("i.lzi");
     let has_copies = folder.total("copy_count") > 0;
     for command in commands {
-        let start = Instant::now();
-        folder.line(command).ok();
-        let (duration, new) = (start.elapsed(), folder.read("i.lzi"));
-        assert_ne!(old, new);
+        kill_often(folder, command, "i.lzi");
         assert_eq!(folder.total("copy_count") > 0, has_copies, "{command}");
-        for kill in 0..kills {
-            folder.write("i.lzi", &old);
-            let mut child = folder.command(command.split(' ')).spawn().unwrap();
-            std::thread::sleep(duration * kill / kills);
-            child.kill().unwrap();
-            killed += usize::from(child.wait().unwrap().signal().is_some());
-            assert!([&old, &new].contains(&&folder.read("i.lzi")), "{command}");
-        }
         folder.write("i.lzi", &old);
     }
-    println!("{killed} were killed before they ended");
-    assert!(killed >= commands.len());
+}
+
+/// Kills `command` at moments throughout its run, and leaves its new `output`. `LZINDEX_KILLS` sets how many.
+fn kill_often(folder: &Folder, command: &str, output: &str) {
+    let kills = std::env::var("LZINDEX_KILLS").map_or(15, |number| number.parse().unwrap());
+    let old = folder.read(output);
+    let start = Instant::now();
+    folder.line(command).ok();
+    let (duration, new) = (start.elapsed(), folder.read(output));
+    assert!(old != new, "{command}");
+    let mut killed = 0;
+    for kill in 0..kills {
+        folder.write(output, &old);
+        let mut child = folder.command(command.split(' ')).spawn().unwrap();
+        std::thread::sleep(duration * kill / kills);
+        child.kill().unwrap();
+        killed += usize::from(child.wait().unwrap().signal().is_some());
+        assert!([&old, &new].contains(&&folder.read(output)), "{command}");
+    }
+    assert!(killed > 0, "{command} always ended first");
+    folder.write(output, &new);
 }
 
 #[test]
@@ -97,7 +113,7 @@ fn a_failed_write_leaves_the_old_copies() {
     check_failed_writes(&two_indexes_with_copies(), WRITES_WITH_COPIES);
 }
 
-fn check_failed_writes(folder: &Folder, commands: [&str; 5]) {
+fn check_failed_writes(folder: &Folder, commands: [&str; 6]) {
     let (old, names) = (folder.read("i.lzi"), folder.names());
     for command in commands {
         folder.limited("-f 50", command).fails("cannot write i.lzi: File too large");
