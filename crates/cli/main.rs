@@ -10,6 +10,7 @@ mod first_error;
 mod hints;
 mod json_escape;
 mod notes;
+mod out_of_memory;
 mod outcome;
 mod output;
 mod patterns;
@@ -23,11 +24,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use outcome::Outcome;
-
-/// The exit statuses are those of grep.
-const EXIT_NO_MATCH: u8 = 1;
-const EXIT_ERROR: u8 = 2;
+use outcome::{EXIT_ERROR, EXIT_NO_MATCH, Outcome};
 
 fn main() -> ExitCode {
     let outcome = match commands::Cli::try_parse() {
@@ -40,6 +37,8 @@ fn main() -> ExitCode {
         Ok(Outcome::NoMatch) => ExitCode::from(EXIT_NO_MATCH),
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
+            // A thread that is still at work may run out of memory, and must not add a second error.
+            std::mem::forget(io::stderr().lock());
             output::note(format_args!("{error}"));
             ExitCode::from(EXIT_ERROR)
         }

@@ -10,3 +10,7 @@ impl Outcome {
         if any { Outcome::Success } else { Outcome::NoMatch }
     }
 }
+
+/// The exit statuses are those of grep.
+pub const EXIT_NO_MATCH: u8 = 1;
+pub const EXIT_ERROR: u8 = 2;

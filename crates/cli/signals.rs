@@ -33,7 +33,7 @@ pub fn clean_up_on_interrupt() -> io::Result<()> {
             }
         }
     };
-    std::thread::Builder::new().spawn(watch)?;
+    std::thread::Builder::new().spawn(watch).map_err(lzindex_common::no_thread)?;
     Ok(())
 }
 

@@ -19,6 +19,7 @@ mod search;
 mod selecting;
 #[cfg(feature = "serve")]
 mod serve;
+mod shortage;
 mod support;
 mod unpack;
 mod unpack_choosing;

@@ -1,5 +1,6 @@
 //! Temporary files that have a name, and so must be removed if the process is interrupted.
 
+use std::collections::LinkedList;
 use std::ffi::CString;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
@@ -16,14 +17,14 @@ const GATE_PATIENCE: Duration = Duration::from_secs(1);
 /// Temporary files are made and renamed only by the holder of this.
 static GATE: Mutex<()> = Mutex::new(());
 /// In the form that the system takes, since there may be no memory to convert them. For the same reason
-/// nothing that could abort happens under this lock.
-static NAMES: Mutex<Vec<CString>> = Mutex::new(Vec::new());
+/// nothing is allocated under this lock, which a linked list allows.
+static NAMES: Mutex<LinkedList<CString>> = Mutex::new(LinkedList::new());
 
 fn gate() -> MutexGuard<'static, ()> {
     GATE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn names() -> MutexGuard<'static, Vec<CString>> {
+fn names() -> MutexGuard<'static, LinkedList<CString>> {
     NAMES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -50,7 +51,7 @@ pub fn abandon_builds() {
 /// While it lives, no temporary file comes or goes.
 pub(crate) struct NamesHeld {
     _gate: MutexGuard<'static, ()>,
-    names: MutexGuard<'static, Vec<CString>>,
+    names: MutexGuard<'static, LinkedList<CString>>,
 }
 
 impl NamesHeld {
@@ -92,10 +93,8 @@ impl Temporary {
     }
 
     fn listed(path: PathBuf) -> io::Result<Self> {
-        let name = CString::new(path.as_os_str().as_bytes())?;
-        let mut names = names();
-        names.try_reserve(1)?;
-        names.push(name);
+        let mut name = LinkedList::from([CString::new(path.as_os_str().as_bytes())?]);
+        names().append(&mut name);
         Ok(Temporary { path, has_file: false })
     }
 
@@ -114,6 +113,6 @@ impl Drop for Temporary {
             // The error that led here is the one to report.
             let _ = std::fs::remove_file(&self.path);
         }
-        names().retain(|name| name.as_bytes() != self.path.as_os_str().as_bytes());
+        names().extract_if(|name| name.as_bytes() == self.path.as_os_str().as_bytes()).for_each(drop);
     }
 }

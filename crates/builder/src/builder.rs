@@ -23,6 +23,8 @@ use crate::{Error, Result, Summary};
 
 /// How many merged indexes stay mapped until the end. Linux allows a process 65,530 mappings by default.
 const MAX_KEPT_MAPPED: usize = 16_384;
+/// So many take far less than [`SLACK`](crate::memory::SLACK).
+const DOCUMENTS_PER_MEMORY_CHECK: usize = 4096;
 
 /// An index being written. Dropping it unfinished changes nothing on disk.
 ///
@@ -122,6 +124,9 @@ impl Builder {
 
     /// Adds a document, in place of any of the same name.
     pub(crate) fn insert(&mut self, record: DocumentRecord, source: Source) -> Result<()> {
+        if (self.documents.next_slot() + 1).is_multiple_of(DOCUMENTS_PER_MEMORY_CHECK) {
+            self.settings.ensure_memory_for(self.documents.next_slot(), &self.path)?;
+        }
         if self.documents.insert(record, source)? {
             self.summary.replaced += 1;
         } else {
@@ -193,7 +198,8 @@ impl Builder {
 
     /// Takes in the index that is being updated, with its documents.
     pub(crate) fn continue_from_own_path(&mut self) -> Result<()> {
-        let (mut stored, records) = StoredIndex::open(&self.path, &mut self.documents.descriptions)?;
+        let (mut stored, records) =
+            StoredIndex::open(&self.path, &self.settings, &mut self.documents.descriptions)?;
         self.changed = self.settings.parity.is_some_and(|parity| parity != stored.parity());
         self.recipes.list = std::mem::take(&mut stored.recipes);
         let old_index = OldIndex {
@@ -245,6 +251,7 @@ impl Builder {
 
         let failed = |error: io::Error| Error::write(&path, error);
         let written = text.finish().map_err(failed)?;
+        settings.ensure_memory_for(documents.len(), &path)?;
         let (entries, descriptions) = documents.into_entries();
         recipes
             .forget_emptied(&removed_files, entries.iter().filter_map(|entry| disk_file_of(&entry.record)));

@@ -26,7 +26,8 @@ impl Builder {
     /// the same name and text, the first is kept. Merged documents come before all added ones.
     pub fn merge(&mut self, path: impl AsRef<Path>, on_conflict: OnConflict) -> Result<()> {
         let path = path.as_ref();
-        let (stored, mut records) = StoredIndex::open(path, &mut self.documents.descriptions)?;
+        let (stored, mut records) =
+            StoredIndex::open(path, &self.settings, &mut self.documents.descriptions)?;
         respell(&self.documents, &mut records);
         self.documents.start_update();
         for record in &records {

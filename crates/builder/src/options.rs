@@ -25,6 +25,7 @@ pub struct BuildOptions {
     copy_tuning: CopyTuning,
     threads: usize,
     overwrite: bool,
+    takes_memory_unchecked: bool,
     progress: Option<Arc<Progress>>,
     cancel_flag: Option<Arc<AtomicBool>>,
 }
@@ -81,6 +82,14 @@ impl BuildOptions {
     #[must_use]
     pub fn overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
+    }
+
+    /// Whether to ask, before each large step, if the system would grant the most memory that it can take. That is
+    /// the default: fewer segments are then built at once, or the error is [`Error::Write`] with the kind
+    /// [`io::ErrorKind::OutOfMemory`]. Without the check a tight limit may just do, or abort the process.
+    #[must_use]
+    pub fn check_memory(self, yes: bool) -> Self {
+        Self { takes_memory_unchecked: !yes, ..self }
     }
 
     /// Reports the progress of [`Builder::add_paths`] and [`BuildOptions::compact`] to `progress`.
@@ -140,7 +149,7 @@ impl BuildOptions {
         let mut settings = self.settings()?;
         let lock = lock_existing(path, &settings)?;
         let mut descriptions = Descriptions::default();
-        let (stored, records) = StoredIndex::open(path, &mut descriptions)?;
+        let (stored, records) = StoredIndex::open(path, &settings, &mut descriptions)?;
         settings.inherit(stored.manifest.options);
         let mut builder = Builder::new(path, Some(lock), settings)?;
         builder.documents.descriptions = descriptions;
@@ -163,6 +172,7 @@ impl BuildOptions {
             threads: thread_count(self.threads),
             progress: self.progress.clone().unwrap_or_default(),
             overwrite: self.overwrite,
+            checks_memory: !self.takes_memory_unchecked,
             cancel_flag: self.cancel_flag.clone(),
         })
     }

@@ -8,6 +8,7 @@ use lzindex_format::{Descriptions, Geometry, HEADER_LEN, Header, Recipe, VERSION
 use lzindex_parity::Encoder;
 
 use crate::assembly::Assembly;
+use crate::memory::PER_PARITY_BYTE;
 use crate::settings::Settings;
 use crate::{Error, Result};
 
@@ -35,6 +36,7 @@ pub(crate) fn seal(
         geometry,
     };
 
+    settings.ensure_memory((header.file_len - content_len) as usize * PER_PARITY_BYTE).map_err(failed)?;
     let mut out = Protected::new(output, &header, settings.threads).map_err(failed)?;
     for (index, segments) in to_copy {
         let blocks = index.blocks()?;

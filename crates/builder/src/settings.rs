@@ -4,10 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use lzindex_atomic::{Lock, lock, lock_while};
+use lzindex_common::ensure_memory;
 use lzindex_format::{Copies, Profile, Share, StoredOptions};
 
 use crate::copy_tuning::CopyTuning;
-use crate::{Error, Progress};
+use crate::{Error, Progress, memory};
 
 const DEFAULT_SEGMENT_SIZE: u64 = 128 << 20;
 
@@ -22,6 +23,7 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) progress: Arc<Progress>,
     pub(crate) overwrite: bool,
+    pub(crate) checks_memory: bool,
     pub(crate) cancel_flag: Option<Arc<AtomicBool>>,
 }
 
@@ -54,6 +56,16 @@ impl Settings {
         } else {
             Ok(())
         }
+    }
+
+    /// Fails if a step that takes so many `bytes` might be refused them.
+    pub(crate) fn ensure_memory(&self, bytes: usize) -> io::Result<()> {
+        if self.checks_memory { ensure_memory(bytes + memory::SLACK) } else { Ok(()) }
+    }
+
+    /// The same for so many more `documents` in the index at `path`.
+    pub(crate) fn ensure_memory_for(&self, documents: usize, path: &Path) -> Result<(), Error> {
+        self.ensure_memory(documents * memory::PER_DOCUMENT).map_err(|error| Error::write(path, error))
     }
 
     /// Waits for the lock on the file at `path`, if there is one, unless the build is cancelled meanwhile.

@@ -11,6 +11,7 @@ use lzindex_format::{
 };
 use lzindex_succinct::ensure;
 
+use crate::settings::Settings;
 use crate::{Error, Result};
 
 pub(crate) struct StoredIndex {
@@ -31,13 +32,18 @@ pub(crate) struct Blocks {
 
 impl StoredIndex {
     /// The descriptions of its documents are added to `descriptions`.
-    pub(crate) fn open(path: &Path, descriptions: &mut Descriptions) -> Result<(Self, Vec<DocumentRecord>)> {
+    pub(crate) fn open(
+        path: &Path,
+        settings: &Settings,
+        descriptions: &mut Descriptions,
+    ) -> Result<(Self, Vec<DocumentRecord>)> {
         let damaged = |error: FormatError| Error::index(path, error);
         let map = map_file(path)?;
         let header = Header::decode(&map).map_err(damaged)?;
         let catalog = Catalog::open(&map).map_err(damaged)?;
         // Whatever is copied gets new checksums, which would hide its damage.
         check_sections(&catalog.block).map_err(damaged)?;
+        settings.ensure_memory_for(catalog.documents.len(), path)?;
         let copies = catalog.copy_list().map_err(|error| Error::index(path, error))?;
         let records = catalog.documents.records(descriptions).map_err(|error| Error::index(path, error))?;
         let recipes = read_recipes(&catalog.block).map_err(|error| Error::index(path, error))?;

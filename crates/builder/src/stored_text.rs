@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::thread::JoinHandle;
 
 use lzindex_atomic::Output;
-use lzindex_common::count_newlines;
+use lzindex_common::{count_newlines, no_thread, reserve};
 use lzindex_format::{HEADER_LEN, SegmentEntry, StoredStart};
 
+use crate::memory;
 use crate::segment::{self, Chunk, Segment};
 use crate::settings::Settings;
 
@@ -53,6 +54,8 @@ impl SegmentWriter {
         while !text.is_empty() {
             let room = self.settings.segment_size() - self.chunk.text.len();
             let (fitting, rest) = text.split_at(room.min(text.len()));
+            // One more, for a separator.
+            reserve(&mut self.chunk.text, room.min(fitting.len() + 1))?;
             self.chunk.text.extend_from_slice(fitting);
             self.submit_if_full()?;
             text = rest;
@@ -73,6 +76,7 @@ impl SegmentWriter {
             let oldest = self.wait_for_oldest();
             self.write(oldest)?;
         }
+        self.wait_for_memory(0)?;
         let busy = self.running.iter().filter(|thread| !thread.is_finished()).count();
         let last =
             segment::build(std::mem::take(&mut self.chunk), &self.settings, self.settings.threads - busy);
@@ -89,16 +93,37 @@ impl SegmentWriter {
             return Ok(());
         }
         self.settings.check_wanted()?;
+        let is_alone = self.settings.threads == 1;
+        let next_text = self.settings.segment_size() + memory::for_copies(self.end.start.0);
+        self.wait_for_memory(if is_alone { 0 } else { next_text })?;
         let chunk = std::mem::take(&mut self.chunk);
         let settings = self.settings.clone();
-        if settings.threads == 1 {
+        if is_alone {
             return self.write(segment::build(chunk, &settings, 1));
         }
         let finished =
             if self.running.len() == settings.threads { self.wait_for_oldest() } else { Vec::new() };
-        self.running
-            .push_back(std::thread::Builder::new().spawn(move || segment::build(chunk, &settings, 1))?);
+        let thread = std::thread::Builder::new().spawn(move || segment::build(chunk, &settings, 1));
+        self.running.push_back(thread.map_err(no_thread)?);
         self.write(finished)
+    }
+
+    /// Lets running segments end until there is memory for the chunk, and for what else is taken `meanwhile`.
+    fn wait_for_memory(&mut self, meanwhile: usize) -> io::Result<()> {
+        let max_phrases = segment::max_phrases(&self.settings);
+        let for_thread = if self.settings.threads == 1 { 0 } else { memory::PER_THREAD };
+        let own = memory::for_segment(self.chunk.text.len(), max_phrases);
+        // Nobody knows how much of theirs the others have taken yet.
+        let for_other = memory::for_segment(self.settings.segment_size(), max_phrases) + for_thread;
+        loop {
+            match self.settings.ensure_memory(own + for_thread + meanwhile + self.running.len() * for_other) {
+                Err(_) if !self.running.is_empty() => {
+                    let oldest = self.wait_for_oldest();
+                    self.write(oldest)?;
+                }
+                outcome => return outcome,
+            }
+        }
     }
 
     fn wait_for_oldest(&mut self) -> Vec<Segment> {

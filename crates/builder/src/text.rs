@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::JoinHandle;
 
 use lzindex_atomic::Output;
+use lzindex_common::no_thread;
 use lzindex_format::{CopyList, SegmentEntry};
 
 use crate::copies::OldIndex;
@@ -116,7 +117,9 @@ impl TextWriter {
             return Ok(());
         }
         let chunk = std::mem::take(&mut self.chunk);
-        self.destination = Some(match self.destination.take().ok_or_else(lost_text)? {
+        let destination = self.destination.take().ok_or_else(lost_text)?;
+        self.settings.ensure_memory(CHUNK_LEN)?;
+        self.destination = Some(match destination {
             Destination::Here(mut writer) if self.settings.threads == 1 => {
                 writer.append(&chunk)?;
                 Destination::Here(writer)
@@ -146,8 +149,8 @@ impl Worker {
                 writer.append(&chunk)?;
             }
             Ok(writer)
-        })?;
-        Ok(Worker { chunks: Some(sender), thread: Some(thread) })
+        });
+        Ok(Worker { chunks: Some(sender), thread: Some(thread.map_err(no_thread)?) })
     }
 
     /// Fails with the thread's own error, if that has ended it.

@@ -5,9 +5,11 @@ use std::ops::Range;
 use std::path::Path;
 
 use lzindex_atomic::Output;
+use lzindex_common::reserve;
 use lzindex_format::{Copies, CopyList, SegmentEntry};
 
 use crate::copies::{Decided, Finder, History, Match, OldIndex, shallow_pieces};
+use crate::memory;
 use crate::progress::Progress;
 use crate::segment::Chunk;
 use crate::settings::Settings;
@@ -88,6 +90,7 @@ impl WindowWriter {
         while !bytes.is_empty() {
             let text = &mut self.history.window.text;
             let (fitting, rest) = bytes.split_at(bytes.len().min(self.full_len - text.len()));
+            reserve(text, fitting.len())?;
             text.extend_from_slice(fitting);
             self.write_if_full()?;
             bytes = rest;
@@ -127,6 +130,7 @@ impl WindowWriter {
         if settings.copies() == Copies::Never {
             return Ok(Decided { matches: Vec::new(), end: self.history.window.positions().end });
         }
+        settings.ensure_memory(memory::for_copies(self.history.window.positions().end))?;
         let finder = match &mut self.finder {
             Some(finder) => finder,
             empty => empty.insert(Finder::new(settings, &mut self.history, self.old_index.take(), is_last)?),

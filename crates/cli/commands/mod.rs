@@ -89,8 +89,26 @@ enum Command {
     Man(manual::ManPage),
 }
 
+impl Command {
+    /// What to try if it runs out of memory. A server has a budget, and outlives a request that gets none.
+    fn advice_on_memory(&self) -> Option<&'static str> {
+        match self {
+            #[cfg(feature = "serve")]
+            Command::Serve(_) => None,
+            Command::Archive(_) => Some("use fewer threads (-j), or split the text"),
+            Command::Query(_) | Command::Count(_) | Command::Locate(_) => Some(
+                "use fewer threads (-j), a shorter list of patterns, or an index with a smaller --segment-size",
+            ),
+            _ => Some(lzindex_common::LESS_MEMORY),
+        }
+    }
+}
+
 impl Cli {
     pub fn run(self) -> Result<Outcome> {
+        if let Some(advice) = self.command.advice_on_memory() {
+            crate::out_of_memory::exit_with(advice);
+        }
         match self.command {
             Command::Build(args) => args.run(),
             Command::Query(args) => args.run(),

@@ -16,7 +16,8 @@ pub fn show_during<T>(bar: &ProgressBar, progress: &Progress, work: impl FnOnce(
         // Nothing is sent. Dropping the sender stops the drawing, even if `work` panics.
         let (_running, finished) = channel::<()>();
         if !bar.is_hidden() {
-            scope.spawn(move || {
+            // The work can do without its bar.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 while finished.recv_timeout(REDRAW_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                     draw(bar, progress, started.elapsed());
                 }

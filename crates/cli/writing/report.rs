@@ -58,7 +58,8 @@ impl ReportArgs {
         work: impl FnOnce(&BuildOptions, &Report) -> Result<T>,
     ) -> Result<T> {
         let progress = Arc::new(Progress::default());
-        let options = options.progress(progress.clone());
+        // A refusal of memory ends the command cleanly, so it need not go by estimates.
+        let options = options.progress(progress.clone()).check_memory(false);
         let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
         let report = Report { bar, notes: &self.notes };
         progress_bar::show_during(&report.bar, &progress, || work(&options, &report)).map_err(with_advice)

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use lzindex_builder::{InputError, SelectionError};
 use pyo3::exceptions::{
-    PyFileExistsError, PyFileNotFoundError, PyKeyError, PyOSError, PyTimeoutError, PyValueError,
+    PyFileExistsError, PyFileNotFoundError, PyKeyError, PyMemoryError, PyOSError, PyTimeoutError,
+    PyValueError,
 };
 use pyo3::{PyErr, import_exception};
 
@@ -24,6 +25,7 @@ pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {
         Error::Format(_) => FormatError::new_err(error.with_path(path)),
         Error::NoShards => PyFileNotFoundError::new_err(error.with_path(path)),
         Error::Selection(SelectionError::UnknownName { .. }) => PyKeyError::new_err(error.to_string()),
+        Error::OutOfMemory { .. } => of_shortage(error),
         Error::DeadlineExceeded => PyTimeoutError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }
@@ -38,6 +40,7 @@ pub fn of_build(error: lzindex_builder::Error) -> PyErr {
         }
         Error::Write { path, source } => of_io(&source, &path, ""),
         Error::Input(InputError::Read { path, source }) => of_io(&source, &path, SKIP_BAD),
+        Error::Read { source, .. } if source.kind() == io::ErrorKind::OutOfMemory => of_shortage(source),
         Error::Read { .. } => PyOSError::new_err(format!("{error}{SKIP_BAD}")),
         Error::Input(InputError::Record { .. }) => PyValueError::new_err(format!("{error}{SKIP_BAD}")),
         Error::Input(InputError::TemporaryFile { .. }) => PyOSError::new_err(error.to_string()),
@@ -54,8 +57,18 @@ pub fn of_build(error: lzindex_builder::Error) -> PyErr {
     }
 }
 
+/// For a lack of memory or threads. The advice is put in Python's words.
+pub fn of_shortage(error: impl ToString) -> PyErr {
+    PyMemoryError::new_err(
+        error.to_string().replace("(-j)", "(threads=)").replace("--segment-size", "segment_size"),
+    )
+}
+
 /// Given a number, `OSError` picks its own subclass.
 fn of_io(error: &io::Error, path: &Path, advice: &str) -> PyErr {
+    if error.kind() == io::ErrorKind::OutOfMemory {
+        return of_shortage(format!("{}: {error}", path.display()));
+    }
     let message = format!("{error}{advice}");
     // An error that names its operation has the system's as its source.
     let system_error = error.source().and_then(|source| source.downcast_ref::<io::Error>());

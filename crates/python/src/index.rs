@@ -5,9 +5,11 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use lzindex_builder::SelectionError;
+use lzindex_common::reserve;
 use lzindex_query::{Case, DocumentId, Error, Motif, Pattern};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
 
 use crate::errors::of_query;
 use crate::filter::{Selection, filter_of};
@@ -52,6 +54,15 @@ impl Index {
         }
         answer.map_err(|error| of_query(error, &self.path))
     }
+}
+
+/// The usual conversion panics if Python has no memory.
+fn as_bytes(py: Python, bytes: &[u8]) -> PyResult<Py<PyBytes>> {
+    let fill = |target: &mut [u8]| {
+        target.copy_from_slice(bytes);
+        Ok(())
+    };
+    Ok(PyBytes::new_with(py, bytes.len(), fill)?.unbind())
 }
 
 /// `None` if it is too far off to represent, as infinity is.
@@ -185,19 +196,25 @@ impl Index {
         })
     }
 
-    fn extract(&self, py: Python, document: usize, start: u64, end: u64) -> PyResult<Vec<u8>> {
-        self.run(py, None, |index| index.extract(DocumentId::new(document), start..end))
+    fn extract(&self, py: Python, document: usize, start: u64, end: u64) -> PyResult<Py<PyBytes>> {
+        as_bytes(py, &self.run(py, None, |index| index.extract(DocumentId::new(document), start..end))?)
     }
 
-    fn restore(&self, py: Python, document: usize) -> PyResult<Vec<u8>> {
-        self.run(py, None, |index| {
+    fn restore(&self, py: Python, document: usize) -> PyResult<Py<PyBytes>> {
+        let bytes = self.run(py, None, |index| {
             let mut bytes = Vec::new();
+            let mut has_room = Ok(());
             index.restore([DocumentId::new(document)], |chunk| {
+                has_room = reserve(&mut bytes, chunk.text.len());
+                if has_room.is_err() {
+                    return ControlFlow::Break(());
+                }
                 bytes.extend(chunk.text);
                 ControlFlow::Continue(())
             })?;
-            Ok(bytes)
-        })
+            Ok(has_room.map(|()| bytes)?)
+        })?;
+        as_bytes(py, &bytes)
     }
 
     fn find_document(&self, py: Python, name: &[u8]) -> PyResult<Option<usize>> {

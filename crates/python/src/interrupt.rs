@@ -4,7 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use lzindex_common::no_thread;
 use pyo3::prelude::*;
+
+use crate::errors::of_shortage;
 
 /// Short enough for Ctrl-C to seem immediate.
 const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
@@ -22,7 +25,8 @@ pub fn until_interrupted<T: Send>(
             let worker = std::thread::Builder::new().spawn_scoped(scope, || {
                 let _running = running;
                 work()
-            })?;
+            });
+            let worker = worker.map_err(|error| of_shortage(no_thread(error)))?;
             while finished.recv_timeout(SIGNAL_CHECK_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 if let Err(raised) = Python::attach(|py| py.check_signals()) {
                     flag.store(true, Ordering::Relaxed);

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use lzindex_atomic::lock_while;
 use lzindex_builder::RepairOptions;
+use lzindex_common::{ensure_memory, thread_count};
 use lzindex_query::Index;
 use pyo3::prelude::*;
 
-use crate::errors::{of_build, of_query};
+use crate::errors::{of_build, of_query, of_shortage};
 
 /// Becomes a `dict` with the fields of the package's `Checkup`.
 #[derive(IntoPyObject)]
@@ -49,6 +50,7 @@ pub fn repair(
     threads: usize,
 ) -> PyResult<(Checkup, Vec<String>)> {
     wait_until_unlocked(py, output.as_ref().unwrap_or(&path))?;
+    ensure_memory_to_mend(&path, threads)?;
     let mut options = RepairOptions::new().force(force).threads(threads);
     if let Some(output) = output {
         options = options.output(output);
@@ -61,6 +63,16 @@ pub fn repair(
     })?;
     let warnings = repair.warnings();
     Ok((repair.checkup.into(), warnings))
+}
+
+/// A repair would abort the interpreter if it were refused memory. A missing file is left for it to report.
+fn ensure_memory_to_mend(path: &Path, threads: usize) -> PyResult<()> {
+    /// Three times the default parity is less than this part of the file.
+    const PARITY_SHARE: usize = 20;
+    const PER_THREAD: usize = 24 << 20;
+    let len = path.metadata().map_or(0, |file| file.len() as usize);
+    ensure_memory(len / PARITY_SHARE + thread_count(threads).min(thread_count(0)) * PER_THREAD)
+        .map_err(of_shortage)
 }
 
 /// Ctrl-C can end this wait, and not the repair's own. Any other failure is left for the repair to report.

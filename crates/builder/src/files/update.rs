@@ -5,6 +5,7 @@
 //! is it known whether the other file still holds that name.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -323,7 +324,11 @@ impl<'a> Update<'a> {
 
     fn skip_file(&mut self, Input { file, options }: Input, error: Error) -> Result<()> {
         let reason = match &error {
-            Error::Read { source, .. } | Error::Input(InputError::Read { source, .. }) => source.to_string(),
+            Error::Read { source, .. } | Error::Input(InputError::Read { source, .. })
+                if source.kind() != ErrorKind::OutOfMemory =>
+            {
+                source.to_string()
+            }
             Error::Input(InputError::Record { line, reason, .. }) => format!("line {line}: {reason}"),
             _ => return Err(error),
         };

@@ -49,7 +49,7 @@ pub(crate) struct Segment {
 /// phrases, so that is capped too. The result does not depend on the number of `threads`.
 pub(crate) fn build(mut chunk: Chunk, settings: &Settings, threads: usize) -> Vec<Segment> {
     let threads = if chunk.text.len() < MIN_SHARED_LEN { 1 } else { threads };
-    let max_phrases = (settings.segment_size() / MIN_MEAN_PHRASE_LEN).max(MIN_PHRASE_CAP);
+    let max_phrases = max_phrases(settings);
     let report_parsed = |len| settings.progress.advance(len, PARSING_STAGES);
     let all_stretches = plain::find(&chunk);
     let mut stretches = &all_stretches[..];
@@ -83,6 +83,10 @@ pub(crate) fn build(mut chunk: Chunk, settings: &Settings, threads: usize) -> Ve
         segments.push(Segment { block, text_len: text_len as u64, newlines });
     }
     segments
+}
+
+pub(crate) fn max_phrases(settings: &Settings) -> usize {
+    (settings.segment_size() / MIN_MEAN_PHRASE_LEN).max(MIN_PHRASE_CAP)
 }
 
 /// The sequence of the phrase that holds each line feed.
