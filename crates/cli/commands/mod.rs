@@ -25,8 +25,7 @@ use clap::CommandFactory;
 
 use crate::outcome::Outcome;
 
-/// A compressed self-index: one file that is smaller than its text, replaces it, and searches it
-/// without scanning.
+/// A compressed self-index: one file that replaces its text, searches it, and gives it back.
 #[derive(clap::Parser)]
 #[command(
     version,

@@ -14,7 +14,7 @@ const UNREADABLE: Damaged = Damaged("the manifest is unreadable");
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Profile {
-    /// Smaller than the text, for most text.
+    /// The smaller of the two.
     #[default]
     Default,
     /// About a quarter larger, and several times faster at listing occurrences.

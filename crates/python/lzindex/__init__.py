@@ -1,4 +1,4 @@
-"""A compressed self-index: one file that is smaller than its text, replaces it, and searches it.
+"""A compressed self-index: one file that replaces its text, searches it, and gives it back.
 
     lzindex.build(["src"], "src.lzi")
     for line in lzindex.Index("src.lzi").search("TODO"):
