@@ -30,3 +30,33 @@ fn members_are_chosen_by_the_name_of_their_container() {
     assert_chooses(&folder, build, "-t gzip", &["y.tgz/a"]);
     assert_chooses(&folder, build, "-t rust", &["x.tar/b.rs"]);
 }
+
+#[test]
+fn records_are_chosen_by_the_name_of_their_member() {
+    let folder = Folder::new();
+    folder.write("a.fa", ">one\nkey\n");
+    folder.write("d/b.txt", ">two\nkey\n");
+    folder.write("a.jsonl", "{\"t\":\"key\"}\n");
+    folder.script("cp a.jsonl b.txt; tar -cf s.tar a.fa d; tar -cf j.tar a.jsonl b.txt").ok();
+    let build = "build -o i.lzi --unpack --format fasta s.tar";
+    assert_chooses(&folder, build, "-g *.fa", &["one"]);
+    assert_chooses(&folder, build, "-g !d", &["one"]);
+    assert_chooses(&folder, build, "-t txt", &["two"]);
+    assert_chooses(&folder, build, "s.tar/d/b.txt", &["two"]);
+    let build = "build -o i.lzi --unpack --format jsonl --field t j.tar";
+    assert_chooses(&folder, build, "-g *.jsonl", &["j.tar/a.jsonl:1"]);
+    assert_chooses(&folder, build, "-T txt", &["j.tar/a.jsonl:1"]);
+}
+
+#[test]
+fn members_are_chosen_by_the_name_of_a_nested_archive() {
+    let folder = Folder::new();
+    folder.write("folder.tgz/a", "key");
+    folder.script("printf key > b; tar -czf in.tgz b; tar -cf x.tar folder.tgz in.tgz").ok();
+    let build = "build -o i.lzi --unpack x.tar";
+    assert_chooses(&folder, build, "-g *.tgz", &["x.tar/in.tgz/b"]);
+    assert_chooses(&folder, build, "-g !in.tgz", &["x.tar/folder.tgz/a"]);
+    assert_chooses(&folder, build, "-t gzip", &["x.tar/in.tgz/b"]);
+    folder.line(build).ok();
+    folder.line("update --dry-run i.lzi").ok();
+}

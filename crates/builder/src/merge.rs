@@ -115,6 +115,11 @@ fn respell(documents: &Documents, records: &mut [DocumentRecord]) {
         }
         let mut origin = Origin::clone(&record.origin);
         origin.record_of = Some((format, new.into()));
+        for member in &mut origin.members {
+            if let Some(rest) = member.strip_prefix(&old[..]) {
+                *member = [new, rest].concat();
+            }
+        }
         if origin != *last_origin {
             last_origin = Arc::new(origin);
         }

@@ -79,6 +79,7 @@ const HAS_TIME: u8 = 2;
 const TRANSCODED: u8 = 4;
 const BYTE_ORDER_MARK: u8 = 8;
 const PIPED_MEMBER: u8 = 16;
+const HAS_MEMBERS: u8 = 32;
 
 const COMPRESSIONS: [Compression; 7] = {
     use Compression::*;
@@ -99,6 +100,7 @@ impl Origin {
         let flags = flag(self.mode.is_some(), HAS_MODE)
             | flag(self.modified.is_some(), HAS_TIME)
             | flag(self.is_piped_member, PIPED_MEMBER)
+            | flag(!self.members.is_empty(), HAS_MEMBERS)
             | flag(self.transcoding.is_some(), TRANSCODED)
             | flag(self.transcoding.as_ref().is_some_and(|t| t.byte_order_mark), BYTE_ORDER_MARK);
         let record_format = self.record_of.as_ref().map_or(0, |(format, _)| *format as u8);
@@ -123,6 +125,14 @@ impl Origin {
         if let Some((_, path)) = &self.record_of {
             bytes.extend((path.len() as u16).to_le_bytes());
             bytes.extend(path);
+        }
+        // Last, since a release that does not know them reads no further.
+        if !self.members.is_empty() {
+            bytes.push(self.members.len() as u8);
+        }
+        for member in &self.members {
+            bytes.extend((member.len() as u16).to_le_bytes());
+            bytes.extend(member);
         }
         bytes
     }
@@ -167,6 +177,12 @@ impl Origin {
             let len = fields.u16()?;
             origin.record_of = Some((format, fields.bytes(len.into())?.to_vec()));
         }
+        if flags & HAS_MEMBERS != 0 {
+            for _ in 0..fields.u8()? {
+                let len = fields.u16()?;
+                origin.members.push(fields.bytes(len.into())?.to_vec());
+            }
+        }
         Ok(origin)
     }
 }
@@ -187,7 +203,7 @@ mod tests {
                 original_len: 12,
             }),
             record_of: Some((RecordFormat::Jsonl, b"a/b.jsonl".to_vec())),
-            members: Vec::new(),
+            members: vec![b"a/b.jsonl/c".to_vec(), b"a/b.jsonl/c/d".to_vec()],
             is_piped_member: true,
         };
         for origin in [Origin::default(), full] {
