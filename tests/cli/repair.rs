@@ -156,12 +156,12 @@ fn a_damaged_version_is_not_taken_for_a_newer_format() {
         }
 
         let mut newer = intact.clone();
-        newer[8] = 3;
+        newer[8] = 9;
         let checksum = xxhash_rust::xxh3::xxh3_64(&newer[..56]);
         newer[56..64].copy_from_slice(&checksum.to_le_bytes());
         folder.write("i.lzi", &newer);
         for command in ["info", "verify", "verify --quick", "repair", "extract --salvage --to out"] {
-            folder.line(&format!("{command} i.lzi")).fails("format version 3");
+            folder.line(&format!("{command} i.lzi")).fails("format version 9");
         }
         assert!(folder.read("i.lzi") == newer);
     }

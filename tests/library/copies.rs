@@ -249,7 +249,7 @@ fn an_update_copies_from_a_version_one_file() {
     documents.push(longest.clone());
 
     let index = Index::open(&path).unwrap();
-    assert_eq!((old.info().format_version, index.info().format_version), (1, 2));
+    assert_eq!((old.info().format_version, index.info().format_version), (1, 3));
     assert_eq!(index.info().saved_bytes, longest.len() as u64 + 1);
     check_everything(&mut SmallRng::seed_from_u64(60), &index, &documents, &longest);
 }

@@ -110,7 +110,7 @@ pub struct Decoded {
 
 impl Decoded {
     pub fn new(file: &[u8]) -> Self {
-        assert_eq!(integer(file, 8, 4), 2);
+        assert!((2..=3).contains(&integer(file, 8, 4)));
         let catalog = read_catalog(file);
         let mut stored_text = Vec::new();
         let mut segments = Vec::new();

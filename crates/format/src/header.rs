@@ -11,7 +11,7 @@ use crate::wire::Fields;
 /// The first bytes of every index file.
 pub const MAGIC: [u8; 8] = *b"\x89LZINDEX";
 /// The format version that this release writes, and the newest that it reads.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 /// The bytes before the first block.
 pub const HEADER_LEN: usize = 64;
 /// Every version of the format has the header's checksum here.

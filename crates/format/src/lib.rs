@@ -2,7 +2,7 @@
 //!
 //! A file is a [`Header`], one [`Block`] for each segment, a last block, the [`Catalog`], and parity.
 //! A block is a table of sections, and each section is an array of packed integers with a checksum.
-//! `formats/index-v1.md` and `index-v2.md` in the repository specify every byte.
+//! `formats/index-v1.md` to `index-v3.md` in the repository specify every byte.
 
 mod alphabet;
 mod block;
