@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use lzindex_common::count_newlines;
-use lzindex_succinct::{EliasFano, IntVec, Ints, Result, ensure, paging};
+use lzindex_succinct::{EliasFano, IntVec, Ints, Result, ensure};
 
 use crate::limits::MAX_SEGMENT_SIZE;
 use crate::{Block, Structure};
@@ -109,7 +109,7 @@ impl<'a> PlainStretches<'a> {
 
     /// Starts fetching these plain bytes, if they have to come from disk.
     pub fn prefetch(&self, range: Range<usize>) {
-        paging::expect_reads(self.bytes.stored().get(range.clone()).unwrap_or_default(), range.len());
+        lzindex_paging::expect_reads(self.bytes.stored().get(range.clone()).unwrap_or_default(), range.len());
     }
 
     /// How much shorter than the segment the indexed text is.

@@ -1,7 +1,7 @@
 //! Run-time choice between portable code and POPCNT, BMI2 and AVX2.
 #![allow(unsafe_code)]
 
-use crate::paging::is_reading_disk;
+use lzindex_paging::is_reading_disk;
 
 /// The 16-bit letters that one AVX2 vector holds.
 pub(crate) const LETTERS_PER_VECTOR: usize = 16;

@@ -6,7 +6,6 @@ use std::ops::Range;
 use crate::cpu::{Cpu, Guarded, dispatch, dispatch_on};
 use crate::error::{Result, damaged, ensure};
 use crate::guard::Guard;
-use crate::paging;
 use crate::prefetch::prefetch_at;
 
 const CACHE_LINE: u64 = 64;
@@ -264,7 +263,7 @@ impl<'a> Ints<'a> {
 
     /// Announces reads at so many scattered `places`, in case they come from disk.
     pub fn expect_reads(&self, places: usize) {
-        paging::expect_reads(self.stored(), places);
+        lzindex_paging::expect_reads(self.stored(), places);
     }
 
     /// Starts loading the integer at `index`. Any index is harmless.
@@ -288,7 +287,7 @@ impl<'a> Ints<'a> {
     #[inline(always)]
     pub(crate) fn prefetch_byte(&self, cpu: Cpu, offset: usize) {
         if cpu.asks_for_pages() && offset < padded_len(self.len, self.width) {
-            paging::ask_for_page(self.bytes.as_ptr().addr() + offset);
+            lzindex_paging::ask_for_page(self.bytes.as_ptr().addr() + offset);
         }
         prefetch_at(self.bytes, offset);
     }

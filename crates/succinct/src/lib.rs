@@ -31,7 +31,6 @@ mod int_vec;
 mod ints;
 mod long_sequence;
 mod pages;
-pub mod paging;
 mod parens;
 mod permutation;
 mod prefetch;

@@ -5,8 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use lzindex_succinct::paging;
-
 use super::memory::{Lease, MemoryBudget};
 use crate::{Error, Result};
 
@@ -39,7 +37,7 @@ pub(crate) struct Control {
 impl Control {
     /// Fails if the call should stop. Long loops call this every millisecond or so.
     pub(crate) fn check(&self) -> Result<()> {
-        paging::watch_disk();
+        lzindex_paging::watch_disk();
         if self.cancel_flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
             Err(Error::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

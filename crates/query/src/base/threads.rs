@@ -4,8 +4,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
 
-use lzindex_succinct::paging;
-
 use super::control::Control;
 use super::flow::{Emit, Flow, GO_ON, STOP, or_stop};
 use crate::Result;
@@ -85,9 +83,9 @@ impl Control {
         let (announcer, announced) = sync_channel(threads);
         let queue = Mutex::new(Queue { units, backlog, announcer: Some(announcer) });
         let claim = || queue.lock().ok()?.claim();
-        let is_reading_disk = paging::is_reading_disk();
+        let is_reading_disk = lzindex_paging::is_reading_disk();
         let work = || {
-            paging::set_reading_disk(is_reading_disk);
+            lzindex_paging::set_reading_disk(is_reading_disk);
             // Should this thread panic, the consumer must not wait for units that nobody will claim.
             let _guard = OnPanic(|| {
                 if let Ok(mut queue) = queue.lock() {

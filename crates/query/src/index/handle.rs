@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use lzindex_common::thread_count;
 use lzindex_format::{Block, Catalog, FormatError, Map};
-use lzindex_succinct::{Guard, paging};
+use lzindex_succinct::Guard;
 
 use crate::base::Control;
 use crate::scan::{Call, SharedTexts};
@@ -225,13 +225,13 @@ impl Index {
 
 impl MappedFile {
     fn add_to<'a>(&'a self, store: &mut Store<'a>) -> Result<()> {
-        paging::set_read_ahead(&self.map, false);
+        lzindex_paging::set_read_ahead(&self.map, false);
         let catalog = match &self.catalog {
             Some(catalog) => Catalog::read(Block::open_unchecked(catalog, 0)?, &self.map)?,
             None => Catalog::open_guarded(&self.map, self.guard.as_deref())?,
         };
         // The catalog is small, and mostly read in order.
-        paging::set_read_ahead(catalog.block.bytes(), self.reads_ahead);
+        lzindex_paging::set_read_ahead(catalog.block.bytes(), self.reads_ahead);
         store.push(&self.map, catalog, self.guard.as_deref())
     }
 }

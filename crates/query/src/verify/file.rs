@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use lzindex_format::{StoredPosition, Structure};
+use lzindex_paging::ReadAhead;
 use lzindex_succinct::ensure;
-use lzindex_succinct::paging::ReadAhead;
 
 use super::examination::{CHECKSUM, Digest, WRONG_TEXT, damage_in, digest, examine, faults_of};
 use super::report::{Fault, Report};

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
+use lzindex_paging::ReadAhead;
 use lzindex_parity::Encoder;
 use lzindex_succinct::ensure;
-use lzindex_succinct::paging::ReadAhead;
 
 use crate::Result;
 use crate::base::Control;

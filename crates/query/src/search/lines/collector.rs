@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use lzindex_succinct::{ensure, paging};
+use lzindex_succinct::ensure;
 
 use super::batch::{Batch, Entry};
 use super::line_reader::LineReader;
@@ -114,7 +114,7 @@ impl<'a> Collector<'a> {
     /// Fetches from disk what the lines at these ascending `hits` will need, but for those that are not wanted.
     pub(super) fn fetch_lines(&self, hits: &[u64], with_text: bool) -> Result<()> {
         let needs_nothing = !with_text && self.search.max_per_document == 1;
-        if needs_nothing || !paging::is_reading_disk() {
+        if needs_nothing || !lzindex_paging::is_reading_disk() {
             return Ok(());
         }
         let mut finder = DocumentFinder::new(self.store);

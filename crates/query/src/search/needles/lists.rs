@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lzindex_succinct::paging::ReadAhead;
+use lzindex_paging::ReadAhead;
 
 use super::needle::{AsNeedle, Needle};
 use super::one_pass::OnePass;

@@ -1,6 +1,6 @@
 //! All three kinds of occurrence.
 
-use lzindex_succinct::{ensure, paging};
+use lzindex_succinct::ensure;
 
 use super::candidate::{Candidate, Split};
 use super::inside_phrase::InsidePhrase;
@@ -64,7 +64,7 @@ impl Hits {
 
     /// Lists the occurrences' offsets, in no particular order.
     pub(crate) fn list(&self, index: &LzIndex, control: &Control, sink: &mut OffsetSink) -> Result<Flow> {
-        if paging::is_reading_disk() {
+        if lzindex_paging::is_reading_disk() {
             index.node_map.permutation.expect_inverting(self.count() as usize - self.checked.len());
             index.ends.0.expect_reads(self.count() as usize);
         }

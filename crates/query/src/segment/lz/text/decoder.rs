@@ -8,7 +8,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use lzindex_succinct::paging::ReadAhead;
+use lzindex_paging::ReadAhead;
 use lzindex_succinct::{Damaged, Pages, ensure, prefetch_at};
 
 use super::block::{Block, LEN_BYTES, NODES_PER_BLOCK, SLOT_LEN, TOO_LONG};

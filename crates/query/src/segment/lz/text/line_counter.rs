@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lzindex_succinct::paging::ReadAhead;
+use lzindex_paging::ReadAhead;
 
 use super::effects::{Effects, MAX_LITERAL_LEN, Progress};
 use crate::Result;

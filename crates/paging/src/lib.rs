@@ -1,4 +1,4 @@
-//! Reading a mapped file that is not in memory.
+//! Reading a mapped file that is not in memory. **Internal to lzindex:** its API may change in any release.
 //!
 //! The kernel reads ahead of each page fault, so a few hundred scattered reads would fetch a whole index.
 //! That is turned off. Faults then wait for the disk one by one, so a thread that is seen to wait makes its
@@ -113,7 +113,7 @@ fn poll(mut watch: Watch, now: Instant) {
 /// Starts reading the page at `address`.
 #[cold]
 #[inline(never)]
-pub(crate) fn ask_for_page(address: usize) {
+pub fn ask_for_page(address: usize) {
     let page = address / *PAGE;
     ask_for_pages(page..page + 1);
 }
