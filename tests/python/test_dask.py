@@ -4,6 +4,7 @@ import signal
 import tarfile
 from pathlib import Path
 
+import dask
 import lzindex
 import lzindex.dask
 import pytest
@@ -15,7 +16,9 @@ SHARD_SIZE = 2500
 @pytest.fixture(scope="module")
 def client():
     options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
-    with LocalCluster(processes=True, **options) as cluster, Client(cluster) as client:
+    # A worker that was killed is given up if it is absent after this time, as in a later restart.
+    patience = dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with patience, LocalCluster(processes=True, **options) as cluster, Client(cluster) as client:
         yield client
 
 

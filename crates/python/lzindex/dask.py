@@ -30,7 +30,6 @@ from ._types import (
     Stretch,
     Summary,
     Text,
-    as_list,
     as_texts,
 )
 
