@@ -67,6 +67,23 @@ fn records_keep_their_numbers_through_a_move_a_prune_or_a_pipe() {
 }
 
 #[test]
+fn members_that_are_added_one_by_one_keep_off_each_others_names() {
+    let folder = Folder::new();
+    folder.write("x", fasta("r=A r=C"));
+    folder.write("y", fasta("r=G"));
+    let flags = format!("{FLAGS} --unpack t");
+    folder
+        .script(&format!("tar cf t x y; lzindex build -o i.lzi {flags} -g x; lzindex add i.lzi {flags} -g y"))
+        .ok();
+    assert_eq!(folder.held(), "r#2=C r#3=G r=A");
+    assert_is_fresh(&folder);
+    folder.write("y", fasta("r=T r=TT"));
+    folder.script(&format!("lzindex add i.lzi {flags}; tar cf t x y; lzindex update --prune i.lzi")).ok();
+    assert_eq!(folder.held(), "r#2=C r#3=T r#4=TT r=A");
+    assert_is_fresh(&folder);
+}
+
+#[test]
 fn json_ids_and_qualified_names_are_numbered_too() {
     let folder = Folder::new();
     folder.write("a", "{\"id\":1,\"t\":\"x\"}\n{\"id\":1,\"t\":\"y\"}\n");

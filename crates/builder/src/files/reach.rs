@@ -35,7 +35,7 @@ pub(super) struct Reach {
     pub(super) has_unnamed_gap: bool,
     /// The members that globs left out.
     left_out: HashSet<Vec<u8>>,
-    /// Whether the index may have records of those. A record does not tell which member it came from.
+    /// Whether the index may have records of those. One of an older index does not tell its member.
     pub(super) may_miss_records: bool,
 }
 
