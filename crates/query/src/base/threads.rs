@@ -103,7 +103,9 @@ impl Control {
         std::thread::scope(|scope| {
             let consume_all = || {
                 for _ in 0..threads {
-                    std::thread::Builder::new().spawn_scoped(scope, work)?;
+                    std::thread::Builder::new()
+                        .spawn_scoped(scope, work)
+                        .map_err(lzindex_common::no_thread)?;
                 }
                 for item in announced.into_iter().flatten() {
                     self.check()?;
