@@ -80,3 +80,13 @@ fn a_thread_that_cannot_start_is_an_error_with_advice() {
     }
     assert_eq!(contents(&folder), before);
 }
+
+#[test]
+fn a_file_whose_window_cannot_be_had_is_not_taken_for_a_bad_one() {
+    let folder = Folder::new();
+    // A zstd frame with a window of 2 GiB, and one raw block.
+    folder.write("a.zst", b"\x28\xb5\x2f\xfd\x00\xa8\x19\x00\x00abc");
+    folder.line("build -o i.lzi a.zst").ok();
+    assert_eq!(folder.line("extract i.lzi").ok(), "abc");
+    folder.script("ulimit -v 1500000; lzindex build -j1 --skip-bad -o j.lzi a.zst").fails("out of memory");
+}

@@ -78,6 +78,7 @@ impl<'a> Decompressor<'a> {
     fn explain(&self, error: io::Error) -> io::Error {
         let problem = match error.downcast::<InputFailed>() {
             Ok(InputFailed(error)) => return error,
+            Err(error) if lacks_memory(&error) => return no_window(),
             Err(error) if exceeds_window(&error) => {
                 format!("needs a window over the limit of {} GiB", MAX_WINDOW / GIB)
             }
@@ -135,11 +136,26 @@ impl<R: Read> Read for Brotli<R> {
 }
 
 fn exceeds_window(error: &io::Error) -> bool {
-    let xz_error = error.get_ref().and_then(|inner| inner.downcast_ref());
+    is_either(error, xz::Error::MemLimit, ZSTD_ErrorCode::ZSTD_error_frameParameter_windowTooLarge)
+}
+
+/// Whether a decoder was refused memory, which says nothing about its data.
+pub(crate) fn lacks_memory(error: &io::Error) -> bool {
+    is_either(error, xz::Error::Mem, ZSTD_ErrorCode::ZSTD_error_memory_allocation)
+}
+
+pub(crate) fn no_window() -> io::Error {
+    io::Error::new(
+        io::ErrorKind::OutOfMemory,
+        "out of memory: cannot get the window that decompressing it takes",
+    )
+}
+
+fn is_either(error: &io::Error, xz_error: xz::Error, zstd_error: ZSTD_ErrorCode) -> bool {
     // The zstd crate keeps only the message of an error code.
-    let zstd_code = (ZSTD_ErrorCode::ZSTD_error_frameParameter_windowTooLarge as usize).wrapping_neg();
-    let zstd_message = zstd::zstd_safe::get_error_name(zstd_code);
-    xz_error == Some(&xz::Error::MemLimit) || error.to_string() == zstd_message
+    let zstd_message = zstd::zstd_safe::get_error_name((zstd_error as usize).wrapping_neg());
+    error.get_ref().and_then(|inner| inner.downcast_ref()) == Some(&xz_error)
+        || error.to_string() == zstd_message
 }
 
 /// Marks the input's own errors, so that a failing disk is not reported as corrupt data.

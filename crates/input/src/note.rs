@@ -297,7 +297,9 @@ impl<'a> Notes<'a> {
     /// Turns the error of one file or record into a note, if bad input is to be skipped.
     pub(crate) fn skip_if_allowed(&mut self, outcome: Result<(), InputError>) -> Result<(), InputError> {
         match outcome {
-            Err(InputError::Read { path, source }) if self.skip_bad => {
+            Err(InputError::Read { path, source })
+                if self.skip_bad && source.kind() != std::io::ErrorKind::OutOfMemory =>
+            {
                 self.tell(Note::SkippedBadFile { path, reason: source.to_string() });
             }
             Err(InputError::Record { path, line, reason }) if self.skip_bad => {

@@ -6,7 +6,7 @@ use liblzma::bufread::XzDecoder;
 use liblzma::stream::Stream;
 
 use super::headers::Packing;
-use crate::decompress::{LZMA_MEMORY_LIMIT, xz_decoder, zstd_decoder};
+use crate::decompress::{LZMA_MEMORY_LIMIT, lacks_memory, no_window, xz_decoder, zstd_decoder};
 use crate::error::corrupt;
 
 const ENCRYPTED_FLAG: u16 = 1;
@@ -91,8 +91,11 @@ impl Read for Checked<'_> {
         if self.is_whole || buffer.is_empty() {
             return Ok(0);
         }
-        let len =
-            self.decoder.read(buffer).map_err(|error| corrupt(format!("its data is corrupt ({error})")))?;
+        let len = match self.decoder.read(buffer) {
+            Ok(len) => len,
+            Err(error) if lacks_memory(&error) => return Err(no_window()),
+            Err(error) => return Err(corrupt(format!("its data is corrupt ({error})"))),
+        };
         self.crc.update(&buffer[..len]);
         self.len += len as u64;
         if len == 0 {
