@@ -3,10 +3,10 @@
 use lzindex_succinct::ensure;
 
 use super::candidate::{Candidate, Split};
+use super::checking::Search;
 use super::inside_phrase::InsidePhrase;
 use super::listing::{Listing, OffsetSink};
 use super::many_phrases;
-use super::search::Search;
 use super::two_phrases::{self, TwoPhrases};
 use super::window::{Patterns, Window};
 use crate::Result;

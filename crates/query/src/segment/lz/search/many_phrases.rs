@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::candidate::{Candidate, Split};
-use super::search::Search;
+use super::checking::Search;
 use super::two_phrases::needs_rectangle;
 use super::window::Window;
 use crate::Result;

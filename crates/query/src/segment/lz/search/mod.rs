@@ -4,11 +4,11 @@
 //! for all three, and for several patterns at once: each step then overlaps the cache misses of them all.
 
 mod candidate;
+mod checking;
 mod hits;
 mod inside_phrase;
 mod listing;
 mod many_phrases;
-mod search;
 mod two_phrases;
 mod window;
 
