@@ -1,8 +1,8 @@
 //! Where copies pay. A count has to list what they repeat, so ordinary text is left without them.
 //!
-//! A window gets its copies if it has a long stretch of which they remove two thirds, or if they have
-//! removed two thirds of all the text before it. Once much ordinary text has gone by, copies would slow
-//! its searches for a small share of the file, so only repeats that show a new version of it can start them.
+//! A window gets copies if it has a run of blocks of which they remove two thirds, and that saves a third of the
+//! window. Once they have removed two thirds of all the text, every window gets them. After much text without any,
+//! only repeats that show a new version count.
 
 use std::ops::Range;
 
@@ -14,7 +14,7 @@ use crate::copy_tuning::CopyTuning;
 
 /// Input is judged in blocks of this length.
 pub(super) const BLOCK_LEN: u64 = 64 << 10;
-/// A stretch is long if it saves one part in this many of a window, or of an input that is shorter.
+/// A run is long if it saves one part in this many of a window, or of an input that is shorter.
 const MIN_SHARE_OF_WINDOW: u64 = 3;
 /// So many windows are much ordinary text: a segment of the default size.
 const ORDINARY_WINDOWS: u64 = 4;
@@ -31,7 +31,7 @@ pub(super) fn surplus(saved: u64, len: u64) -> i64 {
     3 * saved as i64 - 2 * len as i64
 }
 
-/// Whether copies have paid over all the text of `list`.
+/// Whether copies have paid over all the text of `list`. Going on with them then saves 22% on the Django releases.
 pub(super) fn have_paid(list: &CopyList) -> bool {
     let end = list.end();
     end.start > 0 && pays(end.start.saturating_sub(end.stored.start.0), end.start)
@@ -40,101 +40,59 @@ pub(super) fn have_paid(list: &CopyList) -> bool {
 pub(super) enum Verdict {
     WithCopies,
     WithoutCopies,
-    /// What follows this position may be the start of a long stretch.
-    UndecidedFrom(u64),
+    /// The window ends in a run that is not long yet.
+    Undecided,
 }
 
 pub(super) struct Judge {
     tuning: CopyTuning,
     /// Where the new text starts.
     first_position: u64,
-    /// A short last window is held to the length of the others.
-    longest_window: u64,
-    /// Whether the last window ended within a long stretch.
-    is_in_long_stretch: bool,
-    /// What copies would have saved in the windows so far, or `None` once one has got them.
-    forgone: Option<u64>,
-}
-
-/// Blocks from a paying one on, over which copies still pay as a whole.
-struct Stretch {
-    start: u64,
-    saved: u64,
-    surplus: i64,
-    is_long: bool,
+    has_given_copies: bool,
 }
 
 impl Judge {
     pub(super) fn new(tuning: CopyTuning, first_position: u64) -> Self {
-        Judge { tuning, first_position, longest_window: 0, is_in_long_stretch: false, forgone: Some(0) }
+        Judge { tuning, first_position, has_given_copies: false }
     }
 
     /// Judges the window of `history` by its `matches`.
     pub(super) fn judge(&mut self, history: &History, matches: &[Match]) -> Verdict {
         let window = history.window.positions();
-        let follows_ordinary_text = self.follows_ordinary_text(window.start);
-        let counted =
-            matches.iter().filter(|found| !follows_ordinary_text || self.shows_new_version(history, found));
-        let saved = saved_by_block(counted, &window, self.tuning.margin);
-        let verdict = self.judge_blocks(window, &saved, history.list.margin.is_some());
-        if matches!(verdict, Verdict::WithCopies) {
-            self.forgone = None;
-        }
-        verdict
-    }
-
-    /// Whether much ordinary text has gone by before a window at `position`.
-    pub(super) fn follows_ordinary_text(&self, position: u64) -> bool {
-        let before = position - self.first_position;
-        before >= ORDINARY_WINDOWS * self.tuning.window_len as u64
-            && self.forgone.is_some_and(|forgone| !pays(forgone, before))
-    }
-
-    /// Whether a repeat reaches back over half of the input, which is then starting again.
-    pub(super) fn is_far(&self, position: u64, source: u64) -> bool {
-        2 * position.saturating_sub(source) >= position - self.first_position
-    }
-
-    /// Notes that `matches` were given up.
-    pub(super) fn forgo(&mut self, matches: &[Match]) {
-        if let Some(forgone) = &mut self.forgone {
-            *forgone += saving(matches, self.tuning.margin);
-        }
-    }
-
-    /// Whether `found` is a whole document, or comes from far back.
-    fn shows_new_version(&self, history: &History, found: &Match) -> bool {
-        self.is_far(found.start, found.source)
-            || (found.ends_document
-                && history.document_around(found.start).is_some_and(|own| own.start == found.start))
-    }
-
-    /// `saved` has what is saved in each block of `window`.
-    fn judge_blocks(&mut self, window: Range<u64>, saved: &[u64], has_copies: bool) -> Verdict {
-        self.longest_window =
-            self.longest_window.max(window.end - window.start).min(self.tuning.window_len as u64);
-        let min_saving =
-            (self.longest_window / MIN_SHARE_OF_WINDOW).max(if has_copies { 0 } else { MIN_FIRST_SAVING });
-        let mut has_long_stretch = false;
-        let mut open: Option<Stretch> = None;
-        for (&saved, start) in saved.iter().zip(window.clone().step_by(BLOCK_LEN as usize)) {
-            let is_long = start == window.start && self.is_in_long_stretch;
-            let stretch = open.get_or_insert(Stretch { start, saved: 0, surplus: 0, is_long });
-            stretch.saved += saved;
-            stretch.surplus += surplus(saved, BLOCK_LEN.min(window.end - start));
-            if stretch.surplus < 0 {
-                open = None;
-            } else {
-                stretch.is_long |= stretch.saved >= min_saving;
-                has_long_stretch |= stretch.is_long;
+        let counted = matches.iter().filter(|found| self.counts(history, found));
+        // A short last window is held to the length of the others.
+        let window_len = (window.end - self.first_position).min(self.tuning.window_len as u64);
+        let overhead = if history.list.margin.is_some() { 0 } else { MIN_FIRST_SAVING };
+        let long_saving = overhead.max(window_len.div_ceil(MIN_SHARE_OF_WINDOW));
+        let mut run_saving = 0;
+        let mut run_len = 0;
+        let starts = window.clone().step_by(BLOCK_LEN as usize);
+        for (saved, start) in saved_by_block(counted, &window, self.tuning.margin).into_iter().zip(starts) {
+            run_saving += saved;
+            run_len += BLOCK_LEN.min(window.end - start);
+            if !pays(run_saving, run_len) {
+                run_saving = 0;
+                run_len = 0;
+            } else if run_saving >= long_saving {
+                self.has_given_copies = true;
+                return Verdict::WithCopies;
             }
         }
-        self.is_in_long_stretch = open.as_ref().is_some_and(|stretch| stretch.is_long);
-        match open {
-            _ if has_long_stretch => Verdict::WithCopies,
-            Some(stretch) if stretch.start > window.start => Verdict::UndecidedFrom(stretch.start),
-            _ => Verdict::WithoutCopies,
+        if run_len > 0 { Verdict::Undecided } else { Verdict::WithoutCopies }
+    }
+
+    /// Late copies would slow the searches of all the text before them: on the Linux tree they save 6%, and make a
+    /// count ten times slower. A new version is worth that: whole documents save 30% on six Django releases after
+    /// 200 MB of other text, and repeats from far back save 51% on that text twice in one file.
+    fn counts(&self, history: &History, found: &Match) -> bool {
+        let before = history.window.positions().start - self.first_position;
+        if self.has_given_copies || before < ORDINARY_WINDOWS * self.tuning.window_len as u64 {
+            return true;
         }
+        let is_far = 2 * (found.start - found.source) >= found.start - self.first_position;
+        is_far
+            || found.ends_document
+                && history.document_around(found.start).is_some_and(|own| own.start == found.start)
     }
 }
 

@@ -35,8 +35,6 @@ enum Effort {
     CompareAll,
     /// Only blocks that may pay are compared. The others just have their anchors entered.
     SkimFirst,
-    /// Only blocks that may show a new version are compared, and only lasting anchors are entered.
-    SkimForVersions,
 }
 
 pub(crate) struct Finder {
@@ -108,36 +106,22 @@ impl Finder {
             return Ok(self.take_matches(history));
         }
 
-        let effort = if self.judge.follows_ordinary_text(window.start) {
-            Effort::SkimForVersions
-        } else {
-            Effort::SkimFirst
-        };
-        self.search(history, unsearched, effort)?;
+        self.search(history, unsearched, Effort::SkimFirst)?;
         match self.judge.judge(history, &self.matches) {
             Verdict::WithCopies => {
-                // Its count will list anyway, so the blocks that were only skimmed get their copies too.
+                // Its count will list anyway, so the blocks that were only skimmed get their copies too. That
+                // saves 10% on the Django releases.
                 if !pays(saving(&self.matches, self.tuning.margin), window.end - window.start) {
                     self.matches.clear();
                     self.search(history, window, Effort::CompareAll)?;
                 }
             }
-            Verdict::UndecidedFrom(_)
-                if !is_last && window.end - window.start <= self.tuning.window_len as u64 =>
-            {
-                // The window grows, once, so that the first version of a text gets copies along with the second.
+            Verdict::Undecided if !is_last && window.end - window.start <= self.tuning.window_len as u64 => {
+                // The window grows, once, so that the second version of a text gets copies from its start. That
+                // saves 26% on four versions of 25 MB.
                 return Ok(Decided { matches: Vec::new(), end: window.start });
             }
-            Verdict::UndecidedFrom(start) if !is_last => {
-                let decided = self.matches.partition_point(|found| found.start < start);
-                self.judge.forgo(&self.matches[..decided]);
-                self.matches.drain(..decided);
-                return Ok(Decided { matches: Vec::new(), end: start.min(self.searched_to) });
-            }
-            _ => {
-                self.judge.forgo(&self.matches);
-                self.matches.clear();
-            }
+            _ => self.matches.clear(),
         }
         Ok(self.take_matches(history))
     }
@@ -159,10 +143,6 @@ impl Finder {
                     let skimmed = self.skim(start, text);
                     self.backoff.allows(&skimmed)
                 }
-                Effort::SkimForVersions => {
-                    self.choose_anchors(text, Key::is_lasting);
-                    self.enter_anchors(start).is_nearly_all_known() || self.skimmed_far_repeats(start)
-                }
             };
             if is_promising {
                 self.compare_block(&mut comparer, block.clone())?;
@@ -174,29 +154,13 @@ impl Finder {
 
     /// Enters the anchors of `text`, which is at `position`.
     fn skim(&mut self, position: u64, text: &[u8]) -> Skimmed {
-        self.choose_anchors(text, |_| true);
-        self.enter_anchors(position)
-    }
-
-    /// Sets `offsets` and `keys` to those of the anchors of `text` whose key `is_wanted`.
-    fn choose_anchors(&mut self, text: &[u8], is_wanted: impl Fn(Key) -> bool) {
         self.sampler.all_anchors(text, &mut self.offsets);
         if self.offsets.is_empty() && text.len() >= self.sampler.reach() {
             // A run of one byte or a short period may have no anchor.
             self.offsets.push(0);
         }
         self.keys.clear();
-        self.offsets.retain(|&offset| {
-            let key = self.sampler.key(&text[offset as usize..]);
-            if is_wanted(key) {
-                self.keys.push(key);
-            }
-            is_wanted(key)
-        });
-    }
-
-    /// Enters the chosen anchors of the text at `position`.
-    fn enter_anchors(&mut self, position: u64) -> Skimmed {
+        self.keys.extend(self.offsets.iter().map(|&offset| self.sampler.key(&text[offset as usize..])));
         let mut skimmed = Skimmed { anchors: self.keys.len() as u64, ..Skimmed::default() };
         for (number, (&key, &offset)) in self.keys.iter().zip(&self.offsets).enumerate() {
             if let Some(&later) = self.keys.get(number + PREFETCH_DISTANCE) {
@@ -208,19 +172,6 @@ impl Finder {
             skimmed.lasting_known += u64::from(key.is_lasting() & is_known);
         }
         skimmed
-    }
-
-    /// Whether most lasting anchors of the text that was last skimmed, at `position`, are known from far back.
-    fn skimmed_far_repeats(&mut self, position: u64) -> bool {
-        let mut lasting = 0;
-        let mut far = 0;
-        for &key in self.keys.iter().filter(|key| key.is_lasting()) {
-            self.places.clear();
-            self.table.places(key, &mut self.places);
-            lasting += 1;
-            far += u64::from(self.places.iter().any(|&place| self.judge.is_far(position, place)));
-        }
-        lasting > 0 && pays(far, lasting)
     }
 
     /// How much the matches so far save in `block`.

@@ -1,4 +1,4 @@
-//! Which blocks of ordinary text are compared. Comparing them all would take a quarter of the build.
+//! Which blocks of ordinary text are compared. Comparing them all makes a build of sources or xml a fifth slower.
 
 use super::auto::{pays, surplus};
 
@@ -22,14 +22,14 @@ impl Skimmed {
         pays(self.known, self.anchors) || (self.lasting > 0 && pays(self.lasting_known, self.lasting))
     }
 
-    pub(super) fn is_nearly_all_known(&self) -> bool {
+    fn is_nearly_all_known(&self) -> bool {
         let is_nearly_all = |known: u64, all: u64| all > 0 && 100 * known >= NEARLY_ALL_PERCENT * all;
         is_nearly_all(self.known, self.anchors) || is_nearly_all(self.lasting_known, self.lasting)
     }
 }
 
 /// Text with many short repeats has its anchors known, and yet does not pay. Each such disappointment
-/// makes for a longer pause before the next block is compared.
+/// makes for a longer pause before the next block is compared. Without that, a build of xml is 16% slower.
 #[derive(Default)]
 pub(super) struct Backoff {
     /// That of the blocks that have been compared in a row, while they pay as a whole.
@@ -39,7 +39,7 @@ pub(super) struct Backoff {
 }
 
 impl Backoff {
-    /// Whether the next block is compared without being skimmed.
+    /// Whether the next block is compared without being skimmed, which would add a fifth to a build of versions.
     pub(super) fn is_paying(&self) -> bool {
         self.surplus.is_some()
     }
