@@ -116,3 +116,17 @@ fn info_shows_what_copies_saved_and_what_is_plain() {
     folder.line("build -o i.lzi v0").ok();
     assert_eq!(["copy_count", "saved_bytes", "plain_bytes"].map(|name| folder.total(name)), [0; 3]);
 }
+
+#[test]
+fn damage_in_text_that_an_update_drops_is_told() {
+    let folder = Folder::new();
+    folder.script("seq 20000 > a").ok();
+    folder.line("build -o i.lzi --parity 0 a").ok();
+    let mut index = folder.read("i.lzi");
+    index[4000..30_000].fill(0);
+    folder.write("i.lzi", index);
+    folder.write("a", "mended\n");
+    let run = folder.line("add i.lzi a");
+    assert!(run.err.contains("the old index was damaged"), "{}", run.err);
+    assert_eq!(folder.line("extract i.lzi").ok(), "mended\n");
+}

@@ -29,7 +29,7 @@ pub(crate) struct Assembly {
 /// the first of them, that one's positions end at `continued_to`, and the others still go between the two.
 pub(crate) fn assemble(
     path: &Path,
-    WrittenText { output, segments, copies }: WrittenText,
+    WrittenText { output, segments, copies, .. }: WrittenText,
     indexes: Vec<StoredIndex>,
     continued_to: Option<u64>,
     entries: Vec<Entry>,

@@ -251,6 +251,7 @@ impl Builder {
 
         let failed = |error: io::Error| Error::write(&path, error);
         let written = text.finish().map_err(failed)?;
+        let summary = Summary { old_damage: written.old_damage, ..summary };
         settings.ensure_memory_for(documents.len(), &path)?;
         let (entries, descriptions) = documents.into_entries();
         recipes

@@ -1,4 +1,5 @@
 use lzindex_atomic::Caveats;
+use lzindex_succinct::Damaged;
 
 /// What a finished index holds, and what was done to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,12 +26,19 @@ pub struct Summary {
     /// Files and folders that ignore rules left out. A folder counts as one.
     pub ignored: u64,
     pub(crate) caveats: Caveats,
+    pub(crate) old_damage: Option<Damaged>,
 }
 
 impl Summary {
     /// What fell short although the file is whole and in place, such as an owner that could not be
     /// kept. Each is a sentence to show after the file's name.
     pub fn warnings(&self) -> Vec<String> {
-        self.caveats.describe()
+        let mut warnings = self.caveats.describe();
+        if let Some(damage) = self.old_damage {
+            warnings.push(format!(
+                "the old index was damaged ({damage}), so the new text was not compared with all of it"
+            ));
+        }
+        warnings
     }
 }

@@ -7,6 +7,7 @@ use std::path::Path;
 use lzindex_atomic::Output;
 use lzindex_common::reserve;
 use lzindex_format::{Copies, CopyList, SegmentEntry};
+use lzindex_succinct::Damaged;
 
 use crate::copies::{Decided, Finder, History, Match, OldIndex, shallow_pieces};
 use crate::memory;
@@ -35,6 +36,8 @@ pub(crate) struct WrittenText {
     pub(crate) output: Output,
     pub(crate) segments: Vec<SegmentEntry>,
     pub(crate) copies: CopyList,
+    /// What was met in the text that was continued.
+    pub(crate) old_damage: Option<Damaged>,
 }
 
 impl WindowWriter {
@@ -80,10 +83,10 @@ impl WindowWriter {
             self.write_window(true)?;
         }
         // Frees the tables and the window before the last segment takes its memory.
-        self.finder = None;
+        let old_damage = self.finder.take().and_then(|finder| finder.old_damage);
         let copies = self.history.into_list();
         let (output, segments) = self.stored.finish()?;
-        Ok(WrittenText { output, segments, copies })
+        Ok(WrittenText { output, segments, copies, old_damage })
     }
 
     fn append_bytes(&mut self, mut bytes: &[u8]) -> io::Result<()> {

@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use lzindex_format::Copies;
-use lzindex_succinct::PREFETCH_DISTANCE;
+use lzindex_succinct::{Damaged, PREFETCH_DISTANCE};
 
 use super::anchors::{AnchorTable, Key, Sampler};
 use super::auto::{BLOCK_LEN, Judge, Verdict, have_paid, pays, saving};
@@ -38,6 +38,8 @@ enum Effort {
 }
 
 pub(crate) struct Finder {
+    /// What kept it from reading all that it wanted of the old index.
+    pub(crate) old_damage: Option<Damaged>,
     tuning: CopyTuning,
     sampler: Sampler,
     table: AnchorTable,
@@ -74,6 +76,7 @@ impl Finder {
                 .sum::<u64>();
         }
         let mut finder = Finder {
+            old_damage: None,
             tuning,
             sampler: Sampler::new(&tuning),
             table: AnchorTable::new(&tuning, is_last_window.then_some(text_len)),
@@ -88,7 +91,7 @@ impl Finder {
             places: Vec::new(),
         };
         if let Some(old) = &old_index {
-            old.read(&chosen, settings, history, |position, text| {
+            finder.old_damage = old.read(&chosen, settings, history, |position, text| {
                 finder.skim(position, text);
             })?;
         }

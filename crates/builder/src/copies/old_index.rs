@@ -4,8 +4,9 @@ use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use lzindex_format::{CopyList, fingerprint};
-use lzindex_query::{Chunk, DocumentId, Index};
+use lzindex_format::{CopyList, FormatError, fingerprint};
+use lzindex_query::{DocumentId, Error, Index};
+use lzindex_succinct::Damaged;
 
 use super::history::History;
 use crate::settings::Settings;
@@ -49,32 +50,35 @@ impl OldIndex {
     }
 
     /// Reads the `chosen` documents into `history`, and shows each stretch with its position to `inspect`.
-    /// Damage only ends the reading: the update reports it if it needs that segment.
+    /// Damage ends the reading and is returned, since an update that replaces the damaged documents must go on.
     pub(super) fn read(
         &self,
         chosen: &[usize],
         settings: &Settings,
         history: &mut History,
         mut inspect: impl FnMut(u64, &[u8]),
-    ) -> io::Result<()> {
-        let Ok(index) = Index::open(&self.path) else { return Ok(()) };
-        if index.fingerprint() != fingerprint([self.catalog_checksum]) {
-            return Err(io::Error::other("another program replaced it during the update"));
-        }
-        let keep = |chunk: Chunk| {
-            settings.check_wanted()?;
-            let positions = &self.documents[chunk.document.number()];
-            inspect(positions.start + chunk.offset, chunk.text);
-            history.keep_old(chunk.text)?;
-            if chunk.is_last
-                && let Ok(newlines) = index.newlines_before_document(chunk.document)
-            {
-                history.finish_old(positions.clone(), newlines)?;
+    ) -> io::Result<Option<Damaged>> {
+        let mut read_all = || {
+            let index = Index::open(&self.path)?.with_threads(settings.threads);
+            if index.fingerprint() != fingerprint([self.catalog_checksum]) {
+                return Err(io::Error::other("another program replaced it during the update").into());
             }
-            Ok(())
+            index.try_for_each_chunk(chosen.iter().copied().map(DocumentId::new), |chunk| {
+                settings.check_wanted()?;
+                let positions = &self.documents[chunk.document.number()];
+                inspect(positions.start + chunk.offset, chunk.text);
+                history.keep_old(chunk.text)?;
+                if chunk.is_last {
+                    history.finish_old(positions.clone(), index.newlines_before_document(chunk.document)?)?;
+                }
+                Ok(())
+            })?
         };
-        let documents = chosen.iter().copied().map(DocumentId::new);
-        index.with_threads(settings.threads).try_for_each_chunk(documents, keep).unwrap_or(Ok(()))
+        match read_all() {
+            Ok(()) => Ok(None),
+            Err(Error::Format(FormatError::Damaged(problem))) => Ok(Some(Damaged(problem))),
+            Err(error) => Err(error.into()),
+        }
     }
 }
 
