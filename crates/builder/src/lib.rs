@@ -35,6 +35,7 @@ mod documents;
 mod error;
 mod files;
 mod identity;
+mod job;
 mod memory;
 mod merge;
 mod options;

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
-use std::thread::JoinHandle;
 
 use lzindex_atomic::Output;
-use lzindex_common::{count_newlines, no_thread, reserve};
+use lzindex_common::{count_newlines, reserve};
 use lzindex_format::{HEADER_LEN, SegmentEntry, StoredStart};
 
+use crate::job::Job;
 use crate::memory;
 use crate::segment::{self, Chunk, Segment};
 use crate::settings::Settings;
@@ -17,7 +17,7 @@ pub(crate) struct SegmentWriter {
     pub(crate) settings: Settings,
     output: Output,
     chunk: Chunk,
-    running: VecDeque<JoinHandle<Vec<Segment>>>,
+    running: VecDeque<Job<Vec<Segment>>>,
     /// Those of the text that this one continues, and then those that have been written.
     segments: Vec<SegmentEntry>,
     end: StoredStart,
@@ -103,8 +103,7 @@ impl SegmentWriter {
         }
         let finished =
             if self.running.len() == settings.threads { self.wait_for_oldest() } else { Vec::new() };
-        let thread = std::thread::Builder::new().spawn(move || segment::build(chunk, &settings, 1));
-        self.running.push_back(thread.map_err(no_thread)?);
+        self.running.push_back(Job::start(move || segment::build(chunk, &settings, 1))?);
         self.write(finished)
     }
 
@@ -127,8 +126,7 @@ impl SegmentWriter {
     }
 
     fn wait_for_oldest(&mut self) -> Vec<Segment> {
-        let Some(oldest) = self.running.pop_front() else { return Vec::new() };
-        oldest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.running.pop_front().map(Job::wait).unwrap_or_default()
     }
 
     fn write(&mut self, segments: Vec<Segment>) -> io::Result<()> {

@@ -4,13 +4,12 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::thread::JoinHandle;
 
 use lzindex_atomic::Output;
-use lzindex_common::no_thread;
 use lzindex_format::{CopyList, SegmentEntry};
 
 use crate::copies::OldIndex;
+use crate::job::Job;
 use crate::segment::Chunk;
 use crate::settings::Settings;
 use crate::windows::{WindowWriter, WrittenText};
@@ -138,19 +137,19 @@ fn lost_text() -> io::Error {
 /// A thread that appends chunks to a writer. Its fields are `None` only while it is being stopped.
 struct Worker {
     chunks: Option<SyncSender<Chunk>>,
-    thread: Option<JoinHandle<io::Result<Box<WindowWriter>>>>,
+    thread: Option<Job<io::Result<Box<WindowWriter>>>>,
 }
 
 impl Worker {
     fn start(mut writer: Box<WindowWriter>) -> io::Result<Self> {
         let (sender, receiver): (_, Receiver<Chunk>) = sync_channel(WAITING_CHUNKS);
-        let thread = std::thread::Builder::new().spawn(move || {
+        let thread = Job::start(move || {
             for chunk in receiver {
                 writer.append(&chunk)?;
             }
             Ok(writer)
         });
-        Ok(Worker { chunks: Some(sender), thread: Some(thread.map_err(no_thread)?) })
+        Ok(Worker { chunks: Some(sender), thread: Some(thread?) })
     }
 
     /// Fails with the thread's own error, if that has ended it.
@@ -164,8 +163,7 @@ impl Worker {
     /// Waits until all chunks are appended.
     fn stop(mut self) -> io::Result<Box<WindowWriter>> {
         self.chunks = None;
-        let thread = self.thread.take().ok_or_else(lost_text)?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.thread.take().ok_or_else(lost_text)?.wait()
     }
 }
 
@@ -173,8 +171,9 @@ impl Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         self.chunks = None;
-        if let Some(thread) = self.thread.take() {
-            let _ = thread.join();
+        if let Some(thread) = self.thread.take().filter(|_| !std::thread::panicking()) {
+            // The build is given up, so its error is of no use.
+            let _ = thread.wait();
         }
     }
 }
