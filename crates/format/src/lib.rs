@@ -18,6 +18,7 @@ pub mod limits;
 mod manifest;
 mod map;
 mod origin;
+pub mod packed;
 mod plain;
 mod recipes;
 mod sector_table;

@@ -22,3 +22,5 @@ pub const MAX_COPY_DEPTH: u8 = 64;
 pub const MAX_MARGIN: u64 = 255;
 /// The longest description of a record.
 pub const MAX_DESCRIPTION_LEN: usize = 1 << 20;
+/// The most text in one frame of a packed segment.
+pub const MAX_FRAME_LEN: usize = 1 << 20;

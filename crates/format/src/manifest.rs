@@ -19,6 +19,9 @@ pub enum Profile {
     Default,
     /// About a quarter larger, and several times faster at listing occurrences.
     Fast,
+    /// About the size of gzip. Searches decode the few parts of the text that may match, so they take
+    /// milliseconds, and the more occurrences the longer.
+    Small,
 }
 
 /// Where repeated text is stored as a reference to its earlier occurrence, a *copy*.

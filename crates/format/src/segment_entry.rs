@@ -2,6 +2,7 @@ use std::ops::Range;
 
 use lzindex_succinct::Result;
 
+use crate::packed::Frames;
 use crate::{Block, PlainStretches, StoredPosition, Structure};
 
 /// Where a segment is, in the file and in the stored text.
@@ -32,6 +33,9 @@ impl SegmentEntry {
 
     /// The line feeds in a segment's `block`.
     pub fn count_newlines(block: &Block) -> Result<u64> {
+        if block.has(Structure::Frames) {
+            return Frames::new(block)?.newlines();
+        }
         let [indexed] = block.parts(Structure::Newlines)?;
         let plain = PlainStretches::new(block)?.map_or(0, |plain| plain.newlines.len());
         Ok((indexed.len() as u64).saturating_add(plain as u64))

@@ -54,6 +54,14 @@ pub enum Structure {
     RevReach = 27,
     /// Text that is kept as it is, outside the LZ-index.
     Plain = 28,
+    /// A packed segment's text, in zstd frames.
+    Frames = 29,
+    /// The dictionary that those share.
+    Dictionary = 30,
+    /// Where its documents end.
+    Separators = 31,
+    /// The frames that hold each gram.
+    Grams = 32,
 }
 
 /// A structure that sections can belong to.
@@ -93,6 +101,10 @@ const KNOWN: &[Known] = &[
     known(Structure::Newlines, "newlines", 4),
     known(Structure::RevReach, "revtrie-reach", 1),
     known(Structure::Plain, "plain", 8),
+    known(Structure::Frames, "frames", 7),
+    known(Structure::Dictionary, "dictionary", 1),
+    known(Structure::Separators, "separators", 4),
+    known(Structure::Grams, "grams", 7),
 ];
 
 impl Structure {

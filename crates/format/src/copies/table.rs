@@ -274,6 +274,29 @@ impl<'a> CopyTable<'a> {
         Ok(end.min(self.starts.get(entry)? + self.lens.get(entry)? + offset)..end)
     }
 
+    /// Calls `visit` in order with the positions that the stored stretches have of `stored`.
+    pub fn for_each_stretch_over(
+        &self,
+        stored: Range<StoredPosition>,
+        mut visit: impl FnMut(Range<u64>),
+    ) -> Result<()> {
+        let mut entry = self.stored.last_up_to(stored.start.0.max(self.stored.get(0)?))?;
+        while entry + 1 < self.starts.len() {
+            let first = self.stored.get(entry)?;
+            if first >= stored.end.0 {
+                break;
+            }
+            let start = self.starts.get(entry)? + self.lens.get(entry)?;
+            let end = self.starts.get(entry + 1)?.min(self.text_end).min(start + (stored.end.0 - first));
+            let start = start + stored.start.0.saturating_sub(first);
+            if start < end {
+                visit(start..end);
+            }
+            entry += 1;
+        }
+        Ok(())
+    }
+
     /// Calls `visit` with each copy whose source holds `position`, in order.
     #[inline]
     pub fn for_each_covering(&self, position: u64, mut visit: impl FnMut(Covering)) -> Result<()> {
