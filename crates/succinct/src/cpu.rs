@@ -136,11 +136,16 @@ pub(crate) fn dispatch_on<S: Guarded, R>(structure: &S, work: impl FnOnce(S, Cpu
     )
 }
 
+/// Whether the environment asks for the code that runs anywhere.
+pub fn is_portable_demanded() -> bool {
+    std::env::var_os("LZINDEX_PORTABLE").is_some_and(|value| !value.is_empty())
+}
+
 #[cfg(target_arch = "x86_64")]
 #[inline]
 fn extensions_usable() -> bool {
     static USABLE: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-        std::env::var_os("LZINDEX_PORTABLE").is_none_or(|value| value.is_empty())
+        !is_portable_demanded()
             && is_x86_feature_detected!("popcnt")
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("bmi1")

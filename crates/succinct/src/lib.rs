@@ -41,7 +41,7 @@ mod wavelet;
 pub use batch::BATCH;
 pub use bits::RankedBits;
 pub use counting_sort::counts_to_starts;
-pub use cpu::with_wide_vectors;
+pub use cpu::{is_portable_demanded, with_wide_vectors};
 pub use elias_fano::EliasFano;
 pub use error::{Damaged, Result, ensure};
 pub use guard::Guard;

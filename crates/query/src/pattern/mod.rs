@@ -26,5 +26,5 @@ pub use list::{MAX_PATTERN_LEN, PatternList};
 pub use normal_form::NormalForm;
 pub use options::Case;
 pub(crate) use overlapping::Overlapping;
-pub(crate) use requirement::{Requirement, Step};
+pub(crate) use requirement::{Extent, Requirement, Step};
 pub(crate) use sieve::Sieve;

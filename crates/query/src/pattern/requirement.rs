@@ -17,6 +17,24 @@ pub(crate) enum Requirement {
     OneOf(Vec<Requirement>),
 }
 
+/// How much text a match has. That of a search for lines is its whole line.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    /// At least 1.
+    pub(crate) shortest: usize,
+    pub(crate) longest: usize,
+    /// Whether it may have a line feed before its last byte.
+    pub(crate) crosses_lines: bool,
+}
+
+impl Extent {
+    pub(crate) const LINE: Extent = Extent { shortest: 1, longest: usize::MAX, crosses_lines: false };
+
+    pub(crate) fn of(string: &[u8]) -> Self {
+        Extent { shortest: string.len(), longest: string.len(), crosses_lines: string.contains(&b'\n') }
+    }
+}
+
 impl Requirement {
     pub(crate) fn literal(bytes: &[u8]) -> Self {
         Self::run(vec![vec![bytes.to_vec()]])
@@ -62,6 +80,15 @@ impl Requirement {
             Requirement::Run(steps) => cut_run(steps, longest),
             Requirement::AllOf(parts) => Self::all_of(cut_each(parts)),
             Requirement::OneOf(parts) => Self::one_of(cut_each(parts)),
+        }
+    }
+
+    /// A weaker requirement, which any one of its runs meets.
+    pub(crate) fn by_first_parts(&self) -> Self {
+        match self {
+            Requirement::AllOf(parts) => parts[0].by_first_parts(),
+            Requirement::OneOf(parts) => Requirement::OneOf(parts.iter().map(Self::by_first_parts).collect()),
+            _ => self.clone(),
         }
     }
 

@@ -42,8 +42,10 @@ const LINE_LEN: u64 = 20;
 /// What work on one segment takes. It depends on the kind of segment.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Costs {
-    /// Searching it for one short string.
+    /// Searching it for one short string that is rare.
     pub(crate) lookup: u64,
+    /// Counting any short string, however common.
+    pub(crate) count: u64,
     /// Listing one hit of that.
     pub(crate) listed_hit: u64,
     /// Starting to read at some place, and then each byte.
@@ -54,6 +56,11 @@ pub(crate) struct Costs {
 }
 
 impl Costs {
+    /// Whether a search costs more the commoner its string, since the segment only narrows a scan down.
+    pub(crate) fn narrows(self) -> bool {
+        self.count > self.lookup
+    }
+
     /// Reading `len` bytes at some place.
     pub(crate) fn reading(self, len: u64) -> u64 {
         self.short_read.saturating_add(self.read_byte.saturating_mul(len))

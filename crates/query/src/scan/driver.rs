@@ -63,12 +63,19 @@ impl<'v, T: Send> Output<'_, 'v, T> {
         let Some(first) = stretches.first() else { return Ok(GO_ON) };
         if let Some(region) = call.store.regions.get(call.store.region_at(first.start))
             && let RegionKind::Direct { segment } = region.kind
-            && stretches.is_sorted_by(|earlier, later| earlier.end <= later.start)
-            && is_long(call, segment, &stretches)
         {
             let first_position = region.positions.start;
-            let scan = LongScan { segment, first_position, spans: Spans(stretches), visit: Box::new(visit) };
-            return Ok(self.0(Task::Scan(scan)));
+            if lzindex_paging::is_reading_disk() {
+                offsets_of(&stretches, first_position)
+                    .try_for_each(|offsets| call.store.segments[segment].fetch(offsets))?;
+            }
+            if stretches.is_sorted_by(|earlier, later| earlier.end <= later.start)
+                && is_long(call, segment, &stretches)
+            {
+                let scan =
+                    LongScan { segment, first_position, spans: Spans(stretches), visit: Box::new(visit) };
+                return Ok(self.0(Task::Scan(scan)));
+            }
         }
         visit(TextReader::new(call), &stretches, &mut |result| self.emit(result))
     }
@@ -93,7 +100,7 @@ impl<'v, T: Send> Output<'_, 'v, T> {
 fn is_long(call: Call, segment: usize, stretches: &[Range<u64>]) -> bool {
     let segment = &call.store.segments[segment];
     let len: u64 = stretches.iter().map(|stretch| stretch.end - stretch.start).sum();
-    let pays = len >= MIN_SHARED_LEN && segment.decoding_pays(len as usize);
+    let pays = len >= MIN_SHARED_LEN && segment.pass_pays(len as usize);
     (pays || call.planner().demands_scans()) && !segment.is_suspect
 }
 
@@ -113,24 +120,32 @@ pub(crate) fn drive<'v, U, T: Send>(
     call.in_order(units, backlog, |call, unit, emit| search(call, unit, &mut Output(emit)), finish)
 }
 
-/// Has `visit` scan all the text that is searched.
-pub(crate) fn scan_all<T: Send>(
+/// Has `visit` scan what a filter leaves of `spans`.
+pub(crate) fn scan<T: Send>(
     call: Call,
+    spans: &Spans,
     backlog: usize,
     visit: impl Fn(TextReader, &[Range<u64>], &mut Emit<T>) -> Result<Flow> + Sync,
     consume: impl FnMut(T) -> Result<Flow>,
 ) -> Result<Flow> {
-    let regions = call.store.regions.iter().map(|region| vec![region.positions.clone()]);
-    drive(call, regions, backlog, |call, stretches, out| out.scan(call, stretches, &visit), consume)
+    let (Some(first), Some(last)) = (spans.0.first(), spans.0.last()) else { return Ok(GO_ON) };
+    let regions = &call.store.regions[call.store.region_at(first.start)..=call.store.region_at(last.end - 1)];
+    let stretches = regions.iter().map(|region| spans.within(&region.positions).0);
+    drive(call, stretches, backlog, |call, stretches, out| out.scan(call, stretches, &visit), consume)
+}
+
+/// `stretches` of a direct region, as offsets of its segment.
+fn offsets_of(stretches: &[Range<u64>], first_position: u64) -> impl Iterator<Item = Range<usize>> {
+    stretches.iter().map(move |stretch| {
+        (stretch.start - first_position) as usize..(stretch.end - first_position) as usize
+    })
 }
 
 /// Runs the long scans of one call.
 #[derive(Default)]
 struct Sharer {
     pass: Pass,
-    /// The segment that it is ready for, and the offsets of each part.
-    prepared: Option<usize>,
-    parts: Vec<Range<usize>>,
+    has_begun: bool,
     spare: SpareBuffers,
 }
 
@@ -141,7 +156,7 @@ impl Sharer {
         LongScan { segment: number, first_position, mut spans, visit }: LongScan<T>,
         mut consume: impl FnMut(T) -> Result<Flow>,
     ) -> Result<Flow> {
-        if self.prepared.is_none() {
+        if !std::mem::replace(&mut self.has_begun, true) {
             // A caller that stops early mostly does so at once, and should not wait for a whole segment.
             let head_end = spans.0[0].start + HEAD_LEN.min(spans.len().div_ceil(HEAD_SHARE));
             let head = std::iter::once(spans.within(&(0..head_end)));
@@ -152,11 +167,10 @@ impl Sharer {
         }
 
         let segment = &call.store.segments[number];
-        if self.prepared.replace(number) != Some(number) {
-            self.parts = self.pass.prepare(segment, call.control)?;
-        }
+        self.pass.prepare(segment, offsets_of(&spans.0, first_position), call.control)?;
+        let parts = self.pass.parts();
         let scan_part = |call: Call, part: usize, emit: &mut Emit<T>| {
-            let (start, end) = (self.parts[part].start as u64, self.parts[part].end as u64);
+            let (start, end) = (parts[part].start as u64, parts[part].end as u64);
             let own = spans.within(&(first_position + start..first_position + end));
             if own.is_empty() {
                 return Ok(GO_ON);
@@ -166,11 +180,13 @@ impl Sharer {
             let text = self.pass.decode(segment, part, &mut buffer, &mut lease)?;
             let mut reader = TextReader::new(call);
             let stored = segment.stored.start + start..segment.stored.start + end;
-            reader.stored.lend(Lent { segment: number, stored, text });
+            if let Some(text) = text {
+                reader.stored.lend(Lent { segment: number, stored, text });
+            }
             let flow = visit(reader, &own.0, emit);
             self.spare.put(buffer);
             flow
         };
-        call.in_order(0..self.parts.len(), BACKLOG, scan_part, consume)
+        call.in_order(0..parts.len(), BACKLOG, scan_part, consume)
     }
 }

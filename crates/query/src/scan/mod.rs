@@ -14,7 +14,7 @@ mod windows;
 
 pub(crate) use cache::SharedTexts;
 pub(crate) use call::Call;
-pub(crate) use driver::{Output, drive, scan_all};
+pub(crate) use driver::{Output, drive, scan};
 pub(crate) use reader::TextReader;
 pub(crate) use spare::SpareBuffers;
 pub(crate) use stored_reader::READ_SIZE;

@@ -27,6 +27,9 @@ impl TextReader<'_> {
         if stored.start.0.saturating_add_signed(newline.distance as i64) >= limit {
             return Ok(None);
         }
+        if stored.start + 1 == stored.end {
+            return Ok(Some(stored.end.0.wrapping_add(newline.distance)).filter(|&after| after <= limit));
+        }
         let earlier = newline.number.saturating_sub(self.stored.newlines_before(stored.start)?);
         let mut text = Vec::new();
         self.stored.read(stored.clone(), &mut text)?;

@@ -1,13 +1,16 @@
 //! One segment: a stretch of the stored text, and what it takes to search it.
 //!
-//! [`Segment`] has the few questions that the layers above can ask. Only [`lz`] knows how they are answered.
+//! [`Segment`] has the few questions that the layers above can ask. Only its kind, [`lz`] or [`packed`], knows
+//! how they are answered.
 
 mod decoded;
 mod examination;
 mod lz;
+mod packed;
+mod pass;
 mod questions;
 
 pub(crate) use decoded::{Decoded, TextCache, WholeText};
 pub(crate) use examination::Examination;
-pub(crate) use lz::Found;
-pub(crate) use questions::{Pass, Segment};
+pub(crate) use pass::Pass;
+pub(crate) use questions::{Found, Segment};

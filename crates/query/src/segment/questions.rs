@@ -3,9 +3,9 @@
 //! | Question | Methods |
 //! |---|---|
 //! | How long is it? | `text_len` |
-//! | What is this stretch of its text? | `read`; for much of it `decode` or a [`Pass`] |
+//! | What is this stretch of its text? | `read`; for much of it `decode` or a [`Pass`](super::Pass) |
 //! | Where are its line feeds? | `newlines_before`, `newlines_before_string`, `around_newline` |
-//! | Where may a string be, and where is it? | `may_have`, `find`, `line_counter` |
+//! | Where may a string be, and where is it? | `may_hold`, `may_have`, `find`, `line_counter` |
 //! | What would that cost? | `costs`, `decoding_pays`, `counting_nanos` |
 //! | Is it sound? | `verify`, `verify_text` |
 
@@ -14,11 +14,13 @@ use std::ops::Range;
 use lzindex_format::{Block, SegmentEntry, StoredPosition, Structure};
 use lzindex_succinct::{Damaged, ensure};
 
-use super::decoded::{Decoded, TextCache, WholeText};
+use super::decoded::{TextCache, WholeText};
 use super::examination::Examination;
-use super::lz::{self, Found, LineCounter};
+use super::lz::{self, LineCounter};
+use super::packed;
 use crate::Result;
-use crate::base::{Control, Flow, Lease, Sink};
+use crate::base::{Control, Flow, Leased, Sink, or_stop, send};
+use crate::pattern::{Extent, Requirement};
 use crate::plan::Costs;
 
 pub(crate) struct Segment<'a> {
@@ -35,7 +37,41 @@ pub(crate) struct Segment<'a> {
     /// Known to be damaged. A document of it is then always read in the same way, whatever else is read
     /// with it, so that one which has come out whole will again.
     pub(crate) is_suspect: bool,
-    body: lz::Body<'a>,
+    pub(super) body: Body<'a>,
+}
+
+pub(super) enum Body<'a> {
+    Lz(Box<lz::Body<'a>>),
+    Packed(Box<packed::Body<'a>>),
+}
+
+/// Asks either kind of body the same.
+macro_rules! either {
+    ($segment:expr, $body:ident => $answer:expr) => {
+        match &$segment.body {
+            Body::Lz($body) => $answer,
+            Body::Packed($body) => $answer,
+        }
+    };
+}
+
+/// The occurrences of a string that lie wholly in one segment.
+pub(crate) struct Found {
+    /// Those that an LZ-index has yet to list.
+    indexed: lz::Hits,
+    /// The offsets of those that were found in decoded text, which may take a separator for a zero byte.
+    decoded: Leased<Vec<u32>>,
+}
+
+impl Found {
+    pub(crate) fn count(&self) -> u64 {
+        self.indexed.count() + self.decoded.len() as u64
+    }
+
+    /// Whether no hit of `bytes` can have a separator in it.
+    pub(crate) fn is_exact(&self, bytes: &[u8]) -> bool {
+        self.decoded.is_empty() || !bytes.contains(&0)
+    }
 }
 
 impl<'a> Segment<'a> {
@@ -46,7 +82,12 @@ impl<'a> Segment<'a> {
         file_start: StoredPosition,
         newlines_before: u64,
     ) -> Result<Self, Damaged> {
-        let body = lz::Body::new(&block, entry.text_len() as usize)?;
+        let text_len = entry.text_len() as usize;
+        let body = if block.has(Structure::Frames) {
+            Body::Packed(packed::Body::new(&block, text_len)?.into())
+        } else {
+            Body::Lz(lz::Body::new(&block, text_len)?.into())
+        };
         let newlines = SegmentEntry::count_newlines(&block)?;
         ensure(newlines == entry.newlines, "a segment's count of line feeds is wrong")?;
         Ok(Segment {
@@ -63,7 +104,7 @@ impl<'a> Segment<'a> {
 
     /// The length of the text of `block`, if that is a segment. This is for a file that has lost its catalog.
     pub(crate) fn text_len_of(block: &Block) -> Option<Result<u64, Damaged>> {
-        lz::Body::text_len_of(block)
+        packed::Body::text_len_of(block).or_else(|| lz::Body::text_len_of(block))
     }
 
     pub(crate) fn text_len(&self) -> usize {
@@ -72,7 +113,7 @@ impl<'a> Segment<'a> {
 
     /// For [`Info`](crate::Info): the LZ78 phrases, and the bytes that are stored as they are.
     pub(crate) fn totals(&self) -> (u64, u64) {
-        self.body.totals()
+        self.as_lz().map_or((0, 0), lz::Body::totals)
     }
 
     /// Appends the text at `offsets`. A separator reads as a zero byte.
@@ -83,37 +124,61 @@ impl<'a> Segment<'a> {
         cache: &mut impl TextCache,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        self.body.read(offsets, cache, out)
+        either!(self, body => body.read(offsets, cache, out))
     }
 
     /// Decodes all of it, for a [`TextCache`].
     pub(crate) fn decode(&self, control: &Control) -> Result<WholeText> {
-        self.body.decode(control)
+        either!(self, body => body.decode(control))
     }
 
     /// Advice: the lines at these `offsets` are about to be numbered, and if `with_text` read, from the disk.
     pub(crate) fn fetch_lines(&self, offsets: &[usize], with_text: bool) -> Result<()> {
-        self.body.fetch_lines(offsets, with_text)
+        match &self.body {
+            Body::Lz(body) => body.fetch_lines(offsets, with_text),
+            Body::Packed(body) => offsets.iter().try_for_each(|&offset| body.prefetch(offset..offset + 1)),
+        }
+    }
+
+    /// Advice: these `offsets`, which are not none, are about to be scanned from the disk.
+    pub(crate) fn fetch(&self, offsets: Range<usize>) -> Result<()> {
+        if let Body::Packed(body) = &self.body { body.prefetch(offsets) } else { Ok(()) }
     }
 
     /// How many of its line feeds lie before `offset`.
     pub(crate) fn newlines_before(&self, offset: usize, cache: &mut impl TextCache) -> Result<u64> {
-        self.body.newlines_before(offset, cache)
+        either!(self, body => body.newlines_before(offset, cache))
     }
 
     /// What that number may be, where `len` bytes without a line feed start at `offset`. Nothing is decoded.
     pub(crate) fn newlines_before_string(&self, offset: usize, len: usize) -> Result<Range<u64>> {
-        self.body.newlines_before_string(offset, len)
+        either!(self, body => body.newlines_before_string(offset, len))
     }
 
     /// A few offsets that hold its line feed with `number` others before it.
     pub(crate) fn around_newline(&self, number: usize) -> Result<Range<usize>> {
-        self.body.around_newline(number)
+        either!(self, body => body.around_newline(number))
     }
 
     /// False only if `byte` is not in its text.
     pub(crate) fn may_have(&self, byte: u8) -> bool {
-        self.body.may_have(byte)
+        self.as_lz().is_none_or(|body| body.may_have(byte))
+    }
+
+    /// The stretches, in order, in which a match of this `extent` may start if it meets `requirement`. It may end
+    /// beyond the segment. `None` if nothing is ruled out, which is all that it can say after so many `nanos`.
+    pub(crate) fn may_hold(
+        &self,
+        requirement: &Requirement,
+        extent: Extent,
+        control: &Control,
+        nanos: u64,
+    ) -> Result<Option<Vec<Range<usize>>>> {
+        if let Body::Packed(body) = &self.body {
+            body.may_hold(requirement, extent, control, nanos)
+        } else {
+            Ok(None)
+        }
     }
 
     /// The occurrences that lie wholly in it of each of a few `strings`, which is quicker than one by one.
@@ -124,7 +189,20 @@ impl<'a> Segment<'a> {
         control: &Control,
         nanos_left: &mut u64,
     ) -> Result<Option<Vec<Found>>> {
-        self.body.find(strings, control, nanos_left)
+        let mut found = Vec::with_capacity(strings.len());
+        match &self.body {
+            Body::Lz(body) => {
+                let Some(all) = body.find(strings, control, nanos_left)? else { return Ok(None) };
+                found.extend(all.into_iter().map(|(indexed, decoded)| Found { indexed, decoded }));
+            }
+            Body::Packed(body) => {
+                for string in strings {
+                    let Some(decoded) = body.find(string, control, nanos_left)? else { return Ok(None) };
+                    found.push(Found { indexed: lz::Hits::default(), decoded });
+                }
+            }
+        }
+        Ok(Some(found))
     }
 
     /// [`Segment::find`] for one string.
@@ -139,7 +217,10 @@ impl<'a> Segment<'a> {
 
     /// Lists what was `found`, in no particular order, counting its start as `first`.
     pub(crate) fn list(&self, found: &Found, first: u64, control: &Control, sink: &mut Sink) -> Result<Flow> {
-        found.list(&self.body, first, control, sink)
+        if let Some(body) = self.as_lz() {
+            or_stop!(body.list(&found.indexed, first, control, sink)?);
+        }
+        send(found.decoded.iter().map(|&offset| first + u64::from(offset)), sink)
     }
 
     /// What counts the lines that hold `literal` without decoding them, if it can.
@@ -148,61 +229,57 @@ impl<'a> Segment<'a> {
         literal: &'c [u8],
         control: &'c Control,
     ) -> Result<Option<LineCounter<'c>>> {
-        LineCounter::new(&self.body, literal, control)
+        self.as_lz().map_or(Ok(None), |body| LineCounter::new(body, literal, control))
     }
 
     /// What that takes for all its text, which has so many `documents`. `None` if it is known that it cannot.
     pub(crate) fn counting_nanos(&self, literal: &[u8], documents: u64) -> Option<u64> {
-        LineCounter::nanos(&self.body, literal, documents)
+        LineCounter::nanos(self.as_lz()?, literal, documents)
     }
 
     pub(crate) fn costs(&self) -> Costs {
-        self.body.costs()
+        either!(self, body => body.costs())
     }
 
     /// Whether it should be decoded whole, after short reads of so many bytes or before a long one.
     pub(crate) fn decoding_pays(&self, len: usize) -> bool {
-        !self.is_suspect && self.body.decoding_pays(len)
+        !self.is_suspect && either!(self, body => body.decoding_pays(len))
+    }
+
+    /// Whether a scan of so many bytes is worth a [`Pass`](super::Pass), if it is worth threads.
+    pub(crate) fn pass_pays(&self, len: usize) -> bool {
+        self.as_lz().is_none_or(|body| body.decoding_pays(len))
     }
 
     /// Checks its structures against each other. Returns the positions of its separators, in order.
     pub(crate) fn verify(&self, examination: &mut Examination) -> Result<Vec<StoredPosition>> {
-        Ok(self.positions_of(lz::verify(&self.body, examination)?))
+        Ok(self.positions_of(match &self.body {
+            Body::Lz(body) => lz::verify(body, examination),
+            Body::Packed(body) => body.verify(examination),
+        }?))
     }
 
     /// The same, for only what reading its text needs.
     pub(crate) fn verify_text(&self, examination: &mut Examination) -> Result<Vec<StoredPosition>> {
-        Ok(self.positions_of(lz::verify_text(&self.body, examination)?))
+        Ok(self.positions_of(match &self.body {
+            Body::Lz(body) => lz::verify_text(body, examination),
+            Body::Packed(body) => body.verify_text(examination),
+        }?))
     }
 
     /// Whether reading its text needs `structure`. The others only serve searches.
     pub(crate) fn text_needs(&self, structure: Structure) -> bool {
-        lz::TEXT_STRUCTURES.contains(&structure)
+        match self.body {
+            Body::Lz(_) => lz::TEXT_STRUCTURES.contains(&structure),
+            Body::Packed(_) => packed::TEXT_STRUCTURES.contains(&structure),
+        }
+    }
+
+    fn as_lz(&self) -> Option<&lz::Body<'a>> {
+        if let Body::Lz(body) = &self.body { Some(body) } else { None }
     }
 
     fn positions_of(&self, offsets: Vec<usize>) -> Vec<StoredPosition> {
         offsets.into_iter().map(|offset| self.stored.start + offset as u64).collect()
-    }
-}
-
-/// Decodes a segment in *parts*, which threads share. One pass serves for segment after segment.
-#[derive(Default)]
-pub(crate) struct Pass(lz::Decoder);
-
-impl Pass {
-    /// Gets ready for `segment`, on the threads of `control`. Returns the offsets of each part.
-    pub(crate) fn prepare(&mut self, segment: &Segment, control: &Control) -> Result<Vec<Range<usize>>> {
-        self.0.prepare(&segment.body, control)
-    }
-
-    /// Decodes a `part` of that segment into `buffer`, which `lease` covers.
-    pub(crate) fn decode<'t>(
-        &self,
-        segment: &Segment,
-        part: usize,
-        buffer: &'t mut Vec<u8>,
-        lease: &mut Lease,
-    ) -> Result<Decoded<'t>> {
-        self.0.decode(&segment.body, part, buffer, lease)
     }
 }

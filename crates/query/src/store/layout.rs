@@ -8,6 +8,7 @@ use lzindex_succinct::{Guard, ensure};
 
 use super::region::{Region, RegionKind, push_regions};
 use super::shards::{Documents, Shard};
+use super::spans::Spans;
 use crate::Result;
 use crate::plan::Costs;
 use crate::segment::Segment;
@@ -114,6 +115,10 @@ impl<'a> Store<'a> {
     /// The position after the last.
     pub(crate) fn text_end(&self) -> u64 {
         self.regions.last().map_or(0, |last| last.positions.end)
+    }
+
+    pub(crate) fn all_positions(&self) -> Spans {
+        Spans::of(0..self.text_end())
     }
 
     pub(crate) fn stored_end(&self) -> StoredPosition {

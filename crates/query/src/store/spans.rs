@@ -11,6 +11,25 @@ impl Spans {
         Spans(if positions.is_empty() { Vec::new() } else { vec![positions] })
     }
 
+    /// The positions that any of `stretches` has.
+    pub(crate) fn uniting(mut stretches: Vec<Range<u64>>) -> Self {
+        stretches.sort_unstable_by_key(|stretch| stretch.start);
+        let mut spans = Spans::default();
+        for stretch in stretches {
+            spans.push(stretch);
+        }
+        spans
+    }
+
+    /// Adds `stretch`, which starts no earlier than the last.
+    pub(crate) fn push(&mut self, stretch: Range<u64>) {
+        match self.0.last_mut() {
+            _ if stretch.is_empty() => {}
+            Some(last) if stretch.start <= last.end => last.end = last.end.max(stretch.end),
+            _ => self.0.push(stretch),
+        }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -41,7 +41,7 @@ impl Haystack for CopiedText<'_> {
     }
 
     fn lookup_nanos(self) -> u64 {
-        let all: u64 = self.sources().map(|(_, segment)| segment.costs().lookup).sum();
+        let all: u64 = self.sources().map(|(_, segment)| segment.costs().count).sum();
         // With no sources it still takes a little, or it would never use up a budget.
         all.max(CHECKED_HIT)
     }

@@ -6,6 +6,7 @@
 
 mod estimate;
 mod lazy;
+mod narrowing;
 mod passing;
 mod search;
 mod seeds;

@@ -9,7 +9,7 @@ use super::seeds::{self, Detail};
 use super::text::{CopiedRegion, CopiedText, GramLookup, Place};
 use crate::Result;
 use crate::base::{Emit, Flow, GO_ON, Leased, POSITIONS_PER_BATCH, Sink, or_stop};
-use crate::plan::{Haystack, cost};
+use crate::plan::cost;
 use crate::scan::Call;
 use crate::search::strings::{Estimate, Order, Scope, Sought};
 use crate::store::{DocumentFinder, Region, RegionKind};
@@ -167,8 +167,9 @@ impl<'a> CopiedSearch<'a> {
         let mut spent = 0;
         for gram in self.grams() {
             let bytes = self.sought.bytes()[gram.clone()].to_vec();
-            let lookup =
-                self.text.look_up_gram(bytes, &mut self.text.call.planner().budget_nanos(u64::MAX))?;
+            let budget = self.text.call.planner().budget_nanos(u64::MAX);
+            let mut left = budget;
+            let lookup = self.text.look_up_gram(bytes, &mut left)?;
             let nanos = if self.is_one_gram() { None } else { self.listing_nanos(&lookup)? };
             let Some(nanos) = nanos else {
                 return Ok(best.or(Some(ChosenGram { offset: gram.start, lookup })));
@@ -177,7 +178,8 @@ impl<'a> CopiedSearch<'a> {
                 best_nanos = nanos;
                 best = Some(ChosenGram { offset: gram.start, lookup });
             }
-            spent += self.text.lookup_nanos();
+            spent +=
+                (budget - left).max(self.text.sources().map(|(_, segment)| segment.costs().lookup).sum());
             if best_nanos <= spent {
                 break;
             }

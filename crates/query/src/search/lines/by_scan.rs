@@ -19,7 +19,16 @@ const SAMPLE_SHARE: u64 = 2;
 /// A matching line of the current document.
 struct Found {
     positions: Range<u64>,
-    number: u64,
+    /// The lines of the scan before it.
+    passed: u64,
+}
+
+/// The lines that a scan has passed in the current document.
+struct Numbering {
+    /// The position of the first, and its number once that was needed.
+    first: u64,
+    first_number: Option<u64>,
+    passed: u64,
 }
 
 /// Collects the matching lines that start within `starts`.
@@ -55,11 +64,8 @@ fn find_within(
         let first = document.start.max(starts.start);
         let end = document.end.min(starts.end);
         let mut position = first;
-        let mut line_number = 1;
-        if position > document.start && !collector.only_counts {
-            let newlines = collector.reader.text.newlines_before(position)?;
-            line_number = collector.line_number(newlines)?;
-        }
+        // Few of the stretches that are scanned have a match, so only those are numbered.
+        let mut lines = Numbering { first, first_number: (first == document.start).then_some(1), passed: 0 };
         while position < end && collector.is_wanted() {
             if nanos_left == 0 {
                 return Ok(ControlFlow::Continue(position..starts.end));
@@ -71,7 +77,7 @@ fn find_within(
                 // By now this is no search that stops at its first hit.
                 collector.reader.text.expect(starts.clone());
             }
-            let len = scan_lines(collector, position..end, horizon, &mut line_number, &mut found)?;
+            let len = scan_lines(collector, position..end, horizon, &mut lines, &mut found)?;
             let ControlFlow::Continue(len) = len else { return Ok(ControlFlow::Break(())) };
             position += len as u64;
             nanos_left = nanos_left.saturating_sub(collector.store.costs.reading(len as u64));
@@ -80,13 +86,13 @@ fn find_within(
     Ok(ControlFlow::Continue(starts.end..starts.end))
 }
 
-/// Tests the lines that one read gives from the first of `starts`, and returns their length. The first line has
-/// this `number`, which is moved on. `found` is room to work in.
+/// Tests the lines that one read gives from the first of `starts`, and returns their length.
+/// `found` is room to work in.
 fn scan_lines(
     collector: &mut Collector,
     starts: Range<u64>,
     horizon: u64,
-    number: &mut u64,
+    numbering: &mut Numbering,
     found: &mut Vec<Found>,
 ) -> Result<ControlFlow<(), usize>> {
     let pattern = collector.search.pattern;
@@ -100,18 +106,25 @@ fn scan_lines(
     }
     let mut position = starts.start;
     while let Some(line) = pattern.first_selected(rest) {
-        *number += count_newlines(&rest[..line.start]);
+        numbering.passed += count_newlines(&rest[..line.start]);
         found.push(Found {
             positions: position + line.start as u64..position + line.end as u64,
-            number: *number,
+            passed: numbering.passed,
         });
-        *number += 1;
+        numbering.passed += 1;
         position += line.end as u64;
         rest = &rest[line.end..];
     }
-    *number += count_newlines(rest);
-    for Found { positions, number } in found.drain(..).take(collector.current.wanted as usize) {
-        if collector.keep(positions, number)?.is_break() {
+    numbering.passed += count_newlines(rest);
+    for Found { positions, passed } in found.drain(..).take(collector.current.wanted as usize) {
+        let first_number = match numbering.first_number {
+            Some(number) => number,
+            None => {
+                let newlines = collector.reader.text.newlines_before(numbering.first)?;
+                *numbering.first_number.insert(collector.line_number(newlines)?)
+            }
+        };
+        if collector.keep(positions, first_number + passed)?.is_break() {
             return Ok(ControlFlow::Break(()));
         }
     }

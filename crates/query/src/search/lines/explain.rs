@@ -8,6 +8,7 @@ use crate::plan::Literals;
 use crate::scan::Call;
 use crate::search::copies::{Place, Target};
 use crate::search::strings::Scope;
+use crate::store::Spans;
 
 /// The most literals that are named for one segment.
 const NAMED_LITERALS: usize = 8;
@@ -24,7 +25,10 @@ impl Request<'_> {
                     or_stop!(emit(self.explain_segment(scope, only_counts)?));
                 }
             }
-            let CopiedWay { literals, hits } = CopiedWay::cheapest(text, &self.pattern.requirement)?;
+            let CopiedWay { literals, hits, spans } = CopiedWay::cheapest(text, &self.pattern.requirement)?;
+            if let Some(spans) = spans {
+                return Ok(emit(format!("copies: {}", describe_spans(&spans, text.copied_len()))));
+            }
             let way = if hits.is_some() { "index" } else { "scan" };
             Ok(emit(format!("copies, estimated: {}", describe(way, hits.is_some(), literals.as_ref()))))
         })
@@ -35,14 +39,20 @@ impl Request<'_> {
         if is_left_out(scope)? {
             return Ok(format!("segment {number}: skipped, by the filter"));
         }
-        let literals = self.literals(scope)?;
-        let (way, uses_index) = match self.cheapest_way(scope, literals.as_ref(), only_counts)? {
+        let leads = self.leads(scope)?;
+        let (way, uses_index) = match self.cheapest_way(scope, &leads, only_counts)? {
+            Way::Within(spans) => {
+                return Ok(format!(
+                    "segment {number}: {}",
+                    describe_spans(spans, scope.segment.text_len() as u64)
+                ));
+            }
             Way::Index(_) => ("index", true),
             Way::Hits(_) => ("index, without reading the lines", true),
             Way::Counter(..) => ("scan without decoding", false),
             Way::Scan => ("scan", false),
         };
-        Ok(format!("segment {number}: {}", describe(way, uses_index, literals.as_ref())))
+        Ok(format!("segment {number}: {}", describe(way, uses_index, leads.literals.as_ref())))
     }
 }
 
@@ -57,4 +67,9 @@ fn describe<L>(way: &str, uses_index: bool, literals: Option<&Literals<L>>) -> S
         text += &format!(" and those of {} more literals", literals.members.len() - NAMED_LITERALS);
     }
     text
+}
+
+fn describe_spans(spans: &Spans, text_len: u64) -> String {
+    let percent = 100.0 * spans.len().min(text_len) as f64 / text_len.max(1) as f64;
+    format!("index: {} stretches to scan, {percent:.2}% of the text", spans.0.len())
 }

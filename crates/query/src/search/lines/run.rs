@@ -14,6 +14,7 @@ use crate::base::{Emit, Flow, GO_ON, or_stop};
 use crate::scan::{Call, Output, TextReader};
 use crate::search::copies::{CopiedRegion, Lazy, Place, for_each_region};
 use crate::search::strings::Scope;
+use crate::store::Spans;
 use crate::{DocumentId, Result};
 
 /// Batches of lines that a thread may be ahead of the caller.
@@ -105,9 +106,9 @@ impl<'j> Job<'j> {
         out: &mut Output<'_, 'j, Batch>,
         look_up: impl Fn(&mut Collector, Range<u64>) -> Result<Left>,
     ) -> Result<Flow> {
-        let mut left = 0..0;
+        let mut left = Spans::default();
         let find = |collector: &mut Collector, starts| {
-            Ok(look_up(collector, starts)?.map_continue(|starts| left = starts))
+            Ok(look_up(collector, starts)?.map_continue(|spans| left = spans))
         };
         or_stop!(self.collect(
             TextReader::new(call),
@@ -118,7 +119,7 @@ impl<'j> Job<'j> {
         if left.is_empty() {
             return Ok(GO_ON);
         }
-        out.scan(call, vec![left], move |reader, stretches, emit| {
+        out.scan(call, left.0, move |reader, stretches, emit| {
             self.collect(reader, stretches, emit, by_scan::find)
         })
     }
@@ -128,17 +129,20 @@ impl<'j> Job<'j> {
             return Ok(GO_ON);
         }
         self.search_region(scope.call, scope.positions(), out, |collector, starts| {
-            let literals = self.search.literals(scope)?;
-            match self.search.cheapest_way(scope, literals.as_ref(), self.only_counts)? {
+            let leads = self.search.leads(scope)?;
+            match self.search.cheapest_way(scope, &leads, self.only_counts)? {
+                Way::Within(spans) => Ok(Left::Continue(spans.within(&starts))),
                 Way::Index(literals) => by_index::find(collector, scope, literals, starts).map(nothing_left),
                 Way::Hits(literals) => by_hits::count(collector, scope, literals, starts).map(nothing_left),
                 Way::Counter(literal, nanos) => match by_scan::sample(collector, starts, nanos)? {
-                    Left::Continue(rest) if !rest.is_empty() => {
+                    ControlFlow::Continue(rest) if !rest.is_empty() => {
                         by_counter::count(collector, scope, literal, rest).map(nothing_left)
                     }
-                    left => Ok(left),
+                    rest => Ok(rest.map_continue(Spans::of)),
                 },
-                Way::Scan => by_scan::sample(collector, starts, scope.costs().scan),
+                Way::Scan => {
+                    Ok(by_scan::sample(collector, starts, scope.costs().scan)?.map_continue(Spans::of))
+                }
             }
         })
     }
@@ -151,17 +155,20 @@ impl<'j> Job<'j> {
     ) -> Result<Flow> {
         let CopiedRegion { text, call, positions, area_end } = region;
         self.search_region(call, positions, out, |collector, starts| {
-            match &way.get_or_try(|| CopiedWay::cheapest(text, &self.search.pattern.requirement))?.hits {
-                Some(hits) => by_index::find_copied(collector, hits, starts, area_end).map(nothing_left),
-                None => Ok(Left::Continue(starts)),
+            match way.get_or_try(|| CopiedWay::cheapest(text, &self.search.pattern.requirement))? {
+                CopiedWay { hits: Some(hits), .. } => {
+                    by_index::find_copied(collector, hits, starts, area_end).map(nothing_left)
+                }
+                CopiedWay { spans: Some(spans), .. } => Ok(Left::Continue(spans.within(&starts))),
+                _ => Ok(Left::Continue(Spans::of(starts))),
             }
         })
     }
 }
 
 /// The starts of the lines that have yet to be scanned, unless the caller wants no more.
-type Left = ControlFlow<(), Range<u64>>;
+type Left = ControlFlow<(), Spans>;
 
 fn nothing_left(flow: Flow) -> Left {
-    flow.map_continue(|()| 0..0)
+    flow.map_continue(|()| Spans::default())
 }

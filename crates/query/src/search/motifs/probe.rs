@@ -1,6 +1,7 @@
 //! A motif on one strand, as the bytes that may stand at each of its offsets.
 
 use super::motif::{Motif, Strand};
+use crate::pattern::{Extent, Requirement};
 
 /// The bit by which an ASCII letter differs from its capital.
 const CASE_BIT: u8 = 0x20;
@@ -29,6 +30,9 @@ const CODES: [(u8, &[u8], u8); 16] = [
 const MAX_MEMBERS: usize = 5;
 /// A scan tests so many offsets at all places, and the rest only where those pass.
 const MAX_SIFTED: usize = 256;
+/// So many runs of narrow classes in a part, and so many classes of each, say where a probe may be.
+const MAX_REQUIRED_RUNS: usize = 8;
+const MAX_REQUIRED_LEN: usize = 48;
 
 /// The bytes that equal a member once the bits of `fold` are set in them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -145,6 +149,29 @@ impl Probe {
 
     pub(super) fn len(&self) -> usize {
         self.classes.len()
+    }
+
+    /// One of its parts matches exactly, since they outnumber its mismatches.
+    pub(super) fn requirement(&self) -> Requirement {
+        let parts = self.mismatches + 1;
+        let part_of = |number: usize| {
+            let classes = &self.classes[number * self.len() / parts..(number + 1) * self.len() / parts];
+            let runs =
+                classes.split(|class| class.is_wide()).filter(|run| !run.is_empty()).take(MAX_REQUIRED_RUNS);
+            let step_of = |class: &Class| {
+                (0..=u8::MAX).filter(|&byte| class.accepts(byte)).map(|byte| vec![byte]).collect()
+            };
+            Requirement::all_of(
+                runs.map(|run| Requirement::run(run.iter().take(MAX_REQUIRED_LEN).map(step_of).collect()))
+                    .collect(),
+            )
+        };
+        Requirement::one_of((0..parts).map(part_of).collect())
+    }
+
+    pub(super) fn extent(&self) -> Extent {
+        let crosses_lines = self.mismatches > 0 || self.classes.iter().any(|class| class.accepts(b'\n'));
+        Extent { shortest: self.len(), longest: self.len(), crosses_lines }
     }
 
     /// How many bytes at the start of `text` do not match, unless they are too many.

@@ -7,6 +7,7 @@ use super::gatherer::{Batch, Gatherer, Job};
 use super::probe::Probe;
 use crate::Result;
 use crate::base::{Flow, GO_ON, or_stop};
+use crate::pattern::{Extent, Requirement};
 use crate::plan::{MAX_HELD_HITS, cost};
 use crate::scan::{Call, Output, TextReader};
 use crate::search::copies::{CopiedRegion, CopiedText, Place, Target, for_each_region};
@@ -16,8 +17,18 @@ use crate::store::Spans;
 /// Batches that a thread may be ahead of the caller.
 const BACKLOG: usize = 256;
 
-/// By motif: the candidates of each strand, or `None` if the text is to be scanned for it.
-type Plans = Vec<Option<Vec<Candidates>>>;
+/// How one motif is searched for.
+enum Way {
+    /// Those of each strand.
+    Candidates(Vec<Candidates>),
+    /// By a scan of its own, of where it may start.
+    Within(Spans),
+    /// By the scan that all share.
+    Scan,
+}
+
+/// By motif.
+type Plans = Vec<Way>;
 
 impl<'j> Job<'j> {
     /// Gives `consume` the results. Those of each motif are in order.
@@ -51,8 +62,23 @@ impl<'j> Job<'j> {
         self.probes.iter().map(Vec::len).sum::<usize>() as u64
     }
 
-    fn plan(self, candidates_of: impl Fn(&Probe) -> Result<Option<Candidates>>) -> Result<Plans> {
-        self.probes.iter().map(|probes| probes.iter().map(&candidates_of).collect()).collect()
+    /// `spans_of` gives where a motif may start, if scanning that is cheap enough.
+    fn plan(
+        self,
+        spans_of: impl Fn(&[Probe], Extent) -> Result<Option<Spans>>,
+        candidates_of: impl Fn(&Probe) -> Result<Option<Candidates>>,
+    ) -> Result<Plans> {
+        let mut plans = Vec::new();
+        for probes in self.probes {
+            let extent = probes[0].extent();
+            if let Some(spans) = spans_of(probes, extent)? {
+                plans.push(Way::Within(spans));
+            } else {
+                let candidates: Option<_> = probes.iter().map(&candidates_of).collect::<Result<_>>()?;
+                plans.push(candidates.map_or(Way::Scan, Way::Candidates));
+            }
+        }
+        Ok(plans)
     }
 
     fn plan_segment(self, scope: Scope) -> Result<Plans> {
@@ -64,7 +90,14 @@ impl<'j> Job<'j> {
             spans.as_ref(),
         );
         let may_count = self.only_counts && spans.is_none();
-        self.plan(|probe| Candidates::of_segment(scope, probe, nanos, may_count))
+        let spans_of = |probes: &[Probe], extent| {
+            if !scope.costs().narrows() {
+                return Ok(None);
+            }
+            let spans = scope.may_hold(&requirement_of(probes), extent)?;
+            Ok(spans.filter(|spans| scope.scanning_nanos(spans) <= nanos.saturating_mul(probes.len() as u64)))
+        };
+        self.plan(spans_of, |probe| Candidates::of_segment(scope, probe, nanos, may_count))
     }
 
     fn plan_copied(self, text: CopiedText) -> Result<Plans> {
@@ -72,7 +105,18 @@ impl<'j> Job<'j> {
         let nanos = self.budget_nanos(text.call, text.budget_nanos(), text.copied_len(), spans.as_ref());
         // The candidates of all probes are held at once.
         let most_hits = MAX_HELD_HITS / self.probe_count();
-        self.plan(|probe| Candidates::of_copies(text, probe, nanos, most_hits))
+        let spans_of = |probes: &[Probe], extent: Extent| {
+            if !text.can_narrow() {
+                return Ok(None);
+            }
+            let Some(spans) = text.may_hold(&requirement_of(probes), extent.crosses_lines, nanos)? else {
+                return Ok(None);
+            };
+            let widened =
+                spans.0.iter().map(|span| span.start.saturating_sub(extent.longest as u64 - 1)..span.end);
+            Ok(Some(Spans::uniting(widened.collect())))
+        };
+        self.plan(spans_of, |probe| Candidates::of_copies(text, probe, nanos, most_hits))
     }
 
     /// The candidates cover the occurrences that end by `planned_end`.
@@ -87,12 +131,8 @@ impl<'j> Job<'j> {
         let searched = call.narrow(positions)?.unwrap_or_else(|| Spans::of(positions.clone()));
         let mut emit = |batch| out.emit(batch);
         let mut gatherer = Gatherer::new(self, call, &mut emit);
-        let mut unplanned = Vec::new();
         for (motif, plan) in plans.iter().enumerate() {
-            let Some(by_strand) = plan else {
-                unplanned.push(motif);
-                continue;
-            };
+            let Way::Candidates(by_strand) = plan else { continue };
             let probes = &self.probes[motif];
             let seam = (planned_end + 1)
                 .saturating_sub(probes[0].len() as u64)
@@ -115,11 +155,24 @@ impl<'j> Job<'j> {
             )?);
         }
         or_stop!(gatherer.flush());
-        if unplanned.is_empty() {
-            return Ok(GO_ON);
+
+        let mut scan = |stretches: Spans, motifs: Vec<usize>| {
+            out.scan(call, stretches.0, move |reader, stretches, emit| {
+                Gatherer::new(self, reader.call(), emit).scan(reader, &motifs, stretches)
+            })
+        };
+        let mut unplanned = Vec::new();
+        for (motif, plan) in plans.iter().enumerate() {
+            match plan {
+                Way::Candidates(_) => {}
+                Way::Within(spans) => or_stop!(scan(spans.within(positions), vec![motif])?),
+                Way::Scan => unplanned.push(motif),
+            }
         }
-        out.scan(call, vec![positions.clone()], move |reader, stretches, emit| {
-            Gatherer::new(self, reader.call(), emit).scan(reader, &unplanned, stretches)
-        })
+        if unplanned.is_empty() { Ok(GO_ON) } else { scan(Spans::of(positions.clone()), unplanned) }
     }
+}
+
+fn requirement_of(probes: &[Probe]) -> Requirement {
+    Requirement::one_of(probes.iter().map(Probe::requirement).collect())
 }

@@ -148,6 +148,7 @@ fn solid_strings<'n>(needles: &[Needle<'n>]) -> Vec<&'n [u8]> {
 /// Gives `emit` the number of one of `needles` with a count, such that those of each add up to its occurrences.
 fn count_group(needles: &[Needle], target: Target, emit: &mut dyn FnMut(usize, u64) -> Flow) -> Result<Flow> {
     if let Target::Segment(scope) = target
+        && scope.is_counted()
         && target.narrow()?.is_none()
         && needles.iter().all(|needle| needle.hole.is_none() && needle.bytes.len() <= MAX_GROUPED_LEN)
     {

@@ -94,7 +94,9 @@ impl<'a> Needle<'a> {
     /// An estimate of what [`Needle::list_all`] takes.
     fn listing_nanos(self, target: Target) -> Result<u64> {
         let scope = match target {
-            Target::Segment(scope) => scope,
+            Target::Segment(scope) if scope.is_counted() => scope,
+            // Its scan keeps to the filter anyway.
+            Target::Segment(_) => return Ok(0),
             Target::Copied(text) => return Ok(text.typical_nanos()),
         };
         let longest = self.sought().solid_pieces().into_iter().max_by_key(|piece| piece.len());

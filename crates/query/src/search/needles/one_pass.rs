@@ -6,7 +6,8 @@ use super::spread::BACKLOG;
 use crate::base::{Emit, Flow, GO_ON, STOP};
 use crate::pattern::{Automaton, START, Sieve};
 use crate::plan::cost;
-use crate::scan::{Call, TextReader, for_each_window, scan_all};
+use crate::scan::{Call, TextReader, for_each_window, scan};
+use crate::search::strings::looking_up_nanos;
 use crate::store::DocumentFinder;
 use crate::{Occurrence, PatternList, Result};
 
@@ -34,8 +35,10 @@ impl<'a> OnePass<'a> {
         let store = call.store;
         let Some(longest) = strings.iter().map(|string| string.len()).max() else { return Ok(None) };
         let list_bytes: u64 = strings.iter().map(|string| string.len() as u64).sum();
-        let lookup_nanos = store.total_nanos(|costs| costs.lookup).saturating_mul(strings.len() as u64);
         let decoding_nanos = store.total_nanos(|costs| costs.scan);
+        let automaton_nanos =
+            store.text_end().saturating_add(list_bytes).saturating_mul(cost::AUTOMATON_BYTE);
+        let lookup_nanos = looking_up_nanos(call, strings, decoding_nanos.saturating_add(automaton_nanos))?;
         let pays = |matching_nanos: u64| {
             !call.planner().prefers_index(lookup_nanos, decoding_nanos.saturating_add(matching_nanos))
         };
@@ -43,7 +46,7 @@ impl<'a> OnePass<'a> {
             && let Some(sieve) = Sieve::new(strings)
         {
             Matcher::Sieve(sieve)
-        } else if pays(store.text_end().saturating_add(list_bytes).saturating_mul(cost::AUTOMATON_BYTE)) {
+        } else if pays(automaton_nanos) {
             Matcher::Automaton(Box::new(Automaton::new(&PatternList::of(strings)?)?))
         } else {
             return Ok(None);
@@ -54,7 +57,13 @@ impl<'a> OnePass<'a> {
     /// Calls `visit` with the number of a string and each of its occurrences, in order for each string.
     pub(super) fn run(&self, mut visit: impl FnMut(usize, Occurrence) -> Flow) -> Result<Flow> {
         let consume = |batch: Batch| Ok(batch.into_iter().try_for_each(|(string, at)| visit(string, at)));
-        scan_all(self.call, BACKLOG, |reader, stretches, emit| self.scan(reader, stretches, emit), consume)
+        scan(
+            self.call,
+            &self.call.store.all_positions(),
+            BACKLOG,
+            |reader, stretches, emit| self.scan(reader, stretches, emit),
+            consume,
+        )
     }
 
     fn scan(&self, reader: TextReader, stretches: &[Range<u64>], emit: &mut Emit<Batch>) -> Result<Flow> {

@@ -9,7 +9,7 @@ use super::stretch::{Stretch, append};
 use crate::base::{Emit, STOP};
 use crate::scan::{Call, TextReader};
 use crate::search::needles::{self, Needle};
-use crate::search::strings::Order;
+use crate::search::strings::{Order, looking_up_nanos};
 use crate::{Occurrence, Result};
 
 /// About what a text of `len` bytes takes if none of it occurs.
@@ -22,41 +22,42 @@ fn tail_len(min_len: usize) -> usize {
     min_len.div_ceil(2)
 }
 
-/// The stretches of each of `pieces`, unless that takes more than about so many `lookups`.
+/// The stretches of each of `pieces`, unless that takes more than about so many `nanos`.
 pub(super) fn cover(
     call: Call,
     pieces: &[&[u8]],
     min_len: usize,
-    lookups: u64,
+    nanos: u64,
 ) -> Result<Option<Vec<Vec<Stretch>>>> {
-    let made = AtomicU64::new(0);
+    let spent = AtomicU64::new(0);
     let cover_piece = |call: Call, text: &&[u8], emit: &mut Emit<_>| {
         let control = call.control.on_threads_if(false);
         let call = Call { control: &control, ..call };
-        Ok(emit(Asker { call, text, min_len, lookups, made: &made }.stretches()?))
+        Ok(emit(Asker { call, text, min_len, nanos, spent: &spent }.stretches()?))
     };
     let stretches = call.collect(pieces.iter(), 1, cover_piece)?;
-    Ok((made.into_inner() <= lookups).then_some(stretches))
+    Ok((spent.into_inner() <= nanos).then_some(stretches))
 }
 
 struct Asker<'a> {
     call: Call<'a>,
     text: &'a [u8],
     min_len: usize,
-    /// Once all threads together have `made` more than these, results are incomplete and will be thrown away.
-    lookups: u64,
-    made: &'a AtomicU64,
+    /// Once all threads together have `spent` more than this, results are incomplete and will be thrown away.
+    nanos: u64,
+    spent: &'a AtomicU64,
 }
 
 impl Asker<'_> {
     /// Counts a look-up of this `range` of the text.
-    fn needle(&self, range: Range<usize>) -> Needle<'_> {
-        self.made.fetch_add(1, Relaxed);
-        Needle::new(&self.text[range])
+    fn needle(&self, range: Range<usize>) -> Result<Needle<'_>> {
+        let string = &self.text[range];
+        self.spent.fetch_add(looking_up_nanos(self.call, &[string], u64::MAX)?, Relaxed);
+        Ok(Needle::new(string))
     }
 
     fn occurs(&self, range: Range<usize>) -> Result<bool> {
-        needles::contains(self.call, self.needle(range))
+        needles::contains(self.call, self.needle(range)?)
     }
 
     /// What the document of `place` has of these `offsets`.
@@ -75,7 +76,7 @@ impl Asker<'_> {
             let end = self.end_of_agreement(start, place)?;
             let source = match stretches.last().filter(|last| start as u64 <= last.range.end) {
                 Some(last) => last.source,
-                None => needles::page(self.call, self.needle(start..start + self.min_len), 0, 1)?
+                None => needles::page(self.call, self.needle(start..start + self.min_len)?, 0, 1)?
                     .pop()
                     .unwrap_or(place),
             };
@@ -87,7 +88,7 @@ impl Asker<'_> {
 
     fn any_place(&self, range: Range<usize>) -> Result<Option<Occurrence>> {
         let mut place = None;
-        needles::visit(self.call, self.needle(range), Order::Any, |occurrence| {
+        needles::visit(self.call, self.needle(range)?, Order::Any, |occurrence| {
             place = Some(occurrence);
             STOP
         })?;
@@ -96,7 +97,7 @@ impl Asker<'_> {
 
     /// The start of the first window from `start` on that occurs, and a place where it does.
     fn first_window_from(&self, mut start: usize) -> Result<Option<(usize, Occurrence)>> {
-        while start + self.min_len <= self.text.len() && self.made.load(Relaxed) <= self.lookups {
+        while start + self.min_len <= self.text.len() && self.spent.load(Relaxed) <= self.nanos {
             let end = start + self.min_len;
             let tail = end - tail_len(self.min_len);
             let Some(place) = self.any_place(tail..end)? else {

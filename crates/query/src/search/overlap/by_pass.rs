@@ -7,7 +7,7 @@ use super::stretch::{Stretch, append};
 use super::windows::Windows;
 use crate::Result;
 use crate::base::{Emit, GO_ON};
-use crate::scan::{Call, TextReader, for_each_window, scan_all};
+use crate::scan::{Call, TextReader, for_each_window, scan};
 use crate::store::DocumentFinder;
 
 const NOT_FOUND: u64 = u64::MAX;
@@ -49,6 +49,6 @@ fn first_positions(call: Call, windows: &Windows, len: usize) -> Result<Vec<Atom
             Ok(GO_ON)
         })
     };
-    let _ = scan_all(call, 1, visit, |()| Ok(GO_ON))?;
+    let _ = scan(call, &call.store.all_positions(), 1, visit, |()| Ok(GO_ON))?;
     Ok(firsts)
 }

@@ -67,9 +67,10 @@ fn look_up_if_cheaper(call: Call, pieces: &[&[u8]], min_len: usize) -> Result<Op
     let len = pieces.iter().map(|piece| piece.len()).sum::<usize>();
     let hashing_nanos = cost::HASHED_WINDOW * len as u64;
     let pass_nanos = (store.total_nanos(|costs| costs.scan) + hashing_nanos).saturating_add(store.text_end());
-    let lookups = call.planner().budget_nanos(pass_nanos) / store.total_nanos(|costs| costs.lookup).max(1);
-    if by_lookups::fewest_lookups(len, min_len) as u64 > lookups {
+    let nanos = call.planner().budget_nanos(pass_nanos);
+    let lookups = by_lookups::fewest_lookups(len, min_len) as u64;
+    if lookups.saturating_mul(store.total_nanos(|costs| costs.lookup)) > nanos {
         return Ok(None);
     }
-    by_lookups::cover(call, pieces, min_len, lookups)
+    by_lookups::cover(call, pieces, min_len, nanos)
 }

@@ -143,9 +143,19 @@ impl<'p> Holes<'p> {
         if starts.is_empty() {
             return Ok(GO_ON);
         }
+        self.scan_with(TextReader::new(call), &[starts], sink)
+    }
+
+    pub(super) fn scan_with(
+        &self,
+        reader: TextReader,
+        stretches: &[Range<u64>],
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let call = reader.call();
         let longest = self.solid_pieces().max_by_key(Range::len).unwrap_or_default();
         let searcher = Overlapping::new(&self.bytes[longest.clone()]);
-        for_each_window(TextReader::new(call), &[starts], self.bytes.len(), |window| {
+        for_each_window(reader, stretches, self.bytes.len(), |window| {
             let shifted = window.text.get(longest.start..).unwrap_or_default();
             let mut candidates = searcher.find(shifted).take_while(|&start| start < window.starts).peekable();
             while candidates.peek().is_some() {

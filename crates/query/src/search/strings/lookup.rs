@@ -154,7 +154,7 @@ impl<'a> Haystack for Scope<'a> {
     }
 
     fn lookup_nanos(self) -> u64 {
-        self.costs().lookup
+        self.costs().count
     }
 
     fn look_up(self, bytes: Vec<u8>, nanos_left: &mut u64) -> Result<Option<Literal<Lookup<'a>>>> {
@@ -192,8 +192,16 @@ pub(super) fn scan(call: Call, pattern: &[u8], starts: Range<u64>, sink: &mut Si
     if starts.is_empty() {
         return Ok(GO_ON);
     }
-    let overlapping = Overlapping::new(pattern);
-    for_each_window(TextReader::new(call), &[starts], pattern.len(), |window| {
-        send(overlapping.find(window.text).map(|start| window.position + start as u64), sink)
+    scan_with(TextReader::new(call), &Overlapping::new(pattern), &[starts], sink)
+}
+
+pub(super) fn scan_with(
+    reader: TextReader,
+    pattern: &Overlapping,
+    stretches: &[Range<u64>],
+    sink: &mut Sink,
+) -> Result<Flow> {
+    for_each_window(reader, stretches, pattern.len(), |window| {
+        send(pattern.find(window.text).map(|start| window.position + start as u64), sink)
     })
 }

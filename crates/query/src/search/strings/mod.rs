@@ -9,4 +9,4 @@ pub(super) use holes::Holes;
 pub(crate) use lookup::Order;
 pub(super) use lookup::{Lookup, list_sorted};
 pub(super) use scope::Scope;
-pub(super) use sought::{Estimate, Sought};
+pub(super) use sought::{Estimate, Sought, looking_up_nanos};

@@ -3,10 +3,14 @@
 use std::ops::Range;
 
 use crate::Result;
+use crate::pattern::{Extent, Requirement};
 use crate::plan::Costs;
 use crate::scan::Call;
 use crate::segment::Segment;
-use crate::store::DocumentFinder;
+use crate::store::{DocumentFinder, Spans};
+
+/// Finding out where a match may be can take one part in so many of a scan.
+const NARROWING_SHARE: u64 = 8;
 
 /// A segment to be searched, whose text is one stretch of positions.
 #[derive(Clone, Copy)]
@@ -43,6 +47,29 @@ impl<'a> Scope<'a> {
     pub(crate) fn is_selective(self, hits: u64, nanos_each: u64) -> bool {
         let costs = self.costs();
         self.call.planner().prefers_index(costs.listing(hits, nanos_each), costs.scan)
+    }
+
+    /// Whether the segment is better asked where a string is than [where it may be](Scope::may_hold).
+    pub(crate) fn is_counted(self) -> bool {
+        self.call.planner().prefers_index(self.costs().count, self.costs().scan)
+    }
+
+    /// The positions at which a match may start, unless the segment rules none out.
+    pub(crate) fn may_hold(self, requirement: &Requirement, extent: Extent) -> Result<Option<Spans>> {
+        let nanos =
+            self.call.planner().budget_nanos(self.costs().scan / NARROWING_SHARE + self.costs().lookup);
+        let Some(offsets) = self.segment.may_hold(requirement, extent, self.call.control, nanos)? else {
+            return Ok(None);
+        };
+        let position = |offset: usize| self.first_position + offset as u64;
+        Ok(Some(Spans(
+            offsets.into_iter().map(|offsets| position(offsets.start)..position(offsets.end)).collect(),
+        )))
+    }
+
+    /// What it takes to scan these `spans` of it.
+    pub(crate) fn scanning_nanos(self, spans: &Spans) -> u64 {
+        spans.reading_nanos(self.costs()).min(self.costs().scan)
     }
 
     /// Where `len` bytes of one document can start in this segment and end beyond it.

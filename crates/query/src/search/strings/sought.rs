@@ -3,11 +3,18 @@
 use std::ops::Range;
 
 use super::holes::Holes;
-use super::lookup::{Lookup, Order, scan};
+use super::lookup::{Lookup, Order, scan, scan_with};
 use super::scope::Scope;
 use crate::Result;
-use crate::base::{Flow, GO_ON, Sink, or_stop};
-use crate::scan::Call;
+use crate::base::{Emit, Flow, GO_ON, Sink, or_stop};
+use crate::pattern::{Extent, Overlapping, Requirement};
+use crate::scan::{self, Call, TextReader};
+use crate::store::Spans;
+
+/// Batches of positions that a thread may be ahead of the caller.
+const BACKLOG: usize = 1024;
+/// So many pieces of a string with holes say where it may be.
+const MAX_PIECES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Sought<'p> {
@@ -49,6 +56,9 @@ impl<'p> Sought<'p> {
 
     pub(crate) fn count(self, scope: Scope) -> Result<u64> {
         match self {
+            _ if !scope.is_counted() => {
+                scope.call.tally(self.bytes().len(), |sink| self.list_by_scan(scope, 0, sink))
+            }
             Sought::Exact(bytes) => Lookup::new(scope, bytes)?.count(),
             Sought::WithHoles(holes) => holes.count(scope),
         }
@@ -57,6 +67,7 @@ impl<'p> Sought<'p> {
     /// Lists positions, which a [`DocumentFinder`](crate::store::DocumentFinder) has yet to check.
     pub(crate) fn list(self, scope: Scope, order: Order, sink: &mut Sink) -> Result<Flow> {
         match self {
+            _ if !scope.is_counted() => self.list_by_scan(scope, 0, sink),
             Sought::Exact(bytes) => Lookup::new(scope, bytes)?.list(order, sink),
             Sought::WithHoles(holes) => holes.list(scope, sink),
         }
@@ -65,6 +76,9 @@ impl<'p> Sought<'p> {
     /// Lists positions in order, of which only so many from `from` on are likely to be `wanted`.
     /// Earlier ones may be listed too.
     pub(crate) fn list_some(self, scope: Scope, from: u64, wanted: usize, sink: &mut Sink) -> Result<Flow> {
+        if !scope.is_counted() {
+            return self.list_by_scan(scope, from, sink);
+        }
         let Sought::Exact(bytes) = self else { return self.list(scope, Order::Ascending, sink) };
         let lookup = Lookup::new(scope, bytes)?;
         let text_len = scope.segment.text_len() as u64;
@@ -79,6 +93,33 @@ impl<'p> Sought<'p> {
             sink
         )?);
         if starts.is_empty() { Ok(GO_ON) } else { lookup.list_in_order_from(starts.start, sink) }
+    }
+
+    /// The positions of the segment at which the string may start.
+    fn candidates(self, scope: Scope) -> Result<Spans> {
+        let bytes = self.bytes();
+        let pieces = self.solid_pieces().into_iter().take(MAX_PIECES);
+        let requirement =
+            Requirement::all_of(pieces.map(|piece| Requirement::literal(&bytes[piece])).collect());
+        let mut extent = Extent::of(bytes);
+        extent.crosses_lines |= matches!(self, Sought::WithHoles(_));
+        Ok(scope.may_hold(&requirement, extent)?.unwrap_or_else(|| Spans::of(scope.positions())))
+    }
+
+    /// Lists positions in order from `from` on, by scanning where the string may be.
+    fn list_by_scan(self, scope: Scope, from: u64, sink: &mut Sink) -> Result<Flow> {
+        let spans = self.candidates(scope)?.within(&(from..u64::MAX));
+        let exact = Overlapping::new(self.bytes());
+        let visit = |reader: TextReader, stretches: &[Range<u64>], emit: &mut Emit<Vec<u64>>| {
+            let sink = &mut |positions: &[u64]| {
+                Ok(if positions.is_empty() { GO_ON } else { emit(positions.to_vec()) })
+            };
+            match self {
+                Sought::Exact(_) => scan_with(reader, &exact, stretches, sink),
+                Sought::WithHoles(holes) => holes.scan_with(reader, stretches, sink),
+            }
+        };
+        scan::scan(scope.call, &spans, BACKLOG, visit, |positions| sink(&positions))
     }
 
     /// The index gives all its hits or none, so where they are dense and few are `wanted` the text is read
@@ -114,4 +155,22 @@ impl<'p> Sought<'p> {
             Sought::WithHoles(holes) => holes.scan(call, starts, sink),
         }
     }
+}
+
+/// About what it takes to look each of `strings` up in all segments. Counting stops at `limit`.
+pub(crate) fn looking_up_nanos(call: Call, strings: &[&[u8]], limit: u64) -> Result<u64> {
+    let mut nanos = call.store.total_nanos(|costs| costs.lookup).saturating_mul(strings.len() as u64);
+    for (number, segment) in call.store.segments.iter().enumerate() {
+        // Its place does not matter here.
+        let scope = Scope::new(call, number, 0);
+        if segment.costs().narrows() {
+            for string in strings {
+                if nanos >= limit {
+                    return Ok(nanos);
+                }
+                nanos = nanos.saturating_add(scope.scanning_nanos(&Sought::Exact(string).candidates(scope)?));
+            }
+        }
+    }
+    Ok(nanos)
 }

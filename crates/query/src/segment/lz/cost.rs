@@ -41,6 +41,7 @@ impl Body<'_> {
         let phrases = self.lz.phrases() as u64;
         Costs {
             lookup: LOOKUP,
+            count: LOOKUP,
             listed_hit: if self.lz.node_map.is_fast() { LISTED_HIT_WHEN_FAST } else { LISTED_HIT },
             short_read: SHORT_READ,
             read_byte: SPELLED_BYTE,

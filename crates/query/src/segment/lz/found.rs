@@ -6,52 +6,31 @@ use super::body::Body;
 use super::cost::PLAIN_BYTES_PER_NANO;
 use super::search::Hits;
 use crate::Result;
-use crate::base::{Control, Flow, Lease, Sink, or_stop, send};
+use crate::base::{Control, Flow, Leased, Sink};
 use crate::pattern::Overlapping;
 use crate::plan::cost::SORTED_HIT;
 use crate::segment::decoded::NoCache;
 
-pub(crate) struct Found {
-    indexed: Hits,
-    /// Distances from the segment's start. These may take a separator for a zero byte.
-    plain: Vec<u32>,
-    _lease: Lease,
-}
+/// Those in the LZ-index, and the offsets of the others.
+type Found = (Hits, Leased<Vec<u32>>);
 
-impl Found {
-    pub(crate) fn count(&self) -> u64 {
-        self.indexed.count() + self.plain.len() as u64
-    }
-
-    /// Whether no hit of `bytes` can have a separator in it.
-    pub(crate) fn is_exact(&self, bytes: &[u8]) -> bool {
-        self.plain.is_empty() || !bytes.contains(&0)
-    }
-
-    pub(in crate::segment) fn list(
-        &self,
-        body: &Body,
-        first: u64,
-        control: &Control,
-        sink: &mut Sink,
-    ) -> Result<Flow> {
+impl Body<'_> {
+    /// Lists `hits`, counting the segment's start as `first`.
+    pub(crate) fn list(&self, hits: &Hits, first: u64, control: &Control, sink: &mut Sink) -> Result<Flow> {
         let mut places = Vec::new();
-        or_stop!(self.indexed.list(&body.lz, control, &mut |offsets| {
+        hits.list(&self.lz, control, &mut |offsets| {
             places.clear();
-            if body.plain.is_none() {
+            if self.plain.is_none() {
                 places.extend(offsets.iter().map(|offset| first + u64::from(offset.0)));
             } else {
                 for &offset in offsets {
-                    places.push(first + body.distance_to(offset)? as u64);
+                    places.push(first + self.distance_to(offset)? as u64);
                 }
             }
             sink(&places)
-        })?);
-        send(self.plain.iter().map(|&distance| first + u64::from(distance)), sink)
+        })
     }
-}
 
-impl Body<'_> {
     pub(crate) fn find(
         &self,
         strings: &[&[u8]],
@@ -69,7 +48,7 @@ impl Body<'_> {
             };
             let Some(plain) = plain else { return Ok(None) };
             let lease = control.lease(indexed.held_bytes() + size_of::<u32>() * plain.capacity())?;
-            found.push(Found { indexed, plain, _lease: lease });
+            found.push((indexed, lease.with(plain)));
         }
         Ok(Some(found))
     }

@@ -19,12 +19,12 @@ mod text;
 mod verify;
 
 pub(super) use body::{Body, TEXT_STRUCTURES};
-pub(crate) use found::Found;
 use lz_index::LzIndex;
 use lz_trie::Node;
 use numbers::{Offset, PhraseId, Preorder, Rank};
 use paths::{AllPaths, CrownNode, Paths};
 use range::Rectangles;
 use rev_trie::{Ending, RevTrie};
+pub(super) use search::Hits;
 pub(crate) use text::{Decoder, LineCounter};
 pub(super) use verify::{verify, verify_text};

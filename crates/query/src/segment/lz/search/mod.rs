@@ -12,4 +12,4 @@ mod many_phrases;
 mod two_phrases;
 mod window;
 
-pub(super) use hits::Hits;
+pub(crate) use hits::Hits;
