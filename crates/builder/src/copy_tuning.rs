@@ -29,6 +29,14 @@ impl CopyTuning {
         CopyTuning { min_len, margin, max_depth: max_depth.clamp(1, MAX_COPY_DEPTH), window_len }
     }
 
+    /// For packed text that takes this `share` of its length. The cheaper the text, the longer a copy must be to pay.
+    pub(crate) fn for_packed(self, share: f64) -> Self {
+        const SHARE_OF_INDEXED: f64 = 0.5;
+        const MAX_FACTOR: f64 = 8.0;
+        let min_len = (self.min_len as f64 * (SHARE_OF_INDEXED / share).clamp(1.0, MAX_FACTOR)) as u64;
+        CopyTuning { min_len, ..self }
+    }
+
     /// The bytes from an anchor on by which it is looked up.
     pub(crate) fn key_len(&self) -> usize {
         self.min_len as usize / 2

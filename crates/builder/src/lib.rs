@@ -39,6 +39,7 @@ mod job;
 mod memory;
 mod merge;
 mod options;
+mod packed;
 mod progress;
 mod prune;
 mod recipes;

@@ -5,19 +5,23 @@ use std::io::{self, Write};
 
 use lzindex_atomic::Output;
 use lzindex_common::{count_newlines, reserve};
-use lzindex_format::{HEADER_LEN, SegmentEntry, StoredStart};
+use lzindex_format::{HEADER_LEN, Profile, SegmentEntry, StoredStart};
 
 use crate::job::Job;
 use crate::memory;
+use crate::packed::last_line_end;
 use crate::segment::{self, Chunk, Segment};
 use crate::settings::Settings;
+
+/// At most one part in so many of a chunk is left to the next.
+const MOST_CARRIED_SHARE: usize = 16;
 
 /// The new stored text of an index, on its way to the file.
 pub(crate) struct SegmentWriter {
     pub(crate) settings: Settings,
     output: Output,
     chunk: Chunk,
-    running: VecDeque<Job<Vec<Segment>>>,
+    running: VecDeque<Job<io::Result<Vec<Segment>>>>,
     /// Those of the text that this one continues, and then those that have been written.
     segments: Vec<SegmentEntry>,
     end: StoredStart,
@@ -73,15 +77,15 @@ impl SegmentWriter {
     pub(crate) fn finish(mut self) -> io::Result<(Output, Vec<SegmentEntry>)> {
         // This thread has nothing else to do, so it takes the last chunk, with any others that are free.
         if self.running.len() == self.settings.threads {
-            let oldest = self.wait_for_oldest();
+            let oldest = self.wait_for_oldest()?;
             self.write(oldest)?;
         }
         self.wait_for_memory(0)?;
         let busy = self.running.iter().filter(|thread| !thread.is_finished()).count();
         let last =
-            segment::build(std::mem::take(&mut self.chunk), &self.settings, self.settings.threads - busy);
+            segment::build(std::mem::take(&mut self.chunk), &self.settings, self.settings.threads - busy)?;
         while !self.running.is_empty() {
-            let oldest = self.wait_for_oldest();
+            let oldest = self.wait_for_oldest()?;
             self.write(oldest)?;
         }
         self.write(last)?;
@@ -96,15 +100,26 @@ impl SegmentWriter {
         let is_alone = self.settings.threads == 1;
         let next_text = self.settings.segment_size() + memory::for_copies(self.end.start.0);
         self.wait_for_memory(if is_alone { 0 } else { next_text })?;
-        let chunk = std::mem::take(&mut self.chunk);
+        let chunk = self.take_full_chunk();
         let settings = self.settings.clone();
         if is_alone {
-            return self.write(segment::build(chunk, &settings, 1));
+            return self.write(segment::build(chunk, &settings, 1)?);
         }
         let finished =
-            if self.running.len() == settings.threads { self.wait_for_oldest() } else { Vec::new() };
+            if self.running.len() == settings.threads { self.wait_for_oldest()? } else { Vec::new() };
         self.running.push_back(Job::start(move || segment::build(chunk, &settings, 1))?);
         self.write(finished)
+    }
+
+    /// A packed segment ends with a line if it can, so that no search has to look at its end.
+    fn take_full_chunk(&mut self) -> Chunk {
+        let Chunk { text, separators } = &self.chunk;
+        let mut end = text.len();
+        if self.settings.profile() == Profile::Small {
+            end = last_line_end(text, separators, end - end / MOST_CARRIED_SHARE..end).unwrap_or(end);
+        }
+        let rest = self.chunk.split_off(end);
+        std::mem::replace(&mut self.chunk, rest)
     }
 
     /// Lets running segments end until there is memory for the chunk, and for what else is taken `meanwhile`.
@@ -117,7 +132,7 @@ impl SegmentWriter {
         loop {
             match self.settings.ensure_memory(own + for_thread + meanwhile + self.running.len() * for_other) {
                 Err(_) if !self.running.is_empty() => {
-                    let oldest = self.wait_for_oldest();
+                    let oldest = self.wait_for_oldest()?;
                     self.write(oldest)?;
                 }
                 outcome => return outcome,
@@ -125,8 +140,8 @@ impl SegmentWriter {
         }
     }
 
-    fn wait_for_oldest(&mut self) -> Vec<Segment> {
-        self.running.pop_front().map(Job::wait).unwrap_or_default()
+    fn wait_for_oldest(&mut self) -> io::Result<Vec<Segment>> {
+        self.running.pop_front().map_or(Ok(Vec::new()), Job::wait)
     }
 
     fn write(&mut self, segments: Vec<Segment>) -> io::Result<()> {

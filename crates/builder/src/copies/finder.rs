@@ -3,7 +3,7 @@
 use std::io;
 use std::ops::Range;
 
-use lzindex_format::Copies;
+use lzindex_format::{Copies, Profile};
 use lzindex_succinct::{Damaged, PREFETCH_DISTANCE};
 
 use super::anchors::{AnchorTable, Key, Sampler};
@@ -14,6 +14,7 @@ use super::old_index::OldIndex;
 use super::skimming::{Backoff, Skimmed};
 use super::window::Match;
 use crate::copy_tuning::CopyTuning;
+use crate::packed::rough_share;
 use crate::settings::Settings;
 
 /// For so many bytes after a copy, the text is also tried against what follows its source.
@@ -65,7 +66,10 @@ impl Finder {
         old_index: Option<OldIndex>,
         is_last_window: bool,
     ) -> io::Result<Self> {
-        let tuning = settings.copy_tuning;
+        let mut tuning = settings.copy_tuning;
+        if settings.profile() == Profile::Small {
+            tuning = tuning.for_packed(rough_share(&history.window.text)?);
+        }
         let mut text_len = history.window.text.len() as u64;
         let mut chosen = Vec::new();
         if let Some(old) = &old_index {

@@ -11,12 +11,14 @@ mod scouts;
 mod tuning;
 
 use std::collections::HashMap;
+use std::io;
 
 use lzindex_common::{count_newlines, join};
 use lzindex_format::{Alphabet, BlockWriter, PlainStretches, Profile, Structure};
 use lzindex_succinct::{EliasFano, IntVec, Pages, Permutation, Trie, WaveletRange};
 use sucds::bit_vectors::BitVector;
 
+use crate::packed;
 use crate::progress::Progress;
 use crate::settings::Settings;
 use by_rank::ByRank;
@@ -45,10 +47,20 @@ pub(crate) struct Segment {
     pub(crate) newlines: u64,
 }
 
-/// Indexes `chunk` as one segment, or as several if it compresses badly: memory follows the number of
-/// phrases, so that is capped too. The result does not depend on the number of `threads`.
-pub(crate) fn build(mut chunk: Chunk, settings: &Settings, threads: usize) -> Vec<Segment> {
+/// Makes segments of `chunk`, of the kind that the profile has. The result does not depend on the number of `threads`.
+pub(crate) fn build(chunk: Chunk, settings: &Settings, threads: usize) -> io::Result<Vec<Segment>> {
     let threads = if chunk.text.len() < MIN_SHARED_LEN { 1 } else { threads };
+    if settings.profile() != Profile::Small || chunk.text.is_empty() {
+        return Ok(index(chunk, settings, threads));
+    }
+    let report = |len| settings.progress.advance(len, Progress::STAGES);
+    let block = packed::build(&chunk.text, &chunk.separators, settings.segment_size(), threads, &report)?;
+    Ok(vec![Segment { block, text_len: chunk.text.len() as u64, newlines: count_newlines(&chunk.text) }])
+}
+
+/// Indexes `chunk` as one segment, or as several if it compresses badly: memory follows the number of
+/// phrases, so that is capped too.
+fn index(mut chunk: Chunk, settings: &Settings, threads: usize) -> Vec<Segment> {
     let max_phrases = max_phrases(settings);
     let report_parsed = |len| settings.progress.advance(len, PARSING_STAGES);
     let all_stretches = plain::find(&chunk);
