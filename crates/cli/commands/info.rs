@@ -38,7 +38,11 @@ impl Args {
 }
 
 fn profile_name(info: &Info) -> &'static str {
-    if info.profile == Profile::Fast { "fast" } else { "default" }
+    match info.profile {
+        Profile::Fast => "fast",
+        Profile::Small => "small",
+        _ => "default",
+    }
 }
 
 fn copies_name(info: &Info) -> &'static str {

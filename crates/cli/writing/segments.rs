@@ -17,11 +17,17 @@ enum WhereCopies {
 #[derive(clap::Args)]
 pub struct SegmentArgs {
     /// Make an index about a quarter larger that locates several times faster
-    #[arg(long, overrides_with = "no_fast")]
+    #[arg(long, overrides_with = "no_fast", conflicts_with = "small")]
     fast: bool,
     /// Use the default profile even if the index was built with --fast
     #[arg(long)]
     no_fast: bool,
+    /// Make an index about the size of gzip, whose searches take milliseconds
+    #[arg(long, overrides_with = "no_small")]
+    small: bool,
+    /// Use the default profile even if the index was built with --small
+    #[arg(long)]
+    no_small: bool,
     /// The most text in one segment, up to 1G [default: the index's own, or 128M]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     segment_size: Option<u64>,
@@ -40,7 +46,9 @@ impl SegmentArgs {
         let mut options = self.parity.options().threads(self.threads.unwrap_or(0));
         if self.fast {
             options = options.profile(Profile::Fast);
-        } else if self.no_fast {
+        } else if self.small {
+            options = options.profile(Profile::Small);
+        } else if self.no_fast || self.no_small {
             options = options.profile(Profile::Default);
         }
         if let Some(size) = self.segment_size {
