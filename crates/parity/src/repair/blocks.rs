@@ -10,7 +10,7 @@ use memchr::memmem;
 /// file whose header or tables claim a large one.
 pub(super) const MAX_GROWTH: u64 = 256;
 
-/// Every table starts with the entry of a manifest or an alphabet. This is that entry from its second
+/// Every table starts with the entry of a manifest, an alphabet or frames. This is that entry from its second
 /// byte on: part 0, required, width 8.
 const FIRST_ENTRY: &[u8] = &[0, 0, 0, 1, 0, 8, 0];
 const FIRST_ENTRY_AT: usize = Block::ROW + 1;
@@ -28,7 +28,8 @@ pub struct FoundBlock<'a> {
 impl<'a> FoundBlock<'a> {
     fn at(file: &'a [u8], offset: usize) -> Option<Block<'a>> {
         let block = Block::open_unchecked(file.get(offset..)?, 0).ok()?;
-        (block.has(Structure::Manifest) || block.has(Structure::LzTrie)).then_some(block)
+        let marks = [Structure::Manifest, Structure::LzTrie, Structure::Frames];
+        marks.into_iter().any(|structure| block.has(structure)).then_some(block)
     }
 
     /// Where its table says that it ends.
