@@ -2,6 +2,7 @@
 
 import filecmp
 import json
+import os
 import re
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from statistics import median
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
-LZINDEX = ROOT / "target/release/lzindex"
+LZINDEX = Path(os.environ.get("LZINDEX", ROOT / "target/release/lzindex")).resolve()
 PAGE = ROOT / "docs/benchmarks.md"
 TIME_ONCE = ["hyperfine", "-N", "--runs=1", "--output=pipe", "--style=none", "--export-json=times.json"]
 
@@ -77,13 +78,30 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
 
 
+def marked(name: str) -> re.Pattern[str]:
+    """Matches what stands between the page's two comments with this name."""
+    return re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", re.DOTALL)
+
+
+def read_table(name: str) -> list[list[str]]:
+    """The heading, and then the rows."""
+    [table] = marked(name).findall(PAGE.read_text())
+    heading, _rule, *rows = (line[2:-2].split(" | ") for line in table.splitlines())
+    return [heading, *rows]
+
+
+def write_rows(name: str, rows: Iterable[Sequence[str]]) -> None:
+    """Replaces the rows of a table that have the same first cells, and keeps the others."""
+    heading, *old_rows = read_table(name)
+    by_name: dict[str, Sequence[str]] = {row[0]: row for row in [*old_rows, *rows]}
+    write_table(name, heading, by_name.values())
+
+
 def write_table(name: str, heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Replaces what stands between the page's two comments with this name."""
     lines = [heading, ["---"] * len(heading), *rows]
     table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
     print(table)
-    marked = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", re.DOTALL)
-    text, found = marked.subn(lambda _: table, PAGE.read_text())
+    text, found = marked(name).subn(lambda _: table, PAGE.read_text())
     if found != 1:
         raise SystemExit(f"{PAGE} has no place for the table {name}")
     PAGE.write_text(text)

@@ -7,31 +7,33 @@ from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import released
-from harness import ROOT, Bench, agree, figure, write_table
+from harness import ROOT, Bench, agree, figure, read_table, write_rows, write_table
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 CORPORA = ["english", "sources", "dna", "xml"]
-# Only plotted. sdsl takes no zero bytes, so it is the start of `releases` without them.
+# sdsl takes no zero bytes, so it is the start of `releases` without them.
 VERSIONS = "versions"
 VERSIONS_LEN = 60_000_000
 OURS = ["default", "fast"]
 SDSL = ["fm8", "fm4", "fm32", "rrr32"]
-KINDS = [*OURS, *SDSL, "genedex"]
+KINDS = [*OURS, "small", *SDSL, "genedex"]
 # The kind that is the same profile at the released commit.
 RELEASED = {profile: f"released {profile}" for profile in OURS}
 PAIRED = [kind for pair in RELEASED.items() for kind in pair]
 # No headline figure rests on the others.
 REPEATED = [*PAIRED, "fm8", "genedex"]
-# These would take minutes for each corpus, so they get the first tenth of each list of patterns.
-SLOW = ["fm32", "rrr32"]
-PATTERN_LENGTHS = {"locate5": 5, "locate10": 10, "rare20": 20, "count20": 20}
+# These would take minutes for each corpus, so they get a tenth as many patterns.
+SMALLEST = ["rrr32", "small"]
+SLOW = ["fm32", *SMALLEST]
+FEWER = 10
 ROUNDS = 7
 # In the first rounds lzindex builds its indexes anew: one build alone is too noisy to compare.
 BUILD_ROUNDS = 3
-NAMES = {"default": "lzindex", "fast": "lzindex --fast"} | {kind: f"sdsl {kind}" for kind in SDSL}
-MARKERS = dict(zip(KINDS, "oDs^Pxv", strict=True))
-COLORS = dict.fromkeys(OURS, "tab:red") | dict.fromkeys(SDSL, "tab:gray") | {"genedex": "tab:blue"}
+NAMES = {"default": "lzindex", "fast": "lzindex --fast", "small": "lzindex --small"}
+NAMES |= {kind: f"sdsl {kind}" for kind in SDSL} | {"genedex": "genedex"}
+MARKERS = dict(zip(KINDS, "oD*s^Pxv", strict=True))
+COLORS = dict.fromkeys(KINDS, "tab:red") | dict.fromkeys(SDSL, "tab:gray") | {"genedex": "tab:blue"}
 
 
 class Column(NamedTuple):
@@ -47,6 +49,8 @@ WORKLOADS = [
     Column("rare20_ns", "A rare 20-byte pattern (µs)", 1000),
     Column("count20_ns", "Count, 20 bytes (µs)", 1000),
 ]
+SIZE = Column("size", "Size / text")
+PLOTTED = WORKLOADS[::2]
 LONG_PATTERNS = [
     Column("long1000_ns", "1,000 bytes (µs)", 1000),
     Column("long100000_ns", "100,000 bytes (µs)", 1000),
@@ -61,19 +65,41 @@ Results = dict[str, dict[str, list[float]]]
 
 
 def run(bench: Bench) -> None:
-    flags = "-O3 -march=native -DNDEBUG -std=c++14"
-    bench.shell(f"g++ {flags} {ROOT}/benches/sdsl_peer.cpp -o sdsl_peer -lsdsl -ldivsufsort -ldivsufsort64")
-    bench.shell(f"cargo build --release --locked --manifest-path {ROOT}/benches/contenders/Cargo.toml")
+    """All but the smallest kinds, whose rows `run_small` writes."""
+    prepare(bench)
     released_contender = released.build_contender(bench)
     results = medians([measure(bench, corpus, released_contender, ROUNDS) for corpus in CORPORA])
+    kinds = [kind for kind in KINDS if kind not in SMALLEST]
     write_summary(bench, results)
-    write_figures("library", results, KINDS, [Column("size", "Size / text"), *WORKLOADS])
+    write_figures("library", results, kinds, [SIZE, *WORKLOADS])
     write_figures("builds", results, [*OURS, "genedex"], [Column("build_mb_s", "Build (MB/s)")])
     write_figures("long", results, OURS, LONG_PATTERNS)
     write_figures("lists", results, OURS, LISTS)
+    repetitive = medians([measure(bench, VERSIONS, released_contender, 1)])
+    write_rows("library-versions", figure_rows(repetitive, kinds, [SIZE, *PLOTTED]))
+    plot()
+
+
+def run_small(bench: Bench) -> None:
+    """The smallest kinds, beside the default profile."""
+    prepare(bench)
+    kinds = [*SMALLEST, "default"]
+    results = medians([measure_few(bench, corpus, kinds) for corpus in CORPORA])
+    columns = [SIZE, *WORKLOADS]
+    write_rows("library", figure_rows(results, SMALLEST, columns))
+    rows = [ratio_row(results, "small", other, NAMES[other], columns) for other in ["default", "rrr32"]]
+    write_table("library-small", ["", *(column.heading.split(" (")[0] for column in columns)], rows)
+    repetitive = medians([measure_few(bench, VERSIONS, kinds)])
+    write_rows("library-versions", figure_rows(repetitive, SMALLEST, [SIZE, *PLOTTED]))
+    plot()
+
+
+def prepare(bench: Bench) -> None:
+    flags = "-O3 -march=native -DNDEBUG -std=c++14"
+    bench.shell(f"g++ {flags} {ROOT}/benches/sdsl_peer.cpp -o sdsl_peer -lsdsl -ldivsufsort -ldivsufsort64")
+    bench.shell(f"cargo build --release --locked --manifest-path {ROOT}/benches/contenders/Cargo.toml")
     versions = bench.corpus("releases").read_bytes().replace(b"\0", b"")
     (bench.work / VERSIONS).write_bytes(versions[:VERSIONS_LEN])
-    plot(results, medians([measure(bench, VERSIONS, released_contender, 1)]))
 
 
 def medians(by_corpus: list[Results]) -> Results:
@@ -105,28 +131,29 @@ def measure(bench: Bench, corpus: str, released_contender: Path, rounds: int) ->
             record(bench, commands[kind], samples.setdefault(kind, {}))
     check_answers(corpus, samples)
 
-    # One of ours answers the shorter lists too, to check the slow kinds by.
-    bench.shell(f"ln -sf ../{corpus}.work/fast.index {corpus}.short")
-    short_samples: Results = {}
-    for kind in [*SLOW, "fast"]:
-        record(bench, command(kind, corpus, "short"), short_samples.setdefault(kind, {}))
-    check_answers(corpus, short_samples)
-    return short_samples | samples
+    return measure_few(bench, corpus, ["fm32", "fast"]) | samples
+
+
+def measure_few(bench: Bench, corpus: str, kinds: Sequence[str]) -> Results:
+    """One round with few patterns. The first kind is one of sdsl's, which draws them."""
+    bench.corpus(corpus)
+    bench.shell(f"mkdir -p {corpus}.few && rm -f {corpus}.few/*.index")
+    samples: Results = {}
+    for kind in kinds:
+        record(bench, f"FEWER={FEWER} {command(kind, corpus, 'few')}", samples.setdefault(kind, {}))
+    check_answers(corpus, samples)
+    return samples
 
 
 def prepare_folders(bench: Bench, corpus: str) -> None:
     """Each folder holds patterns, and the indexes of the kinds that run there."""
     bench.corpus(corpus)
-    bench.shell(f"mkdir -p {corpus}.work {corpus}.released {corpus}.short")
+    bench.shell(f"mkdir -p {corpus}.work {corpus}.released")
     # The first sdsl run draws the patterns. sdsl's indexes are kept, and the others are built anew.
     bench.shell(f"rm -f {corpus}.work/*.index")
     if not (bench.work / f"{corpus}.work/count20.pat").exists():
         bench.shell(command("fm8", corpus, "work"))
-    for name, length in PATTERN_LENGTHS.items():
-        patterns = (bench.work / f"{corpus}.work/{name}.pat").read_bytes()
-        (bench.work / f"{corpus}.released/{name}.pat").write_bytes(patterns)
-        tenth = len(patterns) // length // 10 + 1
-        (bench.work / f"{corpus}.short/{name}.pat").write_bytes(patterns[: tenth * length])
+    bench.shell(f"cp {corpus}.work/*.pat {corpus}.released")
 
 
 def command(kind: str, corpus: str, folder: str) -> str:
@@ -144,7 +171,7 @@ def record(bench: Bench, command: str, values: dict[str, list[float]]) -> None:
 
 
 def check_answers(corpus: str, samples: Results) -> None:
-    for key in samples["fast"]:
+    for key in next(iter(samples.values())):
         if key.endswith(("_occ", "_sum")):
             agree(f"{key} in {corpus}", (value for values in samples.values() for value in values[key]))
 
@@ -179,50 +206,66 @@ def write_summary(bench: Bench, results: Results) -> None:
     write_table("summary", ["", "default", "`--fast`", "default / released", "`--fast` / released"], rows)
 
 
-def write_figures(table: str, results: Results, kinds: Sequence[str], columns: Sequence[Column]) -> None:
-    """A row for each kind, then our figures as ratios to the released ones. A cell has all the corpora."""
+def figure_rows(results: Results, kinds: Sequence[str], columns: Sequence[Column]) -> list[list[str]]:
+    """A row for each kind. A cell has all the corpora."""
 
     def figures(kind: str, column: Column) -> str:
         values = results[kind].get(column.key, [])
         return " / ".join(figure(value / column.divisor) for value in values) or "-"
 
-    def ratios(kind: str, column: Column) -> str:
-        pairs = zip(results[kind][column.key], results[RELEASED[kind]][column.key], strict=True)
-        return " / ".join(released.ratio(today, then) for today, then in pairs)
-
-    rows = []
-    for kind in kinds:
-        rows.append([NAMES.get(kind, kind), *(figures(kind, column) for column in columns)])
-    for kind in OURS:
-        rows.append([f"{NAMES[kind]} / released", *(ratios(kind, column) for column in columns)])
-    write_table(table, ["Index", *(column.heading for column in columns)], rows)
+    return [[NAMES[kind], *(figures(kind, column) for column in columns)] for kind in kinds]
 
 
-def plot(ordinary: Results, repetitive: Results) -> None:
+def ratio_row(
+    results: Results, kind: str, other: str, other_name: str, columns: Sequence[Column]
+) -> list[str]:
+    row = [f"{NAMES[kind]} / {other_name}"]
+    for column in columns:
+        pairs = zip(results[kind][column.key], results[other][column.key], strict=True)
+        row.append(" / ".join(released.ratio(own, others) for own, others in pairs))
+    return row
+
+
+def write_figures(table: str, results: Results, kinds: Sequence[str], columns: Sequence[Column]) -> None:
+    """A row for each kind, then our figures as ratios to the released ones."""
+    rows = figure_rows(results, kinds, columns)
+    rows += [ratio_row(results, kind, RELEASED[kind], "released", columns) for kind in OURS]
+    write_rows(table, rows)
+
+
+def plot() -> None:
+    """Drawn from the page's tables, so that a run of some kinds keeps the points of the others."""
     plt.rcParams.update({"svg.hashsalt": "lzindex", "svg.fonttype": "none"})
     chart = plt.figure(figsize=(12, 7.6), layout="constrained")
-    rows = {"English, source code, DNA and XML": ordinary, "60 MB of one library's releases": repetitive}
+    rows = {
+        "English, source code, DNA and XML": "library",
+        "60 MB of one library's releases": "library-versions",
+    }
     grid = chart.add_gridspec(len(rows), 1)
-    for number, (title, results) in enumerate(rows.items()):
+    for number, (title, table) in enumerate(rows.items()):
         row = chart.add_subfigure(grid[number])
         row.suptitle(title, fontweight="bold")
         row.supylabel("time: lower is better")
-        for panel, column in zip(row.subplots(1, 3), WORKLOADS[::2], strict=True):
-            plot_panel(panel, results, column)
+        for panel, column in zip(row.subplots(1, 3), PLOTTED, strict=True):
+            plot_panel(panel, table, column)
     handles, labels = chart.axes[0].get_legend_handles_labels()
     chart.legend(handles, labels, loc="outside lower center", ncols=len(KINDS), frameon=False)
     chart.savefig(ROOT / "docs/size-and-speed.svg", metadata={"Date": None, "Creator": None})
 
 
-def plot_panel(panel: Axes, results: Results, column: Column) -> None:
-    key, heading, divisor = column
+def plot_panel(panel: Axes, table: str, column: Column) -> None:
+    def mean(cell: str) -> float:
+        return geometric_mean(float(value.replace(",", "")) for value in cell.split(" / "))
+
+    headings, *rows = read_table(table)
+    cells = {row[0]: dict(zip(headings, row, strict=True)) for row in rows}
     for kind in KINDS:
-        if key not in results[kind]:
-            continue
-        point = geometric_mean(results[kind]["size"]), geometric_mean(results[kind][key]) / divisor
-        panel.scatter(*point, color=COLORS[kind], marker=MARKERS[kind], label=NAMES.get(kind, kind))
-    panel.set(title=heading, xlabel="index size / text size", yscale="log", xlim=(-0.1, 2.6))
+        own = cells.get(NAMES[kind], {})
+        if own.get(column.heading, "-") != "-":
+            point = mean(own[SIZE.heading]), mean(own[column.heading])
+            panel.scatter(*point, color=COLORS[kind], marker=MARKERS[kind], label=NAMES[kind])
+    panel.set(title=column.heading, xlabel="index size / text size", yscale="log", xlim=(-0.1, 2.6))
     panel.margins(y=0.2)
-    panel.yaxis.set_major_locator(LogLocator(subs=(1,) if divisor == 1 else (1, 2, 5)))
+    panel.yaxis.set_major_locator(LogLocator(subs=(1,)))
     panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     panel.yaxis.set_minor_formatter(NullFormatter())

@@ -12,11 +12,13 @@ import library
 import questions
 import repetitive
 import service
+import small
 import tree
 from harness import ROOT, Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     "library": library.run,
+    "library-small": library.run_small,
     "growth": growth.run,
     "tree-build": tree.run_build,
     "tree-query": tree.run_queries,
@@ -29,23 +31,40 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "overlap": questions.run_overlap,
     "reads": questions.run_reads,
     "repetitive": repetitive.run,
+    "small-build": small.run_build,
+    "small-sizes": small.run_sizes,
+    "small-query": small.run_queries,
+    "small-cold": small.run_cold,
+    "small-scans": small.run_scans,
+    "small-unlucky": small.run_unlucky,
+    "small-motif": small.run_motif,
+    "small-peers": small.run_peers,
     "archives": archives.run,
     "service": service.run,
     "cluster": cluster.run,
 }
 
 
+def parts_called(name: str) -> list[str]:
+    """The part with this name, or else those of a family such as `small`."""
+    if name in PARTS:
+        return [name]
+    return [part for part in PARTS if part.startswith(f"{name}-")]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; all unless given")
+    parts_help = f"{', '.join(PARTS)}; tree or small for all that start so; all unless given"
+    parser.add_argument("parts", nargs="*", metavar="PART", help=parts_help)
     parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="for corpora and indexes")
     args = parser.parse_args()
-    if unknown := set(args.parts) - set(PARTS):
+    if unknown := [name for name in args.parts if not parts_called(name)]:
         parser.error(f"no part is called {', '.join(sorted(unknown))}")
     args.work.mkdir(parents=True, exist_ok=True)
     bench = Bench(args.work.resolve())
-    for part in args.parts or PARTS:
-        PARTS[part](bench)
+    for name in args.parts or PARTS:
+        for part in parts_called(name):
+            PARTS[part](bench)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 // g++ -O3 -march=native -DNDEBUG -std=c++14 sdsl_peer.cpp -lsdsl -ldivsufsort -ldivsufsort64
 // Usage: sdsl_peer TEXT WORKDIR KIND...   KIND: fm4 fm8 fm32 rrr32 sada8
 // The first run writes WORKDIR/<workload>.pat (fixed-length patterns, back to back) for every other contender.
+// With FEWER=N in the environment, it draws an Nth as many.
 #include <chrono>
 #include <fstream>
 #include <sdsl/suffix_arrays.hpp>
@@ -20,7 +21,8 @@ template <class I> string patterns(const I &ix, const string &text, const string
   string out = slurp(path);
   if (!out.empty()) return out;
   uint64_t seed = m + most;
-  for (size_t found = 0, tries = 0; found < total && out.size() < 5000 * m && tries < 2000000; tries++) {
+  size_t fewer = getenv("FEWER") ? atoi(getenv("FEWER")) : 1;
+  for (size_t found = 0, tries = 0; found < total / fewer && out.size() < 5000 / fewer * m && tries < 2000000; tries++) {
     string p = text.substr(splitmix(seed) % (text.size() - m), m);
     size_t c = count(ix, p.begin(), p.end());
     if (c <= most) out += p, found += c;

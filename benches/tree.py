@@ -20,6 +20,10 @@ class Search(NamedTuple):
     ripgrep_flags: str
     pattern: str
 
+    def cell(self) -> str:
+        arguments = f"{self.flag} '{self.pattern}'".strip()
+        return f"`{arguments}`".replace("|", r"\|")
+
 
 SEARCHES = [
     Search("-i", "-F -i", "pm_resume"),
@@ -43,9 +47,11 @@ class Version(NamedTuple):
 
     program: Path
     index_file: str
+    profile_flag: str = ""
 
-    def build(self, flags: str = "") -> str:
-        return f"{self.program} build -q --raw {flags} -o {self.index_file} linux 2>/dev/null"
+    def build(self, flags: str = "", source: str = "--raw linux") -> str:
+        arguments = f"{self.profile_flag} {flags} -o {self.index_file} {source}"
+        return f"{self.program} build -q {arguments} 2>/dev/null"
 
     def extract(self, flags: str = "") -> str:
         return f"{self.program} extract {flags} {self.index_file}"
@@ -77,6 +83,16 @@ def indexed_versions(bench: Bench) -> list[Version]:
         if not (bench.work / version.index_file).exists():
             bench.shell(version.build())
     return versions
+
+
+def make_csearch_index(bench: Bench) -> None:
+    if not (bench.work / "linux.csearch").exists():
+        bench.shell(f"{CSEARCH} cindex linux 2>/dev/null")
+
+
+def make_zstd_archive(bench: Bench) -> None:
+    if not (bench.work / "linux.tar.zst").exists():
+        bench.shell("tar -c linux/ | zstd -T0 >linux.tar.zst")
 
 
 def run_build(bench: Bench) -> None:
@@ -137,8 +153,7 @@ def extract_rows(bench: Bench, today: Version, old: Version) -> list[list[str]]:
 
 def run_queries(bench: Bench) -> None:
     versions = indexed_versions(bench)
-    if not (bench.work / "linux.csearch").exists():
-        bench.shell(f"{CSEARCH} cindex linux 2>/dev/null")
+    make_csearch_index(bench)
     heading = [
         "`query -n`",
         "Lines",
@@ -192,8 +207,7 @@ def run_patterns(bench: Bench) -> None:
         times = bench.medians(queries, runs=SHORT_RUNS) + bench.medians([ripgrep], runs=5)
         rows.append(pattern_row(f"{flag} '{pattern}'", lines, "ripgrep", times))
 
-    if not (bench.work / "linux.tar.zst").exists():
-        bench.shell("tar -c linux/ | zstd -T0 >linux.tar.zst")
+    make_zstd_archive(bench)
     queries = [version.query("-an -E", NO_LITERALS) for version in versions]
     lines = count_lines(bench, [*queries, f"{RIPGREP} -a -E none '{NO_LITERALS}' linux"])
     unzipping = f"zstd -dc linux.tar.zst | rg --no-config -an '{NO_LITERALS}'"
@@ -207,18 +221,23 @@ def run_patterns(bench: Bench) -> None:
 def run_scans(bench: Bench) -> None:
     versions = indexed_versions(bench)
     rows = []
-    for flag, ripgrep_flags, pattern in SCANS:
-        queries = [version.query(f"-a {flag}", pattern) for version in versions]
-        ripgrep = f"rg --no-config -uuu -a -E none {ripgrep_flags} '{pattern}' linux"
-        # The lines themselves can take gigabytes, and ripgrep's come in any order.
-        sizes = [bench.shell(f"{command} | wc -lc").split() for command in [*queries, ripgrep]]
-        agree(queries[0], sizes)
-        seconds, old_seconds, ripgrep_seconds = bench.medians([*queries, ripgrep], runs=3)
-        ratios = [released.ratio(seconds, other) for other in [old_seconds, ripgrep_seconds]]
-        rows.append([f"`{flag} '{pattern}'`", f"{int(sizes[0][0]):,}", milliseconds(seconds), *ratios])
+    for search in SCANS:
+        lines, (seconds, *others) = time_scan(bench, versions, search, runs=3)
+        ratios = [released.ratio(seconds, other) for other in others]
+        rows.append([search.cell(), f"{lines:,}", milliseconds(seconds), *ratios])
     write_table(
         "tree-scans", ["`query -a`", "Lines", "lzindex (ms)", "Time / released", "Time / ripgrep"], rows
     )
+
+
+def time_scan(bench: Bench, versions: list[Version], search: Search, runs: int) -> tuple[int, list[float]]:
+    """The lines that are printed, and the seconds of each version and then of ripgrep."""
+    commands = [version.query(f"-a {search.flag}", search.pattern) for version in versions]
+    commands.append(f"rg --no-config -uuu -a -E none {search.ripgrep_flags} '{search.pattern}' linux")
+    # The lines themselves can take gigabytes, and ripgrep's come in any order.
+    sizes = [bench.shell(f"{command} | wc -lc").split() for command in commands]
+    agree(commands[0], sizes)
+    return int(sizes[0][0]), bench.medians(commands, runs=runs)
 
 
 def pattern_row(arguments: str, lines: int, peer: str, times: list[float]) -> list[str]:

@@ -14,7 +14,12 @@ pub struct LzIndex(Index);
 impl Contender for LzIndex {
     /// Includes reading the text, and writing and syncing the file.
     fn build(kind: &str, text: &Path, stored: &Path) -> Result<f64> {
-        let profile = if kind == "fast" { Profile::Fast } else { Profile::Default };
+        let profile = match kind {
+            "fast" => Profile::Fast,
+            #[cfg(feature = "small")]
+            "small" => Profile::Small,
+            _ => Profile::Default,
+        };
         let start = Instant::now();
         let mut builder = BuildOptions::new().profile(profile).threads(1).create(stored)?;
         builder.add_document("text", File::open(text)?)?;

@@ -1,6 +1,6 @@
 //! Times lzindex and genedex on the workloads that `sdsl_peer.cpp` writes, and prints as it does.
 //!
-//! Usage: `lzindex-contenders TEXT WORKDIR KIND...`, where KIND is `default`, `fast` or `genedex`.
+//! Usage: `lzindex-contenders TEXT WORKDIR KIND...`, where KIND is `default`, `fast`, `small` or `genedex`.
 //! An index that is not yet in WORKDIR is built first, on one thread.
 //!
 //! These sources are also compiled against the released commit's crates and with its manifest, so
@@ -25,7 +25,7 @@ fn main() -> Result<()> {
     };
     for kind in kinds {
         match kind.as_str() {
-            "default" | "fast" => run::<lzindex::LzIndex>(kind, text.as_ref(), folder.as_ref())?,
+            "default" | "fast" | "small" => run::<lzindex::LzIndex>(kind, text.as_ref(), folder.as_ref())?,
             "genedex" => run::<genedex_peer::Genedex>(kind, text.as_ref(), folder.as_ref())?,
             _ => bail!("no contender is called {kind}"),
         }
@@ -50,7 +50,7 @@ fn run<C: Contender>(kind: &str, file: &Path, folder: &Path) -> Result<()> {
     if can_extract {
         workloads::extract(&index, &text)?;
     }
-    if kind != "genedex" {
+    if matches!(kind, "default" | "fast") {
         workloads::locate_long_patterns(&index, &text)?;
         workloads::count_list(&index, &text)?;
     }
