@@ -19,6 +19,7 @@ use crate::{Builder, Change, CopyTuning, Error, Note, Progress, Result, Summary,
 #[derive(Clone, Debug, Default)]
 pub struct BuildOptions {
     profile: Option<Profile>,
+    declined_profiles: Vec<Profile>,
     segment_size: Option<u64>,
     copies: Option<Copies>,
     parity: Option<f64>,
@@ -40,6 +41,13 @@ impl BuildOptions {
     #[must_use]
     pub fn profile(self, profile: Profile) -> Self {
         Self { profile: Some(profile), ..self }
+    }
+
+    /// Takes the default profile where `profile` would be inherited from an index. Any other is still inherited.
+    #[must_use]
+    pub fn decline_profile(mut self, profile: Profile) -> Self {
+        self.declined_profiles.push(profile);
+        self
     }
 
     /// Sets the most text in one segment: 1 byte to 1 GiB. Every query visits every segment, and each
@@ -166,6 +174,7 @@ impl BuildOptions {
         Ok(Settings {
             parity: self.parity.map(share).transpose()?,
             profile: self.profile,
+            declined_profiles: self.declined_profiles.clone(),
             segment_size: self.segment_size,
             copies: self.copies,
             copy_tuning: self.copy_tuning,

@@ -16,6 +16,7 @@ const DEFAULT_SEGMENT_SIZE: u64 = 128 << 20;
 #[derive(Clone)]
 pub(crate) struct Settings {
     pub(crate) profile: Option<Profile>,
+    pub(crate) declined_profiles: Vec<Profile>,
     pub(crate) segment_size: Option<u64>,
     pub(crate) copies: Option<Copies>,
     pub(crate) parity: Option<Share>,
@@ -75,7 +76,8 @@ impl Settings {
 
     /// Fills in what was not set from an existing index.
     pub(crate) fn inherit(&mut self, options: StoredOptions) {
-        self.profile.get_or_insert(options.profile);
+        let is_declined = self.declined_profiles.contains(&options.profile);
+        self.profile.get_or_insert(if is_declined { Profile::Default } else { options.profile });
         self.copies.get_or_insert(options.copies);
         self.parity.get_or_insert(options.parity);
         self.segment_size.get_or_insert(options.segment_size);

@@ -9,6 +9,7 @@ use crate::writing::{ReportArgs, SegmentArgs};
 #[command(after_help = "\
 Examples:
   lzindex compact logs.lzi
+  lzindex compact --small logs.lzi
   lzindex compact --fast logs.lzi")]
 pub struct Args {
     /// The index to rebuild

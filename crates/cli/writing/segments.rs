@@ -19,13 +19,13 @@ pub struct SegmentArgs {
     /// Make an index about a quarter larger that locates several times faster
     #[arg(long, overrides_with = "no_fast", conflicts_with = "small")]
     fast: bool,
-    /// Use the default profile even if the index was built with --fast
+    /// Use the default profile if the index was built with --fast
     #[arg(long)]
     no_fast: bool,
     /// Make an index about the size of gzip, whose searches take milliseconds
     #[arg(long, overrides_with = "no_small")]
     small: bool,
-    /// Use the default profile even if the index was built with --small
+    /// Use the default profile if the index was built with --small
     #[arg(long)]
     no_small: bool,
     /// The most text in one segment, up to 1G [default: the index's own, or 128M]
@@ -46,10 +46,15 @@ impl SegmentArgs {
         let mut options = self.parity.options().threads(self.threads.unwrap_or(0));
         if self.fast {
             options = options.profile(Profile::Fast);
-        } else if self.small {
+        }
+        if self.no_fast {
+            options = options.decline_profile(Profile::Fast);
+        }
+        if self.small {
             options = options.profile(Profile::Small);
-        } else if self.no_fast || self.no_small {
-            options = options.profile(Profile::Default);
+        }
+        if self.no_small {
+            options = options.decline_profile(Profile::Small);
         }
         if let Some(size) = self.segment_size {
             options = options.segment_size(size);
