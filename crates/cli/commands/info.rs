@@ -2,7 +2,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use lzindex_common::escaped;
-use lzindex_query::{Copies, Info, Profile, Recipe};
+use lzindex_query::{Copies, Info, Recipe};
 use serde_json::json;
 
 use crate::common::IndexArgs;
@@ -37,12 +37,9 @@ impl Args {
     }
 }
 
-fn profile_name(info: &Info) -> &'static str {
-    match info.profile {
-        Profile::Fast => "fast",
-        Profile::Small => "small",
-        _ => "default",
-    }
+/// A packed segment has frames, and no phrases.
+fn has_packed_segments(info: &Info) -> bool {
+    info.structures.iter().any(|&(name, _)| name == "frames")
 }
 
 fn copies_name(info: &Info) -> &'static str {
@@ -79,7 +76,7 @@ fn totals(info: &Info) -> [(&'static str, u64); 13] {
 }
 
 fn to_json(info: &Info, recipes: &[Recipe]) -> serde_json::Value {
-    let mut object = json!({ "profile": profile_name(info), "copies": copies_name(info) });
+    let mut object = json!({ "profile": info.profile.name(), "copies": copies_name(info) });
     for (name, total) in totals(info) {
         object[name] = total.into();
     }
@@ -113,19 +110,27 @@ fn write_recipes(recipes: &[Recipe], out: &mut Stdout) -> io::Result<()> {
 }
 
 fn write_table(info: &Info, out: &mut Stdout) -> io::Result<()> {
-    writeln!(out, "{:<15}{:>14}", "profile", profile_name(info))?;
+    writeln!(out, "{:<15}{:>14}", "profile", info.profile.name())?;
     writeln!(out, "{:<15}{:>14}", "copies", copies_name(info))?;
     for (name, total) in totals(info) {
+        if name == "phrases" && total == 0 && has_packed_segments(info) {
+            continue;
+        }
         writeln!(out, "{:<15}{total:>14}", name.replace('_', " "))?;
     }
     if let Some(ratio) = ratio(info) {
         writeln!(out, "{:<15}{ratio:>14.3}", "ratio")?;
     }
-    writeln!(out, "\n{:<15}{:>14}{:>8}{:>13}", "structure", "bytes", "share", "bits/phrase")?;
+    let (unit, units) = if has_packed_segments(info) {
+        ("bits/byte", info.text_bytes)
+    } else {
+        ("bits/phrase", info.phrases)
+    };
+    writeln!(out, "\n{:<15}{:>14}{:>8}{unit:>13}", "structure", "bytes", "share")?;
     for &(name, bytes) in &info.structures {
         let percent = 100.0 * bytes as f64 / info.index_bytes as f64;
-        let bits_per_phrase = 8.0 * bytes as f64 / info.phrases.max(1) as f64;
-        writeln!(out, "{name:<15}{bytes:>14}{percent:>7.1}%{bits_per_phrase:>13.2}")?;
+        let bits_per_unit = 8.0 * bytes as f64 / units.max(1) as f64;
+        writeln!(out, "{name:<15}{bytes:>14}{percent:>7.1}%{bits_per_unit:>13.2}")?;
     }
     Ok(())
 }

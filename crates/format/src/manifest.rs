@@ -14,7 +14,7 @@ const UNREADABLE: Damaged = Damaged("the manifest is unreadable");
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Profile {
-    /// The smaller of the two.
+    /// An LZ-index, which counts and locates in microseconds.
     #[default]
     Default,
     /// About a quarter larger, and several times faster at listing occurrences.
@@ -22,6 +22,17 @@ pub enum Profile {
     /// About the size of gzip. Searches decode the few parts of the text that may match, so they take
     /// milliseconds, and the more occurrences the longer.
     Small,
+}
+
+impl Profile {
+    /// Its name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Profile::Default => "default",
+            Profile::Fast => "fast",
+            Profile::Small => "small",
+        }
+    }
 }
 
 /// Where repeated text is stored as a reference to its earlier occurrence, a *copy*.

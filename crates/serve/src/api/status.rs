@@ -19,6 +19,7 @@ pub struct Health {
     text_bytes: u64,
     index_bytes: u64,
     shards: u64,
+    profile: &'static str,
     /// In hexadecimal, since a number in JavaScript has only 53 bits.
     fingerprint: String,
     searches: usize,
@@ -47,6 +48,7 @@ pub async fn health(State(searches): State<Arc<Searches>>) -> Result<Json<Health
             text_bytes: info.text_bytes,
             index_bytes: info.index_bytes,
             shards: info.shards,
+            profile: info.profile.name(),
             fingerprint: format!("{:016x}", index.fingerprint()),
             searches: searches.running(),
             waiting: searches.waiting(),
