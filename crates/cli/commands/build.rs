@@ -11,7 +11,7 @@ Compressed files are indexed decompressed and come back decompressed, unless you
 
 Examples:
   lzindex build -o src.lzi --gitignore .
-  lzindex build -o logs.lzi -g '*.log*' /var/log
+  lzindex build -o logs.lzi --small -g '*.log*' /var/log
   lzindex build -o releases.lzi --unpack dist/*.tar.gz
   lzindex build -o genomes.lzi --format fasta genomes.fa.gz
   lzindex build -o posts.lzi --format jsonl --field text posts.jsonl")]
@@ -33,7 +33,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let options = self.segments.options().overwrite(self.force);
-        self.report.run(&self.output, options, |options, report| {
+        self.report.with_advice_on_size().run(&self.output, options, |options, report| {
             let mut builder = options.create(&self.output)?;
             report.add_paths(&mut builder, &self.input, false)?;
             Ok(builder.finish()?)

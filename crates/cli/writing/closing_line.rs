@@ -1,9 +1,14 @@
+use std::path::Path;
 use std::time::Duration;
 
 use indicatif::DecimalBytes;
 use lzindex_builder::Summary;
+use lzindex_query::{Index, Profile};
 
 use crate::output::counted;
+
+/// An index of less text is mostly tables and parity, with any profile.
+const LEAST_ADVISED_LEN: u64 = 128 << 10;
 
 /// What a finished write did, and how long it took.
 pub fn closing_line(summary: &Summary, elapsed: Duration) -> String {
@@ -40,4 +45,18 @@ pub fn closing_line(summary: &Summary, elapsed: Duration) -> String {
         parts.push(format!("ratio {:.2}", summary.index_bytes as f64 / summary.text_bytes as f64));
     }
     format!("{}, {:.1} s", parts.join(", "), elapsed.as_secs_f64())
+}
+
+/// The end of the closing line, if the default profile has compressed the text of `index` poorly.
+pub fn advice_on_size(index: &Path) -> &'static str {
+    let Ok(info) = Index::open(index).map(|index| index.info()) else { return "" };
+    // No profile shrinks what was compressed already.
+    let compressible = info.text_bytes.saturating_sub(info.plain_bytes);
+    let is_worth_it = compressible >= LEAST_ADVISED_LEN.max(info.plain_bytes);
+    let is_poor = info.index_bytes.saturating_sub(info.plain_bytes) > compressible / 2;
+    if info.profile == Profile::Default && is_worth_it && is_poor {
+        "; --small makes an index about the size of gzip"
+    } else {
+        ""
+    }
 }

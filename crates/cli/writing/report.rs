@@ -8,7 +8,7 @@ use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
 use lzindex_builder::{BuildOptions, Builder, Error, InputError, Note, Progress, Summary};
 
-use super::closing_line::closing_line;
+use super::closing_line::{advice_on_size, closing_line};
 use super::input::InputArgs;
 use super::progress_bar;
 use crate::notes::{FEW, NoteArgs, Notes};
@@ -23,6 +23,8 @@ pub struct ReportArgs {
     quiet: bool,
     #[command(flatten)]
     notes: NoteArgs,
+    #[arg(skip)]
+    advises_on_size: bool,
 }
 
 /// A write in progress.
@@ -32,6 +34,11 @@ pub struct Report<'a> {
 }
 
 impl ReportArgs {
+    /// For a new index. Whoever updates one has seen its size before.
+    pub fn with_advice_on_size(self) -> Self {
+        Self { advises_on_size: true, ..self }
+    }
+
     /// Runs `write`, which writes `index`, under a progress bar, and prints the closing line.
     pub fn run(
         &self,
@@ -46,7 +53,8 @@ impl ReportArgs {
             note(format_args!("{}: {warning}", index.display()));
         }
         if !self.quiet {
-            note(format_args!("{}", closing_line(&summary, started.elapsed())));
+            let advice = if self.advises_on_size { advice_on_size(index) } else { "" };
+            note(format_args!("{}{advice}", closing_line(&summary, started.elapsed())));
         }
         Ok(Outcome::Success)
     }
