@@ -57,6 +57,17 @@ def test_shards_are_even_and_answer_as_one_index(client, corpus, tmp_path):
     assert build(client, tmp_path, raw=False, globs=()) == summary
 
 
+def test_small_shards_are_others_with_the_same_answers(client, corpus, tmp_path):
+    with pytest.raises(ValueError, match="both fast and small"):
+        build(client, tmp_path, fast=True, small=True)
+    small = build(client, tmp_path, small=True, parity=0)
+    assert_equals_one_index(lzindex.dask.Index(client, tmp_path / "out"), tmp_path)
+    with pytest.raises(FileExistsError):
+        build(client, tmp_path, parity=0)
+    (tmp_path / "out").rename(tmp_path / "small")
+    assert small.index_bytes < build(client, tmp_path, parity=0).index_bytes
+
+
 def test_workers_keep_their_shards_mapped(client, corpus, tmp_path):
     build(client, tmp_path)
     index = lzindex.dask.Index(client, tmp_path / "out")

@@ -31,6 +31,7 @@ def build(
     output: Path,
     *,
     fast: bool = False,
+    small: bool = False,
     segment_size: int | None = None,
     copies: Copies = "auto",
     parity: float = DEFAULT_PARITY,
@@ -40,12 +41,13 @@ def build(
 ) -> Summary:
     """Indexes files and folders, or any iterable of `(name, text)`, into `output`.
 
-    `fast` makes an index a quarter larger that locates several times faster. `threads=0` uses every core.
+    `fast` makes an index a quarter larger that locates several times faster. `small` makes one about the
+    size of gzip, whose searches take milliseconds. `threads=0` uses every core.
     `copies` says where repeated text is stored as a reference to its earlier occurrence.
     `parity` is how many percent larger the file may get, so that `repair` can restore it.
     An index at `output` is replaced; any other file only with `overwrite`.
     """
-    with open_writer(output, fast, segment_size, copies, parity, threads, overwrite) as writer:
+    with open_writer(output, fast, small, segment_size, copies, parity, threads, overwrite) as writer:
         writer.create()
         add_source(writer, paths, options)
         return Summary(**writer.finish())
@@ -58,6 +60,7 @@ def add(
     prune: bool = False,
     force: bool = False,
     fast: bool | None = None,
+    small: bool | None = None,
     segment_size: int | None = None,
     copies: Copies | None = None,
     parity: float | None = None,
@@ -68,7 +71,7 @@ def add(
 
     `prune` also removes the documents under `paths` whose files are gone. With `force` that may be all.
     """
-    with open_writer(index, fast, segment_size, copies, parity, threads, force) as writer:
+    with open_writer(index, fast, small, segment_size, copies, parity, threads, force) as writer:
         writer.update()
         add_source(writer, paths, options, prune)
         return Summary(**writer.finish())
@@ -130,19 +133,26 @@ def compact(
     index: Path,
     *,
     fast: bool | None = None,
+    small: bool | None = None,
     segment_size: int | None = None,
     copies: Copies | None = None,
     parity: float | None = None,
     threads: int = 0,
 ) -> Summary:
     """Rebuilds an index from its own text, which purges removed text and joins small segments."""
-    with open_writer(index, fast, segment_size, copies, parity, threads) as writer:
+    with open_writer(index, fast, small, segment_size, copies, parity, threads) as writer:
         return Summary(**writer.compact())
+
+
+def check_one_profile(fast: bool | None, small: bool | None) -> None:
+    if fast and small:
+        raise ValueError("an index cannot be both fast and small")
 
 
 def open_writer(
     path: Path,
     fast: bool | None = None,
+    small: bool | None = None,
     segment_size: int | None = None,
     copies: Copies | None = None,
     parity: float | None = None,
@@ -151,4 +161,8 @@ def open_writer(
 ) -> closing[_native.Writer]:
     """A traceback would keep an unclosed writer alive, and with it the lock on the index."""
     check_not_negative(segment_size=segment_size, threads=threads)
-    return closing(_native.Writer(os.fsdecode(path), fast, segment_size, copies, parity, threads, overwrite))
+    check_one_profile(fast, small)
+    profiles = (fast, small)
+    return closing(
+        _native.Writer(os.fsdecode(path), profiles, segment_size, copies, parity, threads, overwrite)
+    )

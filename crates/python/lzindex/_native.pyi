@@ -90,7 +90,7 @@ class Writer:
     def __new__(
         cls,
         path: str,
-        fast: bool | None,
+        profiles: tuple[bool | None, bool | None],
         segment_size: int | None,
         copies: str | None,
         parity: float | None,

@@ -49,6 +49,7 @@ def build(
     *,
     shard_size: int = 1 << 30,
     fast: bool = False,
+    small: bool = False,
     segment_size: int | None = None,
     copies: _build.Copies = "auto",
     parity: float = _build.DEFAULT_PARITY,
@@ -60,6 +61,7 @@ def build(
     interruption builds only those that are missing, or whose files have changed. Documents are named by
     their absolute paths.
     """
+    _build.check_one_profile(fast, small)
     output = _absolute(os.fsdecode(output))
     arguments = _input.input_arguments(options)
     staging = f"{output}.partial"
@@ -70,6 +72,7 @@ def build(
     # Shards that may lack bad files get other names, so that a strict build does not resume from them.
     leniency = ("skip_bad",) if options.get("skip_bad") else ()
     # The defaults leave the names as they were before there was a choice.
+    profile = "small" if small else fast
     chosen_copies = () if copies == "auto" else (copies,)
     chosen_parity = () if parity == _build.DEFAULT_PARITY else (float(parity),)
     later_options = ("unpack", "id_field", "keep_partial", "number_repeats")
@@ -80,7 +83,7 @@ def build(
     if options.get("unpack") and any("/" in glob for glob in globs):
         working_folder = os.getcwd()
         chosen_input.append(("working_folder", working_folder))
-    choices = (fast, segment_size, arguments, *leniency, *chosen_copies, *chosen_parity, *chosen_input)
+    choices = (profile, segment_size, arguments, *leniency, *chosen_copies, *chosen_parity, *chosen_input)
     shards = _shards.plan(files, shard_size, choices)
 
     is_published = os.path.isdir(output) and _shards.names_in(output) == [shard.name for shard in shards]
@@ -94,6 +97,7 @@ def build(
     writer = partial(
         _build.open_writer,
         fast=fast,
+        small=small,
         segment_size=segment_size,
         copies=copies,
         parity=parity,

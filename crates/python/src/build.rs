@@ -99,7 +99,7 @@ impl Writer {
     #[new]
     fn new(
         path: PathBuf,
-        fast: Option<bool>,
+        profiles: (Option<bool>, Option<bool>),
         segment_size: Option<u64>,
         copies: Option<&str>,
         parity: Option<f64>,
@@ -109,8 +109,13 @@ impl Writer {
         let cancel_flag = Arc::<AtomicBool>::default();
         let mut options =
             BuildOptions::new().threads(threads).overwrite(overwrite).cancel_flag(cancel_flag.clone());
-        if let Some(fast) = fast {
-            options = options.profile(if fast { Profile::Fast } else { Profile::Default });
+        let (fast, small) = profiles;
+        for (profile, is_wanted) in [(Profile::Fast, fast), (Profile::Small, small)] {
+            options = match is_wanted {
+                Some(true) => options.profile(profile),
+                Some(false) => options.decline_profile(profile),
+                None => options,
+            };
         }
         options = match copies {
             None => options,
