@@ -20,6 +20,7 @@ mod selecting;
 #[cfg(feature = "serve")]
 mod serve;
 mod shortage;
+mod small;
 mod support;
 mod unpack;
 mod unpack_choosing;

@@ -8,8 +8,9 @@ mod stopping;
 use std::io::{Write, read_to_string};
 use std::net::{TcpListener, TcpStream};
 
+use crate::small;
 use crate::support::Folder;
-use server::{Server, body};
+use server::{Server, body, status};
 
 #[test]
 fn it_serves_on_loopback_and_follows_an_update() {
@@ -38,6 +39,32 @@ fn it_takes_shards_and_its_flags_reach_the_service() {
     let health = Server::start(&folder, &format!("serve shards {flags}")).get("/api/health", "code.test");
     for field in [r#""shards":2"#, r#""max_searches":3"#, r#""timeout_ms":60500"#] {
         assert!(health.contains(field), "{health}");
+    }
+}
+
+#[test]
+fn a_small_index_gives_the_same_answers() {
+    let folder = small::files();
+    folder.line("build -o default.lzi d").ok();
+    let default = Server::start(&folder, "serve default.lzi --address 0");
+    assert_eq!(body(&default.get("/api/health", "localhost"))["profile"], "default");
+    for shape in small::SHAPES {
+        folder.line(&format!("build --small {shape} -o i.lzi d")).ok();
+        let server = Server::start(&folder, "serve i.lzi --address 0 --checked --memory 32M");
+        assert_eq!(body(&server.get("/api/health", "localhost"))["profile"], "small");
+        for path in [
+            "/api/lines?q=NEEDLE_in_hay&ignore_case=1",
+            "/api/lines?q=kiwi_%5Cd%2B.plum&regex=1&path=*.rs&limit=7",
+            "/api/count?q=lime&words=1",
+            "/api/occurrences?q=Banana+the&context=8&limit=5",
+            "/api/range?document=d/b.log&start=250&end=900",
+            "/api/excerpt?document=d/version.rs&line=501&q=needle",
+            "/api/documents",
+        ] {
+            let expected = default.get(path, "localhost");
+            assert_eq!(status(&expected), 200, "{expected}");
+            assert_eq!(body(&server.get(path, "localhost")), body(&expected), "{path}");
+        }
     }
 }
 
