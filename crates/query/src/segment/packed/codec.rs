@@ -36,6 +36,8 @@ impl Codec {
                 is_one_frame && (dictionary.is_empty() || dictionary.starts_with(&DICTIONARY_MAGIC)),
                 UNREADABLE.0,
             )?;
+            let declared_len = zstd_safe::get_frame_content_size(frame).ok().flatten();
+            ensure(declared_len == Some(text.len() as u64), WRONG_LEN)?;
             let len = context.decompress_using_dict(text, frame, dictionary).map_err(|_| UNREADABLE)?;
             return ensure(len == text.len(), WRONG_LEN);
         }
@@ -72,6 +74,8 @@ impl Codec {
             }
         };
         decoder.reset(&mut frame).map_err(|_| UNREADABLE)?;
+        // Unlike the library, this decoder does not hold a frame to the length in its header.
+        ensure(decoder.content_size() == text.len() as u64, WRONG_LEN)?;
         if let Some(id) = *dictionary_id {
             decoder.force_dict(id).map_err(|_| UNREADABLE)?;
         }
