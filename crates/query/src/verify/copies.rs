@@ -115,6 +115,12 @@ impl BorderChecker<'_> {
     /// Text that nothing needs may have lost what followed it, so the last gram that matters is checked.
     fn check_stored(&mut self, entry: &CopyEntry, next: &CopyEntry) -> Result<()> {
         let len = next.start - entry.copy_end();
+        // No search reads the count of an empty stretch, but an update goes on from it.
+        if next.stored.start == entry.stored.start + len {
+            let is_carried_on =
+                next.stored.newlines + entry.newlines_at_copy_end() == entry.stored.newlines + next.newlines;
+            ensure(is_carried_on, WRONG_NEWLINES)?;
+        }
         if len == 0 {
             return Ok(());
         }
