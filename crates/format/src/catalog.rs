@@ -9,7 +9,7 @@ use crate::{
     StoredPosition, Structure,
 };
 
-/// A segment's table of sections alone takes more than this.
+/// A segment's block takes more than this, even if it is packed and holds one byte.
 pub const MIN_SEGMENT_BLOCK_LEN: usize = 1024;
 
 /// The decoded list of segments, and views of the rest.

@@ -147,6 +147,16 @@ fn place_blocks<'b, 'a>(
         shift = shift_between(offset, found.offset);
         last_end = offset + len_of(found);
     }
+    // After a long move, two equal segments may both be nearest to one place. Either serves for the other.
+    if placed.iter().any(|(&offset, found)| offset != found.offset) {
+        let intact = placed.values().filter(|found| found.intact_len == len_of(found));
+        let by_checksum: BTreeMap<_, _> = intact.map(|&found| (found.block.checksum(), found)).collect();
+        for (checksum, offset) in &places.listed {
+            if let Some(&twin) = by_checksum.get(checksum) {
+                placed.entry(*offset).or_insert(twin);
+            }
+        }
+    }
     placed
 }
 
