@@ -4,6 +4,7 @@
 Runs every pattern of PATTERNS under every flag set of FLAG_SETS, prints each difference and a
 count, and exits with 1 if there was any. A given INDEX must have been built with
 `lzindex build --raw -o INDEX TREE` from the current folder, with TREE spelled the same way.
+If several are given, the cases take them in turn.
 
 Two differences are deliberate, and pass. Under -B or -C, lzindex gives notice of a match in a binary
 file whose context it withholds, where ripgrep is silent. Under -v with -m, ripgrep counts among the
@@ -133,11 +134,12 @@ def walk(folder: Path) -> Iterator[Path]:
             yield path
 
 
-def cases(binary: str, tree: str, index: str, patterns: list[Pattern]) -> Iterator[Case]:
+def cases(binary: str, tree: str, indexes: list[str], patterns: list[Pattern]) -> Iterator[Case]:
     # ripgrep names the files of a folder even if there is only one.
     several = len(list(itertools.islice(walk(Path(tree)), 2))) > 1
     ripgrep = [*RIPGREP, "-H" if several else "-I"]
-    for pattern, flags in itertools.product(patterns, FLAG_SETS):
+    for (row, pattern), (column, flags) in itertools.product(enumerate(patterns), enumerate(FLAG_SETS)):
+        index = indexes[(row + column) % len(indexes)]
         ours = f"{pattern.lzindex_flags} {flags}".split()
         theirs = f"{pattern.ripgrep_flags} {flags}".split()
         yield Case(
@@ -145,7 +147,9 @@ def cases(binary: str, tree: str, index: str, patterns: list[Pattern]) -> Iterat
             [*ripgrep, *theirs, "--", pattern.text, tree],
             has_before_context=any(flag.startswith(("-B", "-C")) for flag in ours),
         )
-    for pattern, paths, flags in itertools.product(patterns, some_paths(tree), PATH_FLAG_SETS):
+    with_paths = itertools.product(enumerate(patterns), some_paths(tree), PATH_FLAG_SETS)
+    for (row, pattern), paths, flags in with_paths:
+        index = indexes[row % len(indexes)]
         ours = f"{pattern.lzindex_flags} {flags}".split()
         theirs = f"{pattern.ripgrep_flags} {flags}".split()
         yield Case(
@@ -165,12 +169,10 @@ def some_paths(tree: str) -> list[list[str]]:
     return [[first], [folder], *both]
 
 
-def run(command: list[str], output: IO[bytes]) -> int:
-    done = subprocess.run(
-        command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.DEVNULL, check=False
-    )
+def run(command: list[str], output: IO[bytes]) -> subprocess.CompletedProcess[bytes]:
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, check=False)
     output.seek(0)
-    return done.returncode
+    return done
 
 
 def lines_agree(case: Case, our: bytes, their: bytes) -> bool:
@@ -187,8 +189,14 @@ def lines_agree(case: Case, our: bytes, their: bytes) -> bool:
 def difference(case: Case) -> str | None:
     """The first way in which the two tools disagree. Output can be too large to hold."""
     with tempfile.TemporaryFile() as ours, tempfile.TemporaryFile() as theirs:
-        our_status = run(case.lzindex, ours)
-        their_status = run(case.ripgrep, theirs)
+        our_run = run(case.lzindex, ours)
+        their_run = run(case.ripgrep, theirs)
+        our_status = our_run.returncode
+        their_status = their_run.returncode
+        endings = (
+            f"  lzindex ended with {our_status}: {our_run.stderr[:SHOWN_BYTES]!r}\n"
+            f"  ripgrep ended with {their_status}: {their_run.stderr[:SHOWN_BYTES]!r}"
+        )
         has_extra_notice = False
         number = 1
         our = ours.readline()
@@ -208,11 +216,11 @@ def difference(case: Case) -> str | None:
                 return (
                     f"  line {number} of ripgrep's output\n"
                     f"  lzindex: {our[:SHOWN_BYTES]!r}\n"
-                    f"  ripgrep: {their[:SHOWN_BYTES]!r}"
+                    f"  ripgrep: {their[:SHOWN_BYTES]!r}\n{endings}"
                 )
     expected_status = MATCH if has_extra_notice and their_status == NO_MATCH else their_status
     if our_status != expected_status:
-        return f"  exit status {our_status}, but ripgrep's is {their_status}"
+        return endings
     return None
 
 
@@ -220,17 +228,17 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", metavar="LZINDEX_BINARY")
     parser.add_argument("tree", metavar="TREE")
-    parser.add_argument("index", metavar="INDEX", nargs="?")
+    parser.add_argument("indexes", metavar="INDEX", nargs="*")
     parser.add_argument("--dense", action="store_true", help="add patterns that match most lines")
     args = parser.parse_args()
     patterns = PATTERNS + DENSE_PATTERNS if args.dense else PATTERNS
     compared = 0
     different = 0
     with tempfile.TemporaryDirectory() as scratch:
-        index = args.index or str(Path(scratch, "tree.lzi"))
-        if not args.index:
-            subprocess.run([args.binary, "build", "--raw", "-o", index, args.tree], check=True)
-        for case in cases(args.binary, args.tree, index, patterns):
+        indexes = args.indexes or [str(Path(scratch, "tree.lzi"))]
+        if not args.indexes:
+            subprocess.run([args.binary, "build", "--raw", "-o", indexes[0], args.tree], check=True)
+        for case in cases(args.binary, args.tree, indexes, patterns):
             compared += 1
             if report := difference(case):
                 different += 1

@@ -90,7 +90,12 @@ const QUESTIONS: [(&str, &str); 13] = [
 
 fn cold_answers_are_right() {
     let folder = corpus();
-    for flags in ["--copies never", "--copies never --fast --segment-size 500K", "--copies always"] {
+    for flags in [
+        "--copies never",
+        "--copies always --fast --segment-size 500K",
+        "--copies never --small",
+        "--copies always --small --segment-size 500K",
+    ] {
         folder.line(&format!("build --raw {flags} -o i.lzi d")).ok();
         for (command, script) in QUESTIONS {
             folder.read("i.lzi");

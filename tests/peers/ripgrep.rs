@@ -65,8 +65,26 @@ fn output_and_status_are_those_of_ripgrep() {
     folder.write("tree/firmware.bin", [lines(rng, 20, "\n"), lines(rng, 20, "\n")].join("\0"));
     folder.write("tree/latin1.txt", lines(rng, 40, "\n").as_bytes().replace("(", b"\xe9"));
 
+    for command in [
+        "build --raw -o default.lzi tree",
+        "build --raw --small --segment-size 2K -o small.lzi tree",
+        "build --raw --copies always -o mixed.lzi tree/Makefile tree/all.c tree/api.h",
+        "add --raw --small --segment-size 4K mixed.lzi tree",
+    ] {
+        folder.line(command).ok();
+    }
+
     let mut script = Command::new("python3");
-    script.args([SCRIPT, env!("CARGO_BIN_EXE_lzindex"), "tree", "--dense"]).current_dir(folder.path("."));
+    script.args([
+        SCRIPT,
+        env!("CARGO_BIN_EXE_lzindex"),
+        "tree",
+        "default.lzi",
+        "small.lzi",
+        "mixed.lzi",
+        "--dense",
+    ]);
+    script.current_dir(folder.path("."));
     let run = Run::of(&mut script);
     assert!(run.code == 0 && run.out.starts_with(b"0 of "), "{}{}", run.out, run.err);
 }
