@@ -1,5 +1,5 @@
 //! Opens any bytes as an index, with their checksums repaired, and makes every kind of call.
-//! `../seed-index` makes files with copies and plain stretches to start from.
+//! `../seed-index` makes files with copies, plain stretches and frames to start from.
 #![no_main]
 
 use std::sync::LazyLock;
