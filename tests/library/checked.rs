@@ -99,7 +99,7 @@ fn check_damaged_files(
 /// `LZINDEX_DAMAGED_FILES` sets their number.
 #[test]
 fn no_answer_is_wrong() {
-    let files: usize = std::env::var("LZINDEX_DAMAGED_FILES").map_or(600, |number| number.parse().unwrap());
+    let files: usize = std::env::var("LZINDEX_DAMAGED_FILES").map_or(720, |number| number.parse().unwrap());
     let mut rng = SmallRng::seed_from_u64(97);
     let text = random_text(&mut rng, b"aabbcde \n", 120_000);
     let mut ordinary = cut(&mut rng, &text, 700);
@@ -110,7 +110,9 @@ fn no_answer_is_wrong() {
         (&ordinary, BuildOptions::new().copies(Copies::Never)),
         (&ordinary, BuildOptions::new().profile(Profile::Fast).segment_size(50_000)),
         (&ordinary, without_parity()),
-        (&versions, tiny_copies),
+        (&ordinary, BuildOptions::new().profile(Profile::Small).segment_size(50_000)),
+        (&versions, tiny_copies.clone()),
+        (&versions, tiny_copies.profile(Profile::Small).segment_size(3000)),
     ];
     for (documents, options) in cases.clone() {
         let tally = check_damaged_files(&mut rng, documents, options, files / cases.len());

@@ -20,7 +20,7 @@ pub fn rounds(usual: usize) -> usize {
 
 fn tiny_options(rng: &mut SmallRng) -> BuildOptions {
     let segment_size = [11, 90, 700, 1 << 20][rng.random_range(0..4)];
-    let options = BuildOptions::new().segment_size(segment_size).profile(PROFILES[rng.random_range(0..2)]);
+    let options = BuildOptions::new().segment_size(segment_size).profile(random_profile(rng));
     with_tiny_copies(rng, options)
 }
 
@@ -68,7 +68,7 @@ fn check_histories(seed: u64, make: impl Fn(&mut SmallRng, usize) -> Vec<u8>) {
         if round % 3 == 0 {
             documents = cut(&mut rng, &text, 2);
         }
-        let built = build(&documents, tiny_options(&mut rng));
+        let built = build_as(mix(seed as usize + round), &documents, tiny_options(&mut rng));
         saved_bytes += built.index.info().saved_bytes;
         let index = built.index.with_threads(rng.random_range(1..=3));
         check_everything(&mut rng, &index, &documents, &text);
@@ -103,10 +103,10 @@ fn histories_of_fibonacci_text() {
 fn generated_patterns_on_histories() {
     let mut rng = SmallRng::seed_from_u64(54);
     let mut with_lines = 0;
-    for _ in 0..rounds(8) {
+    for round in 0..rounds(8) {
         let first = random_lines(&mut rng, 200);
         let documents = history(&mut rng, first, 8);
-        let built = build(&documents, tiny_options(&mut rng));
+        let built = build_as(mix(round), &documents, tiny_options(&mut rng));
         assert!(built.index.info().copy_count > 0);
         with_lines += check_generated(&mut rng, &built.index, &documents, 25);
     }

@@ -33,10 +33,10 @@ fn errors_say_whether_a_file_is_cut_newer_or_foreign() {
     }
     assert_eq!(open_error(&built, b""), FormatError::NotAnIndex);
     assert_eq!(open_error(&built, b"just some notes\n"), FormatError::NotAnIndex);
-    file[8] = 3;
+    file[8] = 4;
     assert!(matches!(open_error(&built, &file), FormatError::Damaged(_)));
     repair_checksums(&mut file);
-    assert_eq!(open_error(&built, &file), FormatError::NewerVersion { found: 3, supported: 2 });
+    assert_eq!(open_error(&built, &file), FormatError::NewerVersion { found: 4, supported: 3 });
 }
 
 /// An index to be damaged. Its second document is removed.
@@ -66,13 +66,13 @@ impl Victim {
     }
 
     /// With copies of copies, and copies of the removed document.
-    fn with_copies(rng: &mut SmallRng, len: usize, margin: u64) -> Self {
+    fn with_copies(rng: &mut SmallRng, len: usize, margin: u64, profile: Profile) -> Self {
         let first = random_text(rng, b"abcdef \n", len);
         let mut documents = history(rng, first, 7);
         documents.insert(0, wordy_text(rng, b"abc\n", 40));
         let tuning = CopyTuning::new(8, margin, 64, 100_000);
         let options = without_parity().segment_size(len as u64).copies(Copies::Always).copy_tuning(tuning);
-        let victim = Victim::new(&documents, options, &[2, 3, 6, 7, 8]);
+        let victim = Victim::new(&documents, options.profile(profile), &[2, 3, 6, 7, 8]);
         let decoded = Decoded::new(&victim.intact);
         assert!(decoded.depth() > 1 && decoded.has_removed_source());
         victim
@@ -108,6 +108,7 @@ fn verification_catches_a_change_to_any_byte() {
     let mut rng = SmallRng::seed_from_u64(12);
     for Victim { built, intact, .. } in [
         Victim::of_several_segments(&mut rng, 100, Profile::Default),
+        Victim::of_several_segments(&mut rng, 100, Profile::Small),
         // This one also has a copy, of the removed document.
         Victim::with_plain_stretches(&mut rng, Copies::Always),
     ] {
@@ -159,16 +160,21 @@ fn mutations_with_repaired_checksums_never_panic_and_never_pass_with_wrong_answe
     let mut rng = SmallRng::seed_from_u64(18);
     for (len, profile) in [300, 9000].into_iter().flat_map(|len| PROFILES.map(|profile| (len, profile))) {
         let victim = Victim::of_several_segments(&mut rng, len, profile);
-        check_mutations(&mut rng, &victim, 400);
+        check_mutations(&mut rng, &victim, if profile == Profile::Small { 400 } else { 250 });
     }
 }
 
 #[test]
 fn mutations_of_copies_never_panic_and_never_pass_with_wrong_answers() {
     let mut rng = SmallRng::seed_from_u64(75);
-    for (len, margin) in [(100, 0), (150, 2), (400, 5)] {
-        let victim = Victim::with_copies(&mut rng, len, margin);
-        check_mutations(&mut rng, &victim, 200);
+    for (len, margin, profile) in [
+        (100, 0, Profile::Default),
+        (150, 2, Profile::Default),
+        (400, 5, Profile::Fast),
+        (300, 5, Profile::Small),
+    ] {
+        let victim = Victim::with_copies(&mut rng, len, margin, profile);
+        check_mutations(&mut rng, &victim, 150);
     }
 }
 

@@ -8,7 +8,8 @@ use lzindex_builder::{Copies, CopyTuning};
 use lzindex_query::{DocumentId, Error, Index};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
-use crate::second_reader::{Block, read_catalog};
+use crate::forgery::{with_catalog, write_beside};
+use crate::second_reader::read_catalog;
 use crate::second_reader_v2::Decoded;
 use crate::support::*;
 use crate::tamper::*;
@@ -73,12 +74,6 @@ impl Versions {
     }
 }
 
-fn write_beside(built: &Built, file: &[u8]) -> PathBuf {
-    let path = built.path.with_extension("damaged");
-    fs::write(&path, file).unwrap();
-    path
-}
-
 #[test]
 fn verification_names_every_document_that_copies_from_a_damaged_segment() {
     let versions = Versions::new(&mut SmallRng::seed_from_u64(72));
@@ -127,35 +122,6 @@ fn salvage_survives_damage_to_each_section_of_the_copies() {
             assert!(is_needed_for_text || !losses.contains(&true));
         }
     }
-}
-
-/// `file` with `catalog` in place of its own, and checksums that hold.
-fn with_catalog(file: &[u8], catalog: &Block) -> Vec<u8> {
-    let mut entries = Vec::new();
-    let mut sections = Vec::new();
-    for (&(structure, part), (values, width)) in catalog {
-        let start = sections.len();
-        entries.extend([
-            structure | part << 16 | 1 << 32 | width << 48,
-            values.len() as u64,
-            start as u64,
-            0,
-        ]);
-        let width = *width as usize;
-        sections.resize(start + ((values.len() * width).div_ceil(8) + 32).next_multiple_of(64), 0);
-        for bit in 0..values.len() * width {
-            sections[start + bit / 8] |= ((values[bit / width] >> (bit % width) & 1) as u8) << (bit % 8);
-        }
-    }
-    let mut file = file[..*blocks(file).unwrap().last().unwrap()].to_vec();
-    let heading = [catalog.len() as u64, sections.len() as u64, 0, 0];
-    file.extend(heading.into_iter().chain(entries).flat_map(u64::to_le_bytes));
-    file.resize(file.len().next_multiple_of(64), 0);
-    file.extend(sections);
-    let len = file.len() as u64;
-    file[16..24].copy_from_slice(&len.to_le_bytes());
-    repair_checksums(&mut file).unwrap();
-    file
 }
 
 /// Documents that are one paragraph between two bytes of their own, so that entry `n` of the table is the

@@ -5,10 +5,11 @@ use std::fs;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use lzindex_builder::{BuildOptions, Copies, Error, RepairOptions};
+use lzindex_builder::{BuildOptions, Copies, Error, Profile, RepairOptions};
 use lzindex_query::Index;
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
+use crate::packed::small;
 use crate::second_reader::integer;
 use crate::support::*;
 use crate::tamper::{blocks, named_texts};
@@ -90,9 +91,13 @@ fn a_cut_is_never_worse_than_zeros_or_than_a_longer_cut() {
     let mut rng = SmallRng::seed_from_u64(110);
     let first = random_text(&mut rng, b"abcdef \n", 600);
     let versions = history(&mut rng, first, 20);
-    for (parity, copies) in [(0.0, Copies::Always), (1.5, Copies::Always), (0.0, Copies::Never)] {
+    for (parity, copies, profiles) in [
+        (0.0, Copies::Always, &[Profile::Default][..]),
+        (1.5, Copies::Always, &[Profile::Small]),
+        (0.0, Copies::Never, &[Profile::Small, Profile::Default]),
+    ] {
         let options = BuildOptions::new().parity(parity).copies(copies).segment_size(5000);
-        let original = Original::new(build(&versions, options));
+        let original = Original::new(build_as(profiles, &versions, options));
         let catalog = original.catalog();
         let (_, without_catalog) = original.salvage(&original.file[..catalog.start]);
         let mut lens = Vec::from_iter((1..original.file.len()).step_by(997));
@@ -130,8 +135,10 @@ fn a_cut_in_the_table_of_checksums_is_no_worse_than_zeros() {
 #[test]
 fn without_parity_only_the_blocks_that_were_changed_are_lost() {
     let mut rng = SmallRng::seed_from_u64(112);
-    let original = in_own_segments(&mut rng, without_parity());
+    let originals = [Profile::Default, Profile::Small]
+        .map(|profile| in_own_segments(&mut rng, without_parity().profile(profile)));
     for round in 0..200 {
+        let original = &originals[round / 100];
         let mut file = original.file.clone();
         let mut untouched = original.documents.clone();
         let mut end = original.catalog().start;
@@ -163,10 +170,10 @@ fn with_parity_a_short_change_anywhere_is_repaired() {
     let mut rng = SmallRng::seed_from_u64(113);
     let first = random_text(&mut rng, b"abcdef \n", 9000);
     let with_copies = build(&history(&mut rng, first, 5), BuildOptions::new().segment_size(4000));
-    let mut update = BuildOptions::new().update(&with_copies.path).unwrap();
+    let mut update = small().update(&with_copies.path).unwrap();
     update.add_document("noise", &random_bytes(&mut rng, 50_000)[..]).unwrap();
     update.finish().unwrap();
-    for original in [in_own_segments(&mut rng, BuildOptions::new()), Original::new(with_copies)] {
+    for original in [in_own_segments(&mut rng, small()), Original::new(with_copies)] {
         let len = original.file.len();
         let mut starts = vec![1, 8, 9, 30, len - 1];
         starts

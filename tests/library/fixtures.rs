@@ -9,7 +9,8 @@ use lzindex_query::{Index, Pattern};
 use serde_json::{Value, json};
 
 use crate::lines::collect;
-use crate::support::PLANS;
+use crate::support::{PLANS, has_structure};
+use crate::tamper::named_texts;
 
 pub const FIXTURES: [&str; 2] = ["default.lzi", "fast.lzi"];
 
@@ -111,4 +112,34 @@ fn version_two_files_keep_descriptions_and_recipes() {
         .map(|recipe| (recipe.folder, recipe.flags, recipe.paths))
         .collect();
     assert_eq!(json!({ "documents": documents, "recipes": recipes }), expected_records());
+}
+
+#[test]
+fn version_three_files_give_their_answers() {
+    for (name, kinds) in
+        [("default.lzi", [true, false]), ("small.lzi", [false, true]), ("mixed.lzi", [true, true])]
+    {
+        let index = Index::open_verified(fixture(3, name)).unwrap();
+        assert_eq!(["lztrie", "grams"].map(|structure| has_structure(&index, structure)), kinds);
+        // They hold the documents of version 2.
+        check(2, &index);
+    }
+}
+
+/// Checks the names and texts of `dictionary.lzi`.
+pub fn check_dictionary_fixture(documents: &[(Vec<u8>, Vec<u8>)]) {
+    let mut found = Vec::new();
+    for (name, text) in documents {
+        let mut crc = flate2::Crc::new();
+        crc.update(text);
+        found.push(json!([str::from_utf8(name).unwrap(), text.len(), crc.sum()]));
+    }
+    let expected: Value =
+        serde_json::from_slice(&std::fs::read(fixture(3, "dictionary.json")).unwrap()).unwrap();
+    assert_eq!(json!(found), expected);
+}
+
+#[test]
+fn version_three_files_may_have_a_dictionary() {
+    check_dictionary_fixture(&named_texts(&Index::open_verified(fixture(3, "dictionary.lzi")).unwrap()));
 }

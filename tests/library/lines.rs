@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use bstr::ByteSlice;
-use lzindex_builder::BuildOptions;
+use lzindex_builder::{BuildOptions, Profile};
 use lzindex_query::{DocumentId, Index, LineSearch, Pattern};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
@@ -107,6 +107,7 @@ pub fn check_literal(rng: &mut SmallRng, index: &Index, documents: &[Vec<u8>], n
 fn lines_match_a_naive_split() {
     let mut rng = SmallRng::seed_from_u64(10);
     let alphabets: [&[u8]; 4] = [b"a\n", b"ab\0\r\n", b"aaaaaabbbbbbccccccdddddd\n", b"abc"];
+    let mut mixes = (0..).map(mix);
     for (len, pieces, segment_size) in
         [(30, 3, 1), (200, 5, 5), (1500, 1, 100), (5000, 60, 700), (30_000, 3, 1 << 20)]
     {
@@ -115,7 +116,8 @@ fn lines_match_a_naive_split() {
         {
             let text = make(&mut rng, alphabet, len);
             let documents = cut(&mut rng, &text, pieces);
-            let built = build(&documents, BuildOptions::new().segment_size(segment_size));
+            let built =
+                build_as(mixes.next().unwrap(), &documents, BuildOptions::new().segment_size(segment_size));
             for longest in [1, 2, 4, 7, 15].repeat(3) {
                 let needle = sample(&mut rng, &text, longest).replace("\n", "");
                 check_literal(&mut rng, &built.index, &documents, &needle);
@@ -129,8 +131,12 @@ fn a_line_longer_than_several_segments_is_found_from_any_part() {
     let mut rng = SmallRng::seed_from_u64(11);
     let long = random_text(&mut rng, b"abcd", 500_000);
     let documents = vec![b"x\n".to_vec(), [b"first\n", &long[..], b"END\nlast"].concat(), long.clone()];
-    let built = build(&documents, BuildOptions::new().segment_size(90_000));
-    for needle in [&long[..20], &long[89_980..90_010], &long[400_000..400_020], b"END", b"last", b"absent"] {
-        check_literal(&mut rng, &built.index, &documents, needle);
+    for profile in [Profile::Default, Profile::Small] {
+        let built = build_as(&[profile], &documents, BuildOptions::new().segment_size(90_000));
+        for needle in
+            [&long[..20], &long[89_980..90_010], &long[400_000..400_020], b"END", b"last", b"absent"]
+        {
+            check_literal(&mut rng, &built.index, &documents, needle);
+        }
     }
 }

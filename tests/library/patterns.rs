@@ -1,7 +1,7 @@
 //! Generated patterns against the regex crate on plain text, with each plan forced in turn.
 
 use bstr::ByteSlice;
-use lzindex_builder::{BuildOptions, Copies};
+use lzindex_builder::{BuildOptions, Copies, Profile};
 use lzindex_query::{Case, Error, Index, Needle, Pattern};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 use regex::bytes::RegexBuilder;
@@ -129,11 +129,13 @@ pub fn check_generated(rng: &mut SmallRng, index: &Index, documents: &[Vec<u8>],
 #[test]
 fn generated_patterns_agree_with_the_regex_crate() {
     let (mut rng, mut with_lines) = (SmallRng::seed_from_u64(14), 0);
-    for (pieces, documents, segment_size) in [(60, 2, 9), (1500, 5, 400), (12_000, 3, 1 << 20)] {
+    for (pieces, documents, segment_size) in [(60, 2, 9), (1500, 5, 400), (12_000, 3, 20_000)] {
         let text = random_lines(&mut rng, pieces);
         let documents = cut(&mut rng, &text, documents);
-        let built = build(&documents, BuildOptions::new().segment_size(segment_size));
-        with_lines += check_generated(&mut rng, &built.index, &documents, 200);
+        for profiles in [&[Profile::Default][..], &[Profile::Small], &[Profile::Small, Profile::Fast]] {
+            let built = build_as(profiles, &documents, BuildOptions::new().segment_size(segment_size));
+            with_lines += check_generated(&mut rng, &built.index, &documents, 70);
+        }
     }
     assert!(with_lines > 200, "only {with_lines} patterns matched anything");
 }
@@ -142,11 +144,13 @@ fn generated_patterns_agree_with_the_regex_crate() {
 fn the_parts_of_a_pattern_may_lie_in_different_segments_of_one_line() {
     let line =
         [&b"start"[..], &random_text(&mut SmallRng::seed_from_u64(15), b"xy", 400_000), b"finish\n"].concat();
-    let built = build(&[[&b"finish\n"[..], &line].concat()], BuildOptions::new().segment_size(100_000));
+    let documents = [[&b"finish\n"[..], &line].concat()];
+    let both = [Profile::Default, Profile::Small]
+        .map(|profile| build_as(&[profile], &documents, BuildOptions::new().segment_size(100_000)));
     for (regex, lines) in
         [("(?i)START.*finish", 1), ("start.*absent", 0), ("absent|yfinish|xfinish", 1), ("finish.*start", 0)]
     {
-        for plan in PLANS {
+        for (built, plan) in both.iter().flat_map(|built| PLANS.map(|plan| (built, plan))) {
             assert_eq!(
                 collect(built.index.with_plan(plan).lines(&Pattern::regex(regex).unwrap())).len(),
                 lines,
@@ -233,13 +237,15 @@ fn case_variants_and_holes_are_not_multiplied_out() {
 #[test]
 fn lists_with_and_without_holes_match_a_naive_scan() {
     let mut rng = SmallRng::seed_from_u64(17);
+    let mut mixes = (0..).map(mix);
     for (len, pieces, segment_size) in [(50, 3, 4), (2000, 20, 300), (30_000, 2, 20_000)] {
         for (alphabet, holes) in
             [(&b"ACGT"[..], 0.3), (b"a\0", 0.6), (b"abcdefghijklmnopqrstuvwxyz\n", 0.2), (b"ab\0", 0.0)]
         {
             let text = wordy_text(&mut rng, alphabet, len);
             let documents = cut(&mut rng, &text, pieces);
-            let built = build(&documents, BuildOptions::new().segment_size(segment_size));
+            let built =
+                build_as(mixes.next().unwrap(), &documents, BuildOptions::new().segment_size(segment_size));
             let mut patterns: Vec<_> =
                 [1, 3, 6, 12, 40].repeat(3).into_iter().map(|len| sample(&mut rng, &text, len)).collect();
             patterns

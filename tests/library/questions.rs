@@ -39,7 +39,7 @@ fn for_each_case(seed: u64, mut check: impl FnMut(&mut SmallRng, &Case)) {
             BuildOptions::new().segment_size(*[len as u64 / 3, 2 * len as u64, 1 << 20].choose(rng).unwrap());
         let options =
             if round % 2 == 0 { with_tiny_copies(rng, options) } else { options.copies(Copies::Never) };
-        let built = build(&documents, options.clone());
+        let built = build_as(mix(round), &documents, options.clone());
         let mut names: Vec<_> = (0..documents.len()).map(|number| number.to_string()).collect();
         if rng.random_ratio(1, 3) {
             let removed = rng.random_range(0..documents.len());
@@ -121,7 +121,7 @@ fn a_filter_narrows_every_search() {
 }
 
 #[derive(Debug)]
-struct Loose {
+pub struct Loose {
     bytes: Vec<u8>,
     hole: Option<u8>,
     ignore_case: bool,
@@ -131,7 +131,7 @@ struct Loose {
 }
 
 impl Loose {
-    fn random(rng: &mut SmallRng, text: &[u8]) -> Self {
+    pub fn random(rng: &mut SmallRng, text: &[u8]) -> Self {
         let longest = *[4, 12, 30, 200].choose(rng).unwrap();
         let mut bytes = sample(rng, text, longest);
         for _ in 0..rng.random_range(0..4) {
@@ -146,6 +146,12 @@ impl Loose {
             iupac: rng.random(),
             mismatches: rng.random_range(0..6_u32).saturating_sub(2),
         }
+    }
+
+    pub fn check(&self, index: &Index, documents: &[Vec<u8>]) {
+        let hits = index.first_hits(self.motif(), usize::MAX).unwrap();
+        let found: Vec<_> = hits.iter().map(|hit| (hit.occurrence, hit.strand, hit.mismatches)).collect();
+        assert!(found == self.naive_hits(documents), "{self:?}");
     }
 
     fn motif(&self) -> Motif<'_> {
@@ -249,14 +255,12 @@ fn a_long_motif_is_found_all_over_periodic_text() {
                 iupac: rng.random(),
                 mismatches,
             };
-            let hits = index.first_hits(loose.motif(), usize::MAX).unwrap();
-            let found: Vec<_> = hits.iter().map(|hit| (hit.occurrence, hit.strand, hit.mismatches)).collect();
-            assert!(found == loose.naive_hits(std::slice::from_ref(&text)), "{loose:?}");
+            loose.check(&index, std::slice::from_ref(&text));
         }
     }
 }
 
-fn naive_overlap(documents: &[Vec<u8>], text: &[u8], min_len: usize) -> Vec<(Range<u64>, Occurrence)> {
+pub fn naive_overlap(documents: &[Vec<u8>], text: &[u8], min_len: usize) -> Vec<(Range<u64>, Occurrence)> {
     let mut stretches: Vec<(Range<u64>, Occurrence)> = Vec::new();
     for (window, start) in text.windows(min_len).zip(0..) {
         let mut places = documents

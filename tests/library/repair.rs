@@ -4,7 +4,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::Path;
 
-use lzindex_builder::{BuildOptions, Error, OnConflict, RepairOptions};
+use lzindex_builder::{BuildOptions, Error, OnConflict, Profile, RepairOptions};
 use lzindex_query::{Checkup, FormatError, Index};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::index::sample};
 
@@ -15,10 +15,10 @@ use crate::tamper::{named_texts, repair_checksums};
 
 const SECTOR: usize = 4096;
 
-/// An index of at least `len` bytes. Most of it is plain, which is quick to build.
+/// An index of at least `len` bytes, with both kinds of segment. Most of it is plain, which is quick to build.
 fn index_of_len(rng: &mut SmallRng, len: usize, options: BuildOptions) -> (Built, Vec<u8>) {
     let documents = [wordy_text(rng, b"abc \n", 3000), random_bytes(rng, len)];
-    let built = build(&documents, options);
+    let built = build_as(&[Profile::Small, Profile::Default], &documents, options);
     let file = fs::read(&built.path).unwrap();
     (built, file)
 }
@@ -173,9 +173,9 @@ fn a_file_without_parity_is_checked_and_not_repaired() {
 fn a_foreign_or_newer_file_is_no_damage() {
     let (built, mut file) = index_of_len(&mut SmallRng::seed_from_u64(95), 0, without_parity());
     let path = built.path.with_extension("other");
-    file[8] = 3;
+    file[8] = 4;
     repair_checksums(&mut file);
-    let newer = FormatError::NewerVersion { found: 3, supported: 2 };
+    let newer = FormatError::NewerVersion { found: 4, supported: 3 };
     for (bytes, expected) in [(&b"notes"[..], FormatError::NotAnIndex), (&file, newer)] {
         fs::write(&path, bytes).unwrap();
         let outcome = Index::check_files(&path, 1);

@@ -86,12 +86,11 @@ fn check_family(seed: u64, make: impl Fn(&mut SmallRng, usize) -> Vec<u8>) {
         (3000, 40, 1000),
         (40_000, 2, 1 << 20),
     ];
-    for ((len, pieces, segment_size), profile) in
-        shapes.into_iter().flat_map(|shape| PROFILES.map(|p| (shape, p)))
-    {
+    for (round, (len, pieces, segment_size)) in shapes.into_iter().flat_map(|shape| [shape; 2]).enumerate() {
         let text = make(&mut rng, len);
         let documents = cut(&mut rng, &text, pieces);
-        let built = build(&documents, BuildOptions::new().segment_size(segment_size).profile(profile));
+        let built =
+            build_as(mix(seed as usize + round), &documents, BuildOptions::new().segment_size(segment_size));
         let index = built.index.with_threads(rng.random_range(1..=3));
         check_text(&mut rng, &index, &documents);
         assert_eq!(index.verify().unwrap().faults, []);
@@ -159,7 +158,8 @@ fn the_file_is_the_same_at_any_number_of_threads() {
     let text = wordy_text(&mut rng, b"abcdef", 200_000);
     let documents = cut(&mut rng, &text, 9);
     let file = |threads| {
-        std::fs::read(&build(&documents, BuildOptions::new().segment_size(15_000).threads(threads)).path)
+        let options = BuildOptions::new().segment_size(15_000).threads(threads);
+        std::fs::read(&build_as(&PROFILES, &documents, options).path)
     };
     let single = file(1).unwrap();
     assert!([2, 3, 16].into_iter().all(|threads| file(threads).unwrap() == single));
@@ -171,7 +171,8 @@ fn lists_of_needles_match_a_naive_scan_under_each_plan() {
     for round in 0..24 {
         let text = [random_text, wordy_text][round % 2](&mut rng, b"ab\0", 6000);
         let documents = cut(&mut rng, &text, 4);
-        let built = build(&documents, BuildOptions::new().segment_size([700, 1 << 20][round / 2 % 2]));
+        let built =
+            build_as(mix(round), &documents, BuildOptions::new().segment_size([700, 1 << 20][round / 2 % 2]));
         // From 12 bytes up, a scan goes through a sieve and not an automaton.
         let shortest = [1, 12, 13, 20, 45, 70][round / 4];
         let mut needles: Vec<Vec<u8>> = Vec::new();

@@ -38,6 +38,12 @@ pub fn read_catalog(file: &[u8]) -> Block {
     read_block(file, integer(file, 24, 8), integer(file, 32, 8))
 }
 
+pub fn read_segments(file: &[u8]) -> Vec<Block> {
+    let catalog = read_catalog(file);
+    let places = catalog[&(2, 0)].0.iter().zip(&catalog[&(2, 1)].0);
+    places.map(|(&offset, &checksum)| read_block(file, offset, checksum)).collect()
+}
+
 pub fn strings(block: &Block, structure: u64) -> Vec<Vec<u8>> {
     strings_sharing(block, structure, false)
 }
@@ -121,8 +127,8 @@ fn the_specification_is_enough_to_extract_the_fixtures() {
         assert_eq!(column(1, 0)[..4], [(name == "fast.lzi").into(), 0, 0, 0]);
 
         let mut text = Vec::new();
-        for (segment, &offset) in column(2, 0).iter().enumerate() {
-            text.extend(segment_text(&read_block(&file, offset, column(2, 1)[segment])));
+        for (segment, block) in read_segments(&file).iter().enumerate() {
+            text.extend(segment_text(block));
             assert_eq!(text.len() as u64, column(2, 2)[segment]);
         }
         let (names, origins) = (strings(&catalog, 4), strings(&catalog, 5));

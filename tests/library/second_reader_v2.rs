@@ -10,8 +10,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::fixtures::{bytes, expected_records, fixture};
 use crate::second_reader::{
-    Block, integer, read_block, read_catalog, segment_text, sequence, strings, strings_sharing,
+    Block, integer, read_catalog, read_segments, segment_text, sequence, strings, strings_sharing,
 };
+use crate::second_reader_v3::Packed;
 use crate::support::*;
 
 /// A byte, or `None` for a separator.
@@ -43,6 +44,9 @@ fn line_feeds(letters: &[Letter]) -> usize {
 
 /// A segment's text with its plain stretches in their places.
 fn whole_text(block: &Block) -> Vec<Letter> {
+    if block.contains_key(&(29, 0)) {
+        return Packed::new(block).checked_text();
+    }
     let mut text = segment_text(block);
     let Some((bytes, _)) = block.get(&(28, 0)) else { return text };
     let mut start = 0;
@@ -115,8 +119,7 @@ impl Decoded {
         let mut stored_text = Vec::new();
         let mut segments = Vec::new();
         let mut plain_stretches = 0;
-        for (segment, &offset) in catalog[&(2, 0)].0.iter().enumerate() {
-            let block = read_block(file, offset, catalog[&(2, 1)].0[segment]);
+        for (segment, block) in read_segments(file).into_iter().enumerate() {
             let text = whole_text(&block);
             assert_eq!(line_feeds(&text), array(&catalog, 2, 4)[segment]);
             segments.push(stored_text.len()..array(&catalog, 2, 2)[segment]);
@@ -163,7 +166,7 @@ impl Decoded {
         self.positions.iter().any(|at| at.is_removed && at.depth == 0 && weights[at.stored] > 0)
     }
 
-    fn named_documents(&self) -> Vec<(Vec<u8>, Vec<u8>)> {
+    pub fn named_documents(&self) -> Vec<(Vec<u8>, Vec<u8>)> {
         let mut texts = Vec::new();
         for (document, &checksum) in self.documents.iter().zip(&self.catalog[&(3, 2)].0) {
             let (separator, letters) = self.text[document.clone()].split_last().unwrap();
@@ -325,7 +328,7 @@ fn the_specification_is_enough_to_read_and_rebuild_copies() {
         let first = random_text(&mut rng, b"abcdefg\0\n", 150);
         let documents = history(&mut rng, first, 10);
         let options = BuildOptions::new().segment_size([70, 200, 1 << 20][round % 3]);
-        let built = build(&documents, with_tiny_copies(&mut rng, options.profile(PROFILES[round % 2])));
+        let built = build_as(mix(round), &documents, with_tiny_copies(&mut rng, options));
         states.extend(check(&built, &documents, &[0, rng.random_range(1..9), 9]));
     }
     assert!(states.iter().all(|decoded| decoded.depth() > 0));

@@ -33,8 +33,9 @@ fn shards_answer_as_one_index() {
         let (documents, mut first) = (cut(&mut rng, &text, 9), 0);
         for shard in 0..5 {
             let end = if shard == 4 { 9 } else { (first + rng.random_range(0..4)).min(9) };
-            let options =
-                BuildOptions::new().profile(PROFILES[shard % 2]).segment_size(rng.random_range(40..400));
+            let options = BuildOptions::new()
+                .profile(PROFILES[(round + shard) % PROFILES.len()])
+                .segment_size(rng.random_range(40..400));
             let path = folder.path().join(format!("{shard}.lzi"));
             write_shard(&path, options, first, &documents[first..end], rng.random_range(0..5));
             first = end;

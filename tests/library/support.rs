@@ -1,11 +1,13 @@
 use std::path::PathBuf;
+use std::process::Command;
 
+use bstr::ByteSlice;
 use lzindex_builder::{BuildOptions, Copies, CopyTuning, Profile};
 use lzindex_query::{DocumentId, Index, Occurrence, Plan};
 use rand::{Rng, rngs::SmallRng};
 use tempfile::TempDir;
 
-pub const PROFILES: [Profile; 2] = [Profile::Default, Profile::Fast];
+pub const PROFILES: [Profile; 3] = [Profile::Default, Profile::Fast, Profile::Small];
 pub const PLANS: [Plan; 3] = [Plan::Cheapest, Plan::Index, Plan::Scan];
 
 pub struct Built {
@@ -16,14 +18,60 @@ pub struct Built {
 
 /// Indexes `documents` under the names `0`, `1` and so on.
 pub fn build(documents: &[impl AsRef<[u8]>], options: BuildOptions) -> Built {
+    build_in_steps(documents, &[options])
+}
+
+/// The same, with an equal share of the documents under each of `profiles`.
+pub fn build_as(profiles: &[Profile], documents: &[impl AsRef<[u8]>], options: BuildOptions) -> Built {
+    let steps: Vec<_> = profiles.iter().map(|&profile| options.clone().profile(profile)).collect();
+    build_in_steps(documents, &steps)
+}
+
+/// What a test's rounds take in turn: each kind of segment, and both in one file. Their number is a prime, so
+/// that they meet every value of whatever else goes by the round.
+pub fn mix(round: usize) -> &'static [Profile] {
+    use Profile::{Default, Fast, Small};
+    const MIXES: [&[Profile]; 7] =
+        [&[Default], &[Small], &[Default, Small], &[Fast], &[Small], &[Default], &[Small, Fast, Small]];
+    MIXES[round % MIXES.len()]
+}
+
+fn build_in_steps(documents: &[impl AsRef<[u8]>], steps: &[BuildOptions]) -> Built {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("test.lzi");
-    let mut builder = options.create(&path).unwrap();
-    for (number, document) in documents.iter().enumerate() {
-        builder.add_document(number.to_string(), document.as_ref()).unwrap();
+    for (step, options) in steps.iter().enumerate() {
+        let mut builder = if step == 0 { options.create(&path) } else { options.update(&path) }.unwrap();
+        let [first, end] = [step, step + 1].map(|step| (step * documents.len()).div_ceil(steps.len()));
+        for (document, number) in documents[first..end].iter().zip(first..) {
+            builder.add_document(number.to_string(), document.as_ref()).unwrap();
+        }
+        builder.finish().unwrap();
     }
-    builder.finish().unwrap();
     Built { index: Index::open(&path).unwrap(), path, _folder: folder }
+}
+
+/// Each kind of segment is as likely.
+pub fn random_profile(rng: &mut SmallRng) -> Profile {
+    [Profile::Default, Profile::Fast, Profile::Small, Profile::Small][rng.random_range(0..4)]
+}
+
+/// Whether any segment of `index` has the structure with this name.
+pub fn has_structure(index: &Index, name: &str) -> bool {
+    index.info().structures.iter().any(|&(other, bytes)| other == name && bytes > 0)
+}
+
+/// Runs the tests that match `filter` in a process of their own, after a line of shell that sets it up.
+pub fn run_again(setup: &str, filter: &str) {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("{setup} && exec \"$0\" {filter}")]).arg(std::env::current_exe().unwrap());
+    let output = shell.output().unwrap();
+    let has_run = !output.stdout.contains_str("running 0 tests");
+    assert!(
+        output.status.success() && has_run,
+        "{filter}: {}{}",
+        output.stdout.as_bstr(),
+        output.stderr.as_bstr()
+    );
 }
 
 /// For tests of damage that the parity would mend, or would show up by itself.

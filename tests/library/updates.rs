@@ -34,8 +34,7 @@ fn random_documents(rng: &mut SmallRng, known: &Model) -> Model {
 }
 
 fn random_options(rng: &mut SmallRng) -> BuildOptions {
-    let options =
-        BuildOptions::new().profile(PROFILES[rng.random_range(0..2)]).threads(rng.random_range(1..3));
+    let options = BuildOptions::new().profile(random_profile(rng)).threads(rng.random_range(1..3));
     let options = options.segment_size([37, 300, 10_000][rng.random_range(0..3)]);
     if rng.random_ratio(1, 4) { options.copies(Copies::Auto) } else { with_tiny_copies(rng, options) }
 }
@@ -104,6 +103,7 @@ fn random_updates_agree_with_a_model() {
     write(&mut rng, &path, &model);
     let steps = std::env::var("LZINDEX_STEPS").map_or(120, |steps| steps.parse().unwrap());
     let mut with_copies = 0;
+    let mut mixed = 0;
     for _ in 0..steps {
         step(&mut rng, &path, &mut model);
         let index = Index::open(&path).unwrap();
@@ -115,6 +115,7 @@ fn random_updates_agree_with_a_model() {
         assert_eq!(index.verify().unwrap().faults, []);
         check_text(&mut rng, &index, &texts);
         with_copies += usize::from(index.info().copy_count > 0);
+        mixed += usize::from(has_structure(&index, "grams") && has_structure(&index, "lztrie"));
         for len in [1, 2, 3, 6, 11] {
             let pattern = random_text(&mut rng, b"aaaaaab\n\0", len);
             check_pattern(&index, &texts, &pattern);
@@ -122,4 +123,5 @@ fn random_updates_agree_with_a_model() {
         }
     }
     assert!(2 * with_copies > steps, "only {with_copies} indexes had copies");
+    assert!(5 * mixed > steps, "only {mixed} indexes had both kinds of segment");
 }

@@ -72,7 +72,7 @@ impl Trial {
     /// Runs a command that must give `next`, or fail with the given cause and change nothing.
     fn expect(&mut self, working_folder: &str, command: &str, next: Result<Model, &'static str>) {
         let index = self.disk.folder.path("i.lzi");
-        let size = ["300", "1M"][self.rng.random_range(0..2)];
+        let size = ["300 --no-small", "1M --small", "1M", "300 --small"][self.rng.random_range(0..4)];
         let line = command.replace("INDEX", index.to_str().unwrap()).replace("SIZE", size);
         println!("in {working_folder}: {line}");
         let run = self.disk.folder.line_in(working_folder, &line);
