@@ -90,8 +90,8 @@ fn unreadable_indexes_are_named_with_the_cause() {
     folder.write("changed.lzi", &file);
     folder.line("verify changed.lzi").fails("changed.lzi: the index is damaged");
     file[8] = 9;
-    folder.write("newer.lzi", &file);
-    folder.line("info newer.lzi").fails("format version 9");
+    folder.write("header.lzi", &file);
+    folder.line("info header.lzi").fails("header.lzi: the index is damaged: the header fails its checksum");
 }
 
 #[test]
