@@ -21,4 +21,5 @@ pub use lzindex_names::{Selection, SelectionError};
 pub use lzindex_parity::Checkup;
 pub use pattern::{Case, MAX_PATTERN_LEN, NormalForm, Pattern, PatternBuilder, PatternList};
 pub use search::{AsNeedle, Hit, Line, Motif, Needle, Overlap, Strand, Stretch};
+pub use segment::release_thread_cache;
 pub use verify::{Fault, Report, Salvage};

@@ -2,7 +2,8 @@
 //!
 //! Each is an upper estimate of address space, so it counts the room that a growing vector has to spare.
 
-/// For each thread of a search: its buffers for reading, and the batches that it works on.
+/// For each thread of a search: its buffers for reading, the batches that it works on, and up to 2 MiB for
+/// the frames of a small index.
 const THREAD: usize = 4 << 20;
 
 /// A connection with a short request. It is nearly all hyper's two buffers.

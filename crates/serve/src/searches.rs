@@ -178,7 +178,10 @@ async fn blocking<T: Send + 'static>(
     let thread = tokio::task::spawn_blocking(move || {
         // Work counts until its thread is free, which can be after its request has ended.
         let _permit = permit;
-        work()
+        let outcome = work();
+        // An idle thread has no share of the budget.
+        lzindex_query::release_thread_cache();
+        outcome
     });
     match timeout_at(deadline.into(), thread).await {
         Ok(Ok(outcome)) => outcome,

@@ -12,5 +12,6 @@ mod questions;
 
 pub(crate) use decoded::{Decoded, TextCache, WholeText};
 pub(crate) use examination::Examination;
+pub use packed::release_thread_cache;
 pub(crate) use pass::Pass;
 pub(crate) use questions::{Found, Segment};

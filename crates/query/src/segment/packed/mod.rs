@@ -10,3 +10,4 @@ mod reading;
 mod verify;
 
 pub(super) use body::{Body, TEXT_STRUCTURES};
+pub use reading::release_thread_cache;

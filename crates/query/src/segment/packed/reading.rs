@@ -52,6 +52,13 @@ fn with_kept<R>(work: impl FnOnce(&mut Kept) -> R) -> R {
     result
 }
 
+/// Frees what this thread keeps of small indexes between calls: up to about 2 MiB of decoded text and decoder.
+///
+/// No [`MemoryBudget`](crate::MemoryBudget) counts that, so a pool of many threads should call this after each job.
+pub fn release_thread_cache() {
+    drop(KEPT.try_with(Cell::take));
+}
+
 impl Body<'_> {
     pub(crate) fn read(
         &self,
