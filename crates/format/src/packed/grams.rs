@@ -4,7 +4,7 @@
 //! DNA alike. Only whether a gram has any capital letter goes into its hash, and not which. So a search that
 //! ignores case asks for two lists, and one that heeds it still tells `PM_RESUME` from `pm_resume`.
 
-use lzindex_succinct::{Result, ensure};
+use lzindex_succinct::{Result, ensure, with_wide_vectors};
 
 /// A frame lists the grams that start in it, and those that start in so many bytes after it. So a match of
 /// up to this length is found by the frame in which it starts.
@@ -12,8 +12,8 @@ pub const OVERLAP: usize = 64;
 
 /// The longest gram.
 pub const MAX_GRAM_LEN: usize = size_of::<u128>();
-/// A 1 in each byte.
-const LANES: u128 = u128::MAX / 0xff;
+/// The grams at so many starts are measured together.
+const PIECE_LEN: usize = 256;
 /// Odd numbers with well-mixed bits.
 const MULTIPLIERS: [u64; 2] = [0x9e37_79b9_7f4a_7c15, 0xc2b2_ae3d_27d4_eb4f];
 
@@ -63,25 +63,56 @@ impl<'a> GramRule<'a> {
     #[inline]
     pub fn for_each_listed(self, text: &[u8], offsets: std::ops::Range<usize>, mut visit: impl FnMut(u32)) {
         let starts_end = text.len().min(offsets.end + OVERLAP);
-        // Going backwards, each byte of these stands for one more of the bytes from here on. The first sum to have
-        // the bit of the full weight is that of the gram, and only later ones can overflow.
-        let mut bytes: u128 = 0;
-        let mut sums: u128 = 0;
-        let mut capitals: u32 = 0;
-        let read_end = text.len().min(starts_end + MAX_GRAM_LEN);
-        for (offset, &byte) in (offsets.start..read_end).zip(&text[offsets.start..read_end]).rev() {
-            let folded = byte.to_ascii_lowercase();
-            bytes = bytes << 8 | u128::from(folded);
-            capitals = capitals << 1 | u32::from(byte != folded);
-            let added = u64::from(self.weights[usize::from(folded)]) * LANES as u64;
-            sums = (sums << 8).wrapping_add(u128::from(added) << 64 | u128::from(added));
-            let whole = sums & (u128::from(Self::FULL_WEIGHT) * LANES);
-            if whole != 0 && offset < starts_end {
-                let len = whole.trailing_zeros() / 8 + 1;
-                visit(hash(bytes & MASKS[len as usize], capitals.trailing_zeros() < len));
+        // Beyond the text, bytes weigh nothing.
+        let mut folded = [0; PIECE_LEN + MAX_GRAM_LEN];
+        let mut weights = [0; PIECE_LEN + MAX_GRAM_LEN];
+        let mut capitals = [0; PIECE_LEN + MAX_GRAM_LEN];
+        for first in (offsets.start..starts_end).step_by(PIECE_LEN) {
+            let piece = &text[first..text.len().min(first + PIECE_LEN + MAX_GRAM_LEN)];
+            for ((byte, folded), capital) in piece.iter().zip(&mut folded).zip(&mut capitals) {
+                *folded = byte.to_ascii_lowercase();
+                *capital = u8::from(byte.is_ascii_uppercase());
+            }
+            for (&byte, weight) in folded[..piece.len()].iter().zip(&mut weights) {
+                *weight = self.weights[usize::from(byte)];
+            }
+            weights[piece.len()..].fill(0);
+
+            let (lens, have_capitals) = with_wide_vectors(
+                #[inline(always)]
+                || measure(&weights, &capitals),
+            );
+            for start in 0..PIECE_LEN.min(starts_end - first) {
+                if let Some(mask) = MASKS.get(usize::from(lens[start])) {
+                    let bytes = u128::from_le_bytes(
+                        *folded[start..].first_chunk().expect("the piece has room to spare"),
+                    );
+                    visit(hash(bytes & mask, have_capitals[start] != 0));
+                }
             }
         }
     }
+}
+
+/// For each start of a piece: the length of its gram, which is too great if it has none, and whether that has a
+/// capital. The compiler makes vector instructions of the inner loop.
+#[inline(always)]
+fn measure(
+    weights: &[u8; PIECE_LEN + MAX_GRAM_LEN],
+    capitals: &[u8; PIECE_LEN + MAX_GRAM_LEN],
+) -> ([u8; PIECE_LEN], [u8; PIECE_LEN]) {
+    let mut lens = [0; PIECE_LEN];
+    let mut have_capitals = [0; PIECE_LEN];
+    let mut sums = [0u8; PIECE_LEN];
+    for offset in 0..=MAX_GRAM_LEN {
+        for start in 0..PIECE_LEN {
+            let is_open = u8::from(sums[start] < GramRule::FULL_WEIGHT);
+            lens[start] += is_open;
+            have_capitals[start] |= is_open & capitals[start + offset];
+            sums[start] = sums[start].saturating_add(weights[start + offset]);
+        }
+    }
+    (lens, have_capitals)
 }
 
 impl PartialGram {
@@ -136,7 +167,6 @@ mod tests {
             }
             let mut listed = Vec::new();
             rule.for_each_listed(&text, frame, |hash| listed.push(hash));
-            listed.reverse();
             assert_eq!(listed, expected);
         }
     }
