@@ -203,7 +203,7 @@ fn verification_blames_each_structure_that_is_wrong() {
         (ENDINGS, |endings| endings[LIAR] = 3, "frames"),
         (HEAD_LENS, |lens| lens[LIAR] ^= 1, "frames"),
         (HEAD_NEWLINES, |newlines| newlines[LIAR] ^= 1, "frames"),
-        (DICTIONARY, |bytes| bytes.extend([7; 100]), "frames"),
+        (DICTIONARY, |bytes| bytes.extend([0x37, 0xa4, 0x30, 0xec, 7, 7, 7, 7]), "frames"),
         (SEPARATOR_LOWS, |lows| lows[0] ^= 1, "frames"),
         (ALPHABET, |bytes| bytes.retain(|&byte| byte != u64::from(b'e')), "alphabet"),
         (HASH_BITS, |bits| bits[0] = 1, "grams"),
@@ -277,10 +277,8 @@ fn salvage_loses_only_the_documents_in_a_damaged_frame_and_needs_no_lists() {
 fn mutations_of_a_dictionary_and_of_its_frames_never_panic() {
     let victim = Victim::new();
     let rng = &mut SmallRng::seed_from_u64(2802);
-    let samples: Vec<_> = victim.text.chunks(50).collect();
-    let dictionary = zstd::dict::from_samples(&samples, 600).unwrap();
-    let mut compressor = zstd::bulk::Compressor::with_dictionary(3, &dictionary).unwrap();
-    compressor.include_dictid(false).unwrap();
+    let dictionary = &victim.text[..600];
+    let mut compressor = zstd::bulk::Compressor::with_dictionary(3, dictionary).unwrap();
     let path = victim.changed(|block| {
         array(block, DICTIONARY).extend(dictionary.iter().map(|&byte| u64::from(byte)));
         array(block, COMPRESSED).clear();
@@ -299,7 +297,6 @@ fn mutations_of_a_dictionary_and_of_its_frames_never_panic() {
     let mut refused = 0;
     for mutation in 0..mutations {
         let mut file = intact.clone();
-        // The dictionary's tables come first.
         let start = sections[mutation % 2].content.start;
         file[start + rng.random_range(0..200)] ^= 1 << rng.random_range(0..8);
         repair_checksums(&mut file);

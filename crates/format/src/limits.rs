@@ -24,3 +24,5 @@ pub const MAX_MARGIN: u64 = 255;
 pub const MAX_DESCRIPTION_LEN: usize = 1 << 20;
 /// The most text in one frame of a packed segment.
 pub const MAX_FRAME_LEN: usize = 1 << 20;
+/// The longest dictionary of a packed segment.
+pub const MAX_DICTIONARY_LEN: usize = 1 << 20;

@@ -4,16 +4,18 @@ use std::io;
 use std::ops::Range;
 
 use zstd::bulk::Compressor;
-use zstd::zstd_safe::CParameter;
+use zstd::zstd_safe::{CParameter, MAGIC_DICTIONARY};
 
-/// The next level saves only 1% more.
+/// The level below takes 4% more room, and the one above saves only 1%.
 const LEVEL: i32 = 6;
-/// A dictionary takes one part in so many of its text, within these bounds.
-const DICTIONARY_SHARE: usize = 128;
+/// A dictionary takes one part in so many of its text once that is compressed, within these bounds.
+const DICTIONARY_SHARE: f64 = 48.0;
 const MIN_DICTIONARY_LEN: usize = 4 << 10;
 const MAX_DICTIONARY_LEN: usize = 256 << 10;
+/// Less text gets none.
+const MIN_TRAINED_LEN: usize = 512 << 10;
 /// It is trained on so many times its own length, in pieces of so many bytes from all over the text.
-const TRAINING_FACTOR: usize = 24;
+const TRAINING_FACTOR: usize = 16;
 const TRAINING_PIECE_LEN: usize = 4 << 10;
 /// Ways are tried on so many frames.
 const TRIED_FRAMES: usize = 32;
@@ -28,7 +30,8 @@ pub(super) struct Method {
 }
 
 impl Method {
-    pub(super) fn choose(text: &[u8], frames: &[Range<usize>]) -> io::Result<Self> {
+    /// `share` is the [`rough_share`] of `text`.
+    pub(super) fn choose(text: &[u8], frames: &[Range<usize>], share: f64) -> io::Result<Self> {
         let tried: Vec<_> = sample(frames, TRIED_FRAMES).cloned().collect();
         let size_with = |method: &Method| {
             let len: usize = method.compress(text, &tried, &drop)?.iter().map(Vec::len).sum();
@@ -40,7 +43,7 @@ impl Method {
         if size_with(&shunning)? < plain_size {
             return Ok(shunning);
         }
-        let trained = Method { dictionary: train(text), shuns_repeats: false };
+        let trained = Method { dictionary: train(text, share), shuns_repeats: false };
         Ok(if !trained.dictionary.is_empty() && size_with(&trained)? < plain_size { trained } else { plain })
     }
 
@@ -51,15 +54,12 @@ impl Method {
         frames: &[Range<usize>],
         report: &dyn Fn(usize),
     ) -> io::Result<Vec<Vec<u8>>> {
-        let mut compressor = Compressor::with_dictionary(LEVEL, &self.dictionary)?;
-        compressor.set_parameter(CParameter::DictIdFlag(false))?;
+        let mut compressor =
+            Compressor::with_dictionary(if self.shuns_repeats { 1 } else { LEVEL }, &self.dictionary)?;
         if self.shuns_repeats {
             // The smallest table and the longest matches that zstd allows.
-            for parameter in
-                [CParameter::CompressionLevel(1), CParameter::HashLog(6), CParameter::MinMatch(7)]
-            {
-                compressor.set_parameter(parameter)?;
-            }
+            compressor.set_parameter(CParameter::HashLog(6))?;
+            compressor.set_parameter(CParameter::MinMatch(7))?;
         }
         let mut compressed = Vec::with_capacity(frames.len());
         for offsets in frames {
@@ -92,13 +92,19 @@ pub(super) fn sample<T>(items: &[T], count: usize) -> impl Iterator<Item = &T> {
 }
 
 /// A dictionary for `text`, which is empty if that is too short for one.
-fn train(text: &[u8]) -> Vec<u8> {
-    let len = (text.len() / DICTIONARY_SHARE).min(MAX_DICTIONARY_LEN);
-    if len < MIN_DICTIONARY_LEN {
+fn train(text: &[u8], share: f64) -> Vec<u8> {
+    let len = ((share * text.len() as f64 / DICTIONARY_SHARE) as usize)
+        .clamp(MIN_DICTIONARY_LEN, MAX_DICTIONARY_LEN);
+    if text.len() < MIN_TRAINED_LEN {
         return Vec::new();
     }
     let pieces: Vec<_> = text.chunks(TRAINING_PIECE_LEN).collect();
     let pieces: Vec<_> = sample(&pieces, TRAINING_FACTOR * len / TRAINING_PIECE_LEN).collect();
     // zstd refuses text in which it finds nothing to learn, which then does as well without.
-    zstd::dict::from_samples(&pieces, len).unwrap_or_default()
+    let mut dictionary = zstd::dict::from_samples(&pieces, len).unwrap_or_default();
+    // Without its magic number it is plain content, and a reader has no tables to load for each frame.
+    while dictionary.starts_with(&MAGIC_DICTIONARY.to_le_bytes()) {
+        dictionary.remove(0);
+    }
+    dictionary
 }

@@ -11,9 +11,7 @@ use lzindex_succinct::{IntVec, Pages, prefetch_at};
 
 use super::compressing::sample;
 
-/// The lists may take this share of what their frames do.
-const BUDGET_SHARE: f64 = 0.28;
-/// But with fewer buckets than so many times the grams of a frame, they would rule out hardly any.
+/// With fewer buckets than so many times the grams of a frame, they would rule out hardly any.
 const MIN_BUCKETS_PER_GRAM: f64 = 1.3;
 /// A list of a greater share of the frames is replaced by that of all, which takes no room.
 const MAX_DENSITY: f64 = 0.75;
@@ -33,21 +31,22 @@ const SAMPLED_FRAMES: usize = 256;
 /// The size of the lists is estimated from one in so many buckets.
 const SAMPLED_BUCKETS: usize = 32;
 /// The number of buckets falls by this factor until they fit.
-const STEP: f64 = 0.75;
+const STEP: f64 = 0.8;
 /// Finding a list takes about so many bits.
 const BITS_PER_BUCKET: usize = 9;
 /// The values of the hash whose bits are in one cache line.
 const VALUES_PER_LINE: usize = 512;
-const WORDS_PER_LINE: usize = VALUES_PER_LINE / u64::BITS as usize;
 /// Rows are fetched so many ahead.
 const LOOKAHEAD: usize = 8;
 
 /// The parts of the structure, unless no frame is worth listing. Each frame has at most `frame_len` bytes.
+/// The lists may take `budget_share` of what their frames do.
 pub(super) fn build(
     text: &[u8],
     frames: &[Range<usize>],
     compressed_lens: &[usize],
     frame_len: usize,
+    budget_share: f64,
     threads: usize,
 ) -> Option<Vec<IntVec>> {
     let mut listed = Vec::new();
@@ -60,7 +59,7 @@ pub(super) fn build(
             unlisted.push(number);
         } else {
             listed.push((number, offsets.clone()));
-            budget_bits += BUDGET_SHARE * (8 * compressed_len) as f64;
+            budget_bits += budget_share * (8 * compressed_len) as f64;
         }
     }
     if listed.is_empty() {
@@ -145,37 +144,38 @@ impl Matrix {
     fn write(&self, frames: usize, buckets: usize, first: usize) -> ListsWriter {
         let row_len = self.words.len() / self.frames.len();
         let all: Vec<u32> = (0..frames as u32).collect();
-        let bucket_at =
-            |value: usize| bucket_of((value as u32) << (u32::BITS - self.hash_bits), self.hash_bits, buckets);
+        let values = 1 << self.hash_bits;
+        let first_value_of = |bucket: usize| (bucket * values).div_ceil(buckets);
         let mut writer = ListsWriter::new(frames);
-        // By value of one cache line of each row, which is all that is read at a time.
-        let mut by_value = vec![Vec::new(); VALUES_PER_LINE];
-        let mut list = Vec::new();
-        for first_word in (0..row_len).step_by(WORDS_PER_LINE) {
+        // The buckets of about one cache line of each row are read at a time.
+        let mut lists: Vec<Vec<u32>> = vec![Vec::new(); (VALUES_PER_LINE * buckets).div_ceil(values)];
+        for first_bucket in (0..first).step_by(lists.len()) {
+            let end_bucket = first.min(first_bucket + lists.len());
+            let own = first_value_of(first_bucket)..first_value_of(end_bucket);
             for (row, &frame) in self.frames.iter().enumerate() {
-                let start = row * row_len + first_word;
-                prefetch_at(&self.words, start + LOOKAHEAD * row_len);
-                for (&(mut word), lists) in
-                    self.words[start..][..WORDS_PER_LINE].iter().zip(by_value.chunks_mut(64))
-                {
+                prefetch_at(&self.words, (row + LOOKAHEAD) * row_len + own.end / 64);
+                for number in own.start / 64..own.end.div_ceil(64) {
+                    let mut word = self.words[row * row_len + number];
                     while word != 0 {
-                        lists[word.trailing_zeros() as usize].push(frame);
+                        let value = 64 * number + word.trailing_zeros() as usize;
                         word &= word - 1;
+                        let bucket = bucket_of(
+                            (value as u32) << (u32::BITS - self.hash_bits),
+                            self.hash_bits,
+                            buckets,
+                        );
+                        if let Some(list) =
+                            lists[..end_bucket - first_bucket].get_mut(bucket.wrapping_sub(first_bucket))
+                            && list.last() != Some(&frame)
+                        {
+                            list.push(frame);
+                        }
                     }
                 }
             }
-            for (own, value) in by_value.iter_mut().zip(64 * first_word..) {
-                list.append(own);
-                if value + 1 < 64 * row_len && bucket_at(value + 1) == bucket_at(value) {
-                    continue;
-                }
-                list.sort();
-                list.dedup();
-                writer.push(if list.len() as f64 > MAX_DENSITY * frames as f64 { &all } else { &list });
+            for list in &mut lists[..end_bucket - first_bucket] {
+                writer.push(if list.len() as f64 > MAX_DENSITY * frames as f64 { &all } else { list });
                 list.clear();
-                if bucket_at(value) + 1 == first {
-                    return writer;
-                }
             }
         }
         writer

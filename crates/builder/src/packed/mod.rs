@@ -1,5 +1,7 @@
-//! Text to a packed segment: [`cutting`] it into frames, [`compressing`] those, and [`listing`] their grams.
+//! Text to a packed segment: [`cutting`] it into frames, [`compressing`] those, and [`listing`] their grams
+//! within a [`budget`].
 
+mod budget;
 mod compressing;
 mod cutting;
 mod listing;
@@ -29,9 +31,10 @@ pub(crate) fn build(
     threads: usize,
     report: &(dyn Fn(usize) + Sync),
 ) -> io::Result<BlockWriter> {
-    let frame_len = cutting::frame_len(rough_share(text)?, segment_size);
+    let share = rough_share(text)?;
+    let frame_len = cutting::frame_len(share, segment_size);
     let frames = cutting::cut(text, separators, frame_len);
-    let method = Method::choose(text, &frames)?;
+    let method = Method::choose(text, &frames, share)?;
     let shares = frames.chunks(frames.len().div_ceil(threads));
     let by_share = map_parts(threads, shares, |frames| method.compress(text, frames, report));
 
@@ -49,9 +52,11 @@ pub(crate) fn build(
     block.push(Structure::Frames, table.finish());
     block.push(Structure::Dictionary, [IntVec::from_bytes(&method.dictionary)]);
     block.push(Structure::Separators, EliasFano::build(separators));
-    if text.len() >= MIN_LISTED_LEN.min(segment_size / MIN_LISTED_SHARE)
-        && let Some(parts) = listing::build(text, &frames, &compressed_lens, frame_len, threads)
-    {
+    if text.len() < MIN_LISTED_LEN.min(segment_size / MIN_LISTED_SHARE) {
+        return Ok(block);
+    }
+    let budget_share = budget::list_share(text, &frames, &compressed_lens, method.dictionary.len())?;
+    if let Some(parts) = listing::build(text, &frames, &compressed_lens, frame_len, budget_share, threads) {
         block.push(Structure::Alphabet, [IntVec::from_bytes(&bytes_that_occur(text))]);
         block.push(Structure::Grams, parts);
     }
