@@ -28,6 +28,8 @@ pub enum Plan {
 pub(crate) struct Control {
     /// 0 and 1 both mean the calling thread alone.
     pub(crate) threads: usize,
+    /// How many units each thread may finish ahead of the caller, besides one.
+    pub(crate) more_units_ahead: usize,
     pub(crate) plan: Plan,
     pub(crate) deadline: Option<Instant>,
     pub(crate) cancel_flags: Vec<Arc<AtomicBool>>,

@@ -80,7 +80,7 @@ impl Control {
         let finished = Arc::new(AtomicBool::new(false));
         let mut control = Control { threads: 1, ..self.clone() };
         control.cancel_flags.push(finished.clone());
-        let (announcer, announced) = sync_channel(threads);
+        let (announcer, announced) = sync_channel(threads * (1 + self.more_units_ahead));
         let queue = Mutex::new(Queue { units, backlog, announcer: Some(announcer) });
         let claim = || queue.lock().ok()?.claim();
         let is_reading_disk = lzindex_paging::is_reading_disk();

@@ -208,6 +208,7 @@ impl Index {
         Call {
             store: self.store(),
             control: &self.control,
+            all_threads: self.control.threads,
             restriction: self.restriction.as_deref(),
             texts: None,
         }

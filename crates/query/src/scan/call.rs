@@ -13,6 +13,8 @@ use crate::store::{DocumentFinder, Restriction, Spans, Store};
 pub(crate) struct Call<'a> {
     pub(crate) store: &'a Store<'a>,
     pub(crate) control: &'a Control,
+    /// The threads that it began with.
+    pub(crate) all_threads: usize,
     /// Set if only some documents are searched.
     pub(crate) restriction: Option<&'a Restriction>,
     /// Set if the call may read much text on several threads.

@@ -11,7 +11,7 @@ use super::call::Call;
 use super::reader::TextReader;
 use super::spare::SpareBuffers;
 use crate::Result;
-use crate::base::{Emit, Flow, GO_ON, or_stop};
+use crate::base::{Control, Emit, Flow, GO_ON, or_stop};
 use crate::segment::Pass;
 use crate::store::{RegionKind, Spans};
 
@@ -23,6 +23,10 @@ const HEAD_LEN: u64 = 32 << 10;
 const HEAD_SHARE: u64 = 4;
 /// The results that a part may be ahead of the caller.
 const BACKLOG: usize = 256;
+/// Parts are so short that threads would otherwise wait whenever the caller has to wait for a core.
+const MORE_PARTS_AHEAD: usize = 3;
+/// With so many regions for each thread, they are all busy without sharing any.
+const REGIONS_PER_THREAD: usize = 2;
 
 /// Finds what starts within some stretches of one region, with a reader that may have their text already.
 type Visitor<'v, T> = dyn Fn(TextReader, &[Range<u64>], &mut Emit<T>) -> Result<Flow> + Send + Sync + 'v;
@@ -100,7 +104,8 @@ impl<'v, T: Send> Output<'_, 'v, T> {
 fn is_long(call: Call, segment: usize, stretches: &[Range<u64>]) -> bool {
     let segment = &call.store.segments[segment];
     let len: u64 = stretches.iter().map(|stretch| stretch.end - stretch.start).sum();
-    let pays = len >= MIN_SHARED_LEN && segment.pass_pays(len as usize);
+    let are_threads_busy = call.store.regions.len() >= REGIONS_PER_THREAD * call.all_threads;
+    let pays = len >= MIN_SHARED_LEN && segment.pass_pays(len as usize, are_threads_busy);
     (pays || call.planner().demands_scans()) && !segment.is_suspect
 }
 
@@ -187,6 +192,7 @@ impl Sharer {
             self.spare.put(buffer);
             flow
         };
-        call.in_order(0..parts.len(), BACKLOG, scan_part, consume)
+        let control = Control { more_units_ahead: MORE_PARTS_AHEAD, ..call.control.clone() };
+        Call { control: &control, ..call }.in_order(0..parts.len(), BACKLOG, scan_part, consume)
     }
 }

@@ -246,9 +246,14 @@ impl<'a> Segment<'a> {
         !self.is_suspect && either!(self, body => body.decoding_pays(len))
     }
 
-    /// Whether a scan of so many bytes is worth a [`Pass`](super::Pass), if it is worth threads.
-    pub(crate) fn pass_pays(&self, len: usize) -> bool {
-        self.as_lz().is_none_or(|body| body.decoding_pays(len))
+    /// Whether a scan of so many bytes is worth a [`Pass`](super::Pass). A packed segment needs none to be read, so
+    /// if threads `are_busy` anyway it is shared only where there may be more results than they can hold back.
+    pub(crate) fn pass_pays(&self, len: usize, are_busy: bool) -> bool {
+        const SELECTIVE_SHARE: usize = 4;
+        match &self.body {
+            Body::Lz(body) => body.decoding_pays(len),
+            Body::Packed(_) => !are_busy || len > self.text_len() / SELECTIVE_SHARE,
+        }
     }
 
     /// Checks its structures against each other. Returns the positions of its separators, in order.
