@@ -17,7 +17,7 @@ const MOST_SHARE: f64 = 0.32;
 const MOST_SHARE_OF_TEXT: f64 = 0.08;
 /// Text is regular if its frames take less than this share of it. Its segment may take so many times what gzip would.
 const REGULAR_SHARE: f64 = 0.16;
-const GZIP_FACTOR: f64 = 1.19;
+const GZIP_FACTOR: f64 = 1.17;
 /// gzip is tried on so many runs of frames, of about so many bytes each.
 const TRIED_RUNS: usize = 10;
 const RUN_LEN: usize = 256 << 10;

@@ -8,6 +8,8 @@ use zstd::zstd_safe::{CParameter, MAGIC_DICTIONARY};
 
 /// The level below takes 4% more room, and the one above saves only 1%.
 const LEVEL: i32 = 6;
+/// It tries half as many earlier places as that level would.
+const SEARCH_LOG: u32 = 2;
 /// A dictionary takes one part in so many of its text once that is compressed, within these bounds.
 const DICTIONARY_SHARE: f64 = 48.0;
 const MIN_DICTIONARY_LEN: usize = 4 << 10;
@@ -56,6 +58,7 @@ impl Method {
     ) -> io::Result<Vec<Vec<u8>>> {
         let mut compressor =
             Compressor::with_dictionary(if self.shuns_repeats { 1 } else { LEVEL }, &self.dictionary)?;
+        compressor.set_parameter(CParameter::SearchLog(SEARCH_LOG))?;
         if self.shuns_repeats {
             // The smallest table and the longest matches that zstd allows.
             compressor.set_parameter(CParameter::HashLog(6))?;

@@ -82,14 +82,19 @@ impl<'a> GramRule<'a> {
                 #[inline(always)]
                 || measure(&weights, &capitals),
             );
+            // Hashing them all first lets the caller's scattered writes overlap.
+            let mut hashes = [0; PIECE_LEN];
+            let mut count = 0;
             for start in 0..PIECE_LEN.min(starts_end - first) {
                 if let Some(mask) = MASKS.get(usize::from(lens[start])) {
                     let bytes = u128::from_le_bytes(
                         *folded[start..].first_chunk().expect("the piece has room to spare"),
                     );
-                    visit(hash(bytes & mask, have_capitals[start] != 0));
+                    hashes[count] = hash(bytes & mask, have_capitals[start] != 0);
+                    count += 1;
                 }
             }
+            hashes[..count].iter().copied().for_each(&mut visit);
         }
     }
 }
