@@ -19,6 +19,13 @@ impl<'p> Overlapping<'p> {
         self.finder.needle().len()
     }
 
+    pub(crate) fn count(&self, text: &[u8]) -> usize {
+        match self.finder.needle() {
+            &[byte] => memchr::memchr_iter(byte, text).count(),
+            _ => self.find(text).count(),
+        }
+    }
+
     pub(crate) fn find(&self, text: &[u8]) -> impl Iterator<Item = usize> {
         let pattern = self.finder.needle();
         let period = self.period;

@@ -8,7 +8,7 @@ use super::scope::Scope;
 use crate::Result;
 use crate::base::{Emit, Flow, GO_ON, Sink, or_stop};
 use crate::pattern::{Extent, Overlapping, Requirement};
-use crate::scan::{self, Call, TextReader};
+use crate::scan::{self, Call, TextReader, for_each_window};
 use crate::store::Spans;
 
 /// Batches of positions that a thread may be ahead of the caller.
@@ -56,9 +56,7 @@ impl<'p> Sought<'p> {
 
     pub(crate) fn count(self, scope: Scope) -> Result<u64> {
         match self {
-            _ if !scope.is_counted() => {
-                scope.call.tally(self.bytes().len(), |sink| self.list_by_scan(scope, 0, sink))
-            }
+            _ if !scope.is_counted() => self.count_by_scan(scope),
             Sought::Exact(bytes) => Lookup::new(scope, bytes)?.count(),
             Sought::WithHoles(holes) => holes.count(scope),
         }
@@ -104,6 +102,29 @@ impl<'p> Sought<'p> {
         let mut extent = Extent::of(bytes);
         extent.crosses_lines |= matches!(self, Sought::WithHoles(_));
         Ok(scope.may_hold(&requirement, extent)?.unwrap_or_else(|| Spans::of(scope.positions())))
+    }
+
+    /// Where every match in the text is an occurrence, none is listed.
+    fn count_by_scan(self, scope: Scope) -> Result<u64> {
+        let bytes = self.bytes();
+        if matches!(self, Sought::WithHoles(_)) || bytes.contains(&0) || scope.segment.removed > 0 {
+            return scope.call.tally(bytes.len(), |sink| self.list_by_scan(scope, 0, sink));
+        }
+        let exact = Overlapping::new(bytes);
+        let visit = |reader: TextReader, stretches: &[Range<u64>], emit: &mut Emit<u64>| {
+            let mut count = 0;
+            let _ = for_each_window(reader, stretches, bytes.len(), |window| {
+                count += exact.count(window.text) as u64;
+                Ok(GO_ON)
+            })?;
+            Ok(emit(count))
+        };
+        let mut total = 0;
+        let _ = scan::scan(scope.call, &self.candidates(scope)?, BACKLOG, visit, |count| {
+            total += count;
+            Ok(GO_ON)
+        })?;
+        Ok(total)
     }
 
     /// Lists positions in order from `from` on, by scanning where the string may be.
