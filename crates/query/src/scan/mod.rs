@@ -17,5 +17,5 @@ pub(crate) use call::Call;
 pub(crate) use driver::{Output, drive, scan};
 pub(crate) use reader::TextReader;
 pub(crate) use spare::SpareBuffers;
-pub(crate) use stored_reader::READ_SIZE;
+pub(crate) use stored_reader::{READ_SIZE, StoredReader};
 pub(crate) use windows::{StoredScanner, for_each_window};

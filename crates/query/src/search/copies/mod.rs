@@ -15,6 +15,7 @@ mod target;
 mod text;
 
 pub(super) use lazy::Lazy;
+pub(super) use narrowing::Narrowed;
 pub(super) use passing::hits_of_literals;
 pub(super) use search::CopiedSearch;
 pub(super) use target::{Target, for_each_region};

@@ -4,9 +4,9 @@ use super::request::Request;
 use crate::Result;
 use crate::base::Leased;
 use crate::pattern::{Extent, Requirement};
-use crate::plan::{Chooser, Literals, Offer, cost};
+use crate::plan::{Chooser, Literals, MAX_HELD_HITS, Offer, cost};
 use crate::scan::TextReader;
-use crate::search::copies::{CopiedText, GramLookup, hits_of_literals};
+use crate::search::copies::{CopiedText, GramLookup, Narrowed, hits_of_literals};
 use crate::search::strings::{Lookup, Scope};
 use crate::store::{DocumentFinder, Spans};
 
@@ -89,8 +89,17 @@ impl CopiedWay {
         if filtered.is_some_and(|spans| text.call.prefers_reading(&spans, text.typical_nanos())) {
             return Ok(CopiedWay::default());
         }
-        if let Some(spans) = text.may_hold(requirement, false, text.budget_nanos() / 2)? {
-            return Ok(CopiedWay { spans: Some(with_line_starts(text, spans)?), ..CopiedWay::default() });
+        let line_nanos = text.call.store.costs.line();
+        match text.may_hold(requirement, false, line_nanos, text.budget_nanos())? {
+            Some(Narrowed { spans, are_hits: true }) if spans.len() <= MAX_HELD_HITS => {
+                let lease = text.call.control.lease(size_of::<u64>() * spans.len() as usize)?;
+                let hits = Some(lease.with(spans.0.iter().cloned().flatten().collect()));
+                return Ok(CopiedWay { literals: None, hits, spans: Some(spans) });
+            }
+            Some(Narrowed { spans, .. }) => {
+                return Ok(CopiedWay { spans: Some(with_line_starts(text, spans)?), ..CopiedWay::default() });
+            }
+            None => {}
         }
         let literals = Chooser::new(text).choose(&requirement.cut_to(text.gram_len()))?;
         let hits = match &literals {

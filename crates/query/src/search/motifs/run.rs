@@ -10,12 +10,14 @@ use crate::base::{Flow, GO_ON, or_stop};
 use crate::pattern::{Extent, Requirement};
 use crate::plan::{MAX_HELD_HITS, cost};
 use crate::scan::{Call, Output, TextReader};
-use crate::search::copies::{CopiedRegion, CopiedText, Place, Target, for_each_region};
+use crate::search::copies::{CopiedRegion, CopiedText, Narrowed, Place, Target, for_each_region};
 use crate::search::strings::Scope;
 use crate::store::Spans;
 
 /// Batches that a thread may be ahead of the caller.
 const BACKLOG: usize = 256;
+/// Starting to scan one span of a copy, whose stored text has mostly been decoded for an earlier one.
+const SPAN_NANOS: u64 = 2000;
 
 /// How one motif is searched for.
 enum Way {
@@ -109,7 +111,10 @@ impl<'j> Job<'j> {
             if !text.can_narrow() {
                 return Ok(None);
             }
-            let Some(spans) = text.may_hold(&requirement_of(probes), extent.crosses_lines, nanos)? else {
+            let requirement = requirement_of(probes);
+            let Some(Narrowed { spans, .. }) =
+                text.may_hold(&requirement, extent.crosses_lines, SPAN_NANOS, nanos)?
+            else {
                 return Ok(None);
             };
             let widened =
