@@ -54,12 +54,14 @@ impl Frame {
     }
 }
 
+/// A frame, with the end of its compressed bytes.
+type Row = (Frame, usize);
+
 /// Collects the frames of a segment, in order.
 #[derive(Default)]
 pub struct FramesWriter {
     bytes: Vec<u8>,
-    /// Each with the end of its compressed bytes.
-    frames: Vec<(Frame, usize)>,
+    frames: Vec<Row>,
 }
 
 impl FramesWriter {
@@ -76,7 +78,7 @@ impl FramesWriter {
 
     /// The parts of the structure.
     pub fn finish(self) -> Vec<IntVec> {
-        let columns: [fn(&(Frame, usize)) -> u64; 6] = [
+        let columns: [fn(&Row) -> u64; 6] = [
             |&(_, compressed_end)| compressed_end as u64,
             |(frame, _)| frame.offsets.end as u64,
             |(frame, _)| frame.newlines.end,
