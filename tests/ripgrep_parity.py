@@ -170,7 +170,9 @@ def some_paths(tree: str) -> list[list[str]]:
 
 
 def run(command: list[str], output: IO[bytes]) -> subprocess.CompletedProcess[bytes]:
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, check=False)
+    done = subprocess.run(
+        command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, check=False
+    )
     output.seek(0)
     return done
 

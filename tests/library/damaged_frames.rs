@@ -272,7 +272,7 @@ fn salvage_loses_only_the_documents_in_a_damaged_frame_and_needs_no_lists() {
     }
 }
 
-/// The builder trains a dictionary only for far more text, so this one is put in afterwards.
+/// The builder makes a dictionary only for far more text, so this one is put in afterwards.
 #[test]
 fn mutations_of_a_dictionary_and_of_its_frames_never_panic() {
     let victim = Victim::new();
