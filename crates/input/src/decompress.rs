@@ -136,12 +136,15 @@ impl<R: Read> Read for Brotli<R> {
 }
 
 fn exceeds_window(error: &io::Error) -> bool {
-    is_either(error, xz::Error::MemLimit, ZSTD_ErrorCode::ZSTD_error_frameParameter_windowTooLarge)
+    // The zstd crate keeps only the message of an error code.
+    let zstd_code = (ZSTD_ErrorCode::ZSTD_error_frameParameter_windowTooLarge as usize).wrapping_neg();
+    xz_error(error) == Some(&xz::Error::MemLimit)
+        || error.to_string() == zstd::zstd_safe::get_error_name(zstd_code)
 }
 
 /// Whether a decoder was refused memory, which says nothing about its data.
 pub(crate) fn lacks_memory(error: &io::Error) -> bool {
-    is_either(error, xz::Error::Mem, ZSTD_ErrorCode::ZSTD_error_memory_allocation)
+    error.kind() == io::ErrorKind::OutOfMemory || xz_error(error) == Some(&xz::Error::Mem)
 }
 
 pub(crate) fn no_window() -> io::Error {
@@ -151,11 +154,8 @@ pub(crate) fn no_window() -> io::Error {
     )
 }
 
-fn is_either(error: &io::Error, xz_error: xz::Error, zstd_error: ZSTD_ErrorCode) -> bool {
-    // The zstd crate keeps only the message of an error code.
-    let zstd_message = zstd::zstd_safe::get_error_name((zstd_error as usize).wrapping_neg());
-    error.get_ref().and_then(|inner| inner.downcast_ref()) == Some(&xz_error)
-        || error.to_string() == zstd_message
+fn xz_error(error: &io::Error) -> Option<&xz::Error> {
+    error.get_ref()?.downcast_ref()
 }
 
 /// Marks the input's own errors, so that a failing disk is not reported as corrupt data.
