@@ -145,7 +145,7 @@ fn bytes_before_the_header_are_removed_without_parity() {
 fn a_damaged_version_is_not_taken_for_a_newer_format() {
     for flags in ["--parity 1.5", "--parity 0"] {
         let (folder, intact) = indexed_versions(flags);
-        for (at, byte) in [(8, 3), (8, 1), (8, 0), (11, 0x80)] {
+        for (at, byte) in [(8, 9), (8, 1), (8, 0), (11, 0x80)] {
             let mut damaged = intact.clone();
             damaged[at] = byte;
             folder.write("i.lzi", &damaged);
