@@ -32,7 +32,7 @@ use stats::{Counted, Stats};
 use summary::MatchCounter;
 use text_writer::TextWriter;
 
-/// How [`print`] would search each segment.
+/// How [`print()`] would search each segment.
 pub fn explain(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) -> Result<Vec<String>> {
     let search = index.lines(pattern).max_per_document(flags.max_count.unwrap_or(u64::MAX));
     Ok(match flags.mode(inverted) {
