@@ -28,7 +28,7 @@ LOGS = ["build.log", "strace.log", "web.log"]
 # A third of the tree, which is enough to keep two threads busy.
 PART_OF_TREE = "linux/drivers/gpu"
 RARE_WORDS = ["tcp_rcv_established", "ext4_es_insert_extent"]
-SHORT_WORDS = ["ERR_SYS", "vfs_read", "oom_kill", "Torvalds"]
+SHORT_WORDS = ["ERR_SYS", "vfs_read", "oom_kill", "EDEADLK"]
 SELECTIVE = [*(Search("", "-F", word) for word in RARE_WORDS + LITERALS + SHORT_WORDS), *SEARCHES]
 UNLUCKY = ["zq", "xyz", "0x1f", "ERR_", "the the", "int int", "0x00000000000", "static struct device"]
 PEER_WORDS = [RARE_WORDS[0], *LITERALS, "return"]
