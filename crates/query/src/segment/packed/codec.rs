@@ -22,7 +22,8 @@ pub(super) struct Codec {
     portable: Option<Box<FrameDecoder>>,
     #[cfg(feature = "zstd")]
     context: Option<zstd_safe::DCtx<'static>>,
-    /// The dictionary, and room for a frame. The library is a sixth faster if the one runs on into the other.
+    /// The dictionary, and room for a frame. If the one runs on into the other, the library is spared a call for
+    /// each match in the dictionary, which was a sixth of a search of the Linux tree.
     #[cfg(feature = "zstd")]
     window: Vec<u8>,
 }
