@@ -1,4 +1,4 @@
-//! A *packed* segment: its text in small zstd [`frames`], and for each of its [`grams`] one of the [`lists`] of the
+//! A *packed* segment: its text in small zstd frames, and for each of its grams one of the lists of the
 //! frames that may hold it. This is block addressing (Navarro, Moura, Neubert, Ziviani and Baeza-Yates 2000).
 
 mod frame_set;
