@@ -32,8 +32,11 @@ impl CopyTuning {
     /// For packed text that takes this `share` of its length. The cheaper the text, the longer a copy must be to pay.
     pub(crate) fn for_packed(self, share: f64) -> Self {
         const SHARE_OF_INDEXED: f64 = 0.5;
-        const MAX_FACTOR: f64 = 64.0;
-        let min_len = (self.min_len as f64 * (SHARE_OF_INDEXED / share).clamp(1.0, MAX_FACTOR)) as u64;
+        /// Below this share, zstd already finds most repeats, and pays far less for them than for other text.
+        const REPETITIVE_SHARE: f64 = 0.2;
+        const MAX_FACTOR: f64 = 128.0;
+        let factor = SHARE_OF_INDEXED / share * (REPETITIVE_SHARE / share).max(1.0);
+        let min_len = (self.min_len as f64 * factor.clamp(1.0, MAX_FACTOR)) as u64;
         CopyTuning { min_len, ..self }
     }
 
