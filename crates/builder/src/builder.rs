@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use lzindex_atomic::{Lock, Output};
 use lzindex_common::Draining;
-use lzindex_format::{DescriptionId, DocumentRecord, Origin};
+use lzindex_format::{DescriptionId, DocumentRecord, NO_STAMP, Origin};
 use lzindex_names::{Selection, path_key};
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -118,6 +118,7 @@ impl Builder {
                 first_nul,
                 origin,
                 description,
+                stamp: NO_STAMP,
             }),
         }
     }

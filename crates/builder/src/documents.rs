@@ -178,6 +178,12 @@ impl Documents {
         self.descriptions.get(old) != self.descriptions.get(description)
     }
 
+    /// Says whether that is a change.
+    pub(crate) fn set_stamp(&mut self, slot: Slot, stamp: u32) -> bool {
+        let Some(entry) = &mut self.entries[slot] else { return false };
+        std::mem::replace(&mut entry.record.stamp, stamp) != stamp
+    }
+
     fn list_under_file(&mut self, slot: Slot, origin: &Origin) {
         let Some(key) = record_file(origin).map(path_key) else { return };
         match self.records_by_file.get_mut(&key[..]) {

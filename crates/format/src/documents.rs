@@ -6,6 +6,7 @@ use std::sync::Arc;
 use lzindex_succinct::{Damaged, IntVec, Ints, Result, Strings, ensure};
 
 use crate::limits::{MAX_DOCUMENTS, MAX_NAME_LEN};
+use crate::stamps::{NO_STAMP, Stamps};
 use crate::{Block, BlockWriter, DescriptionId, Descriptions, Origin, Structure};
 
 /// Everything that is stored about one document.
@@ -23,6 +24,8 @@ pub struct DocumentRecord {
     pub origin: Arc<Origin>,
     /// The rest of a record's header.
     pub description: DescriptionId,
+    /// A hash of what the file system said of its file when that was read, or [`NO_STAMP`].
+    pub stamp: u32,
 }
 
 impl DocumentRecord {
@@ -49,6 +52,7 @@ pub struct DocumentTable<'a> {
     names: Strings<'a>,
     origins: Strings<'a>,
     descriptions: Option<Strings<'a, true>>,
+    stamps: Option<Stamps<'a>>,
     text_end: u64,
 }
 
@@ -78,6 +82,7 @@ impl<'a> DocumentTable<'a> {
         if let Some(parts) = descriptions.build(documents.iter().map(|document| document.description)) {
             block.push(Structure::Descriptions, parts);
         }
+        Stamps::build(block, documents.iter().map(|document| document.stamp));
     }
 
     pub(crate) fn new(block: &Block<'a>, text_end: u64) -> Result<Self> {
@@ -94,6 +99,7 @@ impl<'a> DocumentTable<'a> {
         }
         Ok(Self {
             descriptions,
+            stamps: Stamps::new(block)?,
             starts,
             lengths,
             checksums,
@@ -187,6 +193,11 @@ impl<'a> DocumentTable<'a> {
         self.descriptions.map_or(Ok(Vec::new()), |descriptions| descriptions.get(document))
     }
 
+    /// A document's stamp, or [`NO_STAMP`].
+    pub fn stamp(&self, document: usize) -> Result<u32> {
+        self.stamps.map_or(Ok(NO_STAMP), |stamps| stamps.get(document))
+    }
+
     /// The checksum of a document's bytes.
     pub fn checksum(&self, document: usize) -> Result<u64> {
         self.checksums.get(document)
@@ -227,31 +238,45 @@ impl<'a> DocumentTable<'a> {
         Ok(None)
     }
 
+    /// Decodes one document. Its description is added to `descriptions`.
+    pub fn record(&self, document: usize, descriptions: &mut Descriptions) -> Result<DocumentRecord> {
+        self.record_with(document, Arc::new(self.origin(document)?), descriptions)
+    }
+
+    fn record_with(
+        &self,
+        document: usize,
+        origin: Arc<Origin>,
+        descriptions: &mut Descriptions,
+    ) -> Result<DocumentRecord> {
+        Ok(DocumentRecord {
+            name: self.name(document)?,
+            positions: self.positions(document)?,
+            checksum: self.checksum(document)?,
+            first_nul: self.first_nul(document)?,
+            origin,
+            description: descriptions.add(&self.description(document)?),
+            stamp: self.stamp(document)?,
+        })
+    }
+
     /// Decodes the whole table, and checks that the documents follow one another.
     pub fn records(&self, descriptions: &mut Descriptions) -> Result<Vec<DocumentRecord>> {
         let mut records: Vec<DocumentRecord> = Vec::with_capacity(self.len());
         for document in 0..self.len() {
-            let positions = self.positions(document)?;
-            ensure(
-                records.last().is_none_or(|last| last.positions.end < positions.start),
-                "documents overlap",
-            )?;
-            let origin = match records.last() {
+            let record = match records.last() {
                 Some(last)
                     if self.origin_numbers.get(document)? == self.origin_numbers.get(document - 1)? =>
                 {
-                    last.origin.clone()
+                    self.record_with(document, last.origin.clone(), descriptions)?
                 }
-                _ => Arc::new(self.origin(document)?),
+                _ => self.record(document, descriptions)?,
             };
-            records.push(DocumentRecord {
-                name: self.name(document)?,
-                positions,
-                checksum: self.checksum(document)?,
-                first_nul: self.first_nul(document)?,
-                origin,
-                description: descriptions.add(&self.description(document)?),
-            });
+            ensure(
+                records.last().is_none_or(|last| last.positions.end < record.positions.start),
+                "documents overlap",
+            )?;
+            records.push(record);
         }
         Ok(records)
     }

@@ -28,6 +28,10 @@ pub enum Structure {
     Descriptions = 9,
     /// The paths and flags that documents were added by.
     Recipes = 10,
+    /// What tells, without reading a document's file, that it has not changed.
+    Stamps = 11,
+    /// Hashes of the notes that updates have given.
+    Notes = 12,
     /// The bytes that occur in a segment.
     Alphabet = 16,
     /// The trie of the phrases.
@@ -88,6 +92,8 @@ const KNOWN: &[Known] = &[
     known(Structure::CopyWeights, "copy-weights", 7),
     known(Structure::Descriptions, "descriptions", 2),
     known(Structure::Recipes, "recipes", 3),
+    known(Structure::Stamps, "stamps", 6),
+    known(Structure::Notes, "notes", 1),
     known(Structure::Alphabet, "alphabet", 1),
     known(Structure::LzTrie, "lztrie", 7),
     known(Structure::Node, "node", 1),

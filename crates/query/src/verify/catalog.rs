@@ -1,6 +1,6 @@
 //! The catalog against itself, the file and the segments.
 
-use lzindex_format::{HEADER_LEN, StoredPosition, Structure, read_recipes};
+use lzindex_format::{HEADER_LEN, StoredPosition, Structure, read_notes, read_recipes};
 use lzindex_succinct::ensure;
 
 use crate::Result;
@@ -39,9 +39,13 @@ pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> 
         table.origin(document)?;
         examination.turn_to(Structure::Descriptions)?;
         table.description(document)?;
+        examination.turn_to(Structure::Stamps)?;
+        table.stamp(document)?;
     }
     examination.turn_to(Structure::Recipes)?;
     read_recipes(&catalog.block)?;
+    examination.turn_to(Structure::Notes)?;
+    read_notes(&catalog.block)?;
     examination.turn_to(Structure::Manifest)?;
     ensure(text_bytes == catalog.manifest.text_bytes, "the manifest's total is not that of the documents")?;
 

@@ -135,6 +135,7 @@ impl Remains {
                     first_nul: None,
                     origin,
                     description,
+                    stamp: lzindex_format::NO_STAMP,
                 });
             } else {
                 self.lost.push(name);
@@ -196,6 +197,7 @@ impl Remains {
                 first_nul: None,
                 origin: Arc::default(),
                 description: DescriptionId::default(),
+                stamp: lzindex_format::NO_STAMP,
             });
             start = end + 1;
         }
