@@ -40,6 +40,8 @@ pub struct Builder {
     continued_to: Option<u64>,
     pub(crate) documents: Documents,
     pub(crate) recipes: Recipes,
+    /// The hashes of the notes that have been given, in increasing order.
+    pub(crate) notes: Vec<u64>,
     /// The keys of the files whose documents were removed by name.
     removed_files: HashSet<Vec<u8>>,
     pub(crate) summary: Summary,
@@ -70,6 +72,7 @@ impl Builder {
             continued_to: None,
             documents: Documents::default(),
             recipes: Recipes::new(path),
+            notes: Vec::new(),
             removed_files: HashSet::new(),
             summary: Summary::default(),
             changed: true,
@@ -141,9 +144,14 @@ impl Builder {
     pub(crate) fn keep_text(&mut self, slot: Slot, origin: Arc<Origin>, description: DescriptionId) {
         self.summary.unchanged += 1;
         // A record that a file holds stays that file's, so that the file can still update it.
-        if !is_piped_record(&origin) {
-            self.changed |= self.documents.set_origin(slot, origin);
-            self.changed |= self.documents.set_description(slot, description);
+        if is_piped_record(&origin) {
+            return;
+        }
+        let has_new_origin = self.documents.set_origin(slot, origin);
+        let has_new_description = self.documents.set_description(slot, description);
+        if has_new_origin || has_new_description {
+            self.documents.set_stamp(slot, NO_STAMP);
+            self.changed = true;
         }
     }
 
@@ -203,6 +211,7 @@ impl Builder {
             StoredIndex::open(&self.path, &self.settings, &mut self.documents.descriptions)?;
         self.changed = self.settings.parity.is_some_and(|parity| parity != stored.parity());
         self.recipes.list = std::mem::take(&mut stored.recipes);
+        self.notes = std::mem::take(&mut stored.notes);
         let old_index = OldIndex {
             path: stored.path.clone(),
             catalog_checksum: stored.header.catalog_checksum,
@@ -232,6 +241,7 @@ impl Builder {
             continued_to,
             documents,
             mut recipes,
+            notes,
             removed_files,
             summary,
             changed,
@@ -260,7 +270,7 @@ impl Builder {
         let assembly = assemble(&path, written, stored, continued_to, entries)?;
         let documents = assembly.layout.documents().len() as u64;
         let text_bytes = assembly.layout.text_bytes();
-        let (output, header) = seal(assembly, &descriptions, &recipes.list, &settings, &path)?;
+        let (output, header) = seal(assembly, &descriptions, &recipes.list, &notes, &settings, &path)?;
         // An index may have appeared at the path meanwhile, and an update of it must not undo this one.
         let _lock = if held.is_some() { held } else { settings.lock(&path).map_err(failed)? };
         let caveats =

@@ -26,6 +26,8 @@ pub struct BuildOptions {
     copy_tuning: CopyTuning,
     threads: usize,
     overwrite: bool,
+    rescans: bool,
+    gives_new_notes_only: bool,
     takes_memory_unchecked: bool,
     progress: Option<Arc<Progress>>,
     cancel_flag: Option<Arc<AtomicBool>>,
@@ -79,7 +81,7 @@ impl BuildOptions {
         Self { copy_tuning, ..self }
     }
 
-    /// Sets how many segments are built at once. 0 means one for each core.
+    /// Sets how many segments are built, or folders listed, at once. 0 means one for each core.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -90,6 +92,20 @@ impl BuildOptions {
     #[must_use]
     pub fn overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
+    }
+
+    /// Reads every file, even one whose size, times and inode are as the index has recorded them. It also records
+    /// none anew, so the bytes of a new index depend only on the files' content, names, modes and modification times.
+    #[must_use]
+    pub fn rescan(self, yes: bool) -> Self {
+        Self { rescans: yes, ..self }
+    }
+
+    /// Gives no [`Note`] that an earlier write of the index gave. An index remembers up to 65,536, and forgets
+    /// those whose cause a [refresh](Builder::refresh) no longer finds.
+    #[must_use]
+    pub fn new_notes_only(self, yes: bool) -> Self {
+        Self { gives_new_notes_only: yes, ..self }
     }
 
     /// Whether to ask, before each large step, if the system would grant the most memory that it can take. That is
@@ -142,8 +158,8 @@ impl BuildOptions {
         Ok(builder)
     }
 
-    /// What [`Builder::refresh_and_prune`] would do to the index at `path`. This reads every file, but
-    /// writes nothing and waits for no lock.
+    /// What [`Builder::refresh_and_prune`] would do to the index at `path`. This writes nothing and
+    /// waits for no lock.
     pub fn pending_changes(&self, path: impl AsRef<Path>, mut note: impl FnMut(Note)) -> Result<Vec<Change>> {
         let settings = Settings { overwrite: true, ..self.settings()? };
         let mut builder = Builder::with_text(path.as_ref(), None, settings, Destination::Discarded);
@@ -162,6 +178,7 @@ impl BuildOptions {
         let mut builder = Builder::new(path, Some(lock), settings)?;
         builder.documents.descriptions = descriptions;
         builder.recipes.list = stored.recipes;
+        builder.notes = stored.notes;
         builder.add_own_text(records)?;
         builder.finish()
     }
@@ -181,6 +198,8 @@ impl BuildOptions {
             threads: thread_count(self.threads),
             progress: self.progress.clone().unwrap_or_default(),
             overwrite: self.overwrite,
+            rescans: self.rescans,
+            gives_new_notes_only: self.gives_new_notes_only,
             checks_memory: !self.takes_memory_unchecked,
             cancel_flag: self.cancel_flag.clone(),
         })

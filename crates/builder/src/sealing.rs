@@ -4,7 +4,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use lzindex_atomic::Output;
-use lzindex_format::{Descriptions, Geometry, HEADER_LEN, Header, Recipe, VERSION, write_recipes};
+use lzindex_format::{
+    Descriptions, Geometry, HEADER_LEN, Header, Recipe, VERSION, write_notes, write_recipes,
+};
 use lzindex_parity::Encoder;
 
 use crate::assembly::Assembly;
@@ -17,6 +19,7 @@ pub(crate) fn seal(
     assembly: Assembly,
     descriptions: &Descriptions,
     recipes: &[Recipe],
+    notes: &[u64],
     settings: &Settings,
     path: &Path,
 ) -> Result<(Output, Header)> {
@@ -26,6 +29,7 @@ pub(crate) fn seal(
     let mut catalog = layout.catalog(options, descriptions);
     drop(layout);
     write_recipes(&mut catalog, recipes);
+    write_notes(&mut catalog, notes);
     let content_len = catalog_offset + catalog.stored_len();
     let geometry = Geometry::plan(content_len, options.parity);
     let header = Header {

@@ -24,6 +24,8 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) progress: Arc<Progress>,
     pub(crate) overwrite: bool,
+    pub(crate) rescans: bool,
+    pub(crate) gives_new_notes_only: bool,
     pub(crate) checks_memory: bool,
     pub(crate) cancel_flag: Option<Arc<AtomicBool>>,
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use lzindex_format::{
     Block, Catalog, CopyList, Descriptions, DocumentRecord, FormatError, Header, Manifest, Map, Recipe,
-    SegmentEntry, Share, read_recipes,
+    SegmentEntry, Share, read_notes, read_recipes,
 };
 use lzindex_succinct::ensure;
 
@@ -22,6 +22,7 @@ pub(crate) struct StoredIndex {
     pub(crate) segments: Vec<SegmentEntry>,
     pub(crate) copies: CopyList,
     pub(crate) recipes: Vec<Recipe>,
+    pub(crate) notes: Vec<u64>,
 }
 
 /// The bytes of a stored index's segments.
@@ -47,9 +48,19 @@ impl StoredIndex {
         let copies = catalog.copy_list().map_err(|error| Error::index(path, error))?;
         let records = catalog.documents.records(descriptions).map_err(|error| Error::index(path, error))?;
         let recipes = read_recipes(&catalog.block).map_err(|error| Error::index(path, error))?;
+        let notes = read_notes(&catalog.block).map_err(|error| Error::index(path, error))?;
         let Catalog { manifest, segments, .. } = catalog;
         Ok((
-            StoredIndex { path: path.into(), map: Some(map), header, manifest, segments, copies, recipes },
+            StoredIndex {
+                path: path.into(),
+                map: Some(map),
+                header,
+                manifest,
+                segments,
+                copies,
+                recipes,
+                notes,
+            },
             records,
         ))
     }
