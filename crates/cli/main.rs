@@ -1,6 +1,6 @@
 //! The `lzindex` command.
 
-#[cfg(all(feature = "serve", target_env = "gnu"))]
+#[cfg(target_env = "gnu")]
 mod allocator;
 mod commands;
 mod common;
@@ -16,6 +16,8 @@ mod output;
 mod patterns;
 mod printer;
 mod signals;
+#[cfg(target_os = "linux")]
+mod stack;
 mod usage;
 mod writing;
 
@@ -27,6 +29,10 @@ use clap::Parser;
 use outcome::{EXIT_ERROR, EXIT_NO_MATCH, Outcome};
 
 fn main() -> ExitCode {
+    #[cfg(target_os = "linux")]
+    stack::reserve();
+    #[cfg(target_env = "gnu")]
+    allocator::share_one_arena_if_limited();
     let outcome = match commands::Cli::try_parse() {
         Ok(cli) => signals::catch_as_first_process().map_err(Into::into).and_then(|()| cli.run()),
         Err(error) if usage::is_mistake(&error) => Err(anyhow::anyhow!(usage::one_line(&error))),

@@ -9,6 +9,9 @@ use crate::outcome::EXIT_ERROR;
 /// Takes the place of a progress bar.
 const CLEAR_LINE: &str = "\r\x1b[K";
 
+/// More than any processor needs.
+const SIGNAL_STACK_BYTES: usize = 64 << 10;
+
 /// Until it is set, a refusal goes to whoever asked for the memory.
 static ADVICE: OnceLock<&str> = OnceLock::new();
 
@@ -18,6 +21,14 @@ static ALLOCATOR: Watched = Watched;
 /// From now on, the first refusal of memory ends the process with this `advice`.
 pub fn exit_with(advice: &'static str) {
     ADVICE.get_or_init(|| advice);
+    // A new thread maps a stack for its signals, and panics if it cannot.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if lzindex_common::ensure_memory(SIGNAL_STACK_BYTES).is_err() {
+            give_up(SIGNAL_STACK_BYTES, advice);
+        }
+        report(panic);
+    }));
 }
 
 /// The system's allocator.
