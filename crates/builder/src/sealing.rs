@@ -4,9 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use lzindex_atomic::Output;
-use lzindex_format::{
-    Descriptions, Geometry, HEADER_LEN, Header, Recipe, VERSION, write_notes, write_recipes,
-};
+use lzindex_format::{Descriptions, HEADER_LEN, Header, Recipe, Role, write_notes, write_recipes};
 use lzindex_parity::Encoder;
 
 use crate::assembly::Assembly;
@@ -30,15 +28,8 @@ pub(crate) fn seal(
     drop(layout);
     write_recipes(&mut catalog, recipes);
     write_notes(&mut catalog, notes);
-    let content_len = catalog_offset + catalog.stored_len();
-    let geometry = Geometry::plan(content_len, options.parity);
-    let header = Header {
-        version: VERSION,
-        file_len: geometry.map_or(content_len, |geometry| geometry.file_len()),
-        catalog_offset,
-        catalog_checksum: catalog.checksum(),
-        geometry,
-    };
+    let header = Header::plan(Role::Whole, catalog_offset, &catalog, options.parity);
+    let content_len = header.content_len();
 
     settings.ensure_memory((header.file_len - content_len) as usize * PER_PARITY_BYTE).map_err(failed)?;
     let mut out = Protected::new(output, &header, settings.threads).map_err(failed)?;

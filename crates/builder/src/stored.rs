@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use lzindex_format::{
     Block, Catalog, CopyList, Descriptions, DocumentRecord, FormatError, Header, Manifest, Map, Recipe,
-    SegmentEntry, Share, read_notes, read_recipes,
+    SegmentEntry, Share, Version, read_notes, read_recipes,
 };
 use lzindex_succinct::ensure;
 
@@ -40,7 +40,7 @@ impl StoredIndex {
     ) -> Result<(Self, Vec<DocumentRecord>)> {
         let damaged = |error: FormatError| Error::index(path, error);
         let map = map_file(path)?;
-        let header = Header::decode(&map).map_err(damaged)?;
+        let header = Version::of(&map).map_err(damaged)?.last;
         let catalog = Catalog::open(&map).map_err(damaged)?;
         // Whatever is copied gets new checksums, which would hide its damage.
         check_sections(&catalog.block).map_err(damaged)?;
@@ -81,7 +81,7 @@ impl StoredIndex {
 
     pub(crate) fn blocks(&self) -> Result<Blocks> {
         let map = self.map.clone().map_or_else(|| map_file(&self.path), Ok)?;
-        if Header::decode(&map) != Ok(self.header) {
+        if Version::of(&map).map(|version| version.last) != Ok(self.header) {
             return Err(Error::index(&self.path, io::Error::other("it was replaced during the merge")));
         }
         Ok(Blocks { path: self.path.clone(), map })

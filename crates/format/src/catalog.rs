@@ -1,12 +1,12 @@
 //! The last block of a file: the manifest, the list of segments, the copies and the documents.
 
-use lzindex_succinct::{Damaged, Guard, IntVec, ensure};
+use lzindex_succinct::{Damaged, IntVec, ensure};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::limits::MAX_SEGMENT_SIZE;
 use crate::{
-    Block, BlockWriter, CopyList, CopyTable, DocumentTable, FormatError, Header, Manifest, SegmentEntry,
-    StoredPosition, Structure,
+    Block, BlockWriter, CopyList, CopyTable, DocumentTable, FormatError, Manifest, SegmentEntry,
+    StoredPosition, Structure, Version,
 };
 
 /// A segment's block takes more than this, even if it is packed and holds one byte.
@@ -37,15 +37,10 @@ impl<'a> Catalog<'a> {
         block
     }
 
-    /// Reads the header and catalog of `file`. The cost does not depend on the number of documents.
+    /// Reads the top catalog of the newest version of `file`.
     pub fn open(file: &'a [u8]) -> Result<Self, FormatError> {
-        Self::open_guarded(file, None)
-    }
-
-    /// [`Catalog::open`], with every read passing the file's `guard` if there is one.
-    pub fn open_guarded(file: &'a [u8], guard: Option<&'a Guard>) -> Result<Self, FormatError> {
-        let header = Header::decode(file)?;
-        Self::read(Block::open(file, header.catalog_offset, header.catalog_checksum)?.guarded(guard), file)
+        let header = Version::of(file)?.last;
+        Self::read(Block::open(file, header.catalog_offset, header.catalog_checksum)?, file)
     }
 
     /// Reads the catalog in `block`, which describes `file`.
@@ -70,6 +65,7 @@ impl<'a> Catalog<'a> {
                 Structure::Segments => {
                     ensure(section.is_intact(), "the list of segments fails its checksum")?
                 }
+                Structure::Below => ensure(section.is_intact(), "the dropped documents fail their checksum")?,
                 _ => {}
             }
         }

@@ -1,7 +1,7 @@
 //! Where the parts of a file with parity are.
 //!
 //! ```text
-//! content | zeros up to a sector's end | table | parity | table | table
+//! content | zeros up to a sector's end | commit sectors, if any | table | parity | table | table
 //! ```
 //!
 //! Sectors are dealt to *groups* in turn, so a run of bad ones is shared evenly among them. A *row* has
@@ -17,6 +17,8 @@ pub(crate) const HEADING_LEN: usize = 40;
 pub const CHECKSUMS_PER_SECTOR: usize = (SECTOR - HEADING_LEN) / size_of::<u32>();
 /// How many times a file has its table.
 pub const TABLE_COPIES: usize = 3;
+/// How many commit sectors a file has, if it can be appended to.
+pub const COMMIT_SECTORS: usize = 2;
 
 /// Encoding takes a pass over the content for each doubling of the rows of parity.
 const MAX_ROWS: usize = 16;
@@ -56,7 +58,8 @@ impl Share {
 pub struct Geometry {
     content_len: u64,
     groups: u32,
-    parity_rows: u32,
+    parity_rows: u16,
+    has_commits: bool,
 }
 
 impl Geometry {
@@ -72,17 +75,28 @@ impl Geometry {
         let tables = TABLE_COPIES * (content + allowed).div_ceil(CHECKSUMS_PER_SECTOR);
         let parity = allowed.saturating_sub(tables);
         let groups = parity.div_ceil(MAX_ROWS).max(content.div_ceil(MAX_CONTENT_ROWS)).max(1);
-        Self::new(content_len, groups.try_into().ok()?, (parity / groups).max(MIN_ROWS) as u32)
+        Self::new(content_len, groups.try_into().ok()?, (parity / groups).max(MIN_ROWS) as u16)
     }
 
     /// `None` if no file can have these numbers.
-    pub fn new(content_len: u64, groups: u32, parity_rows: u32) -> Option<Self> {
-        let geometry = Geometry { content_len, groups, parity_rows };
+    pub fn new(content_len: u64, groups: u32, parity_rows: u16) -> Option<Self> {
+        let geometry = Geometry { content_len, groups, parity_rows, has_commits: false };
         let is_possible = content_len <= MAX_CONTENT_LEN
             && (1..=geometry.content_sectors()).contains(&geometry.groups())
             && (1..=MAX_ROWS).contains(&geometry.parity_rows())
             && geometry.content_rows() <= MAX_CONTENT_ROWS;
         is_possible.then_some(geometry)
+    }
+
+    /// The same shape, with or without commit sectors.
+    #[must_use]
+    pub fn with_commits(self, has_commits: bool) -> Self {
+        Geometry { has_commits, ..self }
+    }
+
+    /// The commit sectors, which no checksum or parity covers.
+    pub fn commit_sectors(&self) -> Range<usize> {
+        self.content_sectors()..self.content_sectors() + usize::from(self.has_commits) * COMMIT_SECTORS
     }
 
     /// The bytes before the redundancy.
@@ -127,14 +141,14 @@ impl Geometry {
 
     /// The sectors of parity, row by row.
     pub fn parity(&self) -> Range<usize> {
-        let start = self.content_sectors() + self.table_sectors();
+        let start = self.commit_sectors().end + self.table_sectors();
         start..start + self.groups() * self.parity_rows()
     }
 
     /// Where each copy of the table has its sector of this `number`.
     pub fn places_in_tables(&self, number: usize) -> [usize; TABLE_COPIES] {
         let second = self.parity().end;
-        [self.content_sectors(), second, second + self.table_sectors()].map(|start| start + number)
+        [self.commit_sectors().end, second, second + self.table_sectors()].map(|start| start + number)
     }
 }
 

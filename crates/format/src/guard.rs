@@ -6,19 +6,21 @@ use std::sync::{Arc, OnceLock};
 use lzindex_succinct::Guard;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{Block, Catalog, FormatError, Header, Map, SECTOR, sector_is_intact};
+use crate::{Block, FormatError, Layer, Map, SECTOR, Version, sector_is_intact};
 
 const _: () = assert!(Guard::BLOCK == SECTOR);
 
-/// A guard that goes by the checksums of sectors, or in a file without them by those of sections.
-pub fn guard(map: &Arc<Map>) -> Result<Guard, FormatError> {
-    let header = Header::decode(map)?;
-    if let Some(geometry) = header.geometry {
-        return Ok(Guard::new(map.clone(), move |file, sector| sector_is_intact(file, &geometry, sector)));
-    }
-    let sections = sections_of(map, &header)?;
+/// A guard for a `version` of a file. It goes by the checksums of the base's sectors. In appended extents, and in a
+/// file without parity, it goes by those of sections.
+pub fn guard(map: &Arc<Map>, version: &Version) -> Result<Guard, FormatError> {
+    let geometry = version.base.geometry;
+    let by_sections_from = geometry.map_or(0, |geometry| geometry.file_len());
+    let sections = sections_of(map, version, by_sections_from)?;
     Ok(Guard::new(map.clone(), move |file, sector| {
         let bytes = (sector * SECTOR) as u64..((sector + 1) * SECTOR) as u64;
+        if let Some(geometry) = geometry.filter(|_| bytes.start < by_sections_from) {
+            return sector_is_intact(file, &geometry, sector);
+        }
         let first = sections.partition_point(|section| section.bytes.end <= bytes.start);
         let mut overlapping = sections[first..].iter().take_while(|section| section.bytes.start < bytes.end);
         overlapping.all(|section| section.is_intact(file))
@@ -38,10 +40,16 @@ impl WatchedSection {
     }
 }
 
-/// In the order of the file.
-fn sections_of(file: &[u8], header: &Header) -> Result<Vec<WatchedSection>, FormatError> {
-    let mut blocks = vec![(header.catalog_offset, header.catalog_checksum)];
-    blocks.extend(Catalog::open(file)?.segments.iter().map(|segment| (segment.offset, segment.checksum)));
+/// Those from the offset `from` on, in the order of the file.
+fn sections_of(file: &[u8], version: &Version, from: u64) -> Result<Vec<WatchedSection>, FormatError> {
+    let mut blocks = vec![(version.last.catalog_offset, version.last.catalog_checksum)];
+    if from < version.last.file_len {
+        for Layer { catalog, below, .. } in Layer::open_all(file, version, None)? {
+            blocks.extend(below.catalog);
+            blocks.extend(catalog.segments.iter().map(|segment| (segment.offset, segment.checksum)));
+        }
+    }
+    blocks.retain(|&(offset, _)| from <= offset);
     blocks.sort_unstable();
     let mut sections = Vec::new();
     for (offset, checksum) in blocks {

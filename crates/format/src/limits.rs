@@ -26,3 +26,5 @@ pub const MAX_DESCRIPTION_LEN: usize = 1 << 20;
 pub const MAX_FRAME_LEN: usize = 1 << 20;
 /// The longest dictionary of a packed segment.
 pub const MAX_DICTIONARY_LEN: usize = 1 << 20;
+/// The most catalogs that stand on each other.
+pub const MAX_LAYERS: usize = 64;

@@ -2,6 +2,7 @@
 
 use bincode::config::{Config, standard};
 use lzindex_succinct::{Damaged, Result, ensure};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Share;
@@ -68,6 +69,28 @@ pub struct Manifest {
     pub options: StoredOptions,
     /// The sum of the documents' lengths.
     pub text_bytes: u64,
+    /// What spares an update from looking at everything.
+    pub hints: Hints,
+}
+
+/// Facts about a catalog that follow from the rest of it. No answer depends on them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Hints {
+    /// The length of its segments' blocks.
+    pub segment_bytes: u64,
+    /// The stored positions that no document of its own needs.
+    pub unneeded_text: u64,
+    /// Whether some document is a record or a member.
+    pub has_records: bool,
+    /// Whether some other document's name has a `.` or an empty component, other than a leading `./`.
+    pub has_odd_names: bool,
+}
+
+/// What is safe to assume of a catalog that does not tell.
+impl Default for Hints {
+    fn default() -> Self {
+        Hints { segment_bytes: 0, unneeded_text: 0, has_records: true, has_odd_names: true }
+    }
 }
 
 fn coding() -> impl Config {
@@ -77,22 +100,29 @@ fn coding() -> impl Config {
 impl Manifest {
     pub(crate) fn encode(&self) -> Vec<u8> {
         let StoredOptions { profile, segment_size, copies, parity } = self.options;
-        bincode::serde::encode_to_vec((profile, segment_size, self.text_bytes, copies, parity.0), coding())
-            .expect("a manifest is plain data")
+        let fields = (profile, segment_size, self.text_bytes, copies, parity.0, self.hints);
+        bincode::serde::encode_to_vec(fields, coding()).expect("a manifest is plain data")
     }
 
-    pub(crate) fn decode(bytes: &[u8]) -> Result<Self> {
-        let ((profile, segment_size, text_bytes), len) =
-            bincode::serde::decode_from_slice(bytes, coding()).map_err(|_| UNREADABLE)?;
+    pub(crate) fn decode(mut bytes: &[u8]) -> Result<Self> {
+        let (profile, segment_size, text_bytes) = take(&mut bytes)?.ok_or(UNREADABLE)?;
         ensure((1..=MAX_SEGMENT_SIZE).contains(&segment_size), "the manifest's segment size is impossible")?;
         // Version 1 ends here.
-        let mut copies = Copies::Auto;
-        let mut parity = Share::DEFAULT;
-        if len < bytes.len() {
-            ((copies, parity.0), _) =
-                bincode::serde::decode_from_slice(&bytes[len..], coding()).map_err(|_| UNREADABLE)?;
-        }
-        ensure(parity.0 <= Share::WHOLE.0, "the manifest's share of parity is impossible")?;
-        Ok(Manifest { options: StoredOptions { profile, segment_size, copies, parity }, text_bytes })
+        let (copies, parity) = take(&mut bytes)?.unwrap_or((Copies::Auto, Share::DEFAULT.0));
+        ensure(parity <= Share::WHOLE.0, "the manifest's share of parity is impossible")?;
+        // And version 2 here.
+        let hints = take(&mut bytes)?.unwrap_or_default();
+        let options = StoredOptions { profile, segment_size, copies, parity: Share(parity) };
+        Ok(Manifest { options, text_bytes, hints })
     }
+}
+
+/// The next fields of `bytes`, unless those have ended.
+fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<Option<T>> {
+    if bytes.is_empty() {
+        return Ok(None);
+    }
+    let (fields, len) = bincode::serde::decode_from_slice(bytes, coding()).map_err(|_| UNREADABLE)?;
+    *bytes = &bytes[len..];
+    Ok(Some(fields))
 }

@@ -23,7 +23,8 @@ struct Heading {
     magic: [u8; 8],
     content_len: u64,
     groups: u32,
-    parity_rows: u32,
+    parity_rows: u16,
+    commit_sectors: u16,
     identity: u64,
     /// Of the sector, within its copy of the table.
     number: u32,
@@ -50,7 +51,8 @@ pub fn encode_table(Label { geometry, identity }: Label, checksums: &[u32]) -> V
             magic: MAGIC,
             content_len: geometry.content_len(),
             groups: geometry.groups() as u32,
-            parity_rows: geometry.parity_rows() as u32,
+            parity_rows: geometry.parity_rows() as u16,
+            commit_sectors: geometry.commit_sectors().len() as u16,
             identity,
             number,
             checksum: 0,
@@ -82,7 +84,8 @@ impl TableSector {
             return None;
         }
         let geometry = Geometry::new(heading.content_len, heading.groups, heading.parity_rows)?;
-        let label = Label { geometry, identity: heading.identity };
+        let label =
+            Label { geometry: geometry.with_commits(heading.commit_sectors > 0), identity: heading.identity };
         Some(TableSector { offset: offset as u64, label, number: heading.number as usize })
     }
 

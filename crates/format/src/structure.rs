@@ -6,6 +6,8 @@ pub enum Structure {
     Headers = 0,
     /// No section: the checksums of sectors and the parity, which follow the catalog.
     Parity = u16::MAX - 1,
+    /// No section: blocks that later updates have superseded.
+    Superseded = u16::MAX - 2,
     /// A section that a later release added, and that this one skips.
     Unknown = u16::MAX,
     /// Options and totals of the whole file.
@@ -32,6 +34,10 @@ pub enum Structure {
     Stamps = 11,
     /// Hashes of the notes that updates have given.
     Notes = 12,
+    /// The catalog beneath an appended one, and the documents that it drops.
+    Below = 13,
+    /// New origins and stamps for documents of the catalogs beneath.
+    Amendments = 14,
     /// The bytes that occur in a segment.
     Alphabet = 16,
     /// The trie of the phrases.
@@ -82,6 +88,7 @@ const fn known(structure: Structure, name: &'static str, parts: u16) -> Known {
 const KNOWN: &[Known] = &[
     known(Structure::Headers, "headers", 0),
     known(Structure::Parity, "parity", 0),
+    known(Structure::Superseded, "superseded", 0),
     known(Structure::Manifest, "manifest", 1),
     known(Structure::Segments, "segments", 5),
     known(Structure::Documents, "documents", 6),
@@ -94,6 +101,8 @@ const KNOWN: &[Known] = &[
     known(Structure::Recipes, "recipes", 3),
     known(Structure::Stamps, "stamps", 6),
     known(Structure::Notes, "notes", 1),
+    known(Structure::Below, "below", 3),
+    known(Structure::Amendments, "amendments", 4),
     known(Structure::Alphabet, "alphabet", 1),
     known(Structure::LzTrie, "lztrie", 7),
     known(Structure::Node, "node", 1),

@@ -6,7 +6,7 @@ mod needs;
 mod old_text;
 
 use lzindex_format::{
-    BlockWriter, Catalog, CopyList, CopyTable, Descriptions, DocumentRecord, DocumentTable, Manifest,
+    BlockWriter, Catalog, CopyList, CopyTable, Descriptions, DocumentRecord, DocumentTable, Hints, Manifest,
     SegmentEntry, StoredOptions, StoredStart,
 };
 
@@ -98,7 +98,10 @@ impl Layout {
         {
             segment.removed = removed;
         }
-        let mut block = Catalog::begin(&Manifest { options, text_bytes: self.text_bytes() }, &segments);
+        let mut block = Catalog::begin(
+            &Manifest { options, text_bytes: self.text_bytes(), hints: Hints::default() },
+            &segments,
+        );
         DocumentTable::build(&mut block, &self.documents, descriptions);
         if !self.copies.is_identity(self.stored_end.start) {
             CopyTable::build(&mut block, &self.copies, &live, &segments);

@@ -19,6 +19,7 @@ pub struct Encoder {
     checksums: Vec<u32>,
     /// The bytes so far of the sector after those.
     partial_len: usize,
+    commits: Vec<u8>,
 }
 
 #[derive(Clone)]
@@ -38,7 +39,14 @@ impl Encoder {
             groups: vec![Group { batch: zeros.clone(), sum: zeros }; geometry.groups()],
             checksums: Vec::with_capacity(geometry.sectors()),
             partial_len: 0,
+            commits: Vec::new(),
         }
+    }
+
+    /// Gives it the bytes of the commit sectors, which it writes in their place but does not protect.
+    #[must_use]
+    pub fn with_commits(self, commits: Vec<u8>) -> Self {
+        Encoder { commits, ..self }
     }
 
     /// Writes all that follows the content, which must have had the length that the label gives.
@@ -49,6 +57,7 @@ impl Encoder {
         }
         let padding = &[0; SECTOR][..(SECTOR - self.partial_len) % SECTOR];
         out.write_all(padding)?;
+        out.write_all(&self.commits)?;
         self.write_all(padding)?;
         while !self.checksums.len().is_multiple_of(self.sectors_per_round()) {
             self.write_all(&[0; SECTOR])?;

@@ -61,8 +61,10 @@ impl Table {
     }
 
     fn checksum_of(&self, sector: usize) -> Option<u32> {
-        let is_content = sector < self.geometry.content_sectors();
-        let entry = if is_content { sector } else { sector - self.geometry.table_sectors() };
+        let entry = match sector.checked_sub(self.geometry.parity().start) {
+            Some(in_parity) => self.geometry.content_sectors() + in_parity,
+            None => sector,
+        };
         Some(self.checksums[entry / CHECKSUMS_PER_SECTOR].as_ref()?[entry % CHECKSUMS_PER_SECTOR])
     }
 }
