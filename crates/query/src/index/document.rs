@@ -1,7 +1,7 @@
 use std::ops::Range;
 use std::time::SystemTime;
 
-use lzindex_format::{Compression, DocumentTable, Origin, RecordFormat};
+use lzindex_format::{Compression, LiveDocuments, Origin, RecordFormat};
 use lzindex_names::Selection;
 
 use crate::{DocumentId, Error, Index, Result};
@@ -9,8 +9,8 @@ use crate::{DocumentId, Error, Index, Result};
 /// What an index knows about a document.
 #[derive(Clone)]
 pub struct Document<'i> {
-    table: &'i DocumentTable<'i>,
-    /// Its number in that table, which is of one shard.
+    documents: &'i LiveDocuments<'i>,
+    /// Its place in their table, which is of one shard.
     entry: usize,
     id: DocumentId,
     pub(crate) positions: Range<u64>,
@@ -24,12 +24,12 @@ impl Document<'_> {
 
     /// Its name, which is unique in its index file: for a file, its path as given. It need not be UTF-8.
     pub fn name(&self) -> Result<Vec<u8>> {
-        Ok(self.table.name(self.entry)?)
+        Ok(self.documents.table.name(self.entry)?)
     }
 
     /// What follows the id in the header of a FASTA or FASTQ record. Other documents have an empty one.
     pub fn description(&self) -> Result<Vec<u8>> {
-        Ok(self.table.description(self.entry)?)
+        Ok(self.documents.table.description(self.entry)?)
     }
 
     /// The length of its text in bytes.
@@ -44,7 +44,7 @@ impl Document<'_> {
 
     /// The offset of its first zero byte. Search tools take a document that has one for binary.
     pub fn first_nul(&self) -> Result<Option<u64>> {
-        Ok(self.table.first_nul(self.entry)?)
+        Ok(self.documents.table.first_nul(self.entry)?)
     }
 
     /// The modification time of the file that it was read from.
@@ -79,11 +79,11 @@ impl Document<'_> {
     }
 
     pub(crate) fn origin(&self) -> Result<Origin> {
-        Ok(self.table.origin(self.entry)?)
+        Ok(self.documents.origin_at(self.entry)?)
     }
 
     pub(crate) fn checksum(&self) -> Result<u64> {
-        Ok(self.table.checksum(self.entry)?)
+        Ok(self.documents.table.checksum(self.entry)?)
     }
 }
 
@@ -108,8 +108,9 @@ impl Index {
                 documents: documents.len() as u64,
             });
         }
-        let (table, entry) = documents.entry(id.number());
-        Ok(Document { table, entry, id, positions: documents.positions(id.number())? })
+        let positions = documents.positions(id.number())?;
+        let (documents, entry) = documents.entry(id.number());
+        Ok(Document { documents, entry, id, positions })
     }
 
     /// The document called `name`, by binary search. It is an error if several shards have one.
@@ -121,7 +122,7 @@ impl Index {
     pub fn sequences(&self) -> Result<usize> {
         let mut sequences = 0;
         for shard in &self.store().shards {
-            shard.catalog.documents.for_each_record_file(|records, origin| {
+            shard.documents.for_each_record_file(|records, origin| {
                 if matches!(origin.record_of, Some((RecordFormat::Fasta | RecordFormat::Fastq, _))) {
                     sequences += records.len();
                 }

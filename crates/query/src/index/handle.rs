@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use lzindex_common::thread_count;
-use lzindex_format::{Block, Catalog, FormatError, Map};
+use lzindex_format::{Block, Catalog, FormatError, Layer, Map, Version};
 use lzindex_succinct::Guard;
 
 use crate::base::Control;
@@ -20,12 +20,20 @@ struct MappedFile {
     map: Arc<Map>,
     /// Set if it is one of a collection.
     shard: Option<PathBuf>,
-    /// A catalog to use in place of its own.
-    catalog: Option<Arc<[u8]>>,
+    contents: Contents,
     /// Set if its reads are checked.
     guard: Option<Arc<Guard>>,
     /// Whether there are mappings to spare for read-ahead in its catalog.
     reads_ahead: bool,
+}
+
+/// What of a file is open.
+#[derive(Clone)]
+enum Contents {
+    /// It is kept, since an update changes the mapped commit sectors.
+    Version(Version),
+    /// A catalog to use in place of its own.
+    Catalog(Arc<[u8]>),
 }
 
 self_cell::self_cell!(
@@ -52,13 +60,13 @@ impl Index {
     ///
     /// A folder is taken as [shards](Index::open_shards): its files named `*.lzi`, in order of name.
     ///
-    /// The handle goes on answering from this file if the path is rebuilt, updated or deleted, since
-    /// lzindex replaces a file and never writes into one. No other program may write into it either:
+    /// The handle goes on answering from this version if the path is rebuilt, updated or deleted, since
+    /// lzindex appends to a file or replaces it. No other program may write into it:
     /// reading a mapped file that has been truncated kills the process with `SIGBUS`.
     pub fn open(path: impl AsRef<Path>) -> Result<Index> {
         match path.as_ref() {
             folder if folder.is_dir() => Self::open_shards(shards::list(folder)?),
-            file => Self::from_map(lzindex_format::map(&File::open(file)?)?.into(), None, &[]),
+            file => Self::from_files(vec![MappedFile::open(file)?], &[]),
         }
     }
 
@@ -73,18 +81,12 @@ impl Index {
         let reads_ahead = shards::allow_read_ahead(paths.len(), paths.len());
         let mut files = Vec::new();
         for path in paths {
-            match File::open(&path).and_then(|file| lzindex_format::map(&file)) {
-                Ok(map) => files.push(MappedFile {
-                    map: map.into(),
-                    shard: Some(path),
-                    catalog: None,
-                    guard: None,
-                    reads_ahead,
-                }),
-                Err(error) if error.kind() == ErrorKind::OutOfMemory && !files.is_empty() => {
+            match MappedFile::open(&path) {
+                Ok(file) => files.push(MappedFile { shard: Some(path), reads_ahead, ..file }),
+                Err(Error::Io(error)) if error.kind() == ErrorKind::OutOfMemory && !files.is_empty() => {
                     return Err(too_many);
                 }
-                Err(error) => return Err(in_shard(Some(&path), error.into())),
+                Err(error) => return Err(in_shard(Some(&path), error)),
             }
         }
         Self::from_files(files, &[])
@@ -108,21 +110,19 @@ impl Index {
     pub fn checked(&self) -> Result<Index> {
         let mut files = self.mapped.borrow_owner().clone();
         for file in files.iter_mut().filter(|file| file.guard.is_none()) {
-            let guard = lzindex_format::guard(&file.map);
+            let version = match file.contents {
+                Contents::Version(version) => Ok(version),
+                Contents::Catalog(_) => Version::of(&file.map),
+            };
+            let guard = version.and_then(|version| lzindex_format::guard(&file.map, &version));
             file.guard = Some(guard.map_err(|error| in_shard(file.shard.as_deref(), error.into()))?.into());
         }
         Ok(Index { mapped: Self::from_files(files, &[])?.mapped, ..self.clone() })
     }
 
-    pub(crate) fn from_map(
-        map: Arc<Map>,
-        catalog: Option<Arc<[u8]>>,
-        suspect_offsets: &[u64],
-    ) -> Result<Index> {
-        Self::from_files(
-            vec![MappedFile { map, shard: None, catalog, guard: None, reads_ahead: true }],
-            suspect_offsets,
-        )
+    /// The index that `catalog` makes of a mapped file.
+    pub(crate) fn from_map(map: Arc<Map>, catalog: Arc<[u8]>, suspect_offsets: &[u64]) -> Result<Index> {
+        Self::from_files(vec![MappedFile::new(map, Contents::Catalog(catalog))], suspect_offsets)
     }
 
     /// Each file as an unchecked index of its own, with its path if it is one of a collection.
@@ -225,15 +225,32 @@ impl Index {
 }
 
 impl MappedFile {
+    fn new(map: Arc<Map>, contents: Contents) -> Self {
+        MappedFile { map, shard: None, contents, guard: None, reads_ahead: true }
+    }
+
+    fn open(path: &Path) -> Result<Self> {
+        let (map, version) =
+            Version::map(&File::open(path)?, |map| lzindex_paging::set_read_ahead(map, false))?;
+        Ok(Self::new(map.into(), Contents::Version(version?)))
+    }
+
     fn add_to<'a>(&'a self, store: &mut Store<'a>) -> Result<()> {
         lzindex_paging::set_read_ahead(&self.map, false);
-        let catalog = match &self.catalog {
-            Some(catalog) => Catalog::read(Block::open_unchecked(catalog, 0)?, &self.map)?,
-            None => Catalog::open_guarded(&self.map, self.guard.as_deref())?,
+        let guard = self.guard.as_deref();
+        let (layers, version) = match &self.contents {
+            Contents::Version(version) => (Layer::open_all(&self.map, version, guard)?, Some(*version)),
+            Contents::Catalog(catalog) => {
+                (vec![Layer::alone(Catalog::read(Block::open_unchecked(catalog, 0)?, &self.map)?)], None)
+            }
         };
-        // The catalog is small, and mostly read in order.
-        lzindex_paging::set_read_ahead(catalog.block.bytes(), self.reads_ahead);
-        store.push(&self.map, catalog, self.guard.as_deref())
+        // The bottom catalog is mostly read in order. Those above it are small.
+        lzindex_paging::set_read_ahead(layers[0].catalog.block.bytes(), self.reads_ahead);
+        let top = layers.len() - 1;
+        for (number, layer) in layers.into_iter().enumerate() {
+            store.push(&self.map, layer, version.filter(|_| number == top), guard)?;
+        }
+        Ok(())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use lzindex_format::{Block, Catalog, Header, StoredNewline, StoredPlace, StoredPosition};
+use lzindex_format::{Block, Layer, StoredNewline, StoredPlace, StoredPosition, Version};
 use lzindex_succinct::{Guard, ensure};
 
 use super::region::{Region, RegionKind, push_regions};
@@ -38,13 +38,16 @@ pub(crate) enum Unit {
 }
 
 impl<'a> Store<'a> {
-    /// Adds a file's text and documents after those that are there.
+    /// Adds the text and the documents of a file's `layer` after those that are there.
     pub(crate) fn push(
         &mut self,
         file: &'a [u8],
-        catalog: Catalog<'a>,
+        layer: Layer<'a>,
+        version: Option<Version>,
         guard: Option<&'a Guard>,
     ) -> Result<()> {
+        let text_bytes = layer.text_bytes();
+        let Layer { catalog, documents, .. } = layer;
         let first_position = self.text_end();
         let first_stored = self.stored_end();
         let first_stored_newline = self.stored_newlines();
@@ -66,7 +69,10 @@ impl<'a> Store<'a> {
         let regions = first_region..self.regions.len();
         for region in &self.regions[regions.clone()] {
             if let RegionKind::Direct { segment } = region.kind {
-                self.segments[segment].is_direct = true;
+                let segment = &mut self.segments[segment];
+                let own = region.positions.start - first_position..region.positions.end - first_position;
+                segment.is_direct = true;
+                segment.removed += documents.dropped_within(&own);
             }
         }
 
@@ -82,9 +88,11 @@ impl<'a> Store<'a> {
             self.newlines += catalog.stored_newlines();
         }
         self.shards.push(Shard {
-            header: Header::decode(file).ok(),
+            version,
             file,
             catalog,
+            documents,
+            text_bytes,
             first_position,
             first_stored,
             first_newline,

@@ -81,18 +81,18 @@ impl Names for Store<'_> {
     }
 
     fn name(&self, document: usize) -> Result<Vec<u8>> {
-        let (table, entry) = self.documents().entry(document);
-        Ok(table.name(entry)?)
+        let (documents, entry) = self.documents().entry(document);
+        Ok(documents.table.name(entry)?)
     }
 
     fn files(&self, document: usize) -> Result<Vec<Vec<u8>>> {
-        let (table, entry) = self.documents().entry(document);
-        Ok(table.origin(entry)?.files())
+        let (documents, entry) = self.documents().entry(document);
+        Ok(documents.origin_at(entry)?.files())
     }
 
     fn for_each_name(&self, mut visit: impl FnMut(usize, &[u8])) -> Result<()> {
         for shard in &self.shards {
-            shard.catalog.documents.for_each_name(|entry, name| visit(shard.first_document + entry, name))?;
+            shard.documents.for_each_name(|number, name| visit(shard.first_document + number, name))?;
         }
         Ok(())
     }
@@ -100,8 +100,8 @@ impl Names for Store<'_> {
     fn for_each_record_file(&self, mut visit: impl FnMut(Range<usize>, Vec<Vec<u8>>)) -> Result<()> {
         for shard in &self.shards {
             let first = shard.first_document;
-            shard.catalog.documents.for_each_record_file(|entries, origin| {
-                visit(first + entries.start..first + entries.end, origin.files())
+            shard.documents.for_each_record_file(|numbers, origin| {
+                visit(first + numbers.start..first + numbers.end, origin.files())
             })?;
         }
         Ok(())

@@ -3,16 +3,20 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use lzindex_format::{Catalog, DocumentTable, Header, StoredPosition};
+use lzindex_format::{Catalog, LiveDocuments, StoredPosition, Version};
 
 use crate::{Error, Result};
 
-/// One file's part of a collection. A single index is a collection of one.
+/// One layer of one file of a collection. A single index is a collection of one.
 pub(crate) struct Shard<'a> {
     pub(crate) file: &'a [u8],
-    /// A salvaged file may have none.
-    pub(crate) header: Option<Header>,
+    /// Only the top layer of a file has it, and that of a salvaged file may not.
+    pub(crate) version: Option<Version>,
+    /// As it was written. Its table still has the documents that were dropped, and its weights count them.
     pub(crate) catalog: Catalog<'a>,
+    pub(crate) documents: LiveDocuments<'a>,
+    /// The sum of their lengths.
+    pub(crate) text_bytes: u64,
     pub(crate) first_position: u64,
     pub(crate) first_stored: StoredPosition,
     /// The line feeds before it, in the text and in the stored text.
@@ -24,11 +28,6 @@ pub(crate) struct Shard<'a> {
 }
 
 impl Shard<'_> {
-    /// The bytes of the file before its parity.
-    pub(crate) fn content_len(&self) -> u64 {
-        self.header.map_or(self.file.len() as u64, |header| header.content_len())
-    }
-
     pub(crate) fn positions(&self) -> Range<u64> {
         self.first_position..self.first_position + self.catalog.text_end()
     }
@@ -44,7 +43,7 @@ pub(crate) struct Documents<'s>(pub(crate) &'s [Shard<'s>]);
 
 impl<'s> Documents<'s> {
     pub(crate) fn len(self) -> usize {
-        self.0.last().map_or(0, |last| last.first_document + last.catalog.documents.len())
+        self.0.last().map_or(0, |last| last.first_document + last.documents.len())
     }
 
     /// The last shard that `has_begun`. The first always has.
@@ -53,16 +52,16 @@ impl<'s> Documents<'s> {
         &self.0[self.0[1..].partition_point(has_begun)]
     }
 
-    /// The table that has `document`, and its number there.
-    pub(crate) fn entry(self, document: usize) -> (&'s DocumentTable<'s>, usize) {
+    /// The table that has `document`, and its entry there.
+    pub(crate) fn entry(self, document: usize) -> (&'s LiveDocuments<'s>, usize) {
         let shard = self.shard(|shard| shard.first_document <= document);
-        (&shard.catalog.documents, document - shard.first_document)
+        (&shard.documents, shard.documents.entry_of(document - shard.first_document))
     }
 
     #[inline]
     pub(crate) fn positions(self, document: usize) -> Result<Range<u64>> {
         let shard = self.shard(|shard| shard.first_document <= document);
-        let own = shard.catalog.documents.positions(document - shard.first_document)?;
+        let own = shard.documents.positions(document - shard.first_document)?;
         Ok(shard.first_position + own.start..shard.first_position + own.end)
     }
 
@@ -70,13 +69,13 @@ impl<'s> Documents<'s> {
     #[inline]
     pub(crate) fn count_started(self, position: u64) -> Result<usize> {
         let shard = self.shard(|shard| shard.first_position <= position);
-        Ok(shard.first_document + shard.catalog.documents.count_started(position - shard.first_position)?)
+        Ok(shard.first_document + shard.documents.count_started(position - shard.first_position)?)
     }
 
     pub(crate) fn find(self, name: &[u8]) -> Result<Option<usize>> {
         let mut found = None;
         for shard in self.0 {
-            if let Some(document) = shard.catalog.documents.find(name)?
+            if let Some(document) = shard.documents.find(name)?
                 && found.replace(shard.first_document + document).is_some()
             {
                 return Err(Error::AmbiguousName { name: name.into() });

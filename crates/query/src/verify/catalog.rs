@@ -24,7 +24,8 @@ pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> 
         ensure(offset == end, UNFILLED)?;
         end += len;
     }
-    ensure(end + catalog.block.bytes().len() as u64 == shard.content_len(), UNFILLED)?;
+    let content_len = shard.version.map_or(shard.file.len() as u64, |version| version.base.content_len());
+    ensure(end + catalog.block.bytes().len() as u64 == content_len, UNFILLED)?;
 
     let table = &catalog.documents;
     let mut free_from = 0;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use lzindex_format::SECTOR;
 use lzindex_paging::ReadAhead;
 use lzindex_parity::Encoder;
 use lzindex_succinct::ensure;
@@ -15,10 +16,13 @@ const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
 
 /// Makes them again, and compares.
 pub(super) fn check(shard: &Shard, control: &Control) -> Result<()> {
-    let Some(label) = shard.header.and_then(|header| header.label()) else { return Ok(()) };
-    let (content, stored) = shard.file.split_at(shard.content_len() as usize);
+    let Some(base) = shard.version.map(|version| version.base) else { return Ok(()) };
+    let Some(label) = base.label() else { return Ok(()) };
+    let (content, stored) = shard.file[..base.file_len as usize].split_at(base.content_len() as usize);
     let _read_ahead = ReadAhead::over(shard.file);
-    let mut encoder = Encoder::new(label, control.threads);
+    let commits = label.geometry.commit_sectors();
+    let commits = shard.file[commits.start * SECTOR..commits.end * SECTOR].to_vec();
+    let mut encoder = Encoder::new(label, control.threads).with_commits(commits);
     for part in content.chunks(BYTES_BETWEEN_CHECKS) {
         control.check()?;
         encoder.write_all(part)?;

@@ -134,5 +134,5 @@ fn open_remains<const N: usize>(file: &Arc<Map>, mut parts: [&mut Remains; N]) -
     };
     let mut catalog = Vec::new();
     layout.catalog(options, &parts[0].descriptions).write_to(&mut catalog)?;
-    Index::from_map(file.clone(), Some(catalog.into()), &parts[0].suspects)
+    Index::from_map(file.clone(), catalog.into(), &parts[0].suspects)
 }

@@ -42,8 +42,7 @@ impl<'a> CopiedSearch<'a> {
 
     /// Gives `emit` counts that add up to the number of occurrences.
     pub(crate) fn count(&self, emit: &mut Emit<u64>) -> Result<Flow> {
-        let is_weighed =
-            self.is_one_gram() && self.chosen_gram()?.as_ref().is_some_and(|gram| gram.lookup.is_exact());
+        let is_weighed = self.can_be_weighed()?;
         let mut regions: Vec<&Region> = self.text.regions().iter().collect();
         if is_weighed {
             regions.retain(|region| matches!(region.kind, RegionKind::Direct { .. }));
@@ -57,25 +56,63 @@ impl<'a> CopiedSearch<'a> {
             }))
         };
         or_stop!(self.text.call.in_order(regions.into_iter(), 1, count_region, |count| Ok(emit(count)))?);
-        if is_weighed { self.count_by_weights(emit) } else { Ok(GO_ON) }
+        if is_weighed {
+            Ok(emit(self.count_by_weights()?.saturating_sub(self.count_dropped()?)))
+        } else {
+            Ok(GO_ON)
+        }
     }
 
-    /// Counts the occurrences in the copied regions without passing any on.
-    fn count_by_weights(&self, emit: &mut Emit<u64>) -> Result<Flow> {
-        let Some(gram) = self.chosen_gram()? else { return Ok(GO_ON) };
+    /// Whether the weights give the count in the copied regions, and sooner than a list would.
+    fn can_be_weighed(&self) -> Result<bool> {
+        if !self.is_one_gram() {
+            return Ok(false);
+        }
+        let Some(gram) = self.chosen_gram()?.as_ref().filter(|gram| gram.lookup.is_exact()) else {
+            return Ok(false);
+        };
+        let dropped = self.text.dropped();
+        if dropped.is_empty() {
+            return Ok(true);
+        }
+        // A scan cannot tell the separators in dropped text from zero bytes.
+        let reading_nanos = dropped.reading_nanos(self.text.call.store.costs);
+        Ok(!self.sought.bytes().contains(&0) && Some(reading_nanos) < self.listing_nanos(&gram.lookup)?)
+    }
+
+    /// The occurrences that the weights count although a later layer has dropped their documents.
+    fn count_dropped(&self) -> Result<u64> {
+        let mut count = 0;
+        for starts in self.text.dropped().0 {
+            let _ = self.sought.scan(self.text.call, starts, &mut |positions| {
+                count += positions.len() as u64;
+                Ok(GO_ON)
+            })?;
+        }
+        Ok(count)
+    }
+
+    /// Counts the occurrences in the copied regions without passing any on, those in dropped documents too.
+    fn count_by_weights(&self) -> Result<u64> {
+        let Some(gram) = self.chosen_gram()? else { return Ok(0) };
         let shard = self.text.shard;
         let has_removed_text = shard.catalog.segments.iter().any(|segment| segment.removed > 0);
         let mut finder = DocumentFinder::new(self.text.call.store);
+        let mut was_in_document = |position: u64| -> Result<bool> {
+            let is_dropped = shard.documents.dropped_within(&(position..position + 1)) > 0;
+            Ok(is_dropped || finder.find(shard.first_position + position, 1)?.is_some())
+        };
         let detail = if has_removed_text { Detail::Position } else { Detail::WeightOnly };
-        seeds::for_each_batch(self.text, &gram.lookup, detail, |seeds| {
-            let mut count: u64 = 0;
+        let mut count: u64 = 0;
+        let _ = seeds::for_each_batch(self.text, &gram.lookup, detail, |seeds| {
             for seed in seeds {
-                let counts_itself = seed.is_in_copied_region
-                    && (!has_removed_text || finder.find(shard.first_position + seed.position, 1)?.is_some());
+                let counts_itself =
+                    seed.is_in_copied_region && (!has_removed_text || was_in_document(seed.position)?);
                 count = count.saturating_add(seed.weight).saturating_add(counts_itself.into());
             }
-            Ok(emit(count))
-        })
+            Ok(GO_ON)
+        })?;
+        Ok(count)
     }
 
     /// Lists positions, which a [`DocumentFinder`] has yet to check.

@@ -10,7 +10,7 @@ use crate::plan::cost;
 use crate::scan::{Call, StoredScanner};
 use crate::search::strings::Scope;
 use crate::segment::{Found, Segment};
-use crate::store::{Region, RegionKind, Shard};
+use crate::store::{Region, RegionKind, Shard, Spans};
 
 /// Starting threads takes as long as a few look-ups.
 const MIN_LOOKUPS_FOR_THREADS: usize = 4;
@@ -89,6 +89,15 @@ impl<'a> CopiedText<'a> {
     pub(crate) fn copied_len(self) -> u64 {
         let copied = self.regions().iter().filter(|region| matches!(region.kind, RegionKind::Copied { .. }));
         copied.map(|region| region.positions.end - region.positions.start).sum()
+    }
+
+    /// What later layers have dropped of the copied regions.
+    pub(super) fn dropped(self) -> Spans {
+        let first = self.shard.first_position;
+        let runs = self.shard.documents.dropped().iter();
+        let all = Spans(runs.map(|run| first + run.positions.start..first + run.positions.end).collect());
+        let copied = self.regions().iter().filter(|region| matches!(region.kind, RegionKind::Copied { .. }));
+        Spans(copied.flat_map(|region| all.within(&region.positions).0).collect())
     }
 
     /// How long the index may take before decoding and scanning the copied regions would have been better.
