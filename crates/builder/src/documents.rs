@@ -161,6 +161,22 @@ impl Documents {
         }
     }
 
+    /// Gives the document in `slot` another name. Two may share one until all of a set of renamings are done.
+    pub(crate) fn rename(&mut self, slot: Slot, name: Vec<u8>) {
+        let Some(mut entry) = self.remove(slot) else { return };
+        entry.record.name = name;
+        self.entries[slot] = Some(entry);
+        self.list_under_name(slot);
+    }
+
+    fn list_under_name(&mut self, slot: Slot) {
+        let hash = |&slot: &ShortSlot| {
+            self.entries[slot as Slot].as_ref().map_or(0, |entry| hash_of(&self.hasher, &entry.record.name))
+        };
+        let slot = slot as ShortSlot;
+        self.by_name.insert_unique(hash(&slot), slot, hash);
+    }
+
     /// Says whether that is a change.
     pub(crate) fn set_origin(&mut self, slot: Slot, origin: Arc<Origin>) -> bool {
         let Some(entry) = &mut self.entries[slot] else { return false };
@@ -222,11 +238,7 @@ impl Documents {
             was_on_disk,
             last_offered: self.batch,
         }));
-        let hash = |&slot: &ShortSlot| {
-            self.entries[slot as Slot].as_ref().map_or(0, |entry| hash_of(&self.hasher, &entry.record.name))
-        };
-        let slot = slot as ShortSlot;
-        self.by_name.insert_unique(hash(&slot), slot, hash);
+        self.list_under_name(slot);
         Ok(old.is_some())
     }
 
