@@ -27,7 +27,7 @@ mod fastq;
 mod flags;
 mod foreign;
 mod guess;
-mod ignore_rules;
+mod input_file;
 mod json_array;
 mod json_field;
 mod json_records;
@@ -50,10 +50,11 @@ mod whole;
 pub use document::InputDocument;
 pub use error::InputError;
 pub use flags::{flags_of, from_flags, shaping_flags};
+pub use input_file::{InputFile, Stat};
 pub use json_records::line_name;
 pub use note::Note;
 pub use options::{
     InputOptions, folder_of, globs_of, numbers_repeats, record_format, skips_bad, splits, unpacks,
 };
 pub use read::{Coverage, read_file, read_stream};
-pub use walk::{InputFile, Listing, list_files, walk};
+pub use walk::{Listing, list_files, walk};

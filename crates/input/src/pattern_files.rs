@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicU64;
 
 use lzindex_names::as_path;
 
-use crate::{InputError, InputOptions, Note, read_file, read_stream, walk};
+use crate::{InputError, InputOptions, Note, list_files, read_file, read_stream};
 
 impl InputOptions {
     /// The text of the file `path`, decompressed and decoded. That of several members or files is joined by line
@@ -18,7 +18,7 @@ impl InputOptions {
         mut note: impl FnMut(Note),
     ) -> Result<Vec<u8>, InputError> {
         let mut text = Vec::new();
-        for file in walk(&[path.into()], self, Path::new(""), &mut note)?.files {
+        for file in list_files(&[path.into()], self, Path::new(""), &mut note)? {
             let read = read_file(&file, self, &AtomicU64::new(0), &mut note, &mut |document| {
                 if text.last().is_some_and(|&last| last != b'\n') {
                     text.push(b'\n');

@@ -7,7 +7,7 @@ use lzindex_names::as_path;
 
 use crate::note::Notes;
 use crate::read::Failure;
-use crate::{InputError, InputOptions, Note, read_file, walk};
+use crate::{InputError, InputOptions, Note, list_files, read_file};
 
 impl InputOptions {
     /// Calls `visit` with the name and the whole text of each document that `paths` would give an index.
@@ -18,7 +18,7 @@ impl InputOptions {
         mut visit: impl FnMut(Vec<u8>, Vec<u8>) -> Result<(), E>,
     ) -> Result<(), E> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        for file in walk(&paths, self, Path::new(""), &mut note)?.files {
+        for file in list_files(&paths, self, Path::new(""), &mut note)? {
             let read = read_file(&file, self, &AtomicU64::new(0), &mut note, &mut |document| {
                 let mut text = Vec::new();
                 document

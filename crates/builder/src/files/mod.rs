@@ -82,8 +82,8 @@ impl Builder {
         if paths.iter().any(|path| is_only_copy(&folder_of(options).join(path), &self.path)) {
             return Err(Error::InputIsOutput { path: self.path.clone() });
         }
-        let mut listing =
-            walk(paths, options, &self.path, &mut counting_bad(&mut self.summary.skipped, note))?;
+        let mut note = counting_bad(&mut self.summary.skipped, note);
+        let mut listing = walk(paths, options, &self.path, self.settings.threads, &mut note)?;
         self.summary.ignored += listing.ignored;
         for file in &mut listing.files {
             if let Some(known) = self.documents.other_spelling(file.name().as_os_str().as_bytes())

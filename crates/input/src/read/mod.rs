@@ -15,7 +15,7 @@ use std::sync::atomic::AtomicU64;
 use lzindex_names::{STDIN, as_path};
 
 use crate::source::Source;
-use crate::{InputDocument, InputError, InputFile, InputOptions, Note};
+use crate::{InputDocument, InputError, InputFile, InputOptions, Note, Stat};
 pub use reading::Coverage;
 pub(crate) use reading::Failure;
 use reading::{Item, PERMISSION_BITS, Reading};
@@ -33,7 +33,7 @@ pub fn read_file<E: From<InputError>>(
     let mut item = Item { is_only_for_members: file.is_only_for_members, ..Item::new(file.name()) };
     // A pipe's own path would make the next pipe at that path look like a new version of this one.
     let record_file = if file.is_unnamed_pipe() { STDIN } else { file.name().as_os_str().as_bytes() };
-    let reading = Reading::new(record_file, file.len, options, consumed, note, visit);
+    let mut reading = Reading::new(record_file, file.len, options, consumed, note, visit);
     if file.path.as_os_str().as_bytes() == STDIN {
         return reading.run(item, &mut Source::new(&mut io::stdin().lock(), consumed));
     }
@@ -44,6 +44,7 @@ pub fn read_file<E: From<InputError>>(
         item.origin.modified = metadata.modified().ok();
         item.origin.mode = Some(metadata.mode() & PERMISSION_BITS);
         item.file = Some(&handle);
+        reading.coverage.stat = Stat::of(&metadata);
     }
     reading.run(item, &mut Source::new(&mut &handle, consumed))
 }

@@ -16,7 +16,7 @@ use crate::limits::MAX_NESTING;
 use crate::note::Notes;
 use crate::source::Lookahead;
 use crate::unpack::{Stored, zip};
-use crate::{InputError, InputOptions, Note, foreign, signature};
+use crate::{InputError, InputOptions, Note, Stat, foreign, signature};
 
 pub(super) const PERMISSION_BITS: u32 = 0o777;
 /// Any of the formats gives its first bytes from so many. bzip2 needs a whole block.
@@ -31,6 +31,8 @@ pub struct Coverage {
     pub left_out: HashSet<Vec<u8>>,
     /// It was listed only for its members, and is no archive.
     pub was_passed_over: bool,
+    /// That of the file when it was opened.
+    pub stat: Option<Stat>,
 }
 
 /// The file, or a member of it.

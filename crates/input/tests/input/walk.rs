@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicU64;
 use std::time::{Duration, UNIX_EPOCH};
 
 use lzindex_format::{Compression, Origin};
-use lzindex_input::{InputError, InputFile, InputOptions, Note, list_files, read_file};
+use lzindex_input::{InputError, InputFile, InputOptions, Note, list_files, read_file, walk};
 use tempfile::TempDir;
 
 use crate::support::*;
@@ -173,4 +173,38 @@ fn a_named_pipe_is_read_when_it_is_an_argument() {
         let (document, _) = read_listed(&files[0]);
         assert_eq!((&document.text[..], &*document.origin), (&b"piped"[..], &Origin::default()));
     });
+}
+
+#[test]
+fn threads_change_neither_files_nor_notes_nor_errors() {
+    let tree = Tree::new(&[]);
+    for number in 0..600 {
+        tree.write(format!("flat/{number}"), "");
+    }
+    for number in 0..40 {
+        let folder = format!("deep/{}/{number}", number % 9);
+        tree.write(format!("{folder}/.gitignore"), format!("{}\n[", number % 2));
+        tree.write(format!("{folder}/0"), "");
+        tree.write(format!("{folder}/1"), "");
+        symlink("0", tree.path(format!("{folder}/link"))).unwrap();
+    }
+    // Rules that cannot be read are an error.
+    for folder in ["deep/3/30", "deep/7"] {
+        fs::create_dir_all(tree.path(format!("{folder}/bad/.gitignore"))).unwrap();
+    }
+    let outcome = |skip_bad, threads| {
+        let options = InputOptions::new().gitignore(true).skip_bad(skip_bad);
+        let paths = [tree.path("deep"), tree.path("")];
+        let mut notes = Vec::new();
+        let listing = walk(&paths, &options, Path::new(""), threads, &mut |note| notes.push(note));
+        (listing.map(|listing| (listing.files, listing.ignored)).map_err(|error| error.to_string()), notes)
+    };
+    let (files, ignored) = outcome(true, 1).0.unwrap();
+    assert_eq!((files.len(), ignored), (680, 40));
+    assert!(files.is_sorted_by_key(|file| &file.path));
+    assert!(outcome(false, 1).0.unwrap_err().contains("deep/3/30/bad"));
+    for threads in [2, 3, 16] {
+        assert_eq!(outcome(true, threads), outcome(true, 1));
+        assert_eq!(outcome(false, threads), outcome(false, 1));
+    }
 }

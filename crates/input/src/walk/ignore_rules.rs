@@ -3,6 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use gix_ignore::glob::Pattern;
 use gix_ignore::glob::pattern::Case;
@@ -16,9 +17,10 @@ use crate::{InputError, Note};
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// The rules of the folder that a walk is in, and of those above it.
+#[derive(Clone)]
 pub(crate) struct IgnoreRules {
     /// Outermost first.
-    folders: Vec<FolderRules>,
+    folders: Vec<Arc<FolderRules>>,
     /// In a repository, git's rules end at the nearest root. Outside of one, they reach into any.
     started_in_repository: bool,
 }
@@ -39,7 +41,7 @@ impl IgnoreRules {
         let parents: Vec<_> = absolute.ancestors().skip(1).collect();
         for parent in parents.into_iter().rev() {
             let git_applies = root.is_none_or(|root| parent.starts_with(root));
-            rules.folders.push(FolderRules::read(parent, parent, git_applies, notes)?);
+            rules.folders.push(FolderRules::read(parent, parent, git_applies, notes)?.into());
         }
         Ok(rules)
     }
@@ -51,12 +53,8 @@ impl IgnoreRules {
         absolute: &Path,
         notes: &mut Notes,
     ) -> Result<(), InputError> {
-        self.folders.push(FolderRules::read(folder, absolute, true, notes)?);
+        self.folders.push(FolderRules::read(folder, absolute, true, notes)?.into());
         Ok(())
-    }
-
-    pub(crate) fn leave(&mut self) {
-        self.folders.pop();
     }
 
     /// `.ignore` overrides `.gitignore`, which overrides `exclude`. Of each kind, the innermost decides.
@@ -82,7 +80,7 @@ impl IgnoreRules {
     }
 
     /// The folders whose git rules apply, outermost first.
-    fn git_folders(&self) -> &[FolderRules] {
+    fn git_folders(&self) -> &[Arc<FolderRules>] {
         if self.started_in_repository
             && let Some(root) = self.folders.iter().rposition(|folder| folder.is_repository)
         {
