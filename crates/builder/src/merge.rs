@@ -49,6 +49,7 @@ impl Builder {
         }
 
         self.recipes.merge(path, &stored.recipes);
+        self.remember_notes(self.notes.iter().copied().collect(), &stored.notes);
         let source = self.take_in(stored);
         self.changed = true;
         for record in records {

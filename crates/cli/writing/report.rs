@@ -18,7 +18,7 @@ use crate::output::note;
 // How much to say.
 #[derive(clap::Args)]
 pub struct ReportArgs {
-    /// Show no progress bar and no closing line
+    /// Show no progress bar, no closing line, and no note that an earlier run gave
     #[arg(short, long)]
     quiet: bool,
     #[command(flatten)]
@@ -67,7 +67,7 @@ impl ReportArgs {
     ) -> Result<T> {
         let progress = Arc::new(Progress::default());
         // A refusal of memory ends the command cleanly, so it need not go by estimates.
-        let options = options.progress(progress.clone()).check_memory(false);
+        let options = options.progress(progress.clone()).check_memory(false).new_notes_only(self.quiet);
         let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
         let report = Report { bar, notes: &self.notes };
         progress_bar::show_during(&report.bar, &progress, || work(&options, &report)).map_err(with_advice)

@@ -2,6 +2,7 @@
 
 mod claims;
 mod habits;
+mod listener;
 mod offer;
 mod reach;
 mod refresh;
@@ -20,6 +21,7 @@ use lzindex_names::as_path;
 
 use crate::prune::Pruning;
 use crate::{Builder, Error, Result};
+use listener::{Listener, Scope};
 use offer::Input;
 use update::{Removal, Update};
 
@@ -59,10 +61,12 @@ impl Builder {
         prunes: bool,
         note: &mut dyn FnMut(Note),
     ) -> Result<()> {
-        let files = self.list(paths, options, note)?;
         let removal = if prunes { Removal::AllGone(Pruning::under(paths)) } else { Removal::DroppedRecords };
         let files_before = self.summary.files;
-        self.read_batches(&[(files, options)], &removal, note)?;
+        self.listening(Scope::Some, note, |builder, listener| {
+            let files = builder.list(paths, options, listener)?;
+            builder.read_batches(&[(files, options)], &removal, listener)
+        })?;
         self.changed |= self.recipes.remember(paths, options);
 
         let took_nothing = self.summary.skipped > 0 || self.summary.files == files_before;
@@ -77,12 +81,12 @@ impl Builder {
         &mut self,
         paths: &[PathBuf],
         options: &InputOptions,
-        note: &mut dyn FnMut(Note),
+        listener: &mut Listener,
     ) -> Result<Vec<InputFile>> {
         if paths.iter().any(|path| is_only_copy(&folder_of(options).join(path), &self.path)) {
             return Err(Error::InputIsOutput { path: self.path.clone() });
         }
-        let mut note = counting_bad(&mut self.summary.skipped, note);
+        let mut note = |note| listener.tell_of_walk(folder_of(options), note);
         let mut listing = walk(paths, options, &self.path, self.settings.threads, &mut note)?;
         self.summary.ignored += listing.ignored;
         for file in &mut listing.files {
@@ -95,36 +99,15 @@ impl Builder {
         Ok(listing.files)
     }
 
-    fn read_batches(
-        &mut self,
-        batches: &[(Vec<InputFile>, &InputOptions)],
-        removal: &Removal,
-        note: &mut dyn FnMut(Note),
-    ) -> Result<()> {
+    fn read_batches(&mut self, batches: &[(Vec<InputFile>, &InputOptions)], removal: &Removal, listener: &mut Listener) -> Result<()> {
         for file in batches.iter().flat_map(|(files, _)| files) {
             self.settings.progress.announce(file.len);
         }
-        let mut skipped = 0;
-        let mut note = counting_bad(&mut skipped, note);
-        let mut update = Update::new(self, &mut note);
+        let mut update = Update::new(self, listener);
         for (number, (files, options)) in batches.iter().enumerate() {
-            update
-                .read_batch(files.iter().map(|file| Input { file, options }), number + 1 == batches.len())?;
+            update.read_batch(files.iter().map(|file| Input { file, options }), number + 1 == batches.len())?;
         }
-        update.finish(removal)?;
-        drop(note);
-        self.summary.skipped += skipped;
-        Ok(())
-    }
-}
-
-/// Passes notes on, and counts those about bad input.
-fn counting_bad(skipped: &mut u64, note: &mut dyn FnMut(Note)) -> impl FnMut(Note) {
-    |event| {
-        if matches!(event, Note::SkippedBadFile { .. } | Note::SkippedBadRecord { .. }) {
-            *skipped += 1;
-        }
-        note(event);
+        update.finish(removal)
     }
 }
 

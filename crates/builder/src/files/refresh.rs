@@ -6,6 +6,7 @@ use std::path::Path;
 use lzindex_input::{InputOptions, Note, folder_of, from_flags};
 use lzindex_names::is_descriptor;
 
+use super::listener::{Listener, Scope};
 use super::update::Removal;
 use crate::prune::{Presence, Pruning};
 use crate::recipes::is_pipe;
@@ -39,23 +40,25 @@ impl Builder {
         for recipe in self.recipes.list.iter().rev() {
             recipes.push((recipe.paths.clone(), from_flags(&recipe.flags, self.recipes.folder_of(recipe))?));
         }
-        let mut batches = Vec::new();
-        for (paths, options) in &mut recipes {
-            paths.retain(|path| can_be_read_again(path, options, note));
-            batches.push((self.list(paths, options, note)?, &*options));
-        }
-        self.read_batches(&batches, removal, note)
+        self.listening(Scope::All, note, |builder, listener| {
+            let mut batches = Vec::new();
+            for (paths, options) in &mut recipes {
+                paths.retain(|path| can_be_read_again(path, options, listener));
+                batches.push((builder.list(paths, options, listener)?, &*options));
+            }
+            builder.read_batches(&batches, removal, listener)
+        })
     }
 }
 
-fn can_be_read_again(path: &Path, options: &InputOptions, note: &mut dyn FnMut(Note)) -> bool {
+fn can_be_read_again(path: &Path, options: &InputOptions, listener: &mut Listener) -> bool {
     let on_disk = folder_of(options).join(path);
     if is_missing(&on_disk) {
-        note(Note::MissingPath { path: on_disk });
+        listener.tell(Note::MissingPath { path: on_disk });
         return false;
     }
     if is_descriptor(path.as_os_str().as_bytes()) || is_pipe(&on_disk) {
-        note(Note::SkippedSpecial { path: on_disk });
+        listener.tell(Note::SkippedSpecial { path: on_disk });
         return false;
     }
     true

@@ -15,6 +15,7 @@ use lzindex_names::{as_path, path_key};
 
 use super::claims::{Claims, Rest};
 use super::habits::Habits;
+use super::listener::Listener;
 use super::offer::{Input, Offer, Offers, read_offers};
 use super::reach::{Bad, Reach};
 use super::repeats::{Namesakes, Numbers};
@@ -32,9 +33,9 @@ pub(super) enum Removal {
     AllGone(Pruning),
 }
 
-pub(super) struct Update<'a> {
+pub(super) struct Update<'a, 'n> {
     builder: &'a mut Builder,
-    note: &'a mut dyn FnMut(Note),
+    listener: &'a mut Listener<'n>,
     habits: Habits,
     claims: Claims,
     rivals: Vec<Offer<'a>>,
@@ -48,14 +49,14 @@ pub(super) struct Update<'a> {
     folders: BTreeSet<&'a Path>,
 }
 
-impl<'a> Update<'a> {
-    pub(super) fn new(builder: &'a mut Builder, note: &'a mut dyn FnMut(Note)) -> Self {
+impl<'a, 'n> Update<'a, 'n> {
+    pub(super) fn new(builder: &'a mut Builder, listener: &'a mut Listener<'n>) -> Self {
         builder.documents.start_update();
         Update {
             habits: Habits::new(&builder.recipes.list),
             claims: Claims::default(),
             builder,
-            note,
+            listener,
             rivals: Vec::new(),
             repeats: Vec::new(),
             record_files: HashSet::new(),
@@ -96,7 +97,7 @@ impl<'a> Update<'a> {
         let mut bad = Bad::default();
         let read = read_offers(self.builder, input, earlier, &mut |note| {
             bad.hear(&note);
-            (self.note)(note);
+            self.listener.tell_of_file(&key, note);
         });
         let rest_if_bad = if is_kept_whole { Rest::WholeFile } else { Rest::Nothing };
         let Offers { known, repeats, are_none, coverage } = match read {
@@ -264,7 +265,7 @@ impl<'a> Update<'a> {
             return Ok(());
         };
         if offer.input.file.is_unnamed_pipe() && !is_later_member {
-            (self.note)(Note::PipeReplaced {
+            self.listener.tell(Note::PipeReplaced {
                 name: offer.input.file.path.clone(),
                 old_len: known.record.text_len(),
             });
@@ -335,7 +336,7 @@ impl<'a> Update<'a> {
         if !skips_bad(options) {
             return Err(error);
         }
-        (self.note)(Note::SkippedBadFile { path: file.name().into(), reason });
+        self.listener.tell(Note::SkippedBadFile { path: file.name().into(), reason });
         Ok(())
     }
 
@@ -346,7 +347,7 @@ impl<'a> Update<'a> {
             return Err(Error::DuplicateName { name, record: line.map(|line| (path, line)) });
         }
         let reason = Error::DuplicateName { name, record: None }.to_string();
-        (self.note)(match line {
+        self.listener.tell(match line {
             Some(line) => Note::SkippedBadRecord { path, line, reason },
             None => Note::SkippedBadFile { path, reason },
         });
