@@ -56,7 +56,8 @@ impl Builder {
             let known = self.documents.get(&record.name);
             match known.filter(|(_, known)| known.record.has_text(record.text_len(), record.checksum)) {
                 Some((slot, _)) if on_conflict == OnConflict::Replace => {
-                    self.keep_text(slot, record.origin, record.description)
+                    self.keep_text(slot, record.origin, record.description);
+                    self.documents.set_stamp(slot, record.stamp);
                 }
                 Some(_) => self.summary.unchanged += 1,
                 None => self.insert(record, source)?,

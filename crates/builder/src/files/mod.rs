@@ -7,6 +7,7 @@ mod offer;
 mod reach;
 mod refresh;
 mod repeats;
+mod stamps;
 mod update;
 
 use std::fs::File;
@@ -21,16 +22,17 @@ use lzindex_names::as_path;
 
 use crate::prune::Pruning;
 use crate::{Builder, Error, Result};
+use claims::Batch;
 use listener::{Listener, Scope};
-use offer::Input;
 use update::{Removal, Update};
 
 impl Builder {
     /// Adds the files at `paths`, walking folders; `-` is standard input. `note` hears of whatever is
     /// left out or stored in another form.
     ///
-    /// A file that the index already has is read and compared, and indexed again only if its text has
-    /// changed. Its old version then goes, with any records that the file no longer holds. So do the
+    /// A file whose size, times and inode are as the index has recorded them is not read, unless
+    /// [`rescan`](crate::BuildOptions::rescan) is set. Any other is compared, and indexed again only if its
+    /// text has changed. Its old version then goes, with any records that the file no longer holds. So do the
     /// documents that other options made of it: an index has a file whole, as members or as records.
     ///
     /// The index remembers `paths`, `options` and the working folder, for [`Builder::refresh`].
@@ -99,13 +101,13 @@ impl Builder {
         Ok(listing.files)
     }
 
-    fn read_batches(&mut self, batches: &[(Vec<InputFile>, &InputOptions)], removal: &Removal, listener: &mut Listener) -> Result<()> {
+    fn read_batches(&mut self, batches: &[Batch], removal: &Removal, listener: &mut Listener) -> Result<()> {
         for file in batches.iter().flat_map(|(files, _)| files) {
             self.settings.progress.announce(file.len);
         }
         let mut update = Update::new(self, listener);
-        for (number, (files, options)) in batches.iter().enumerate() {
-            update.read_batch(files.iter().map(|file| Input { file, options }), number + 1 == batches.len())?;
+        for (number, batch) in batches.iter().enumerate() {
+            update.read_batch(batch, &batches[number + 1..])?;
         }
         update.finish(removal)
     }

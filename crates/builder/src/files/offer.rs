@@ -46,13 +46,14 @@ pub(super) struct Offer<'f> {
 }
 
 /// What one file gave.
+#[derive(Default)]
 pub(super) struct Offers<'f> {
     /// The documents whose names were taken. The others have been added.
     pub(super) known: Vec<Offer<'f>>,
     /// The records whose ids were taken, and that may need numbers. Their text has been stored.
     pub(super) repeats: Vec<DocumentRecord>,
-    /// Whether it gave no document at all.
-    pub(super) are_none: bool,
+    /// How many documents it gave in all.
+    pub(super) given: u64,
     pub(super) coverage: Coverage,
 }
 
@@ -114,7 +115,7 @@ impl<'f> Reader<'_, 'f> {
             offers.push(offer);
             Ok(())
         })?;
-        let are_none = number == 0;
+        let given = number;
         if !places_to_fill.is_empty() {
             number = 0;
             read_file(file, options, &AtomicU64::new(0), &mut |_| (), &mut |document| {
@@ -127,7 +128,7 @@ impl<'f> Reader<'_, 'f> {
         }
         let mut known = without_superseded(offers);
         let repeats = self.take_out_repeats(&mut known);
-        Ok(Offers { known, repeats, are_none, coverage })
+        Ok(Offers { known, repeats, given, coverage })
     }
 
     /// Reads a document whose name is taken. `None` if it has changed and has to be read again.

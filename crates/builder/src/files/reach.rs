@@ -48,7 +48,12 @@ impl Reach {
 
     /// Whether nothing was left out.
     pub(super) fn is_full(&self) -> bool {
-        !self.has_unnamed_gap && self.bad.paths.is_empty() && self.left_out.is_empty()
+        self.is_sound() && self.left_out.is_empty()
+    }
+
+    /// Whether nothing was bad or cut short.
+    pub(super) fn is_sound(&self) -> bool {
+        !self.has_unnamed_gap && self.bad.paths.is_empty()
     }
 
     pub(super) fn covers_member(&self, name: &[u8]) -> bool {

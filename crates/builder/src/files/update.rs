@@ -13,13 +13,14 @@ use lzindex_format::{DocumentRecord, RecordFormat};
 use lzindex_input::{InputError, Note, folder_of, record_format, skips_bad};
 use lzindex_names::{as_path, path_key};
 
-use super::claims::{Claims, Rest};
+use super::claims::{Batch, Claims, Rest};
 use super::habits::Habits;
 use super::listener::Listener;
 use super::offer::{Input, Offer, Offers, read_offers};
 use super::reach::{Bad, Reach};
 use super::repeats::{Namesakes, Numbers};
-use crate::documents::{Entry, Source};
+use super::stamps::{Plan, Stamper};
+use crate::documents::{Entry, Slot, Source};
 use crate::identity::{Relation, disk_file_of, is_member, is_piped_record, record_file, relation};
 use crate::prune::{Presence, Pruning};
 use crate::{Builder, Error, Result};
@@ -36,6 +37,7 @@ pub(super) enum Removal {
 pub(super) struct Update<'a, 'n> {
     builder: &'a mut Builder,
     listener: &'a mut Listener<'n>,
+    stamper: Stamper<'a>,
     habits: Habits,
     claims: Claims,
     rivals: Vec<Offer<'a>>,
@@ -57,6 +59,7 @@ impl<'a, 'n> Update<'a, 'n> {
             claims: Claims::default(),
             builder,
             listener,
+            stamper: Stamper::new(),
             rivals: Vec::new(),
             repeats: Vec::new(),
             record_files: HashSet::new(),
@@ -66,16 +69,15 @@ impl<'a, 'n> Update<'a, 'n> {
     }
 
     /// Reads files with the same options. A document that an earlier call has read stays as it is.
-    pub(super) fn read_batch(
-        &mut self,
-        inputs: impl Iterator<Item = Input<'a>>,
-        is_last: bool,
-    ) -> Result<()> {
-        self.claims.are_final = is_last;
+    pub(super) fn read_batch(&mut self, (files, options): &'a Batch, later: &[Batch]) -> Result<()> {
+        self.claims.start_batch(options, later);
+        self.stamper.start_batch(options);
         self.builder.documents.start_batch();
-        for input in inputs {
-            self.folders.insert(folder_of(input.options));
-            self.read(input)?;
+        if !files.is_empty() {
+            self.folders.insert(folder_of(options));
+        }
+        for file in files {
+            self.read(Input { file, options })?;
         }
         Ok(())
     }
@@ -94,13 +96,18 @@ impl<'a, 'n> Update<'a, 'n> {
         if file.len.is_some() && documents.records_of(name).chain(whole).any(|(_, entry)| entry.was_on_disk) {
             self.builder.reread_record_files.push(key.to_vec());
         }
+        let is_shared = !earlier.is_empty() || self.claims.is_wanted_later(&key);
+        let plan = if is_shared { Plan::Read } else { self.stamper.plan(self.builder, input) };
         let mut bad = Bad::default();
-        let read = read_offers(self.builder, input, earlier, &mut |note| {
-            bad.hear(&note);
-            self.listener.tell_of_file(&key, note);
-        });
+        let read = match &plan {
+            Plan::Skip(slots) => Ok(self.take_unread(input, &key, slots)),
+            _ => read_offers(self.builder, input, earlier, &mut |note| {
+                bad.hear(&note);
+                self.listener.tell_of_file(&key, note);
+            }),
+        };
         let rest_if_bad = if is_kept_whole { Rest::WholeFile } else { Rest::Nothing };
-        let Offers { known, repeats, are_none, coverage } = match read {
+        let Offers { known, repeats, given, coverage } = match read {
             Ok(offers) => offers,
             Err(error) => {
                 self.claims.leave(&key, rest_if_bad);
@@ -119,17 +126,30 @@ impl<'a, 'n> Update<'a, 'n> {
             return Ok(());
         }
 
+        let opened = coverage.stat;
         let reach = Reach::new(input, coverage, bad, &self.habits);
         self.list_as_record_file(input, &reach);
         // Nothing is given up for nothing.
-        if are_none && !reach.is_full() {
+        if given == 0 && !reach.is_full() {
             let rest = if is_kept_whole { Rest::WholeFile } else { reach.into_rest(options) };
             self.claims.leave(&key, rest);
             return Ok(());
         }
+        self.stamper.hear(plan, opened, given, reach.is_sound());
         self.remove_other_forms(input, &reach);
         self.claims.leave(&key, reach.into_rest(options));
         Ok(())
+    }
+
+    /// Does what a reading would do that gave the documents in `slots` as they are.
+    fn take_unread(&mut self, input: Input, key: &[u8], slots: &[Slot]) -> Offers<'a> {
+        for &slot in slots {
+            self.builder.documents.mark_read(slot);
+        }
+        self.builder.summary.unchanged += slots.len() as u64;
+        self.builder.settings.progress.input_read.fetch_add(input.file.len.unwrap_or(0), Relaxed);
+        self.listener.keep_notes_of(key);
+        Offers { given: slots.len() as u64, ..Offers::default() }
     }
 
     /// Removes what other options made of a file that has just been read.
@@ -175,7 +195,9 @@ impl<'a, 'n> Update<'a, 'n> {
                 _ => self.refuse_duplicate(rival)?,
             }
         }
-        self.number_repeats()
+        self.number_repeats()?;
+        self.stamper.finish(self.builder);
+        Ok(())
     }
 
     /// Does for the repeats what [`Self::move_record`] does for a rival.
@@ -207,9 +229,9 @@ impl<'a, 'n> Update<'a, 'n> {
         }
     }
 
-    fn number_repeats(self) -> Result<()> {
+    fn number_repeats(&mut self) -> Result<()> {
         let mut unnamed = Vec::new();
-        for record in self.repeats {
+        for record in std::mem::take(&mut self.repeats) {
             if self.builder.documents.get(&record.name).is_none() {
                 self.builder.insert(record, Source::New)?;
             } else {
