@@ -22,6 +22,9 @@ pub struct Args {
     /// Prune even under a PATH where none of the indexed files is found
     #[arg(long, requires = "prune")]
     force: bool,
+    /// Read every file, even one whose size, times and inode are as recorded
+    #[arg(long)]
+    rescan: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
@@ -32,7 +35,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let options = self.segments.options().overwrite(self.force);
+        let options = self.segments.options().overwrite(self.force).rescan(self.rescan);
         self.report.run(&self.index, options, |options, report| {
             let mut builder = options.update(&self.index)?;
             report.add_paths(&mut builder, &self.input, self.prune)?;

@@ -22,6 +22,9 @@ pub struct Args {
     /// Replace the output even if it is not an index, or if there are no files
     #[arg(long)]
     force: bool,
+    /// Record no inodes and change times: the next update then reads every file, and equal files give equal bytes
+    #[arg(long)]
+    rescan: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
@@ -32,7 +35,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let options = self.segments.options().overwrite(self.force);
+        let options = self.segments.options().overwrite(self.force).rescan(self.rescan);
         self.report.with_advice_on_size().run(&self.output, options, |options, report| {
             let mut builder = options.create(&self.output)?;
             report.add_paths(&mut builder, &self.input, false)?;

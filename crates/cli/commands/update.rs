@@ -25,6 +25,9 @@ pub struct Args {
     /// Prune even under a folder where none of the indexed files is found
     #[arg(long, requires = "prune")]
     force: bool,
+    /// Read every file, even one whose size, times and inode are as recorded
+    #[arg(long)]
+    rescan: bool,
     /// Change nothing: list what is new, changed and gone, and exit with 1 if anything is
     #[arg(short = 'n', long)]
     dry_run: bool,
@@ -39,7 +42,7 @@ impl Args {
         if self.dry_run {
             return self.list_changes();
         }
-        let options = self.segments.options().overwrite(self.force);
+        let options = self.segments.options().overwrite(self.force).rescan(self.rescan);
         self.report.run(&self.index, options, |options, report| {
             let mut builder = options.update(&self.index)?;
             if self.prune {
@@ -52,9 +55,10 @@ impl Args {
     }
 
     fn list_changes(&self) -> Result<Outcome> {
-        let changes = self.report.under_bar(self.segments.options(), |options, report| {
-            Ok(report.with_notes(|on_note| options.pending_changes(&self.index, on_note))?)
-        })?;
+        let changes =
+            self.report.under_bar(self.segments.options().rescan(self.rescan), |options, report| {
+                Ok(report.with_notes(|on_note| options.pending_changes(&self.index, on_note))?)
+            })?;
         let mut out = Stdout::for_verdict();
         for change in &changes {
             write!(out, "{}\t", change.kind)?;
