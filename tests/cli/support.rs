@@ -61,6 +61,13 @@ impl Folder {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// Writes over a file, and restores its modification time.
+    pub fn write_unnoticed(&self, name: impl AsRef<Path>, content: impl AsRef<[u8]>) {
+        let modified = self.path(&name).metadata().unwrap().modified().unwrap();
+        self.write(&name, content);
+        fs::File::open(self.path(name)).unwrap().set_modified(modified).unwrap();
+    }
+
     pub fn read(&self, name: impl AsRef<Path>) -> BString {
         fs::read(self.path(name)).unwrap().into()
     }

@@ -19,6 +19,8 @@ mod shards;
 #[allow(dead_code, reason = "the other tests of the binary use the rest")]
 #[path = "../cli/support.rs"]
 mod support;
+#[cfg(target_os = "linux")]
+mod unopened;
 mod unpack;
 mod zip;
 
@@ -27,7 +29,7 @@ fn main() {
     #[cfg(feature = "serve")]
     tests.extend(first_process::tests());
     #[cfg(target_os = "linux")]
-    tests.extend(access::tests().into_iter().chain(cold::tests()));
+    tests.extend(access::tests().into_iter().chain(cold::tests()).chain(unopened::tests()));
     tests.extend(ripgrep::tests());
     tests.extend(sequences::tests());
     tests.extend(unpack::tests());
