@@ -85,7 +85,7 @@ impl Disk {
     fn change_files(&self, rng: &mut SmallRng) {
         let path = random_path(rng);
         let existing = files_under(&self.folder.path("p")).into_keys().choose(rng);
-        match (rng.random_range(0..12), existing) {
+        match (rng.random_range(0..15), existing) {
             (0, _) => drop(self.folder.script("rm -r p; mkdir p").ok()),
             (1, _) => self.make_room(&path),
             (2 | 3, Some(from)) => {
@@ -97,6 +97,12 @@ impl Disk {
                 self.make_room(&path);
                 symlink(self.folder.path(random_path(rng)), self.folder.path(path)).unwrap();
             }
+            (5 | 6, Some(file)) => {
+                let file = format!("p/{file}");
+                let reversed: Vec<u8> = self.folder.read(&file).iter().rev().copied().collect();
+                self.folder.write_unnoticed(file, reversed);
+            }
+            (7, _) => self.swap_with_twin(),
             _ => {
                 self.make_room(&path);
                 self.folder.write(path, random_text(rng));
@@ -104,7 +110,17 @@ impl Disk {
         }
     }
 
+    /// Puts in the place of `p` a folder with the same names, sizes and modification times, and other text.
+    fn swap_with_twin(&self) {
+        self.folder.script("cp -a p twin").ok();
+        for (file, text) in files_under(&self.folder.path("twin")) {
+            self.folder.write_unnoticed(format!("twin/{file}"), text.replace('A', "C"));
+        }
+        self.folder.script("rm -r p; mv twin p").ok();
+    }
+
     fn change_records(&mut self, rng: &mut SmallRng) {
+        let before = self.records.clone();
         let to = format!("{}.fa{}", rng.random_range(0..3), if rng.random() { ".gz" } else { "" });
         let from = self.records.keys().choose(rng).cloned().unwrap_or_default();
         let mut taken = self.records.remove(&from).unwrap_or_default();
@@ -128,14 +144,20 @@ impl Disk {
         }
         self.records.entry(to).or_default().extend(moved);
 
-        fs::remove_dir_all(self.folder.path("r")).unwrap();
-        fs::create_dir(self.folder.path("r")).unwrap();
-        for (name, records) in &self.records {
+        for name in before.keys().filter(|name| !self.records.contains_key(*name)) {
+            fs::remove_file(self.folder.path("r").join(name)).unwrap();
+        }
+        // The other files keep their stamps.
+        for (name, records) in
+            self.records.iter().filter(|(name, records)| before.get(*name) != Some(records))
+        {
             let fasta: String = records.iter().map(|(id, text)| format!(">{id}\n{text}\n")).collect();
-            self.folder.write(
-                format!("r/{name}"),
-                if name.ends_with(".gz") { gzip(fasta.as_bytes()) } else { fasta.into() },
-            );
+            let content = if name.ends_with(".gz") { gzip(fasta.as_bytes()) } else { fasta.into() };
+            if before.contains_key(name) {
+                self.folder.write_unnoticed(format!("r/{name}"), content);
+            } else {
+                self.folder.write(format!("r/{name}"), content);
+            }
         }
     }
 }

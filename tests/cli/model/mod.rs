@@ -74,6 +74,7 @@ impl Trial {
         let index = self.disk.folder.path("i.lzi");
         let size = ["300 --no-small", "1M --small", "1M", "300 --small"][self.rng.random_range(0..4)];
         let line = command.replace("INDEX", index.to_str().unwrap()).replace("SIZE", size);
+        let line = if self.rng.random_ratio(1, 6) { line.replacen("add ", "add --rescan ", 1) } else { line };
         println!("in {working_folder}: {line}");
         let run = self.disk.folder.line_in(working_folder, &line);
         match next {
