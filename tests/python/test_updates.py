@@ -1,3 +1,5 @@
+import gzip
+import mmap
 import os
 import signal
 import sqlite3
@@ -113,3 +115,35 @@ def test_documents_are_chosen_as_by_the_command(tmp_path, monkeypatch, choice, c
         lzindex.remove("i.lzi", not_types="nonsense")
     lzindex.remove("i.lzi", **choice)
     assert set(held("i.lzi")) == {name for name, _ in index.documents()}.difference(chosen)
+
+
+def test_rescan_sees_a_write_through_a_mapping(tmp_path):
+    path, reads = tmp_path / "i.lzi", tmp_path / "reads.fa"
+    reads.write_bytes(b">a\nACGT\n>b\nAAAA\n>c\n")
+    with open(reads, "r+b") as file, mmap.mmap(file.fileno(), 0) as mapped:
+        # Only the first write to a page sets the file's times.
+        mapped[3:4] = b"T"
+        lzindex.build(reads, path, format="fasta")
+        mapped[8:] = b">b\n>d\nCC\n\n\n"
+        assert [name for _, name in lzindex.pending_changes(path, rescan=True)] == ["b", "c", "d"]
+        lzindex.update(path, rescan=True)
+    # The stamp from before the write must not make the new record look left over, or the old one present.
+    lzindex.update(path, prune=True)
+    assert held(path) == {"a": b"TCGT", "b": b"", "d": b"CC"}
+
+
+def test_only_changed_files_and_new_notes_are_reported(tmp_path):
+    path, tree = tmp_path / "i.lzi", tmp_path / "tree"
+    tree.mkdir()
+    (tree / "a.gz").write_bytes(gzip.compress(b"text"))
+    (tree / "link").symlink_to("a.gz")
+    assert len(lzindex.build(tree, path).notes) == 2
+    link = f"{tree}/link: left out: a symbolic link"
+    assert lzindex.update(path).notes == [link]
+    assert len(lzindex.add(path, tree, rescan=True).notes) == 2
+    assert lzindex.add(path, tree, rescan=True, new_notes_only=True).notes == []
+    (tree / "link2").symlink_to("a.gz")
+    assert lzindex.update(path, new_notes_only=True).notes == [link.replace("link:", "link2:")]
+
+    lzindex.build(tree, path, rescan=True)
+    assert len(lzindex.update(path).notes) == 3

@@ -37,6 +37,7 @@ def build(
     parity: float = DEFAULT_PARITY,
     threads: int = 0,
     overwrite: bool = False,
+    rescan: bool = False,
     **options: Unpack[InputOptions],
 ) -> Summary:
     """Indexes files and folders, or any iterable of `(name, text)`, into `output`.
@@ -46,8 +47,9 @@ def build(
     `copies` says where repeated text is stored as a reference to its earlier occurrence.
     `parity` is how many percent larger the file may get, so that `repair` can restore it.
     An index at `output` is replaced; any other file only with `overwrite`.
+    `rescan` records no inodes and change times, so equal files give equal bytes.
     """
-    with open_writer(output, fast, small, segment_size, copies, parity, threads, overwrite) as writer:
+    with open_writer(output, fast, small, segment_size, copies, parity, threads, overwrite, rescan) as writer:
         writer.create()
         add_source(writer, paths, options)
         return Summary(**writer.finish())
@@ -65,29 +67,45 @@ def add(
     copies: Copies | None = None,
     parity: float | None = None,
     threads: int = 0,
+    rescan: bool = False,
+    new_notes_only: bool = False,
     **options: Unpack[InputOptions],
 ) -> Summary:
     """Adds what `build` takes, in place of any old versions. What is not set stays as the index has it.
 
     `prune` also removes the documents under `paths` whose files are gone. With `force` that may be all.
+    A file whose size, times and inode are as recorded is read only with `rescan`.
+    `new_notes_only` leaves out the notes that an earlier write gave.
     """
-    with open_writer(index, fast, small, segment_size, copies, parity, threads, force) as writer:
+    with open_writer(
+        index, fast, small, segment_size, copies, parity, threads, force, rescan, new_notes_only
+    ) as writer:
         writer.update()
         add_source(writer, paths, options, prune)
         return Summary(**writer.finish())
 
 
-def update(index: Path, *, prune: bool = False, force: bool = False, threads: int = 0) -> Summary:
-    """Reads again the paths that the index was made from. `prune` and `force` are as for `add`."""
-    with open_writer(index, threads=threads, overwrite=force) as writer:
+def update(
+    index: Path,
+    *,
+    prune: bool = False,
+    force: bool = False,
+    threads: int = 0,
+    rescan: bool = False,
+    new_notes_only: bool = False,
+) -> Summary:
+    """Reads what has changed under the paths that the index was made from. The keywords are as for `add`."""
+    with open_writer(
+        index, threads=threads, overwrite=force, rescan=rescan, new_notes_only=new_notes_only
+    ) as writer:
         writer.update()
         writer.refresh(prune)
         return Summary(**writer.finish())
 
 
-def pending_changes(index: Path) -> list[Change]:
+def pending_changes(index: Path, *, rescan: bool = False) -> list[Change]:
     """What `update` with `prune` would do. Nothing is written."""
-    with open_writer(index) as writer:
+    with open_writer(index, rescan=rescan) as writer:
         return [Change(kind, os.fsdecode(name)) for kind, name in writer.pending_changes()]
 
 
@@ -158,11 +176,14 @@ def open_writer(
     parity: float | None = None,
     threads: int = 0,
     overwrite: bool = False,
+    rescan: bool = False,
+    new_notes_only: bool = False,
 ) -> closing[_native.Writer]:
     """A traceback would keep an unclosed writer alive, and with it the lock on the index."""
     check_not_negative(segment_size=segment_size, threads=threads)
     check_one_profile(fast, small)
     profiles = (fast, small)
+    switches = {"overwrite": overwrite, "rescan": rescan, "new_notes_only": new_notes_only}
     return closing(
-        _native.Writer(os.fsdecode(path), profiles, segment_size, copies, parity, threads, overwrite)
+        _native.Writer(os.fsdecode(path), profiles, segment_size, copies, parity, threads, switches)
     )

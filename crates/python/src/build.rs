@@ -36,6 +36,15 @@ impl Summary {
     }
 }
 
+/// From a `dict` with these keys.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Switches {
+    overwrite: bool,
+    rescan: bool,
+    new_notes_only: bool,
+}
+
 /// One write of an index: `create` or `update`, some changes, and `finish`. Or else `compact` alone.
 #[pyclass(frozen, module = "lzindex._native")]
 pub struct Writer {
@@ -104,11 +113,15 @@ impl Writer {
         copies: Option<&str>,
         parity: Option<f64>,
         threads: usize,
-        overwrite: bool,
+        switches: Switches,
     ) -> PyResult<Self> {
         let cancel_flag = Arc::<AtomicBool>::default();
-        let mut options =
-            BuildOptions::new().threads(threads).overwrite(overwrite).cancel_flag(cancel_flag.clone());
+        let mut options = BuildOptions::new()
+            .threads(threads)
+            .overwrite(switches.overwrite)
+            .rescan(switches.rescan)
+            .new_notes_only(switches.new_notes_only)
+            .cancel_flag(cancel_flag.clone());
         let (fast, small) = profiles;
         for (profile, is_wanted) in [(Profile::Fast, fast), (Profile::Small, small)] {
             options = match is_wanted {
