@@ -1,8 +1,7 @@
 //! What a refresh would do, found by rehearsing it.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
-use crate::documents::Source;
 use crate::{Builder, Note, Result};
 
 /// A document in which an index differs from its files.
@@ -39,18 +38,18 @@ impl std::fmt::Display for ChangeKind {
 
 /// The changes in order of name. `builder` holds an index and discards new text.
 pub(crate) fn rehearse(mut builder: Builder, note: &mut dyn FnMut(Note)) -> Result<Vec<Change>> {
-    let mut old_names: HashSet<Vec<u8>> =
-        builder.documents.entries().map(|(_, entry)| entry.record.name.clone()).collect();
+    let old = builder.documents.entries().map(|(slot, entry)| (entry.record.name.clone(), slot));
+    let mut old_slots: HashMap<_, _> = old.collect();
     builder.refresh_and_prune(note)?;
     let mut changes = Vec::new();
-    for (_, entry) in builder.documents.entries() {
-        let was_known = old_names.remove(&entry.record.name);
-        if entry.source == Source::New {
-            let kind = if was_known { ChangeKind::Changed } else { ChangeKind::New };
+    for (slot, entry) in builder.documents.entries() {
+        let old_slot = old_slots.remove(&entry.record.name);
+        if old_slot != Some(slot) {
+            let kind = if old_slot.is_some() { ChangeKind::Changed } else { ChangeKind::New };
             changes.push(Change { kind, name: entry.record.name.clone() });
         }
     }
-    changes.extend(old_names.into_iter().map(|name| Change { kind: ChangeKind::Gone, name }));
+    changes.extend(old_slots.into_keys().map(|name| Change { kind: ChangeKind::Gone, name }));
     changes.sort_unstable_by(|change, other| change.name.cmp(&other.name));
     Ok(changes)
 }

@@ -136,6 +136,14 @@ fn place(record: &Option<(PathBuf, u64)>) -> String {
 }
 
 impl Error {
+    /// The cause, if an input could not be read.
+    pub(crate) fn of_reading(&self) -> Option<&io::Error> {
+        match self {
+            Error::Read { source, .. } | Error::Input(InputError::Read { source, .. }) => Some(source),
+            _ => None,
+        }
+    }
+
     /// A record is named by its file.
     pub(crate) fn read(name: Vec<u8>, origin: &Origin, source: io::Error) -> Self {
         Error::Read { name: origin.record_of.as_ref().map_or(name, |(_, file)| file.clone()), source }

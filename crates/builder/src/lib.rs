@@ -25,6 +25,7 @@
 //! [`Builder::finish`] has synced the whole file and renamed it into place.
 #![forbid(unsafe_code)]
 
+mod age;
 mod assembly;
 mod builder;
 mod changes;
@@ -62,7 +63,7 @@ pub use error::Error;
 pub use lzindex_atomic::abandon_builds;
 pub use lzindex_format::{Compression, Copies, Profile};
 pub use lzindex_input::{InputError, InputOptions, Note};
-pub use lzindex_names::{Selection, SelectionError};
+pub use lzindex_names::{MomentError, Selection, SelectionError, parse_moment};
 pub use lzindex_parity::Checkup;
 pub use merge::OnConflict;
 pub use options::BuildOptions;

@@ -90,6 +90,7 @@ impl Pruning {
 
 impl Builder {
     /// Removes the documents that came from files at or under `paths` which are no longer regular files.
+    /// [Logs](crate::InputOptions::logs) stay.
     ///
     /// A path where none of the known files is found looks like an unmounted disk. Then nothing is
     /// removed and [`Builder::finish`] fails, unless [`overwrite`](crate::BuildOptions::overwrite) is set.
@@ -110,6 +111,9 @@ impl Builder {
         let mut examined = HashMap::new();
         let mut gone = Vec::new();
         for (slot, entry) in self.documents.entries().filter(|(_, entry)| entry.was_on_disk) {
+            if entry.record.origin.is_log {
+                continue;
+            }
             let Some(file) = disk_file_of(&entry.record) else { continue };
             let key = path_key(file);
             let roots = pruning.roots_of(&key);

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::env;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
 
 use lzindex_atomic::real_path;
 use lzindex_format::Recipe;
-use lzindex_input::{InputOptions, flags_of};
+use lzindex_input::{InputOptions, flags_of, from_flags, reads_logs, with_removed_until};
 use lzindex_names::{at_and_above, folder_key, is_descriptor, path_key};
 
 /// The recipes of an index being written.
@@ -33,6 +34,25 @@ impl Recipes {
         // Only absolute paths work from a folder that has been deleted, and any folder will do for them.
         let folder = env::current_dir().unwrap_or_else(|_| self.index_folder.clone());
         self.add(&folder, flags_of(options), paths)
+    }
+
+    /// The paths that are followed as logs, with their options, newest first.
+    pub(crate) fn of_logs(&self) -> Vec<(Vec<PathBuf>, InputOptions)> {
+        let newest_first = self.list.iter().rev();
+        newest_first.filter_map(|recipe| Some((recipe.paths.clone(), self.log_options(recipe)?))).collect()
+    }
+
+    /// Remembers that the logs up to this `time` have been removed.
+    pub(crate) fn expire_logs(&mut self, time: SystemTime) {
+        for place in 0..self.list.len() {
+            if let Some(options) = self.log_options(&self.list[place]) {
+                self.list[place].flags = flags_of(&with_removed_until(options, time));
+            }
+        }
+    }
+
+    fn log_options(&self, recipe: &Recipe) -> Option<InputOptions> {
+        from_flags(&recipe.flags, self.folder_of(recipe)).ok().filter(reads_logs)
     }
 
     /// Takes in the `recipes` of another index.

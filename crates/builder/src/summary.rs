@@ -21,6 +21,8 @@ pub struct Summary {
     pub unchanged: u64,
     /// Documents that were removed.
     pub removed: u64,
+    /// [Logs](crate::InputOptions::logs) whose files are gone, and that were given dated names.
+    pub kept: u64,
     /// Files and records that were left out as bad: see [`InputOptions::skip_bad`](crate::InputOptions::skip_bad).
     pub skipped: u64,
     /// Files and folders that ignore rules left out. A folder counts as one.

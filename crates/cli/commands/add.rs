@@ -10,7 +10,7 @@ use crate::writing::{InputArgs, ReportArgs, SegmentArgs};
 Give the paths and input options as you gave them to build: a document is known by its name.
 
 Examples:
-  lzindex add logs.lzi /var/log
+  lzindex add logs.lzi --logs /var/log/nginx
   lzindex add src.lzi --gitignore --prune .
   dmesg | lzindex add logs.lzi --name boot-17 -")]
 pub struct Args {

@@ -11,7 +11,7 @@ Compressed files are indexed decompressed and come back decompressed, unless you
 
 Examples:
   lzindex build -o src.lzi --gitignore .
-  lzindex build -o logs.lzi --small -g '*.log*' /var/log
+  lzindex build -o logs.lzi --logs -g '*.log*' /var/log
   lzindex build -o releases.lzi --unpack dist/*.tar.gz
   lzindex build -o genomes.lzi --format fasta genomes.fa.gz
   lzindex build -o posts.lzi --format jsonl --field text posts.jsonl")]

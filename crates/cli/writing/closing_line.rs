@@ -23,6 +23,7 @@ pub fn closing_line(summary: &Summary, elapsed: Duration) -> String {
             (summary.added, "added"),
             (summary.replaced, "replaced"),
             (summary.unchanged, "unchanged"),
+            (summary.kept, "kept under a dated name"),
             (summary.removed, "removed"),
         ];
         for (count, change) in changes {

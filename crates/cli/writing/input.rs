@@ -26,6 +26,9 @@ pub struct InputArgs {
     /// Apply .gitignore and .ignore files, and skip .git
     #[arg(long)]
     gitignore: bool,
+    /// Follow the files through rotation by their content, and keep those that are gone; a new index is then --small
+    #[arg(long)]
+    logs: bool,
     /// Index the members of tar and zip files as ARCHIVE/MEMBER, and decode lz4, brotli and lzma
     #[arg(long)]
     unpack: bool,
@@ -65,6 +68,7 @@ impl InputArgs {
     pub fn options(&self) -> Result<InputOptions> {
         let mut options = InputOptions::new()
             .gitignore(self.gitignore)
+            .logs(self.logs)
             .raw(self.raw)
             .unpack(self.unpack)
             .qualify_names(self.qualify_names)

@@ -25,6 +25,10 @@ pub struct Origin {
     pub members: Vec<Vec<u8>>,
     /// Whether it is a member of an archive that came through a pipe. It then has a time, but no file.
     pub is_piped_member: bool,
+    /// Whether it was read as a log. Updates then know it by its text, and it outlives its file.
+    pub is_log: bool,
+    /// Whether it is a log that has outlived its file. Its name then never changes.
+    pub is_kept: bool,
 }
 
 /// A compression format that inputs are decoded from.
@@ -80,6 +84,8 @@ const TRANSCODED: u8 = 4;
 const BYTE_ORDER_MARK: u8 = 8;
 const PIPED_MEMBER: u8 = 16;
 const HAS_MEMBERS: u8 = 32;
+const LOG: u8 = 64;
+const KEPT: u8 = 128;
 
 const COMPRESSIONS: [Compression; 7] = {
     use Compression::*;
@@ -100,6 +106,8 @@ impl Origin {
         let flags = flag(self.mode.is_some(), HAS_MODE)
             | flag(self.modified.is_some(), HAS_TIME)
             | flag(self.is_piped_member, PIPED_MEMBER)
+            | flag(self.is_log, LOG)
+            | flag(self.is_kept, KEPT)
             | flag(!self.members.is_empty(), HAS_MEMBERS)
             | flag(self.transcoding.is_some(), TRANSCODED)
             | flag(self.transcoding.as_ref().is_some_and(|t| t.byte_order_mark), BYTE_ORDER_MARK);
@@ -151,6 +159,8 @@ impl Origin {
         let mut origin = Origin {
             compression: COMPRESSIONS.into_iter().find(|&c| c as u8 == compression),
             is_piped_member: flags & PIPED_MEMBER != 0,
+            is_log: flags & LOG != 0,
+            is_kept: flags & KEPT != 0,
             ..Origin::default()
         };
         if flags & HAS_MODE != 0 {
@@ -205,6 +215,8 @@ mod tests {
             record_of: Some((RecordFormat::Jsonl, b"a/b.jsonl".to_vec())),
             members: vec![b"a/b.jsonl/c".to_vec(), b"a/b.jsonl/c/d".to_vec()],
             is_piped_member: true,
+            is_log: true,
+            is_kept: true,
         };
         for origin in [Origin::default(), full] {
             let bytes = origin.encode();

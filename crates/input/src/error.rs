@@ -36,6 +36,12 @@ pub enum InputError {
         /// What is wrong.
         reason: String,
     },
+    /// An option or a path does not go with [`InputOptions::logs`](crate::InputOptions::logs).
+    #[error("--logs cannot be used with {reason}")]
+    NotForLogs {
+        /// What it is, and why.
+        reason: &'static str,
+    },
     /// A file or folder is missing or unreadable, or a file could not be decompressed.
     #[error("cannot read {}: {source}", escaped(path))]
     Read {

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use lzindex_names::{format_date, parse_date};
+
 use crate::options::Records;
 use crate::{InputError, InputOptions};
 
@@ -16,6 +18,7 @@ pub fn flags_of(options: &InputOptions) -> Vec<String> {
         (options.skip_bad, "--skip-bad"),
         (options.keep_partial, "--keep-partial"),
         (options.number_repeats, "--number-repeats"),
+        (options.logs, "--logs"),
     ];
     for (is_set, flag) in switches {
         if is_set {
@@ -33,6 +36,9 @@ pub fn flags_of(options: &InputOptions) -> Vec<String> {
     }
     if let Some(field) = &options.id_field {
         flags.push(format!("--id-field={field}"));
+    }
+    if let Some(time) = options.removed_until {
+        flags.push(format!("--removed-until={}", format_date(time)));
     }
     flags
 }
@@ -63,6 +69,8 @@ pub fn from_flags(flags: &[String], folder: PathBuf) -> Result<InputOptions, Inp
             ("--skip-bad", _) => options.skip_bad(true),
             ("--keep-partial", _) => options.keep_partial(true),
             ("--number-repeats", _) => options.number_repeats(true),
+            ("--logs", _) => options.logs(true),
+            ("--removed-until", date) => InputOptions { removed_until: parse_date(date), ..options },
             ("--encoding", label) => options.encoding(label),
             ("--format", "fasta") => options.fasta(),
             ("--format", "fastq") => options.fastq(),

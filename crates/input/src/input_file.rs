@@ -22,11 +22,13 @@ pub struct InputFile {
     pub stat: Option<Stat>,
     /// The globs ask for other files, so it is taken only if it is an archive.
     pub is_only_for_members: bool,
+    /// For a log: the length and checksum of its text as it was seen before. Only that text is read.
+    pub expected: Option<(u64, u64)>,
 }
 
 impl InputFile {
     pub(crate) fn pipe(path: PathBuf) -> Self {
-        InputFile { path, renamed: None, len: None, stat: None, is_only_for_members: false }
+        InputFile { path, renamed: None, len: None, stat: None, is_only_for_members: false, expected: None }
     }
 
     pub(crate) fn new(path: PathBuf, metadata: &Metadata, is_only_for_members: bool) -> Self {

@@ -34,6 +34,7 @@ mod json_records;
 mod jsonl;
 pub mod limits;
 mod line_ends;
+mod logs;
 mod lz4;
 mod members;
 mod note;
@@ -52,6 +53,7 @@ pub use error::InputError;
 pub use flags::{flags_of, from_flags, shaping_flags};
 pub use input_file::{InputFile, Stat};
 pub use json_records::line_name;
+pub use logs::{check_logs, is_rotated_away, is_unfinished, reads_logs, removed_until, with_removed_until};
 pub use note::Note;
 pub use options::{
     InputOptions, folder_of, globs_of, numbers_repeats, record_format, skips_bad, splits, unpacks,

@@ -170,6 +170,48 @@ pub enum Note {
         /// `UTF-16LE` or `UTF-16BE`.
         encoding: &'static str,
     },
+    /// The zeros before the text of a log were left out. Truncating it under its writer leaves them.
+    HoleInLog {
+        /// The log.
+        path: PathBuf,
+    },
+    /// A file was left out, since it is a copy of a log that is still there.
+    CopyOfLog {
+        /// The copy.
+        path: PathBuf,
+        /// The log.
+        original: PathBuf,
+    },
+    /// A log was rotated while it was being read. The next update takes its new text.
+    RotatedMeanwhile {
+        /// Where it was.
+        path: PathBuf,
+    },
+    /// A compressed log was left out, since it is cut short. It may still be being written.
+    UnfinishedLog {
+        /// The log.
+        path: PathBuf,
+    },
+    /// The old version of a file among logs was not kept, since it is binary and was changed in place.
+    BinaryAmongLogs {
+        /// The file.
+        path: PathBuf,
+    },
+    /// The files under a path were read as logs, with the options that the index remembers for them.
+    StillLogs {
+        /// The remembered path.
+        path: PathBuf,
+    },
+    /// A log was left out, since it is as old as those that were removed for their age.
+    ExpiredLog {
+        /// The log.
+        path: PathBuf,
+    },
+    /// The text of a rotated log is replaced and in no other file. [`InputOptions::logs`] would keep it.
+    LosesRotatedLog {
+        /// The document's name.
+        path: PathBuf,
+    },
 }
 
 impl fmt::Display for Note {
@@ -254,6 +296,38 @@ impl fmt::Display for Note {
             Note::CarriageReturnsOnly { path } => write!(
                 f,
                 "{}: its lines end in CR alone, so it is searched as one line; convert them to LF",
+                escaped(path)
+            ),
+            Note::HoleInLog { path } => {
+                write!(f, "{}: left out: the zeros that truncation left before its text", escaped(path))
+            }
+            Note::CopyOfLog { path, original } => {
+                write!(f, "{}: left out while it is a copy of {}", escaped(path), escaped(original))
+            }
+            Note::RotatedMeanwhile { path } => {
+                write!(f, "{}: left for the next update: it was rotated while it was read", escaped(path))
+            }
+            Note::UnfinishedLog { path } => write!(
+                f,
+                "{}: left out while it is cut short; --keep-partial keeps its readable start",
+                escaped(path)
+            ),
+            Note::BinaryAmongLogs { path } => {
+                write!(
+                    f,
+                    "{}: its old version is not kept: it is binary, and was changed in place",
+                    escaped(path)
+                )
+            }
+            Note::StillLogs { path } => {
+                write!(f, "{}: read with --logs and the other flags that the index has for it", escaped(path))
+            }
+            Note::ExpiredLog { path } => {
+                write!(f, "{}: left out: logs of its age were removed with --older-than", escaped(path))
+            }
+            Note::LosesRotatedLog { path } => write!(
+                f,
+                "{}: its old text is in no file now, and leaves the index; --logs keeps rotated logs",
                 escaped(path)
             ),
             Note::MissingPath { path } => write!(f, "{}: no longer exists", escaped(path)),

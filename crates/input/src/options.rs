@@ -1,4 +1,5 @@
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use encoding_rs::Encoding;
 use lzindex_format::RecordFormat;
@@ -27,6 +28,8 @@ pub struct InputOptions {
     pub(crate) skip_bad: bool,
     pub(crate) keep_partial: bool,
     pub(crate) number_repeats: bool,
+    pub(crate) logs: bool,
+    pub(crate) removed_until: Option<SystemTime>,
 }
 
 #[derive(Clone, Debug)]
@@ -122,6 +125,15 @@ impl InputOptions {
     /// this, such a file is bad input.
     pub fn keep_partial(self, yes: bool) -> Self {
         Self { keep_partial: yes, ..self }
+    }
+
+    /// Takes the files as logs, which updates follow by their content and not by their names. A log that was
+    /// renamed, compressed, or copied and truncated is recognised. One that is gone is kept, under a dated name.
+    ///
+    /// A new index gets the small profile, unless one is set or that one is declined. Pipes, records,
+    /// [`unpack`](Self::unpack) and [`raw`](Self::raw) are refused.
+    pub fn logs(self, yes: bool) -> Self {
+        Self { logs: yes, ..self }
     }
 
     /// Where the file with this `path` is.

@@ -5,6 +5,7 @@
 
 mod chooser;
 mod globs;
+mod moments;
 mod path;
 mod resolve;
 mod rules;
@@ -13,6 +14,7 @@ mod terms;
 
 pub use chooser::{Chooser, select};
 pub use globs::{BadGlob, Globs, Verdict};
+pub use moments::{MomentError, format_date, parse_date, parse_moment};
 pub use path::{STDIN, as_path, at_and_above, folder_key, folders_of, is_descriptor, path_key};
 pub use resolve::Names;
 pub use rules::file_types;

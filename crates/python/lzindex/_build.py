@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from contextlib import closing
+from datetime import datetime, timedelta, timezone
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
@@ -31,7 +32,7 @@ def build(
     output: Path,
     *,
     fast: bool = False,
-    small: bool = False,
+    small: bool | None = None,
     segment_size: int | None = None,
     copies: Copies = "auto",
     parity: float = DEFAULT_PARITY,
@@ -44,6 +45,7 @@ def build(
 
     `fast` makes an index a quarter larger that locates several times faster. `small` makes one about the
     size of gzip, whose searches take milliseconds. `threads=0` uses every core.
+    `logs` follows files through rotation, and implies `small` unless that is `False`.
     `copies` says where repeated text is stored as a reference to its earlier occurrence.
     `parity` is how many percent larger the file may get, so that `repair` can restore it.
     An index at `output` is replaced; any other file only with `overwrite`.
@@ -117,15 +119,30 @@ def remove(
     iglobs: Strings = (),
     types: Strings = (),
     not_types: Strings = (),
+    older_than: str | timedelta | datetime | None = None,
 ) -> Summary:
-    """Removes the documents or folders with these `names`, or those of them that globs and types choose."""
+    """Removes the documents or folders with these `names`, or those of them that globs and types choose.
+
+    `older_than` takes only those last modified before an age such as `"90d"` or a date, and gives their space back.
+    """
     selection = as_selection(names, globs, iglobs, types, not_types)
-    if not any(selection.values()):
+    if older_than is None and not any(selection.values()):
         raise ValueError("there are no names, globs or types of documents to remove")
     with open_writer(index) as writer:
         writer.update()
-        writer.remove(selection)
+        writer.remove(selection, _as_moment(older_than))
         return Summary(**writer.finish())
+
+
+def _as_moment(moment: str | timedelta | datetime | None) -> str | None:
+    """As the command takes it. A `datetime` without a zone is in local time."""
+    if isinstance(moment, timedelta):
+        if moment < timedelta(0):
+            raise ValueError("older_than cannot be negative")
+        moment = datetime.now(timezone.utc) - moment
+    if isinstance(moment, datetime):
+        return moment.astimezone(timezone.utc).replace(tzinfo=None).isoformat()
+    return moment
 
 
 def merge(

@@ -32,6 +32,7 @@ class InputOptions(TypedDict, total=False):
     number_repeats: bool
     skip_bad: bool
     keep_partial: bool
+    logs: bool
 
 
 def native_input(options: InputOptions, folder: str | None = None) -> _native.Input:
@@ -44,6 +45,7 @@ def native_input(options: InputOptions, folder: str | None = None) -> _native.In
         keep_partial=options.get("keep_partial", False),
         number_repeats=options.get("number_repeats", False),
         folder=folder,
+        logs=options.get("logs", False),
     )
 
 

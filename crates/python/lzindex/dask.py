@@ -62,6 +62,8 @@ def build(
     their absolute paths.
     """
     _build.check_one_profile(fast, small)
+    if options.get("logs"):
+        raise ValueError("logs=True is for one index, since a rotated log could not move between shards")
     output = _absolute(os.fsdecode(output))
     arguments = _input.input_arguments(options)
     staging = f"{output}.partial"

@@ -2,8 +2,9 @@ use std::path::{Path, PathBuf};
 use std::process;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::SystemTime;
 
-use lzindex_builder::{BuildOptions, Builder, Copies, Error, OnConflict, Profile};
+use lzindex_builder::{BuildOptions, Builder, Copies, Error, OnConflict, Profile, parse_moment};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -189,9 +190,14 @@ impl Writer {
         )
     }
 
-    fn remove(&self, py: Python, selection: Selection) -> PyResult<()> {
+    #[pyo3(signature = (selection, older_than = None))]
+    fn remove(&self, py: Python, selection: Selection, older_than: Option<&str>) -> PyResult<()> {
         let selection = selection.into();
-        self.change(py, |builder| builder.remove_selected(&selection).map(drop))
+        let time = older_than.map(|text| parse_moment(text, SystemTime::now())).transpose();
+        match time.map_err(|error| PyValueError::new_err(format!("older_than: {error}")))? {
+            Some(time) => self.change(py, |builder| builder.remove_older_than(time, &selection).map(drop)),
+            None => self.change(py, |builder| builder.remove_selected(&selection).map(drop)),
+        }
     }
 
     fn merge(&self, py: Python, path: PathBuf, replace: bool) -> PyResult<()> {

@@ -19,7 +19,7 @@ impl Input {
     #[pyo3(signature = (
         globs, gitignore, raw, encoding, format, field, qualify_names,
         skip_bad = false, unpack = false, id_field = None, keep_partial = false, number_repeats = false,
-        folder = None,
+        folder = None, logs = false,
     ))]
     #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
     fn new(
@@ -36,12 +36,14 @@ impl Input {
         keep_partial: bool,
         number_repeats: bool,
         folder: Option<PathBuf>,
+        logs: bool,
     ) -> PyResult<Self> {
         if raw && encoding.is_some() {
             return Err(PyValueError::new_err("raw=True stores files as they are, so it takes no encoding"));
         }
         let mut options = InputOptions::new()
             .gitignore(gitignore)
+            .logs(logs)
             .raw(raw)
             .qualify_names(qualify_names)
             .skip_bad(skip_bad)

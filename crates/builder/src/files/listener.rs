@@ -47,7 +47,7 @@ impl Listener<'_> {
         }
         let is_old = match note {
             // Text is lost each time.
-            Note::PipeReplaced { .. } => false,
+            Note::PipeReplaced { .. } | Note::LosesRotatedLog { .. } => false,
             // To remember this would make a second build differ from the first.
             Note::SkippedIndex { .. } => true,
             _ => self.remember(key, &note.to_string()),

@@ -3,6 +3,7 @@
 mod claims;
 mod habits;
 mod listener;
+mod logs;
 mod offer;
 mod reach;
 mod refresh;
@@ -17,13 +18,14 @@ use std::path::{Path, PathBuf};
 use lzindex_atomic::is_foreign;
 use lzindex_common::is_same_file;
 use lzindex_format::MAGIC;
-use lzindex_input::{InputFile, InputOptions, Note, folder_of, walk};
-use lzindex_names::as_path;
+use lzindex_input::{InputFile, InputOptions, Note, check_logs, folder_of, reads_logs, walk};
+use lzindex_names::{as_path, path_key};
 
 use crate::prune::Pruning;
 use crate::{Builder, Error, Result};
 use claims::Batch;
 use listener::{Listener, Scope};
+use logs::Followed;
 use update::{Removal, Update};
 
 impl Builder {
@@ -63,10 +65,13 @@ impl Builder {
         prunes: bool,
         note: &mut dyn FnMut(Note),
     ) -> Result<()> {
+        check_logs(paths, options)?;
+        let options = &self.with_expiry(paths, options);
         let removal = if prunes { Removal::AllGone(Pruning::under(paths)) } else { Removal::DroppedRecords };
         let files_before = self.summary.files;
         self.listening(Scope::Some, note, |builder, listener| {
-            let files = builder.list(paths, options, listener)?;
+            let logs = builder.add_logs(paths, options, listener)?;
+            let files = builder.list_all_but(&logs, paths, options, listener)?;
             builder.read_batches(&[(files, options)], &removal, listener)
         })?;
         self.changed |= self.recipes.remember(paths, options);
@@ -76,6 +81,20 @@ impl Builder {
             return Err(Error::WouldEmpty { path: self.path.clone() });
         }
         Ok(())
+    }
+
+    fn list_all_but(
+        &mut self,
+        logs: &Followed,
+        paths: &[PathBuf],
+        options: &InputOptions,
+        listener: &mut Listener,
+    ) -> Result<Vec<InputFile>> {
+        let mut files = if reads_logs(options) { Vec::new() } else { self.list(paths, options, listener)? };
+        if !logs.is_empty() {
+            files.retain(|file| !logs.contains(&path_key(file.name().as_os_str().as_bytes())[..]));
+        }
+        Ok(files)
     }
 
     /// The files at `paths`, under the names that the index knows them by.
@@ -109,6 +128,7 @@ impl Builder {
         for (number, batch) in batches.iter().enumerate() {
             update.read_batch(batch, &batches[number + 1..])?;
         }
+        update.tell_of_lost_logs(batches);
         update.finish(removal)
     }
 }

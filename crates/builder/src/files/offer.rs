@@ -217,7 +217,8 @@ fn without_superseded(offers: Vec<Option<Offer>>) -> Vec<Offer> {
     kept
 }
 
-struct Hasher(Xxh3Default);
+#[derive(Default)]
+pub(super) struct Hasher(pub(super) Xxh3Default);
 
 impl Write for Hasher {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

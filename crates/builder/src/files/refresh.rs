@@ -1,9 +1,10 @@
 //! Reading again what an index remembers.
 
+use std::collections::HashSet;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use lzindex_input::{InputOptions, Note, folder_of, from_flags};
+use lzindex_input::{InputOptions, Note, folder_of, from_flags, reads_logs};
 use lzindex_names::is_descriptor;
 
 use super::listener::{Listener, Scope};
@@ -27,7 +28,10 @@ impl Builder {
             pruning.add(&self.recipes.folder_of(recipe), &recipe.paths);
         }
         self.refresh_with(&Removal::AllGone(pruning), &mut note)?;
-        self.changed |= self.recipes.forget(|folder, path| is_missing(&folder.join(path)));
+        // A log is missing from its rotation until its next line.
+        let logs: HashSet<_> = self.recipes.of_logs().into_iter().flat_map(|(paths, _)| paths).collect();
+        self.changed |=
+            self.recipes.forget(|folder, path| !logs.contains(path) && is_missing(&folder.join(path)));
         Ok(())
     }
 
@@ -41,17 +45,19 @@ impl Builder {
             recipes.push((recipe.paths.clone(), from_flags(&recipe.flags, self.recipes.folder_of(recipe))?));
         }
         self.listening(Scope::All, note, |builder, listener| {
+            let logs = builder.refresh_logs(listener)?;
+            recipes.retain(|(_, options)| !reads_logs(options));
             let mut batches = Vec::new();
             for (paths, options) in &mut recipes {
                 paths.retain(|path| can_be_read_again(path, options, listener));
-                batches.push((builder.list(paths, options, listener)?, &*options));
+                batches.push((builder.list_all_but(&logs, paths, options, listener)?, &*options));
             }
             builder.read_batches(&batches, removal, listener)
         })
     }
 }
 
-fn can_be_read_again(path: &Path, options: &InputOptions, listener: &mut Listener) -> bool {
+pub(super) fn can_be_read_again(path: &Path, options: &InputOptions, listener: &mut Listener) -> bool {
     let on_disk = folder_of(options).join(path);
     if is_missing(&on_disk) {
         listener.tell(Note::MissingPath { path: on_disk });

@@ -60,14 +60,26 @@ impl<'f> Stamper<'f> {
         if entries.iter().any(|(_, entry)| entry.is_read) {
             return Plan::Read;
         }
-        let is_rehearsal = matches!(builder.text, Destination::Discarded);
         match (version.known_among(&entries), builder.settings.rescans) {
             (Some(slots), false) => Plan::Skip(slots),
             // The stamp may turn out to be wrong.
             (Some(_), true) => Plan::ReadAndStamp(version),
-            (None, false) if !is_rehearsal && settle(stat, self.listed_at) => Plan::ReadAndStamp(version),
+            (None, _) if self.settles(builder, input) => Plan::ReadAndStamp(version),
             (None, _) => Plan::Read,
         }
+    }
+
+    /// Whether a file may get a new stamp from a reading that starts now. This waits for that, if need be.
+    pub(super) fn settles(&self, builder: &Builder, input: Input) -> bool {
+        let is_rehearsal = matches!(builder.text, Destination::Discarded);
+        let is_wanted = !is_rehearsal && !builder.settings.rescans;
+        is_wanted && input.file.stat.is_some_and(|stat| settle(&stat, self.listed_at))
+    }
+
+    /// The stamp of a file that is one document, if it can have one.
+    pub(super) fn stamp_of_whole(&self, input: Input) -> u32 {
+        let stat = input.file.stat.as_ref().filter(|stat| stat.len > 0);
+        stat.map_or(NO_STAMP, |stat| Version { input, stat, shape: self.shape }.stamp(1))
     }
 
     /// Hears that the file which was `opened` has `given` so many documents, and whether nothing of it was bad.

@@ -16,6 +16,7 @@ use lzindex_names::{as_path, path_key};
 use super::claims::{Batch, Claims, Rest};
 use super::habits::Habits;
 use super::listener::Listener;
+use super::logs::{Replaced, tell_of_lost_logs};
 use super::offer::{Input, Offer, Offers, read_offers};
 use super::reach::{Bad, Reach};
 use super::repeats::{Namesakes, Numbers};
@@ -49,6 +50,8 @@ pub(super) struct Update<'a, 'n> {
     archives: HashSet<Vec<u8>>,
     /// The working folders of the files that were read.
     folders: BTreeSet<&'a Path>,
+    /// The whole files that had other text.
+    replaced: Vec<Replaced>,
 }
 
 impl<'a, 'n> Update<'a, 'n> {
@@ -65,6 +68,7 @@ impl<'a, 'n> Update<'a, 'n> {
             record_files: HashSet::new(),
             archives: HashSet::new(),
             folders: BTreeSet::new(),
+            replaced: Vec::new(),
         }
     }
 
@@ -111,7 +115,7 @@ impl<'a, 'n> Update<'a, 'n> {
             Ok(offers) => offers,
             Err(error) => {
                 self.claims.leave(&key, rest_if_bad);
-                return self.skip_file(input, error);
+                return skip_file(self.listener, input, error);
             }
         };
         if coverage.was_passed_over {
@@ -169,6 +173,10 @@ impl<'a, 'n> Update<'a, 'n> {
             }
         }
         self.builder.remove_slots(others);
+    }
+
+    pub(super) fn tell_of_lost_logs(&mut self, batches: &[Batch]) {
+        tell_of_lost_logs(&self.replaced, batches, &self.builder.documents, self.listener);
     }
 
     /// Settles the rivals, and removes what is gone.
@@ -292,6 +300,9 @@ impl<'a, 'n> Update<'a, 'n> {
                 old_len: known.record.text_len(),
             });
         }
+        if offer.input.file.len.is_some() && offer.origin.record_of.is_none() && known.record.text_len() > 0 {
+            self.replaced.push((offer.name, (known.record.text_len(), known.record.checksum)));
+        }
         self.builder.insert(*record, Source::New)
     }
 
@@ -345,23 +356,6 @@ impl<'a, 'n> Update<'a, 'n> {
         files.insert(path_key(input.name()).into_owned());
     }
 
-    fn skip_file(&mut self, Input { file, options }: Input, error: Error) -> Result<()> {
-        let reason = match &error {
-            Error::Read { source, .. } | Error::Input(InputError::Read { source, .. })
-                if source.kind() != ErrorKind::OutOfMemory =>
-            {
-                source.to_string()
-            }
-            Error::Input(InputError::Record { line, reason, .. }) => format!("line {line}: {reason}"),
-            _ => return Err(error),
-        };
-        if !skips_bad(options) {
-            return Err(error);
-        }
-        self.listener.tell(Note::SkippedBadFile { path: file.name().into(), reason });
-        Ok(())
-    }
-
     fn refuse_duplicate(&mut self, offer: Offer) -> Result<()> {
         let Offer { input: Input { file, options }, line, name, .. } = offer;
         let path = file.name().to_owned();
@@ -375,4 +369,18 @@ impl<'a, 'n> Update<'a, 'n> {
         });
         Ok(())
     }
+}
+
+/// Tells of a file that is bad, if such are skipped. Otherwise returns the `error`.
+pub(super) fn skip_file(listener: &mut Listener, Input { file, options }: Input, error: Error) -> Result<()> {
+    let reason = match (&error, error.of_reading()) {
+        (_, Some(cause)) if cause.kind() != ErrorKind::OutOfMemory => cause.to_string(),
+        (Error::Input(InputError::Record { line, reason, .. }), _) => format!("line {line}: {reason}"),
+        _ => return Err(error),
+    };
+    if !skips_bad(options) {
+        return Err(error);
+    }
+    listener.tell(Note::SkippedBadFile { path: file.name().into(), reason });
+    Ok(())
 }

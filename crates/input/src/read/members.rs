@@ -99,6 +99,7 @@ impl<E: From<InputError>> Reading<'_, E> {
             depth: archive.depth + 1,
             is_only_for_members: choice == Choice::OnlyForMembers,
             is_asked_for: archive.is_asked_for,
+            expected: None,
         }
     }
 

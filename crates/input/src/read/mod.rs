@@ -43,6 +43,8 @@ pub fn read_file<E: From<InputError>>(
         let metadata = handle.metadata().map_err(failed)?;
         item.origin.modified = metadata.modified().ok();
         item.origin.mode = Some(metadata.mode() & PERMISSION_BITS);
+        item.origin.is_log = options.logs;
+        item.expected = file.expected;
         item.file = Some(&handle);
         reading.coverage.stat = Stat::of(&metadata);
     }

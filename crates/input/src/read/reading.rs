@@ -47,6 +47,8 @@ pub(super) struct Item<'i> {
     pub(super) is_only_for_members: bool,
     /// Whether a glob has matched an archive that it lies within.
     pub(super) is_asked_for: bool,
+    /// See [`InputFile::expected`](crate::InputFile::expected).
+    pub(super) expected: Option<(u64, u64)>,
 }
 
 impl<'i> Item<'i> {
@@ -58,6 +60,7 @@ impl<'i> Item<'i> {
             depth: 0,
             is_only_for_members: false,
             is_asked_for: false,
+            expected: None,
         }
     }
 

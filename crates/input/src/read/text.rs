@@ -1,6 +1,6 @@
 //! The last steps: decoding to UTF-8, and splitting into records.
 
-use std::io::{BufRead, Read};
+use std::io::{self, BufRead, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
 
@@ -15,6 +15,7 @@ use crate::guess::EncodingGuess;
 use crate::json_records::JsonRecords;
 use crate::limits::MAX_JSONL_LINE_LEN;
 use crate::line_ends::LineEnds;
+use crate::logs::{Expected, take_leading_zeros};
 use crate::options::{Records, record_format};
 use crate::round_trip::{Transcoded, transcode};
 use crate::signature::{self, Declared};
@@ -23,6 +24,18 @@ use crate::{InputDocument, InputError, Note, fasta, fastq, foreign};
 
 impl<E: From<InputError>> Reading<'_, E> {
     pub(super) fn read_text(&mut self, item: Item, mut content: Lookahead) -> Result<(), Failure<E>> {
+        if !self.options.logs {
+            return self.decode(item, content);
+        }
+        let (zeros, is_hole) = take_leading_zeros(&mut content).map_err(item.failed())?;
+        if is_hole {
+            self.notes.tell(Note::HoleInLog { path: item.path.into() });
+            return self.decode(item, content);
+        }
+        self.decode(item, Lookahead::new(&mut io::repeat(0).take(zeros).chain(content)))
+    }
+
+    fn decode(&mut self, item: Item, mut content: Lookahead) -> Result<(), Failure<E>> {
         if item.is_only_for_members {
             self.coverage.was_passed_over |= item.depth == 0;
             self.coverage.left_out.insert(item.path.as_os_str().as_bytes().into());
@@ -135,6 +148,10 @@ impl<E: From<InputError>> Reading<'_, E> {
     fn visit_file(&mut self, mut item: Item, text: &mut dyn Read) -> Result<(), Failure<E>> {
         let failed = item.failed();
         let name = item.path.as_os_str().as_bytes().to_vec();
+        let text: &mut dyn Read = match item.expected {
+            Some(digest) => &mut Expected::new(text, digest),
+            None => text,
+        };
         let mut line_ends = LineEnds::new(text);
         let mut document = InputDocument {
             name,

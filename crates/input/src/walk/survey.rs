@@ -157,6 +157,9 @@ impl Survey<'_> {
                 Finding::LeftOut(path.clone(), Note::SkippedSymlink { path })
             }
             Ok(_) => Finding::LeftOut(path.clone(), Note::SkippedSpecial { path }),
+            Err(source) if self.options.logs && source.kind() == io::ErrorKind::NotFound => {
+                Finding::Note(Note::RotatedMeanwhile { path })
+            }
             Err(source) => Finding::Error(InputError::read(&path, source)),
         }
     }
