@@ -8,6 +8,7 @@ mod faults;
 mod identity;
 mod input;
 mod keeping;
+mod logs;
 mod model;
 mod patterns;
 mod query;

@@ -8,6 +8,7 @@ mod compressors;
 #[cfg(feature = "serve")]
 mod first_process;
 mod harness;
+mod logrotate;
 mod packers;
 mod ripgrep;
 mod sequences;
@@ -34,6 +35,7 @@ fn main() {
     tests.extend(sequences::tests());
     tests.extend(unpack::tests());
     tests.extend(compressors::tests());
+    tests.extend(logrotate::tests());
     tests.extend(packers::tests());
     tests.extend(zip::tests());
     tests.extend(shards::tests());

@@ -13,16 +13,23 @@ pub fn tests() -> Vec<Trial> {
     let tracing = Need::System("leave to trace a process", || {
         Command::new("strace").arg("true").output().is_ok_and(|output| output.status.success())
     });
-    vec![test!(an_update_opens_only_changed_files, Need::Program("strace"), tracing)]
+    vec![
+        test!(an_update_opens_only_changed_files, Need::Program("strace"), tracing),
+        test!(an_update_opens_no_rotated_log_twice, Need::Program("strace"), tracing),
+    ]
 }
 
 /// Those of [`INPUTS`] that the command opens.
 fn opened(folder: &Folder, command: &str) -> Vec<&'static str> {
+    opened_among(&INPUTS, folder, command)
+}
+
+fn opened_among(inputs: &[&'static str], folder: &Folder, command: &str) -> Vec<&'static str> {
     let mut strace = Command::new("strace");
     strace.args(["-f", "-e", "trace=/^open", "-o", "trace", env!("CARGO_BIN_EXE_lzindex")]);
     Run::of(strace.args(command.split(' ')).current_dir(folder.path(""))).ok();
     let trace = folder.read("trace").to_string();
-    INPUTS.into_iter().filter(|input| trace.contains(&format!("{input}\""))).collect()
+    inputs.iter().copied().filter(|input| trace.contains(&format!("{input}\""))).collect()
 }
 
 fn an_update_opens_only_changed_files() {
@@ -42,4 +49,17 @@ fn an_update_opens_only_changed_files() {
     folder.script("touch t/plain all.tar").ok();
     assert_eq!(opened(&folder, "update i.lzi"), ["t/plain", "all.tar"]);
     assert_eq!(opened(&folder, "update i.lzi"), [""; 0]);
+}
+
+fn an_update_opens_no_rotated_log_twice() {
+    let logs = ["l/a.log", "l/a.log.1", "l/a.log.2.gz"];
+    let folder = Folder::new();
+    folder.write("l/a.log", "two\n");
+    folder.write("l/a.log.1.gz", gzip(b"one\n"));
+    folder.line("build -o i.lzi --logs l").ok();
+    folder.script("cd l; mv a.log.1.gz a.log.2.gz; mv a.log a.log.1; echo three > a.log").ok();
+    assert_eq!(opened_among(&logs, &folder, "update i.lzi"), logs);
+    assert_eq!(opened_among(&logs, &folder, "update i.lzi"), [""; 0]);
+    folder.script("echo four >> l/a.log").ok();
+    assert_eq!(opened_among(&logs, &folder, "update i.lzi"), ["l/a.log"]);
 }
