@@ -40,7 +40,7 @@ pub use block::{Block, BlockWriter, Section};
 pub use catalog::{Catalog, MIN_SEGMENT_BLOCK_LEN, fingerprint};
 pub use copies::{
     CopyEntry, CopyList, CopyTable, Covering, Source, StoredNewline, StoredPlace, StoredStart, TOO_DEEP,
-    WeightedStretch, Weights,
+    WeightedStretch, Weights, weighted_stretches,
 };
 pub use descriptions::{DescriptionId, Descriptions};
 pub use documents::{DocumentRecord, DocumentTable};

@@ -76,8 +76,6 @@ pub struct Manifest {
 /// Facts about a catalog that follow from the rest of it. No answer depends on them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hints {
-    /// The length of its segments' blocks.
-    pub segment_bytes: u64,
     /// The stored positions that no document of its own needs.
     pub unneeded_text: u64,
     /// Whether some document is a record or a member.
@@ -89,7 +87,7 @@ pub struct Hints {
 /// What is safe to assume of a catalog that does not tell.
 impl Default for Hints {
     fn default() -> Self {
-        Hints { segment_bytes: 0, unneeded_text: 0, has_records: true, has_odd_names: true }
+        Hints { unneeded_text: 0, has_records: true, has_odd_names: true }
     }
 }
 

@@ -2,11 +2,12 @@
 //! **Internal to lzindex:** this crate's API may change in any release.
 #![forbid(unsafe_code)]
 
+mod hints;
 mod needs;
 mod old_text;
 
 use lzindex_format::{
-    BlockWriter, Catalog, CopyList, CopyTable, Descriptions, DocumentRecord, DocumentTable, Hints, Manifest,
+    BlockWriter, Catalog, CopyList, CopyTable, Descriptions, DocumentRecord, DocumentTable, Manifest,
     SegmentEntry, StoredOptions, StoredStart,
 };
 
@@ -98,10 +99,9 @@ impl Layout {
         {
             segment.removed = removed;
         }
-        let mut block = Catalog::begin(
-            &Manifest { options, text_bytes: self.text_bytes(), hints: Hints::default() },
-            &segments,
-        );
+        let hints = hints::of(&self.copies, &live, &self.documents);
+        let mut block =
+            Catalog::begin(&Manifest { options, text_bytes: self.text_bytes(), hints }, &segments);
         DocumentTable::build(&mut block, &self.documents, descriptions);
         if !self.copies.is_identity(self.stored_end.start) {
             CopyTable::build(&mut block, &self.copies, &live, &segments);

@@ -19,18 +19,25 @@ pub fn live_stretches(documents: impl Iterator<Item = Range<u64>>) -> Vec<Range<
 /// For each of `segments`, how much of its text stands for positions outside the `live` stretches.
 pub fn removed_by_segment(copies: &CopyList, live: &[Range<u64>], segments: &[SegmentEntry]) -> Vec<u64> {
     let mut removed = vec![0; segments.len()];
+    for stored in removed_parts(copies, live) {
+        for number in segments_over(segments, &stored) {
+            let own = &segments[number].stored;
+            removed[number] += own.end.min(stored.end) - own.start.max(stored.start);
+        }
+    }
+    removed
+}
+
+/// The stored text that stands for positions outside the `live` stretches, in order.
+pub(crate) fn removed_parts(copies: &CopyList, live: &[Range<u64>]) -> Vec<Range<StoredPosition>> {
+    let mut parts = Vec::new();
     let mut gap_start = 0;
     let text_end = copies.end().start;
     for stretch in live.iter().chain([&(text_end..text_end)]) {
-        for stored in stored_parts(copies, gap_start..stretch.start, 0) {
-            for number in segments_over(segments, &stored) {
-                let own = &segments[number].stored;
-                removed[number] += own.end.min(stored.end) - own.start.max(stored.start);
-            }
-        }
+        parts.extend(stored_parts(copies, gap_start..stretch.start, 0));
         gap_start = stretch.end;
     }
-    removed
+    parts
 }
 
 /// The stored text for the stored stretches within `positions`, each with up to `margin` bytes after it.

@@ -14,4 +14,4 @@ mod weights;
 pub use list::{CopyEntry, CopyList, Source, StoredStart};
 pub use sources::Covering;
 pub use table::{CopyTable, StoredNewline, StoredPlace, TOO_DEEP};
-pub use weights::{WeightedStretch, Weights};
+pub use weights::{WeightedStretch, Weights, weighted_stretches};

@@ -106,7 +106,7 @@ impl<'a> Weights<'a> {
 
 /// The stretches whose weight is not 0, from last to first. Each copy hands its own weights, and one
 /// more where it is live, down to its source.
-fn weighted_stretches(list: &CopyList, live: &[Range<u64>]) -> Vec<WeightedStretch> {
+pub fn weighted_stretches(list: &CopyList, live: &[Range<u64>]) -> Vec<WeightedStretch> {
     let mut stretches = Vec::new();
     let mut sweep = Sweep { position: list.end().start, weight: 0, changes: BinaryHeap::new(), live };
     for entry in list.entries().iter().rev() {
