@@ -156,6 +156,32 @@ impl CopyList {
         self.push(CopyEntry { start: end.start + len, newlines: end.newlines + newlines, ..end });
     }
 
+    /// Appends the text of `other`, whose stored text starts at `stored`.
+    pub fn extend(&mut self, other: &CopyList, stored: StoredStart) {
+        let before = self.end();
+        self.limit_margin(other.margin);
+        for (entry, next) in other.entries.iter().zip(&other.entries[1..]) {
+            if entry.copy_len > 0 {
+                let source = Source {
+                    start: before.start + entry.source.start,
+                    newlines: before.newlines + entry.source.newlines,
+                };
+                self.push_copy(
+                    source,
+                    entry.copy_len.into(),
+                    entry.copy_newlines.into(),
+                    entry.ends_document,
+                );
+            }
+            let stretch = StoredStart {
+                start: stored.start + entry.stored.start.0,
+                newlines: stored.newlines + entry.stored.newlines,
+            };
+            let newlines = next.newlines.saturating_sub(entry.newlines_at_copy_end());
+            self.push_stored(stretch, next.start - entry.copy_end(), newlines);
+        }
+    }
+
     /// Appends `len` stored letters with so many `newlines`. They follow all earlier ones in the stored text.
     pub fn push_stored(&mut self, stored: StoredStart, len: u64, newlines: u64) {
         if len == 0 {
