@@ -116,6 +116,12 @@ impl Write for Output {
     }
 }
 
+/// How much more may be written to the file system of `file`. `None` if that does not tell.
+pub fn free_bytes(file: &File) -> Option<u64> {
+    let space = rustix::fs::fstatvfs(file).ok().filter(|space| space.f_blocks > 0)?;
+    Some(space.f_bavail.saturating_mul(space.f_frsize))
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
