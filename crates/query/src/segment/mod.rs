@@ -9,9 +9,11 @@ mod lz;
 mod packed;
 mod pass;
 mod questions;
+mod whole;
 
 pub(crate) use decoded::{Decoded, TextCache, WholeText};
 pub(crate) use examination::Examination;
 pub use packed::release_thread_cache;
 pub(crate) use pass::Pass;
 pub(crate) use questions::{Found, Segment};
+pub use whole::decode_segment;
