@@ -12,6 +12,7 @@ impl Builder {
     ///
     /// Updates leave out [logs](crate::InputOptions::logs) of that age from then on. Other files come back.
     pub fn remove_older_than(&mut self, time: SystemTime, selection: &Selection) -> Result<u64> {
+        self.fetch_all()?;
         let mut old = Vec::new();
         let mut newest_log = None;
         for slot in lzindex_names::select(selection, &self.documents)? {
@@ -26,6 +27,7 @@ impl Builder {
         if let Some(time) = newest_log {
             self.recipes.expire_logs(time);
         }
+        self.reclaim();
         Ok(self.remove_slots(old))
     }
 }

@@ -1,6 +1,5 @@
 //! Putting the texts of existing indexes and the new text into one file.
 
-use std::mem::take;
 use std::path::Path;
 
 use lzindex_atomic::Output;
@@ -11,71 +10,97 @@ use lzindex_layout::{Layout, OldText};
 use lzindex_succinct::Damaged;
 
 use crate::documents::{Entry, Source};
-use crate::stored::StoredIndex;
+use crate::stored::{StoredFile, StoredIndex};
 use crate::windows::WrittenText;
 use crate::{Error, Result};
 
-/// A file that has its new segments, and a place for everything else.
+/// An extent that has its new segments, and a place for everything else.
 pub(crate) struct Assembly {
     pub(crate) output: Output,
     pub(crate) layout: Layout,
-    /// The segments that are to follow, by the index that has them.
-    pub(crate) to_copy: Vec<(StoredIndex, Vec<SegmentEntry>)>,
-    /// Where those end.
-    pub(crate) catalog_offset: u64,
+    /// The segments that are to follow, by the file that has them.
+    pub(crate) to_copy: Vec<(StoredFile, Vec<SegmentEntry>)>,
+    /// Where those end in the extent.
+    pub(crate) catalog_start: u64,
 }
 
-/// Places the segments of `indexes` that `entries` need in the file for `path`. If the new text continues
-/// the first of them, that one's positions end at `continued_to`, and the others still go between the two.
+/// The start of a text, which the index that is being updated has.
+pub(crate) struct Continued {
+    pub(crate) file: StoredFile,
+    pub(crate) segments: usize,
+    /// The merged indexes go in at this position.
+    pub(crate) end: u64,
+    /// Where in that file the extent starts, if it is appended. The segments then stay where they are.
+    pub(crate) appended_at: Option<u64>,
+}
+
+/// Places the segments that `entries` need in the file for `path`.
 pub(crate) fn assemble(
     path: &Path,
     WrittenText { output, segments, copies, .. }: WrittenText,
-    indexes: Vec<StoredIndex>,
-    continued_to: Option<u64>,
+    continued: Option<Continued>,
+    merged: Vec<StoredIndex>,
     entries: Vec<Entry>,
 ) -> Result<Assembly> {
     let mut own_records = Vec::new();
-    let mut records_by_index: Vec<Vec<DocumentRecord>> = vec![Vec::new(); indexes.len()];
+    let mut merged_records: Vec<Vec<DocumentRecord>> = vec![Vec::new(); merged.len()];
     for Entry { record, source, .. } in Draining::new(entries) {
         match source {
-            Source::Index(number) if number > 0 || continued_to.is_none() => {
-                records_by_index[number as usize].push(record)
-            }
-            _ => own_records.push(record),
+            Source::Merged(number) => merged_records[number as usize].push(record),
+            Source::Updated | Source::New => own_records.push(record),
         }
     }
     let mut own_text = OldText::new(segments, copies, own_records);
 
-    let mut layout = Layout::default();
-    let mut to_copy = Vec::new();
-    let mut free_from = output.position();
-    for (number, (mut index, records)) in indexes.into_iter().zip(records_by_index).enumerate() {
-        let blocks = index.blocks()?;
-        let mut needed_segments = Vec::new();
-        let place = |segment: &SegmentEntry, is_needed: bool| {
+    let mut assembly =
+        Assembly { catalog_start: output.position(), output, layout: Layout::default(), to_copy: Vec::new() };
+    let extent_start = continued.as_ref().and_then(|continued| continued.appended_at).unwrap_or(0);
+    match continued {
+        Some(Continued { segments, end, appended_at: Some(_), .. }) => {
+            let stay =
+                |segment: &SegmentEntry, is_needed: bool| Ok::<_, Error>(is_needed.then_some(segment.offset));
+            assembly.layout.append_start(&mut own_text, segments, end, stay)?;
+        }
+        Some(Continued { file, segments, end, .. }) => {
+            assembly.copy(file, |layout, place| layout.append_start(&mut own_text, segments, end, place))?;
+        }
+        None => {}
+    }
+    for (StoredIndex { file, segments, copies }, records) in merged.into_iter().zip(merged_records) {
+        assembly.copy(file, |layout, place| layout.append(OldText::new(segments, copies, records), place))?;
+    }
+    assembly.layout.append(own_text, |segment, _| Ok::<_, Error>(Some(extent_start + segment.offset)))?;
+    if !assembly.layout.lost.is_empty() {
+        return Err(Error::index(path, Damaged("a document has no text")));
+    }
+    if assembly.layout.copy_entries() > MAX_COPY_ENTRIES {
+        return Err(Error::TooManyCopies);
+    }
+    Ok(assembly)
+}
+
+/// Hears whether a segment is needed, and says where it goes.
+type Place<'a> = &'a mut dyn FnMut(&SegmentEntry, bool) -> Result<Option<u64>>;
+
+impl Assembly {
+    /// Makes room for the segments of `file` that `lay_out` needs.
+    fn copy(
+        &mut self,
+        file: StoredFile,
+        lay_out: impl FnOnce(&mut Layout, Place) -> Result<()>,
+    ) -> Result<()> {
+        let blocks = file.blocks()?;
+        let mut needed = Vec::new();
+        lay_out(&mut self.layout, &mut |segment, is_needed| {
             if !is_needed {
                 return Ok(None);
             }
-            let offset = free_from;
-            free_from += blocks.len_of(segment)?;
-            needed_segments.push(segment.clone());
-            Ok::<_, Error>(Some(offset))
-        };
-        match continued_to {
-            Some(end) if number == 0 => {
-                layout.append_start(&mut own_text, index.segments.len(), end, place)?
-            }
-            _ => layout
-                .append(OldText::new(take(&mut index.segments), take(&mut index.copies), records), place)?,
-        }
-        to_copy.push((index, needed_segments));
+            let offset = self.catalog_start;
+            self.catalog_start += blocks.len_of(segment)?;
+            needed.push(segment.clone());
+            Ok(Some(offset))
+        })?;
+        self.to_copy.push((file, needed));
+        Ok(())
     }
-    layout.append(own_text, |segment, _| Ok::<_, Error>(Some(segment.offset)))?;
-    if !layout.lost.is_empty() {
-        return Err(Error::index(path, Damaged("a document has no text")));
-    }
-    if layout.copy_entries() > MAX_COPY_ENTRIES {
-        return Err(Error::TooManyCopies);
-    }
-    Ok(Assembly { output, layout, to_copy, catalog_offset: free_from })
 }

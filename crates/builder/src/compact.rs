@@ -2,21 +2,32 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use lzindex_atomic::Lock;
 use lzindex_format::DocumentRecord;
-use lzindex_query::{Chunk, Index};
+use lzindex_query::Chunk;
 
 use crate::documents::Source;
+use crate::opened::OpenIndex;
+use crate::settings::Settings;
 use crate::text::Failure;
 use crate::{Builder, Error, Result};
 
 impl Builder {
-    /// Adds the documents of the index at this builder's own path, which `records` describe.
-    pub(crate) fn add_own_text(&mut self, records: Vec<DocumentRecord>) -> Result<()> {
-        let index = Index::open(&self.path).map_err(|error| Error::index(&self.path, error))?;
-        self.settings.progress.announce(Some(records.iter().map(DocumentRecord::text_len).sum()));
+    /// A new index with all that `index` has.
+    pub(crate) fn compacting(index: &OpenIndex, lock: Lock, mut settings: Settings) -> Result<Self> {
+        settings.inherit(index.options());
+        settings.is_update = false;
+        settings.ensure_memory_for(index.documents(), &index.path)?;
+        let mut builder = Builder::new(&index.path, Some(lock), settings)?;
+        builder.take_memories(index)?;
+        let records = index.records(0..index.layers().len(), &mut builder.documents.descriptions)?;
+        builder.settings.progress.announce(Some(records.iter().map(DocumentRecord::text_len).sum()));
         let mut records = records.into_iter();
-        let added = index.try_for_each_chunk(index.documents(), |chunk| self.add_chunk(chunk, &mut records));
-        added.map_err(|error| Error::index(&self.path, error))?
+        let reader = index.reader().map_err(index.failed())?;
+        let added =
+            reader.try_for_each_chunk(reader.documents(), |chunk| builder.add_chunk(chunk, &mut records));
+        added.map_err(index.failed())??;
+        Ok(builder)
     }
 
     fn add_chunk(&mut self, chunk: Chunk, records: &mut impl Iterator<Item = DocumentRecord>) -> Result<()> {

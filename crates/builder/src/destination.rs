@@ -2,11 +2,13 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
+use crate::held::HeldText;
 use crate::text::{Failure, TextWriter};
 use crate::windows::WrittenText;
 
 pub(crate) enum Destination {
     Written(Box<TextWriter>),
+    Held(Box<HeldText>),
     /// In a rehearsal, which needs only lengths and checksums.
     Discarded,
 }
@@ -15,6 +17,7 @@ impl Destination {
     pub(crate) fn position(&self) -> u64 {
         match self {
             Destination::Written(writer) => writer.position(),
+            Destination::Held(held) => held.position(),
             Destination::Discarded => 0,
         }
     }
@@ -25,6 +28,12 @@ impl Destination {
         content: &mut dyn Read,
         observe: &mut dyn FnMut(&[u8]),
     ) -> Result<(), Failure> {
+        if let Destination::Held(held) = self {
+            if held.append(content, observe)? {
+                return Ok(());
+            }
+            *self = Destination::Written(held.after_all().map_err(Failure::Write)?.into());
+        }
         if let Destination::Written(writer) = self {
             return writer.append(content, observe);
         }
@@ -42,15 +51,20 @@ impl Destination {
 
     pub(crate) fn separate(&mut self) -> io::Result<()> {
         match self {
-            Destination::Written(writer) => writer.separate(),
-            Destination::Discarded => Ok(()),
+            Destination::Written(writer) => return writer.separate(),
+            Destination::Held(held) => held.separate(),
+            Destination::Discarded => {}
         }
+        Ok(())
     }
 
-    pub(crate) fn finish(self) -> io::Result<WrittenText> {
-        match self {
-            Destination::Written(writer) => writer.finish(),
-            Destination::Discarded => Err(io::Error::other("a rehearsal writes nothing")),
+    /// Text that is still held continues only the layers from the `first` on, if that is given.
+    pub(crate) fn finish(self, first: Option<usize>) -> io::Result<WrittenText> {
+        match (self, first) {
+            (Destination::Written(writer), _) => writer.finish(),
+            (Destination::Held(held), Some(first)) => held.after_layers(first)?.finish(),
+            (Destination::Held(held), None) => held.after_all()?.finish(),
+            (Destination::Discarded, _) => Err(io::Error::other("a rehearsal writes nothing")),
         }
     }
 }

@@ -17,20 +17,41 @@ use crate::{Error, Result};
 /// Whose text a document's positions refer to. Documents end up in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Source {
-    /// The index that was taken in after so many others.
-    Index(u32),
+    /// The index that is being updated.
+    Updated,
+    /// The index that was merged after so many others.
+    Merged(u32),
     New,
+}
+
+/// How far a record differs from the one that its index has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Edit {
+    None,
+    /// Only in what an [`Amendment`](lzindex_format::Amendment) can say.
+    Amended,
+    /// It has to be written again.
+    Anew,
 }
 
 pub(crate) struct Entry {
     pub(crate) record: DocumentRecord,
     pub(crate) source: Source,
+    pub(crate) edit: Edit,
     /// Whether input has given this document. It may not do so twice.
     pub(crate) is_read: bool,
     /// Whether an existing index had this document from a file, in this version or another.
     pub(crate) was_on_disk: bool,
     /// The last batch that offered it: see [`Documents::start_batch`].
     last_offered: u32,
+}
+
+impl Entry {
+    /// Notes a new origin or stamp. The records of a file share theirs, so they are not amended one by one.
+    fn note_amendment(&mut self) {
+        let edit = if self.record.origin.record_of.is_some() { Edit::Anew } else { Edit::Amended };
+        self.edit = self.edit.max(edit);
+    }
 }
 
 /// A document's place in the table. It is not used again once the document is removed.
@@ -48,6 +69,8 @@ pub(crate) struct Documents {
     records_by_file: HashMap<Vec<u8>, Vec<ShortSlot>>,
     hasher: RandomState,
     pub(crate) descriptions: Descriptions,
+    /// The positions of the updated index's documents that have been removed or replaced.
+    pub(crate) dropped: Vec<Range<u64>>,
     batch: u32,
     first_batch_of_update: u32,
 }
@@ -163,8 +186,9 @@ impl Documents {
 
     /// Gives the document in `slot` another name. Two may share one until all of a set of renamings are done.
     pub(crate) fn rename(&mut self, slot: Slot, name: Vec<u8>) {
-        let Some(mut entry) = self.remove(slot) else { return };
+        let Some(mut entry) = self.take(slot) else { return };
         entry.record.name = name;
+        entry.edit = Edit::Anew;
         self.entries[slot] = Some(entry);
         self.list_under_name(slot);
     }
@@ -180,24 +204,37 @@ impl Documents {
     /// Says whether that is a change.
     pub(crate) fn set_origin(&mut self, slot: Slot, origin: Arc<Origin>) -> bool {
         let Some(entry) = &mut self.entries[slot] else { return false };
+        if entry.record.origin == origin {
+            return false;
+        }
+        entry.note_amendment();
         let old = std::mem::replace(&mut entry.record.origin, origin.clone());
+        entry.note_amendment();
         if record_file(&old) != record_file(&origin) {
             self.list_under_file(slot, &origin);
         }
-        old != origin
+        true
     }
 
     /// Says whether that is a change.
     pub(crate) fn set_description(&mut self, slot: Slot, description: DescriptionId) -> bool {
         let Some(entry) = &mut self.entries[slot] else { return false };
         let old = std::mem::replace(&mut entry.record.description, description);
-        self.descriptions.get(old) != self.descriptions.get(description)
+        let is_change = self.descriptions.get(old) != self.descriptions.get(description);
+        if is_change {
+            entry.edit = Edit::Anew;
+        }
+        is_change
     }
 
     /// Says whether that is a change.
     pub(crate) fn set_stamp(&mut self, slot: Slot, stamp: u32) -> bool {
         let Some(entry) = &mut self.entries[slot] else { return false };
-        std::mem::replace(&mut entry.record.stamp, stamp) != stamp
+        let is_change = std::mem::replace(&mut entry.record.stamp, stamp) != stamp;
+        if is_change {
+            entry.note_amendment();
+        }
+        is_change
     }
 
     fn list_under_file(&mut self, slot: Slot, origin: &Origin) {
@@ -209,6 +246,14 @@ impl Documents {
     }
 
     pub(crate) fn remove(&mut self, slot: Slot) -> Option<Entry> {
+        let entry = self.take(slot)?;
+        if entry.source == Source::Updated {
+            self.dropped.push(entry.record.positions.clone());
+        }
+        Some(entry)
+    }
+
+    fn take(&mut self, slot: Slot) -> Option<Entry> {
         let entry = self.entries[slot].take()?;
         let hash = hash_of(&self.hasher, &entry.record.name);
         if let Ok(listed) = self.by_name.find_entry(hash, |&other| other as Slot == slot) {
@@ -226,7 +271,7 @@ impl Documents {
             return Err(Error::TooManyDocuments);
         }
         let was_on_disk = match source {
-            Source::Index(_) => disk_file_of(&record).is_some(),
+            Source::Updated | Source::Merged(_) => disk_file_of(&record).is_some(),
             Source::New => old.as_ref().is_some_and(|old| old.was_on_disk),
         };
         let slot = self.next_slot();
@@ -234,9 +279,10 @@ impl Documents {
         self.entries.push(Some(Entry {
             record,
             source,
+            edit: Edit::None,
             is_read: source == Source::New,
             was_on_disk,
-            last_offered: self.batch,
+            last_offered: if source == Source::Updated { 0 } else { self.batch },
         }));
         self.list_under_name(slot);
         Ok(old.is_some())

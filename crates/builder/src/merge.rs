@@ -4,12 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use lzindex_format::{DocumentRecord, Origin};
+use lzindex_format::{DocumentRecord, Origin, StoredOptions, read_notes, read_recipes};
 
-use crate::documents::Documents;
+use crate::destination::Destination;
+use crate::documents::{Documents, Source};
 use crate::identity::{file_of, record_file};
-use crate::stored::StoredIndex;
+use crate::opened::OpenIndex;
+use crate::stored::{StoredFile, StoredIndex};
 use crate::{Builder, Error, Result};
+
+/// How many merged indexes stay mapped until the end. Linux allows a process 65,530 mappings by default.
+const MAX_KEPT_MAPPED: usize = 16_384;
 
 /// What [`Builder::merge`] does with another version of a document, or of a file of records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,8 +31,13 @@ impl Builder {
     /// the same name and text, the first is kept. Merged documents come before all added ones.
     pub fn merge(&mut self, path: impl AsRef<Path>, on_conflict: OnConflict) -> Result<()> {
         let path = path.as_ref();
-        let (stored, mut records) =
-            StoredIndex::open(path, &self.settings, &mut self.documents.descriptions)?;
+        let index = OpenIndex::open(path)?;
+        self.settings.ensure_memory_for(index.documents(), path)?;
+        let mut records = index.records(0..index.layers().len(), &mut self.documents.descriptions)?;
+        let recipes = read_recipes(&index.top().block).map_err(index.failed())?;
+        let notes = read_notes(&index.top().block).map_err(index.failed())?;
+        let (segments, copies) = index.text_from(0)?;
+        self.fetch_all()?;
         respell(&self.documents, &mut records);
         self.documents.start_update();
         for record in &records {
@@ -48,9 +58,10 @@ impl Builder {
             return Err(Error::Conflict { path: path.into(), name: name.into() });
         }
 
-        self.recipes.merge(path, &stored.recipes);
-        self.remember_notes(self.notes.iter().copied().collect(), &stored.notes);
-        let source = self.take_in(stored);
+        self.recipes.merge(path, &recipes);
+        self.remember_notes(self.notes.iter().copied().collect(), &notes);
+        let source =
+            self.take_in(StoredIndex { file: StoredFile::of(&index), segments, copies }, index.options());
         self.changed = true;
         for record in records {
             let known = self.documents.get(&record.name);
@@ -64,6 +75,22 @@ impl Builder {
             }
         }
         Ok(())
+    }
+
+    /// Makes the text of an index, which has these `options`, available to documents from the source that is returned.
+    fn take_in(&mut self, mut stored: StoredIndex, options: StoredOptions) -> Source {
+        if self.merged.is_empty() && self.text.position() == 0 {
+            self.settings.inherit(options);
+            if let Destination::Written(writer) = &mut self.text {
+                writer.set_settings(self.settings.clone());
+            }
+        }
+        if self.merged.len() >= MAX_KEPT_MAPPED {
+            stored.file.unmap();
+        }
+        self.merged.push(stored);
+        self.guards_old_index = false;
+        Source::Merged(self.merged.len() as u32 - 1)
     }
 }
 

@@ -6,11 +6,11 @@ use std::sync::atomic::AtomicBool;
 use lzindex_atomic::{Lock, is_foreign};
 use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Catalog, Copies, Descriptions, MAGIC, Map, Profile, Share};
+use lzindex_format::{Catalog, Copies, MAGIC, Map, Profile, Share};
 
 use crate::destination::Destination;
+use crate::opened::OpenIndex;
 use crate::settings::Settings;
-use crate::stored::StoredIndex;
 use crate::{Builder, Change, CopyTuning, Error, Note, Progress, Result, Summary, changes};
 
 /// How to build an index. A profile, segment size, choice of copies or parity that is not set is that of the
@@ -148,39 +148,30 @@ impl BuildOptions {
     }
 
     /// Starts from the documents of the index at `path`. Their segments are taken over, not built
-    /// again, and new text can be a copy of theirs.
+    /// again, and new text can be a copy of theirs. A small change is appended to the file.
     pub fn update(&self, path: impl AsRef<Path>) -> Result<Builder> {
         let path = path.as_ref();
         let settings = self.settings()?;
         let lock = lock_existing(path, &settings)?;
-        let mut builder = Builder::new(path, Some(lock), settings)?;
-        builder.continue_from_own_path()?;
-        Ok(builder)
+        Builder::continuing(OpenIndex::open(path)?, Some(lock), settings)
     }
 
     /// What [`Builder::refresh_and_prune`] would do to the index at `path`. This writes nothing and
     /// waits for no lock.
     pub fn pending_changes(&self, path: impl AsRef<Path>, mut note: impl FnMut(Note)) -> Result<Vec<Change>> {
         let settings = Settings { overwrite: true, ..self.settings()? };
-        let mut builder = Builder::with_text(path.as_ref(), None, settings, Destination::Discarded);
-        builder.continue_from_own_path()?;
+        let mut builder = Builder::continuing(OpenIndex::open(path.as_ref())?, None, settings)?;
+        builder.text = Destination::Discarded;
+        builder.fetch_all()?;
         changes::rehearse(builder, &mut note)
     }
 
     /// Rebuilds the index at `path` from its own text, which purges removed text and joins small segments.
     pub fn compact(&self, path: impl AsRef<Path>) -> Result<Summary> {
         let path = path.as_ref();
-        let mut settings = self.settings()?;
+        let settings = self.settings()?;
         let lock = lock_existing(path, &settings)?;
-        let mut descriptions = Descriptions::default();
-        let (stored, records) = StoredIndex::open(path, &settings, &mut descriptions)?;
-        settings.inherit(stored.manifest.options);
-        let mut builder = Builder::new(path, Some(lock), settings)?;
-        builder.documents.descriptions = descriptions;
-        builder.recipes.list = stored.recipes;
-        builder.notes = stored.notes;
-        builder.add_own_text(records)?;
-        builder.finish()
+        Builder::compacting(&OpenIndex::open(path)?, lock, settings)?.finish()
     }
 
     fn settings(&self) -> Result<Settings> {
@@ -198,6 +189,7 @@ impl BuildOptions {
             threads: thread_count(self.threads),
             progress: self.progress.clone().unwrap_or_default(),
             overwrite: self.overwrite,
+            is_update: false,
             rescans: self.rescans,
             gives_new_notes_only: self.gives_new_notes_only,
             checks_memory: !self.takes_memory_unchecked,

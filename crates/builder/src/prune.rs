@@ -102,6 +102,7 @@ impl Builder {
     }
 
     pub(crate) fn try_prune(&mut self, pruning: &Pruning) -> Result<()> {
+        self.fetch_all()?;
         let mut roots_with_found = BTreeSet::new();
         for key in &self.reread_record_files {
             roots_with_found.extend(pruning.roots_of(key));

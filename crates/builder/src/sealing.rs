@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use lzindex_atomic::Output;
-use lzindex_format::{Descriptions, HEADER_LEN, Header, Recipe, Role, write_notes, write_recipes};
+use lzindex_format::{BlockWriter, HEADER_LEN, Header, Role, SECTOR, commit_sector};
 use lzindex_parity::Encoder;
 
 use crate::assembly::Assembly;
@@ -12,35 +12,37 @@ use crate::memory::PER_PARITY_BYTE;
 use crate::settings::Settings;
 use crate::{Error, Result};
 
-/// Writes all of the file for `path` but its header, which is returned.
+/// A smaller file gets no commit sectors. Writing it again costs little more than the parity of an extent.
+const MIN_BASE_LEN: u64 = 256 << 10;
+
+/// Writes all of an extent of the file for `path` but its header, which is returned.
 pub(crate) fn seal(
-    assembly: Assembly,
-    descriptions: &Descriptions,
-    recipes: &[Recipe],
-    notes: &[u64],
+    Assembly { output, layout, to_copy, catalog_start }: Assembly,
+    catalog: &BlockWriter,
+    appended_at: Option<u64>,
     settings: &Settings,
     path: &Path,
 ) -> Result<(Output, Header)> {
-    let Assembly { output, layout, to_copy, catalog_offset } = assembly;
-    let failed = |error| Error::write(path, error);
-    let options = settings.stored_options();
-    let mut catalog = layout.catalog(options, descriptions);
     drop(layout);
-    write_recipes(&mut catalog, recipes);
-    write_notes(&mut catalog, notes);
-    let header = Header::plan(Role::Whole, catalog_offset, &catalog, options.parity);
-    let content_len = header.content_len();
+    let failed = |error| Error::write(path, error);
+    let role = match appended_at {
+        Some(start) => Role::Appended(start),
+        None if catalog_start + catalog.stored_len() < MIN_BASE_LEN => Role::Whole,
+        None => Role::Base,
+    };
+    let header = Header::plan(role, catalog_start, catalog, settings.stored_options().parity);
+    let redundancy = header.extent_len() - header.content_len();
 
-    settings.ensure_memory((header.file_len - content_len) as usize * PER_PARITY_BYTE).map_err(failed)?;
+    settings.ensure_memory(redundancy as usize * PER_PARITY_BYTE).map_err(failed)?;
     let mut out = Protected::new(output, &header, settings.threads).map_err(failed)?;
-    for (index, segments) in to_copy {
-        let blocks = index.blocks()?;
+    for (file, segments) in to_copy {
+        let blocks = file.blocks()?;
         for segment in &segments {
-            out.write_all(blocks.checked(segment)?).map_err(failed)?;
+            out.write_all(blocks.checked(segment)?.bytes()).map_err(failed)?;
         }
     }
     catalog.write_to(&mut out).map_err(failed)?;
-    Ok((out.finish().map_err(failed)?, header))
+    Ok((out.finish(&header).map_err(failed)?, header))
 }
 
 /// Encodes what is written as it passes, so that old segments are read only once.
@@ -60,9 +62,14 @@ impl Protected {
         Ok(Protected { output, encoder })
     }
 
-    fn finish(mut self) -> io::Result<Output> {
+    fn finish(mut self, header: &Header) -> io::Result<Output> {
+        let commits = commit_sector(header).repeat(header.commit_offsets().len());
         if let Some(encoder) = self.encoder {
-            encoder.finish(&mut self.output)?;
+            encoder.with_commits(commits).finish(&mut self.output)?;
+        } else {
+            let padding = (header.extent_len() - header.content_len()) as usize - commits.len();
+            self.output.write_all(&[0; SECTOR][..padding])?;
+            self.output.write_all(&commits)?;
         }
         Ok(self.output)
     }

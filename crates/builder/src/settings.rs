@@ -24,6 +24,8 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) progress: Arc<Progress>,
     pub(crate) overwrite: bool,
+    /// Whether the new text continues an index.
+    pub(crate) is_update: bool,
     pub(crate) rescans: bool,
     pub(crate) gives_new_notes_only: bool,
     pub(crate) checks_memory: bool,

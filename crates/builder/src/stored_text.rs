@@ -1,11 +1,11 @@
 //! Cuts the stored text into chunks, indexes them on threads, and writes them in order.
 
 use std::collections::VecDeque;
-use std::io::{self, Write};
+use std::io;
 
 use lzindex_atomic::Output;
 use lzindex_common::{count_newlines, reserve};
-use lzindex_format::{HEADER_LEN, Profile, SegmentEntry, StoredStart};
+use lzindex_format::{Profile, SegmentEntry, StoredStart};
 
 use crate::job::Job;
 use crate::memory;
@@ -28,16 +28,15 @@ pub(crate) struct SegmentWriter {
 }
 
 impl SegmentWriter {
-    pub(crate) fn new(settings: Settings, mut output: Output) -> io::Result<Self> {
-        output.write_all(&[0; HEADER_LEN])?;
-        Ok(SegmentWriter {
+    pub(crate) fn new(settings: Settings, output: Output) -> Self {
+        SegmentWriter {
             settings,
             output,
             chunk: Chunk::default(),
             running: VecDeque::new(),
             segments: Vec::new(),
             end: StoredStart::default(),
-        })
+        }
     }
 
     /// Makes the new text follow that of `segments`, which are not written.

@@ -1,5 +1,9 @@
+use std::io::ErrorKind;
+
 use lzindex_atomic::Caveats;
 use lzindex_succinct::Damaged;
+
+use crate::Error;
 
 /// What a finished index holds, and what was done to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +33,35 @@ pub struct Summary {
     pub ignored: u64,
     pub(crate) caveats: Caveats,
     pub(crate) old_damage: Option<Damaged>,
+    pub(crate) unfolded: Option<Unfolded>,
+}
+
+/// Why an update has left the index larger or slower than it need be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unfolded {
+    Unwritable(ErrorKind),
+    Unreadable,
+}
+
+impl Unfolded {
+    pub(crate) fn of(error: &Error) -> Option<Self> {
+        match error {
+            Error::Cancelled => None,
+            Error::Write { source, .. } => Some(Unfolded::Unwritable(source.kind())),
+            _ => Some(Unfolded::Unreadable),
+        }
+    }
+
+    fn describe(self) -> String {
+        let cause = match self {
+            Unfolded::Unwritable(
+                ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge,
+            ) => "there is no room for that; a later update will try again".into(),
+            Unfolded::Unwritable(kind) => format!("{kind}; a later update will try again"),
+            Unfolded::Unreadable => "some of it cannot be read; `lzindex verify` tells more".into(),
+        };
+        format!("updated, but not folded to join short segments and reclaim dead bytes: {cause}")
+    }
 }
 
 impl Summary {
@@ -41,6 +74,7 @@ impl Summary {
                 "the old index was damaged ({damage}), so the new text was not compared with all of it"
             ));
         }
+        warnings.extend(self.unfolded.map(Unfolded::describe));
         warnings
     }
 }

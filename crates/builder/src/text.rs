@@ -1,12 +1,12 @@
 //! Reads the stream of documents. Given more than one thread, another looks for its copies meanwhile.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use lzindex_atomic::Output;
-use lzindex_format::{CopyList, SegmentEntry};
+use lzindex_format::{CopyList, HEADER_LEN, SegmentEntry};
 
 use crate::copies::OldIndex;
 use crate::job::Job;
@@ -40,9 +40,11 @@ enum Destination {
 }
 
 impl TextWriter {
-    /// `output` is for the index at `path`.
-    pub(crate) fn new(settings: Settings, output: Output, path: &Path) -> io::Result<Self> {
-        let writer = WindowWriter::new(settings.clone(), output, path)?;
+    /// For the index at `path`.
+    pub(crate) fn new(settings: Settings, path: &Path) -> io::Result<Self> {
+        let mut output = Output::create(path)?;
+        output.write_all(&[0; HEADER_LEN])?;
+        let writer = WindowWriter::new(settings.clone(), output, path);
         Ok(TextWriter {
             settings,
             chunk: Chunk::default(),
@@ -58,8 +60,13 @@ impl TextWriter {
         }
     }
 
-    /// Makes the new text follow that of an existing index, so that it can copy from it.
-    pub(crate) fn continue_from(&mut self, index: OldIndex, segments: Vec<SegmentEntry>, copies: CopyList) {
+    /// Makes the new text follow that of an existing index. It may copy from that, if it is given the `index`.
+    pub(crate) fn continue_from(
+        &mut self,
+        index: Option<OldIndex>,
+        segments: Vec<SegmentEntry>,
+        copies: CopyList,
+    ) {
         if let Some(Destination::Here(writer)) = &mut self.destination {
             self.position = copies.end().start;
             writer.continue_from(index, segments, copies);
@@ -90,6 +97,10 @@ impl TextWriter {
                 return Ok(());
             }
         }
+    }
+
+    pub(crate) fn append_bytes(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        self.append(&mut bytes, &mut |_| ()).map_err(|(Failure::Read(error) | Failure::Write(error))| error)
     }
 
     /// Ends a document.

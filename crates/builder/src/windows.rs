@@ -9,7 +9,7 @@ use lzindex_common::reserve;
 use lzindex_format::{Copies, CopyList, SegmentEntry};
 use lzindex_succinct::Damaged;
 
-use crate::copies::{Decided, Finder, History, Match, OldIndex, shallow_pieces};
+use crate::copies::{Decided, Finder, History, Match, OldIndex, push_pieces, shallow_pieces};
 use crate::memory;
 use crate::progress::Progress;
 use crate::segment::Chunk;
@@ -42,27 +42,31 @@ pub(crate) struct WrittenText {
 
 impl WindowWriter {
     /// `output` is for the index at `path`, beside which the history is kept.
-    pub(crate) fn new(settings: Settings, output: Output, path: &Path) -> io::Result<Self> {
-        Ok(WindowWriter {
+    pub(crate) fn new(settings: Settings, output: Output, path: &Path) -> Self {
+        WindowWriter {
             full_len: settings.copy_tuning.window_len,
-            stored: SegmentWriter::new(settings, output)?,
+            stored: SegmentWriter::new(settings, output),
             history: History::new(path),
             finder: None,
             old_index: None,
             lacks_margin: false,
             keeps_history: false,
-        })
+        }
     }
 
     pub(crate) fn set_settings(&mut self, settings: Settings) {
         self.stored.settings = settings;
     }
 
-    /// Makes the new text follow that of an existing index, so that it can copy from it.
-    pub(crate) fn continue_from(&mut self, index: OldIndex, segments: Vec<SegmentEntry>, copies: CopyList) {
+    pub(crate) fn continue_from(
+        &mut self,
+        index: Option<OldIndex>,
+        segments: Vec<SegmentEntry>,
+        copies: CopyList,
+    ) {
         self.stored.continue_from(segments);
         self.history.continue_from(copies, self.stored.end());
-        self.old_index = Some(index);
+        self.old_index = index;
     }
 
     /// Takes the next text. Where it was cut into chunks makes no difference.
@@ -160,18 +164,17 @@ impl WindowWriter {
     fn copy(&mut self, found: &Match, settings: &Settings) -> io::Result<bool> {
         let tuning = &settings.copy_tuning;
         let source = self.history.source_of(found)?;
-        let Some(pieces) = shallow_pieces(&self.history.list, source, tuning) else { return Ok(false) };
+        let pieces = shallow_pieces(&self.history.list, source, tuning);
+        // Storing the text is better than short pieces, and gives later copies a shallow source.
+        if pieces.len() > 1 && pieces.len() as u64 * tuning.min_len > 2 * found.len {
+            return Ok(false);
+        }
         if std::mem::take(&mut self.lacks_margin) {
             // The separator keeps a string from being found across the gap.
             let end = self.history.separator_from(found.start).min(found.start + tuning.margin);
             self.write_stored(found.start..end, true)?;
         }
-        let list = &mut self.history.list;
-        list.limit_margin(Some(tuning.margin));
-        for (number, Range { start, end }) in pieces.iter().enumerate() {
-            let ends_document = found.ends_document && number + 1 == pieces.len();
-            list.push_copy(*start, end.start - start.start, end.newlines - start.newlines, ends_document);
-        }
+        push_pieces(&mut self.history.list, &pieces, found.ends_document, tuning);
         settings.progress.advance(found.len as usize, Progress::STAGES);
         Ok(true)
     }

@@ -7,11 +7,10 @@ use lzindex_format::{CopyEntry, CopyList, Source};
 use crate::copy_tuning::CopyTuning;
 
 /// A stretch of the text, with the line feeds before each end.
-type Piece = Range<Source>;
+pub(crate) type Piece = Range<Source>;
 
-/// Sources for one copy after another that together repeat `source`, none too deep. `None` if they would
-/// be so short that storing the text is better, which also gives later copies a shallow source.
-pub(crate) fn shallow_pieces(list: &CopyList, mut source: Piece, tuning: &CopyTuning) -> Option<Vec<Piece>> {
+/// Sources for one copy after another that together repeat `source`, none too deep.
+pub(crate) fn shallow_pieces(list: &CopyList, mut source: Piece, tuning: &CopyTuning) -> Vec<Piece> {
     loop {
         let entry = &list.entries()[list.entry_at(source.start.start)];
         if source.end.start > entry.copy_end() {
@@ -19,11 +18,10 @@ pub(crate) fn shallow_pieces(list: &CopyList, mut source: Piece, tuning: &CopyTu
         }
         source = in_source(entry, source);
     }
-    let len = source.end.start - source.start.start;
     let mut depth = list.depth_of(&(source.start.start..source.end.start));
     let mut pieces = vec![source];
     if depth < tuning.max_depth {
-        return Some(pieces);
+        return pieces;
     }
     // Going down further than needed leaves room for many more versions. Stopping where a level adds
     // half as many pieces again merges levels as a binary counter does, so each edit is paid for few times.
@@ -35,7 +33,16 @@ pub(crate) fn shallow_pieces(list: &CopyList, mut source: Piece, tuning: &CopyTu
         pieces = deeper;
         depth -= 1;
     }
-    (pieces.len() as u64 * tuning.min_len <= 2 * len).then_some(pieces)
+    pieces
+}
+
+/// Appends a copy of each of `pieces`. The last may be one that `ends_document`.
+pub(crate) fn push_pieces(list: &mut CopyList, pieces: &[Piece], ends_document: bool, tuning: &CopyTuning) {
+    list.limit_margin(Some(tuning.margin));
+    for (number, Range { start, end }) in pieces.iter().enumerate() {
+        let is_end = ends_document && number + 1 == pieces.len();
+        list.push_copy(*start, end.start - start.start, end.newlines - start.newlines, is_end);
+    }
 }
 
 /// Replaces the parts of `pieces` that lie in copies of this `depth` by their sources.

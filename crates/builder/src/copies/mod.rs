@@ -14,7 +14,7 @@ mod skimming;
 mod spool;
 mod window;
 
-pub(crate) use depth::shallow_pieces;
+pub(crate) use depth::{Piece, push_pieces, shallow_pieces};
 pub(crate) use finder::{Decided, Finder};
 pub(crate) use history::History;
 pub(crate) use old_index::OldIndex;

@@ -2,13 +2,14 @@
 
 use std::io;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::sync::Arc;
 
-use lzindex_format::{CopyList, FormatError, fingerprint};
-use lzindex_query::{DocumentId, Error, Index};
+use lzindex_format::{CopyList, FormatError};
+use lzindex_query::{DocumentId, Error};
 use lzindex_succinct::Damaged;
 
 use super::history::History;
+use crate::opened::OpenIndex;
 use crate::settings::Settings;
 
 /// Reading old text takes about a twentieth of the time of indexing new text, and is held to so many
@@ -23,8 +24,7 @@ const RECENT_BYTES_PER_STORED_BYTE: u64 = 4;
 const ORIGINAL_SHARE: u64 = 8;
 
 pub(crate) struct OldIndex {
-    pub(crate) path: PathBuf,
-    pub(crate) catalog_checksum: u64,
+    pub(crate) index: Arc<OpenIndex>,
     /// The positions of each document.
     pub(crate) documents: Vec<Range<u64>>,
 }
@@ -59,10 +59,7 @@ impl OldIndex {
         mut inspect: impl FnMut(u64, &[u8]),
     ) -> io::Result<Option<Damaged>> {
         let mut read_all = || {
-            let index = Index::open(&self.path)?.with_threads(settings.threads);
-            if index.fingerprint() != fingerprint([self.catalog_checksum]) {
-                return Err(io::Error::other("another program replaced it during the update").into());
-            }
+            let index = self.index.reader()?.with_threads(settings.threads);
             index.try_for_each_chunk(chosen.iter().copied().map(DocumentId::new), |chunk| {
                 settings.check_wanted()?;
                 let positions = &self.documents[chunk.document.number()];

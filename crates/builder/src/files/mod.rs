@@ -1,6 +1,7 @@
 //! Documents from files and folders.
 
 mod claims;
+mod grown;
 mod habits;
 mod listener;
 mod logs;
@@ -111,6 +112,7 @@ impl Builder {
         let mut listing = walk(paths, options, &self.path, self.settings.threads, &mut note)?;
         self.summary.ignored += listing.ignored;
         for file in &mut listing.files {
+            self.fetch_file(file.name().as_os_str().as_bytes())?;
             if let Some(known) = self.documents.other_spelling(file.name().as_os_str().as_bytes())
                 && !file.is_unnamed_pipe()
             {

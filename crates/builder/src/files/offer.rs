@@ -2,23 +2,24 @@
 
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use lzindex_format::{DescriptionId, DocumentRecord, Origin};
 use lzindex_input::{Coverage, InputDocument, InputFile, InputOptions, Note, numbers_repeats, read_file};
-use xxhash_rust::xxh3::Xxh3Default;
 
 use super::claims::{Choice, is_among};
 use super::repeats::{Digest, Namesakes};
 use crate::documents::Source;
 use crate::identity::is_member;
+use crate::tally::Tally;
 use crate::{Builder, Error, Result};
 
 /// A known document up to this size is held while it is compared. A larger one that has changed is
 /// read a second time.
 const HELD_BYTES: u64 = 8 << 20;
+const BUFFER_LEN: usize = 64 << 10;
 
 /// A file, and how it is read.
 #[derive(Clone, Copy)]
@@ -71,7 +72,9 @@ pub(super) fn read_offers<'f>(
         numbers_repeats(input.options).then(|| Namesakes::in_file(&builder.documents, input.name()));
     let offers = Reader { builder, input, namesakes }.read_twice_at_most(earlier, note);
     if offers.is_err() {
-        builder.remove_slots(first_slot..builder.documents.next_slot());
+        let mut added: Vec<_> = (first_slot..builder.documents.next_slot()).collect();
+        added.retain(|&slot| builder.documents.at(slot).is_some_and(|entry| entry.source == Source::New));
+        builder.remove_slots(added);
         builder.summary = summary;
         builder.changed = changed;
     }
@@ -98,6 +101,7 @@ impl<'f> Reader<'_, 'f> {
             if was_taken(&document, earlier) {
                 return Ok(());
             }
+            self.builder.fetch_name(&document.name)?;
             let has_namesakes = self
                 .namesakes
                 .as_ref()
@@ -144,9 +148,23 @@ impl<'f> Reader<'_, 'f> {
             return self.store(InputDocument { name, origin, line, description, text: whole }).map(Some);
         }
 
-        let mut hasher = Hasher(Xxh3Default::new());
-        let len = io::copy(whole, &mut hasher).map_err(failed)?;
-        if let Some(name) = self.known_as(&name, &origin, (len, hasher.0.digest())) {
+        let mut tally = Tally::default();
+        let mut rest = BufReader::with_capacity(BUFFER_LEN, whole);
+        if self.namesakes.is_none()
+            && let Some(old) = self.builder.shareable(&name)
+        {
+            io::copy(&mut rest.by_ref().take(old.text_len()), &mut tally).map_err(failed)?;
+            if old.has_text(tally.len, tally.checksum())
+                && !rest.fill_buf().map_err(failed)?.is_empty()
+                && let Some(shared) = self.builder.shared_start(&old)?
+            {
+                let end = InputDocument { name, origin, line, description, text: &mut rest };
+                let record = self.builder.store_grown(shared, tally, end)?;
+                return Ok(Some(self.offer_of(record, line)));
+            }
+        }
+        io::copy(&mut rest, &mut tally).map_err(failed)?;
+        if let Some(name) = self.known_as(&name, &origin, (tally.len, tally.checksum())) {
             let description = self.builder.documents.descriptions.add(description);
             Ok(Some(Offer { input: self.input, line, name, origin, description, changed: None }))
         } else if is_held_whole {
@@ -159,12 +177,17 @@ impl<'f> Reader<'_, 'f> {
     fn store(&mut self, document: InputDocument) -> Result<Offer<'f>> {
         let InputDocument { name, origin, line, description, text } = document;
         let description = self.builder.documents.descriptions.add(description);
-        let record = self.builder.store_text(name.clone(), origin.clone(), description, text)?;
+        let record = self.builder.store_text(name, origin, description, text)?;
+        Ok(self.offer_of(record, line))
+    }
+
+    fn offer_of(&mut self, record: DocumentRecord, line: Option<u64>) -> Offer<'f> {
+        let (name, origin, description) = (record.name.clone(), record.origin.clone(), record.description);
         let (name, changed) = match self.known_as(&name, &origin, (record.text_len(), record.checksum)) {
             Some(known) => (known, None),
             None => (name, Some(Box::new(record))),
         };
-        Ok(Offer { input: self.input, line, name, origin, description, changed })
+        Offer { input: self.input, line, name, origin, description, changed }
     }
 
     /// What the index calls this document, if it has it with the same text.
@@ -215,18 +238,4 @@ fn without_superseded(offers: Vec<Option<Offer>>) -> Vec<Offer> {
     kept.retain(|offer| !is_member(&offer.origin) || later_members.insert(offer.name.clone()));
     kept.reverse();
     kept
-}
-
-#[derive(Default)]
-pub(super) struct Hasher(pub(super) Xxh3Default);
-
-impl Write for Hasher {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.update(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

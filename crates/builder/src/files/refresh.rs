@@ -39,6 +39,7 @@ impl Builder {
         if self.recipes.list.is_empty() {
             return Err(Error::NothingRemembered { path: self.path.clone() });
         }
+        self.fetch_all()?;
         // The newest comes first, since a file is read by the first batch that has it.
         let mut recipes = Vec::new();
         for recipe in self.recipes.list.iter().rev() {

@@ -187,6 +187,9 @@ impl<'a, 'n> Update<'a, 'n> {
         for rival in same {
             self.move_record(rival)?;
         }
+        if !self.repeats.is_empty() {
+            self.builder.fetch_all()?;
+        }
         self.move_repeats();
         if !matches!(removal, Removal::Nothing) {
             self.remove_dropped();

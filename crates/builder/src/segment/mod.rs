@@ -39,6 +39,10 @@ const MIN_MEAN_PHRASE_LEN: usize = 8;
 const MIN_PHRASE_CAP: usize = 1 << 24;
 /// Less text is not worth starting threads for.
 const MIN_SHARED_LEN: usize = 256 << 10;
+/// An update packs less text in any profile. Its LZ-index would be about as large as itself.
+const MIN_INDEXED_LEN: usize = 256 << 10;
+/// With a small segment size, one part in so many of that is enough.
+const MIN_INDEXED_SHARE: usize = 512;
 
 /// A finished segment.
 pub(crate) struct Segment {
@@ -50,7 +54,9 @@ pub(crate) struct Segment {
 /// Makes segments of `chunk`, of the kind that the profile has. The result does not depend on the number of `threads`.
 pub(crate) fn build(chunk: Chunk, settings: &Settings, threads: usize) -> io::Result<Vec<Segment>> {
     let threads = if chunk.text.len() < MIN_SHARED_LEN { 1 } else { threads };
-    if settings.profile() != Profile::Small || chunk.text.is_empty() {
+    let is_too_short = chunk.text.len() < MIN_INDEXED_LEN.min(settings.segment_size() / MIN_INDEXED_SHARE);
+    let is_packed = settings.profile() == Profile::Small || (settings.is_update && is_too_short);
+    if !is_packed || chunk.text.is_empty() {
         return Ok(index(chunk, settings, threads));
     }
     let report = |len| settings.progress.advance(len, Progress::STAGES);

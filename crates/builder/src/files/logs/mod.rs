@@ -106,6 +106,7 @@ impl Builder {
         if given.is_none() && remembered.is_empty() {
             return Ok(Followed::new());
         }
+        self.fetch_all()?;
         let mut roots: Vec<Root> = Vec::new();
         for (paths, options) in given.iter().chain(&remembered) {
             roots.extend(paths.iter().map(|path| (key_of(path), folder_of(options))));

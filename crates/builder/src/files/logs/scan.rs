@@ -8,8 +8,9 @@ use std::sync::atomic::AtomicU64;
 use lzindex_format::Origin;
 use lzindex_input::{Note, Stat, read_file};
 
-use crate::files::offer::{Hasher, Input};
+use crate::files::offer::Input;
 use crate::files::repeats::Digest;
+use crate::tally::Tally;
 use crate::{Error, Result};
 
 const BUFFER_LEN: usize = 64 << 10;
@@ -55,18 +56,17 @@ pub(super) fn starts_and_digest(
     wanted: &BTreeSet<Digest>,
 ) -> io::Result<(Vec<Digest>, Digest)> {
     let mut text = BufReader::with_capacity(BUFFER_LEN, text);
-    let mut hasher = Hasher::default();
+    let mut tally = Tally::default();
     let mut starts = Vec::new();
-    let mut len = 0;
-    for &(wanted_len, checksum) in wanted {
-        len += io::copy(&mut (&mut text).take(wanted_len - len), &mut hasher)?;
-        if len < wanted_len {
+    for &(len, checksum) in wanted {
+        io::copy(&mut (&mut text).take(len - tally.len), &mut tally)?;
+        if tally.len < len {
             break;
         }
-        if hasher.0.digest() == checksum {
+        if tally.checksum() == checksum {
             starts.push((len, checksum));
         }
     }
-    len += io::copy(&mut text, &mut hasher)?;
-    Ok((starts, (len, hasher.0.digest())))
+    io::copy(&mut text, &mut tally)?;
+    Ok((starts, (tally.len, tally.checksum())))
 }
