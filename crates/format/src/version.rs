@@ -32,13 +32,12 @@ impl Version {
             if found < expected { Err(FormatError::Truncated { expected, found }) } else { Ok(()) }
         };
         reaches(base.file_len)?;
-        if base.commit_offsets().len() == 0 {
+        if !base.has_commits() {
             ensure(found == base.file_len, "the file is longer than its header says")?;
             return Ok(Version { base, last: base });
         }
-        let commits = base.commit_offsets().filter_map(|offset| read_commit(&base, &file[offset as usize..]));
-        let last =
-            commits.max_by_key(|last| last.file_len).ok_or(Damaged("both commit sectors are damaged"))?;
+        let newest = commits(&base, file).max_by_key(|last| last.file_len);
+        let last = newest.ok_or(Damaged("both commit sectors are damaged"))?;
         reaches(last.file_len)?;
         Ok(Version { base, last })
     }
@@ -59,7 +58,17 @@ impl Version {
 
     /// Whether extents can be appended to the file.
     pub fn has_commits(&self) -> bool {
-        self.base.commit_offsets().len() > 0
+        self.base.has_commits()
+    }
+
+    /// Whether a later version has been committed to `file`, which this one is of.
+    pub fn is_outdated_in(&self, file: &[u8]) -> bool {
+        commits(&self.base, file).any(|last| last.file_len > self.last.file_len)
+    }
+
+    /// Whether `file` still has this version's last header, which stands for all that it leads to.
+    pub fn is_still_in(&self, file: &[u8]) -> bool {
+        Header::read(&file[self.last.start() as usize..]) == Ok(self.last)
     }
 
     /// The offsets of the commit sectors of `file`, in the order in which to write them. One that does not
@@ -76,6 +85,11 @@ pub fn commit_sector(last: &Header) -> Vec<u8> {
     let mut sector = last.encode();
     sector.resize(SECTOR, 0);
     sector
+}
+
+/// The headers in the sound commit sectors of a `file` with this `base`.
+fn commits(base: &Header, file: &[u8]) -> impl Iterator<Item = Header> {
+    base.commit_offsets().filter_map(|offset| read_commit(base, &file[offset as usize..]))
 }
 
 /// The header in the commit `sector` of a file with this `base`, if it is sound.

@@ -1,6 +1,6 @@
 //! The index that is at a path now.
 //!
-//! Each request looks at the files' metadata first, so it never gets an index that was replaced before it
+//! Each request looks at the files' metadata first, so it never gets an index that was replaced or updated before it
 //! came. It then keeps its handle, and so finishes on the index that it started with.
 
 use std::path::{Path, PathBuf};
@@ -37,6 +37,8 @@ struct State {
 #[derive(Clone)]
 struct Opened {
     index: Index,
+    /// That of the index, which cannot be read from a file that has been overwritten.
+    fingerprint: u64,
     stamp: Stamp,
 }
 
@@ -94,7 +96,12 @@ impl LiveIndex {
     }
 
     fn has_changed(&self) -> bool {
-        Stamp::of(&self.path) != self.state().stamp
+        let state = self.state();
+        if Stamp::of(&self.path) != state.stamp {
+            return true;
+        }
+        // A commit changes no length, and may come within the clock tick of the write before it.
+        state.problem.is_none() && state.in_use.as_ref().is_some_and(|opened| opened.index.is_outdated())
     }
 
     fn open_again(&self) -> Result<Index, Error> {
@@ -106,7 +113,7 @@ impl LiveIndex {
             Ok(index) => State::opened(index.clone(), stamp),
             Err(error) => old.after_failure(error, stamp),
         };
-        let is_news = new.stamp != old.stamp || new.problem != old.problem;
+        let is_news = new.differs_from(&old);
         let keeps_old = new.in_use.is_some();
         // `old` outlives this, so no file is unmapped under the lock.
         *self.state.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(new);
@@ -123,13 +130,25 @@ impl LiveIndex {
 
 impl State {
     fn opened(index: Index, stamp: Stamp) -> State {
-        State { stamp: stamp.clone(), problem: None, in_use: Some(Opened { index, stamp }) }
+        State {
+            stamp: stamp.clone(),
+            problem: None,
+            in_use: Some(Opened { fingerprint: index.fingerprint(), index, stamp }),
+        }
     }
 
     fn after_failure(&self, error: &Error, stamp: Stamp) -> State {
         // Reading a mapped file that has been cut short would kill the process.
-        let in_use = self.in_use.clone().filter(|opened| !opened.stamp.is_overwritten_in(&stamp));
+        let is_whole =
+            |opened: &Opened| !opened.stamp.has_shrunk_in(&stamp) && !opened.index.is_overwritten();
+        let in_use = self.in_use.clone().filter(is_whole);
         State { stamp, problem: Some(error.to_string()), in_use }
+    }
+
+    /// An update that is under way writes to a file, and does not change its version yet.
+    fn differs_from(&self, old: &State) -> bool {
+        let version = |state: &State| state.in_use.as_ref().map(|opened| opened.fingerprint);
+        !old.stamp.has_same_files(&self.stamp) || self.problem != old.problem || version(self) != version(old)
     }
 }
 

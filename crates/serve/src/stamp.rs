@@ -43,17 +43,19 @@ impl Stamp {
         Ok(Stamp(files))
     }
 
-    /// Whether one of these files was written into, as `cp` does, rather than replaced by another.
-    pub fn is_overwritten_in(&self, later: &Stamp) -> bool {
-        for old in &self.0 {
-            if let Ok(place) = later.0.binary_search_by_key(&old.identity, |file| file.identity) {
-                let new = &later.0[place];
-                if new.len != old.len || new.modified != old.modified {
-                    return true;
-                }
-            }
-        }
-        false
+    /// Whether one of these files has become shorter, as when `cp` starts to write into it.
+    pub fn has_shrunk_in(&self, later: &Stamp) -> bool {
+        self.0.iter().any(|old| {
+            let place = later.0.binary_search_by_key(&old.identity, |file| file.identity);
+            place.is_ok_and(|place| later.0[place].len < old.len)
+        })
+    }
+
+    /// Whether the same files are at the same paths in a `later` stamp, whatever has been written to them.
+    pub fn has_same_files(&self, later: &Stamp) -> bool {
+        let is_same =
+            |(old, new): (&FileStamp, &FileStamp)| old.identity == new.identity && old.path == new.path;
+        self.0.len() == later.0.len() && self.0.iter().zip(&later.0).all(is_same)
     }
 }
 

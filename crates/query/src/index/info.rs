@@ -49,6 +49,18 @@ impl Index {
         fingerprint(self.top_layers().map(|shard| shard.catalog.block.checksum()))
     }
 
+    /// Whether an update has been appended to one of its files since it was opened. A file's length and time do
+    /// not tell that, and this does not tell whether a file was replaced.
+    pub fn is_outdated(&self) -> bool {
+        self.top_layers().any(|top| top.version.is_some_and(|version| version.is_outdated_in(top.file)))
+    }
+
+    /// Whether another index has been written into one of its files. None of those must have become shorter.
+    #[doc(hidden)]
+    pub fn is_overwritten(&self) -> bool {
+        self.top_layers().any(|top| top.version.is_some_and(|version| !version.is_still_in(top.file)))
+    }
+
     /// The paths that the index was made from, oldest first. Those of shards come shard by shard.
     pub fn recipes(&self) -> Result<Vec<Recipe>> {
         let mut recipes = Vec::new();
