@@ -124,7 +124,9 @@ pub enum Error {
 
 fn loss(checkup: &Checkup) -> String {
     let bytes: u64 = checkup.lost.iter().map(|range| range.end - range.start).sum();
-    if checkup.has_parity {
+    if checkup.loses_updates {
+        "its end is missing, and with it any updates that were there".into()
+    } else if checkup.has_parity {
         format!("{bytes} bytes are damaged beyond what its parity can mend")
     } else {
         format!("up to {bytes} bytes are damaged or missing, and it has no parity")

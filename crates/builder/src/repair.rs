@@ -60,7 +60,7 @@ impl RepairOptions {
     }
 
     /// Allows writing what can be mended although some damage remains, and replacing an output that is
-    /// not an index.
+    /// not an index. A file that [has lost updates](Checkup::loses_updates) becomes the version before them.
     #[must_use]
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
@@ -100,11 +100,7 @@ impl RepairOptions {
             return Err(Error::BeyondRepair { checkup });
         }
         let mut output = Output::create(destination).map_err(failed)?;
-        if checkup.is_repairable() {
-            sectors.write_original(&mut output).map_err(failed)?;
-        } else {
-            sectors.write_remains(&mut output).map_err(failed)?;
-        }
+        sectors.write_repaired(&mut output).map_err(failed)?;
         Ok(Repair { checkup, caveats: output.commit(&[]).map_err(failed)? })
     }
 }

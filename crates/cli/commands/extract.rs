@@ -94,10 +94,12 @@ impl Args {
         }
         let path = self.index.path.display();
         let restored = documents.len();
-        let lost = if salvage.has_names {
-            format!("{} lost", salvage.lost.len())
-        } else {
+        let lost = if !salvage.has_names {
             "their names lost".into()
+        } else if salvage.lacks_catalog {
+            format!("{} lost, and perhaps others whose names are gone", salvage.lost.len())
+        } else {
+            format!("{} lost", salvage.lost.len())
         };
         bail!("{path}: the index is damaged: {restored} documents restored, {lost}; see `lzindex repair`")
     }

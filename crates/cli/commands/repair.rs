@@ -47,6 +47,9 @@ impl Args {
             note(format_args!("{written}: {warning}"));
         }
         write_ranges(&mut out, "", &repair.checkup)?;
+        if repair.checkup.loses_updates {
+            bail!("{written} is now the last version that was left, without any later updates; verify it");
+        }
         if !repair.checkup.is_repairable() {
             bail!("{written} is mended as far as it can be, and is still damaged; {SALVAGE_ADVICE}");
         }
@@ -61,7 +64,13 @@ impl Args {
             Error::WouldOverwrite { .. } => "--force replaces it".into(),
             Error::BeyondRepair { checkup } => {
                 write_loss(checkup, out)?;
-                let or_force = if checkup.has_parity { ", and --force mends the rest" } else { "" };
+                let or_force = if checkup.loses_updates {
+                    ", and --force goes back to the last version that is left"
+                } else if checkup.has_parity {
+                    ", and --force mends the rest"
+                } else {
+                    ""
+                };
                 format!("nothing was changed; {SALVAGE_ADVICE}{or_force}")
             }
             _ => return Ok(error.into()),

@@ -86,7 +86,13 @@ impl Args {
             if checkup.path == self.index.path { "it".into() } else { checkup.path.display().to_string() }
         };
         if let Some(beyond) = checkups.iter().find(|checkup| !checkup.is_repairable()) {
-            let reason = if beyond.has_parity { "the damage exceeds its parity" } else { "it has no parity" };
+            let reason = if beyond.loses_updates {
+                "its end is missing, with any updates that were there"
+            } else if beyond.has_parity {
+                "the damage exceeds its parity"
+            } else {
+                "it has no parity"
+            };
             return format!(
                 "`lzindex repair` cannot restore {}, as {reason}; {SALVAGE_ADVICE}",
                 name(beyond)

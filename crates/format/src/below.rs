@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use lzindex_succinct::{IntVec, Ints, Result, Strings, ensure};
 
-use crate::{Block, BlockWriter, Origin, Structure};
+use crate::{Block, BlockWriter, Origin, Section, Structure};
 
 /// What an appended catalog stands on.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -37,6 +37,8 @@ impl Below {
         if !block.has(Structure::Below) {
             return Ok(below);
         }
+        let mut sections = block.sections().iter().filter(|section| section.structure() == Structure::Below);
+        ensure(sections.all(Section::is_intact), "the dropped documents fail their checksum")?;
         let [fields, starts, ends] = block.parts(Structure::Below)?;
         let offset = fields.get(0)?;
         below.catalog = (offset > 0).then_some((offset, fields.get(1)?));

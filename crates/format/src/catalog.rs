@@ -65,7 +65,6 @@ impl<'a> Catalog<'a> {
                 Structure::Segments => {
                     ensure(section.is_intact(), "the list of segments fails its checksum")?
                 }
-                Structure::Below => ensure(section.is_intact(), "the dropped documents fail their checksum")?,
                 _ => {}
             }
         }

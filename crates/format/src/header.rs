@@ -108,6 +108,11 @@ impl Header {
         self.file_len - self.extent_len()
     }
 
+    /// Whether it is the base of a file that can be appended to.
+    pub fn has_commits(&self) -> bool {
+        self.has_commits
+    }
+
     /// Where each of its commit sectors starts. Only the base of a file that can be appended to has any.
     pub fn commit_offsets(&self) -> impl ExactSizeIterator<Item = u64> + use<> {
         let first = self.content_len().next_multiple_of(SECTOR as u64);

@@ -17,8 +17,9 @@ pub fn map(file: &File) -> io::Result<Map> {
 /// Maps `file`, and after it the zeros that make up `len` bytes.
 pub fn map_padded(file: &File, len: u64) -> io::Result<Map> {
     let file_len = regular_len(file)? as usize;
-    // SAFETY: the mapping is sound while nobody writes to or truncates the file. lzindex never does:
-    // it replaces an index by renaming a new file over it. `Index::open` documents this condition.
+    // SAFETY: the mapping is sound while nobody changes or cuts off bytes that are read through it. lzindex
+    // changes only commit sectors, which are copied before they are parsed, and what follows the last
+    // commit. `Index::open` documents this condition.
     let map = unsafe { MmapOptions::new().len(file_len.max(len as usize)).map(file)? };
     // The system fills up the file's last page with zeros, but a read of any later page would be fatal.
     let backed_len = file_len.next_multiple_of(rustix::param::page_size());

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use lzindex_common::map_parts;
-use lzindex_format::{Label, SECTOR};
+use lzindex_format::{Geometry, Label, SECTOR};
 
 use crate::code;
 use crate::disk::{Disk, Reading, for_each_sector, read_sectors, stretches_of};
@@ -16,11 +16,10 @@ use crate::table::{Table, find_label};
 /// Fewer sectors than this are not worth a thread.
 const MIN_SECTORS_PER_THREAD: usize = 1024;
 
-/// The state of a file with redundancy. It holds the mended sectors, so at most as much as the parity.
+/// The state of a file, or of one extent, with redundancy. It holds the mended sectors, so at most as much as the parity.
 pub struct Diagnosis {
     label: Label,
     threads: usize,
-    found_len: u64,
     table: Table,
     damaged: BTreeMap<usize, Reading>,
     /// What the damaged sectors of content held, as far as the parity tells.
@@ -41,22 +40,25 @@ impl Diagnosis {
         }
         let (label, table) = known?;
         let damaged = table.damaged.iter().copied().collect();
-        let mut diagnosis =
-            Diagnosis { label, threads, found_len: len, table, damaged, mended: BTreeMap::new() };
+        let mut diagnosis = Diagnosis { label, threads, table, damaged, mended: BTreeMap::new() };
         diagnosis.find_damage(disk, 0..label.geometry.content_sectors());
         diagnosis.find_damage(disk, label.geometry.parity());
         diagnosis.mend(disk);
         Some(diagnosis)
     }
 
-    /// The bytes that are wrong, unreadable, missing or in excess, in order.
+    pub(crate) fn geometry(&self) -> Geometry {
+        self.label.geometry
+    }
+
+    /// What the parity tells that a damaged `sector` held.
+    pub(crate) fn mended(&self, sector: usize) -> Option<&[u8]> {
+        self.mended.get(&sector).map(Vec::as_slice)
+    }
+
+    /// The bytes that are wrong, unreadable or missing, in order.
     pub fn damaged(&self) -> Vec<Range<u64>> {
-        let mut stretches = stretches_of(self.damaged.keys().copied());
-        let file_len = self.label.geometry.file_len();
-        if self.found_len > file_len {
-            stretches.push(file_len..self.found_len);
-        }
-        stretches
+        stretches_of(self.damaged.keys().copied())
     }
 
     /// Those of the content that cannot be mended.
@@ -82,7 +84,9 @@ impl Diagnosis {
     /// Writes the original file. If some content is lost or in doubt, see [`Diagnosis::write_remains`].
     pub fn write_original(&self, disk: &dyn Disk, out: &mut dyn Write) -> io::Result<()> {
         let geometry = self.label.geometry;
-        let mut encoder = Encoder::new(self.label, self.threads);
+        let mut commits = vec![0; geometry.commit_sectors().len() * SECTOR];
+        read_sectors(disk, geometry.commit_sectors().start, &mut commits);
+        let mut encoder = Encoder::new(self.label, self.threads).with_commits(commits);
         for_each_sector(disk, 0..geometry.content_sectors(), |sector, bytes, reading| {
             let bytes = match self.mended.get(&sector) {
                 Some(mended) => mended,
@@ -101,7 +105,7 @@ impl Diagnosis {
     /// old redundancy, by which the remaining damage can still be found.
     pub fn write_remains(&self, disk: &dyn Disk, out: &mut dyn Write) -> io::Result<()> {
         for_each_sector(disk, 0..self.label.geometry.sectors(), |sector, bytes, _| {
-            out.write_all(self.mended.get(&sector).map_or(bytes, Vec::as_slice))
+            out.write_all(self.mended(sector).unwrap_or(bytes))
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 use std::fs::File;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
@@ -26,6 +26,54 @@ impl Disk for File {
 impl Disk for &[u8] {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         io::Read::read(&mut self.get(offset as usize..).unwrap_or_default(), buffer)
+    }
+}
+
+/// A stretch of a file, as a file of its own.
+pub(crate) struct Window<'a> {
+    disk: &'a dyn Disk,
+    start: u64,
+    pub(crate) len: u64,
+    /// What is read from `patch_offset` on, whatever is there.
+    pub(crate) patch: Vec<u8>,
+    pub(crate) patch_offset: u64,
+}
+
+impl<'a> Window<'a> {
+    pub(crate) fn new(disk: &'a dyn Disk, start: u64, len: u64) -> Self {
+        Window { disk, start, len, patch: Vec::new(), patch_offset: len }
+    }
+
+    /// Reads from the start.
+    pub(crate) fn reader(&self) -> impl Read {
+        Reader { disk: self, offset: 0 }
+    }
+}
+
+impl Disk for Window<'_> {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        let end = match offset.checked_sub(self.patch_offset) {
+            Some(within) if within < self.patch.len() as u64 => {
+                return self.patch.as_slice().read_at(buffer, within);
+            }
+            Some(_) => self.len,
+            None => self.len.min(self.patch_offset),
+        };
+        let len = buffer.len().min(end.saturating_sub(offset) as usize);
+        self.disk.read_at(&mut buffer[..len], self.start + offset)
+    }
+}
+
+struct Reader<'a> {
+    disk: &'a dyn Disk,
+    offset: u64,
+}
+
+impl Read for Reader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.disk.read_at(buffer, self.offset)?;
+        self.offset += len as u64;
+        Ok(len)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Making an index's parity, and repairing by it. **Internal to lzindex:** this crate's API may change in any
 //! release.
 //!
-//! A file's *content* is followed by its *redundancy*: a table with a checksum for each sector, which
+//! The *content* of each extent of a file is followed by its *redundancy*: a table with a checksum for each sector, which
 //! locates damage, and Reed-Solomon parity, which mends it. `formats/index-v2.md` specifies both.
 //! [`Encoder`] makes them. [`Sectors`] reads a file that may be damaged, and gives what can be had of it.
 #![forbid(unsafe_code)]
@@ -16,4 +16,4 @@ mod table;
 pub use diagnosis::Diagnosis;
 pub use disk::Disk;
 pub use encoder::Encoder;
-pub use repair::{Checkup, FoundBlock, Sectors, find_blocks, find_catalog};
+pub use repair::{Checkup, FoundBlock, Sectors, find_blocks};

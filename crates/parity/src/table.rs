@@ -70,7 +70,7 @@ impl Table {
 }
 
 /// The label of the sector at `place`, if it is a sound sector of a table, and belongs there.
-fn label_of(sector: &[u8], place: usize) -> Option<Label> {
+pub(crate) fn label_of(sector: &[u8], place: usize) -> Option<Label> {
     let sector = TableSector::read(sector, place * SECTOR)?;
     // An index may hold another as a document, whose table is then out of place.
     (sector.nearest_place() == sector.offset).then_some(sector.label)

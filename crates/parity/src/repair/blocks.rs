@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 
-use lzindex_format::{Block, HEADER_LEN, Header, Map, Structure, map, map_padded};
+use lzindex_format::{Block, HEADER_LEN, Map, Structure, map, map_padded};
 use memchr::memmem;
 
 /// What is left of a file is taken to be at least one part in so many. That bounds the work on a small
@@ -61,16 +61,6 @@ pub fn find_blocks(file: &[u8]) -> Vec<FoundBlock<'_>> {
         expected = offset + block.bytes().len();
         blocks.push(FoundBlock { offset: offset as u64, block, intact_len });
     }
-}
-
-/// Which of `blocks` is the catalog of the file with this `header`.
-pub fn find_catalog(blocks: &[FoundBlock], header: Option<&Header>) -> Option<usize> {
-    let is_named = |found: &FoundBlock, header: &Header| {
-        found.block.checksum() == header.catalog_checksum || found.offset == header.catalog_offset
-    };
-    blocks.iter().rposition(|found| {
-        found.block.has(Structure::Manifest) && header.is_none_or(|header| is_named(found, header))
-    })
 }
 
 /// Maps at least `len` bytes of `file`, and all of a block that is cut short. Zeros stand for what is missing.

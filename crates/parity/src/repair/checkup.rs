@@ -11,6 +11,9 @@ pub struct Checkup {
     pub has_parity: bool,
     /// Whether the disk refused some sector. Opening the file could then kill the process with `SIGBUS`.
     pub is_unreadable: bool,
+    /// Whether the end of the file is missing with some updates in it, or nothing is left to rule that out.
+    /// A forced repair then gives the last version that is there.
+    pub loses_updates: bool,
     /// Where the file is wrong, unreadable, cut short or too long.
     pub damaged: Vec<Range<u64>>,
     /// The damage that a repair cannot undo.

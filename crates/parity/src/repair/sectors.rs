@@ -1,33 +1,28 @@
 //! A file that may be damaged. It is mapped only once `read` has shown that to be safe.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::ops::Range;
 use std::path::Path;
 
 use lzindex_format::{FormatError, Header, Map, map_padded, regular_len};
 
 use super::blocks::map_whole_blocks;
+use super::chain::Chain;
 use super::checkup::Checkup;
-use super::content::{damaged_content, joined, whole_header};
+use super::content::{damaged_content, joined};
+use super::extent::Extent;
 use super::realign::realign;
 use super::shifts::Shifts;
 use super::source::Source;
-use crate::diagnosis::Diagnosis;
-use crate::disk::{copy_readable, refused_bytes};
+use crate::disk::refused_bytes;
 
-/// A file, every sector of which has been read.
+/// A file, every sector of which has been read, up to the end of its last update.
 pub struct Sectors {
     source: Source,
-    found_len: u64,
-    state: State,
-    /// The damage that cannot be undone, unless the file is no index, or too new.
-    lost: Result<Vec<Range<u64>>, FormatError>,
-}
-
-enum State {
-    WithParity(Box<Diagnosis>),
-    WithoutParity { refused: Vec<Range<u64>> },
+    chain: Chain,
+    /// Set if the file is no index, or too new.
+    refusal: Option<FormatError>,
 }
 
 impl Sectors {
@@ -35,66 +30,59 @@ impl Sectors {
     pub fn read(path: &Path, threads: usize) -> io::Result<Self> {
         let file = File::open(path)?;
         let len = regular_len(&file)?;
-        let in_place = Self::examine(Source::new(file, Shifts::default(), len), len, threads)?;
-        let may_have_moved = match &in_place.lost {
-            Ok(lost) => !lost.is_empty(),
-            Err(error) => *error == FormatError::NotAnIndex,
+        let in_place = Self::examine(Source::new(file, len, Shifts::default(), len), threads)?;
+        let may_have_moved = match &in_place.refusal {
+            None => !in_place.lost().is_empty(),
+            Some(error) => *error == FormatError::NotAnIndex,
         };
         // The search maps the file, and may read what lies beyond its proper end.
         let file = &in_place.source.file;
-        if !may_have_moved || in_place.has_refused_sector() || !refused_bytes(file, len).is_empty() {
+        let len = in_place.source.found_len;
+        if !may_have_moved || in_place.chain.has_refused_sector() || !refused_bytes(file, len).is_empty() {
             return Ok(in_place);
         }
         let Some(realigned) = realign(&map_whole_blocks(file, len)?, len) else { return Ok(in_place) };
-        let source = Source::new(in_place.source.file, realigned.shifts, realigned.len);
-        let mut sectors = Self::examine(source, len, threads)?;
+        let source = Source::new(in_place.source.file, len, realigned.shifts, realigned.len);
+        let mut sectors = Self::examine(source, threads)?;
         if realigned.is_wrapped {
             // A repair would throw the rest of the file away.
-            sectors.lost = Err(FormatError::NotAnIndex);
+            sectors.refusal = Some(FormatError::NotAnIndex);
         }
         Ok(sectors)
     }
 
-    fn examine(source: Source, found_len: u64, threads: usize) -> io::Result<Self> {
-        let diagnosis = match source.header.as_ref().map(Header::label) {
-            Ok(None) | Err(FormatError::NewerVersion { .. }) => None,
-            claims => Diagnosis::of(&source, source.len, claims.ok().flatten(), threads),
-        };
-        let state = match diagnosis {
-            Some(diagnosis) => State::WithParity(diagnosis.into()),
-            None => State::WithoutParity { refused: refused_bytes(&source, source.len) },
-        };
-        let mut sectors = Sectors { source, found_len, state, lost: Ok(Vec::new()) };
-        sectors.lost = sectors.find_lost()?;
+    fn examine(mut source: Source, threads: usize) -> io::Result<Self> {
+        let chain = Chain::read(&mut source, threads)?;
+        let refusal =
+            source.header.clone().err().filter(|error| matches!(error, FormatError::NewerVersion { .. }));
+        let mut sectors = Sectors { source, chain, refusal };
+        if sectors.refusal.is_none() && sectors.chain.extents.iter().any(Extent::is_in_doubt) {
+            let file = map_padded(&sectors.mended_file()?, sectors.source.len)?;
+            sectors.refusal = sectors.look_into_blocks(&file).err();
+        }
         Ok(sectors)
     }
 
-    fn find_lost(&self) -> io::Result<Result<Vec<Range<u64>>, FormatError>> {
-        if let Err(error @ FormatError::NewerVersion { .. }) = &self.source.header {
-            return Ok(Err(error.clone()));
+    /// Finds what is lost of the extents that lack checksums of sectors, in the mended `file`.
+    fn look_into_blocks(&mut self, file: &[u8]) -> Result<(), FormatError> {
+        for extent in self.chain.extents.iter_mut().filter(|extent| extent.is_in_doubt()) {
+            extent.lost = damaged_content(file, extent.bytes.start, extent.has_parity())?;
         }
-        let (lost, is_certain) = match &self.state {
-            State::WithParity(diagnosis) => (diagnosis.lost(), diagnosis.is_certain()),
-            State::WithoutParity { refused } => (refused.clone(), false),
-        };
-        if is_certain || !lost.is_empty() {
-            return Ok(Ok(lost));
-        }
-        Ok(match damaged_content(&map_padded(&self.mended_file()?, self.source.len)?) {
-            Err(FormatError::NotAnIndex) if self.has_parity() => Ok(whole_header()),
-            outcome => outcome,
-        })
+        Ok(())
     }
 
     /// The damage to the file, which is at `path`. The error says that it is no index, or too new.
     pub fn checkup(&self, path: &Path) -> Result<Checkup, FormatError> {
-        let lost = self.lost.clone()?;
+        if let Some(refusal) = &self.refusal {
+            return Err(refusal.clone());
+        }
         Ok(Checkup {
             path: path.into(),
-            has_parity: self.has_parity(),
-            is_unreadable: self.has_refused_sector(),
-            damaged: joined([self.damaged(), lost.clone()].concat()),
-            lost,
+            has_parity: self.chain.extents.iter().any(Extent::has_parity),
+            is_unreadable: self.chain.has_refused_sector(),
+            loses_updates: self.loses_updates(),
+            damaged: joined([self.damaged(), self.lost()].concat()),
+            lost: self.lost(),
         })
     }
 
@@ -108,44 +96,58 @@ impl Sectors {
         self.source.shifts.first_moved().is_some()
     }
 
+    /// As [`Checkup::loses_updates`].
+    pub fn loses_updates(&self) -> bool {
+        self.chain.loses_updates(&self.source)
+    }
+
+    /// The headers that are known of the extents, in order. The file may end before the last.
+    pub fn headers(&self) -> Vec<Header> {
+        self.chain.headers()
+    }
+
     /// Maps the file, or if some of it is mended, moved or unreadable, a temporary copy of its remains. A
     /// block that is cut short goes on in zeros.
     pub fn mended(&self) -> io::Result<Map> {
         let file = self.mended_file()?;
-        match &self.source.header {
-            Ok(header) if header.content_len() <= self.source.len => map_padded(&file, self.source.len),
+        match self.chain.last().header {
+            Some(last) if last.start() + last.content_len() <= self.source.len => {
+                map_padded(&file, self.source.len)
+            }
             _ => map_whole_blocks(&file, self.source.len),
         }
     }
 
-    /// Writes the original file. Its checkup must have shown that nothing is lost.
-    pub fn write_original(&self, out: &mut dyn Write) -> io::Result<()> {
-        match &self.state {
-            State::WithParity(diagnosis) => diagnosis.write_original(&self.source, out),
-            State::WithoutParity { .. } => {
-                let len = self.source.header.as_ref().map_or(self.source.len, |header| header.file_len);
-                let copied = io::copy(&mut self.source.reader().take(len), out)?;
-                if copied == len { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+    /// Writes the original file, if nothing is lost. Otherwise an extent that has lost some bytes gets the
+    /// sectors that could be mended, and zeros for those that cannot be read. Updates that the file ends too
+    /// early for are left out.
+    pub fn write_repaired(&self, out: &mut dyn Write) -> io::Result<()> {
+        let extents = self.chain.reached(&self.source);
+        let commits = match extents.last() {
+            Some(last) if self.loses_updates() => self.chain.commits_to(last),
+            _ => self.chain.original_commits(),
+        };
+        for extent in extents {
+            if extent.lost.is_empty() {
+                extent.write_original(&self.source, &commits, out)?;
+            } else {
+                extent.write_remains(&self.source, &commits, out)?;
             }
         }
-    }
-
-    /// Writes the file with the sectors that could be mended, and zeros for those that cannot be read.
-    pub fn write_remains(&self, out: &mut dyn Write) -> io::Result<()> {
-        match &self.state {
-            State::WithParity(diagnosis) => diagnosis.write_remains(&self.source, out),
-            State::WithoutParity { .. } => copy_readable(&self.source, self.source.len, out),
-        }
+        Ok(())
     }
 
     fn mended_file(&self) -> io::Result<File> {
-        let has_mended = matches!(&self.state, State::WithParity(diagnosis) if diagnosis.has_mended());
-        if !has_mended && !self.has_moved() && !self.has_refused_sector() {
+        let has_mended = self.chain.extents.iter().any(Extent::has_mended);
+        if !has_mended && !self.has_moved() && !self.chain.has_refused_sector() {
             return self.source.file.try_clone();
         }
         let copied = tempfile::tempfile().and_then(|copy| {
             let mut out = BufWriter::new(copy);
-            self.write_remains(&mut out)?;
+            let commits = self.chain.original_commits();
+            for extent in &self.chain.extents {
+                extent.write_remains(&self.source, &commits, &mut out)?;
+            }
             Ok(out.into_inner()?)
         });
         copied.map_err(|error| {
@@ -155,15 +157,9 @@ impl Sectors {
 
     /// The damage that shows without a look into the blocks.
     fn damaged(&self) -> Vec<Range<u64>> {
-        let mut damaged = match &self.state {
-            State::WithParity(diagnosis) => diagnosis.damaged(),
-            State::WithoutParity { refused } => refused.clone(),
-        };
-        if let Ok(header) = &self.source.header {
-            damaged.push(self.found_len.min(header.file_len)..self.found_len.max(header.file_len));
-        }
+        let mut damaged = self.chain.damaged(&self.source);
         if let Some(start) = self.source.shifts.first_moved() {
-            damaged.push(start..self.found_len.max(self.source.len));
+            damaged.push(start..self.source.found_len.max(self.source.len));
         }
         if self.source.restored_header.is_some() {
             damaged.push(Header::VERSION_FIELD.start as u64..Header::VERSION_FIELD.end as u64);
@@ -171,14 +167,7 @@ impl Sectors {
         joined(damaged)
     }
 
-    fn has_parity(&self) -> bool {
-        matches!(self.state, State::WithParity(_))
-    }
-
-    fn has_refused_sector(&self) -> bool {
-        match &self.state {
-            State::WithParity(diagnosis) => diagnosis.has_refused_sector(),
-            State::WithoutParity { refused } => !refused.is_empty(),
-        }
+    fn lost(&self) -> Vec<Range<u64>> {
+        joined(self.chain.lost(&self.source))
     }
 }

@@ -32,6 +32,8 @@ struct MappedFile {
 enum Contents {
     /// It is kept, since an update changes the mapped commit sectors.
     Version(Version),
+    /// The layer of a version with this number, as if nothing stood above or beneath it.
+    Layer(Version, usize),
     /// A catalog to use in place of its own.
     Catalog(Arc<[u8]>),
 }
@@ -111,7 +113,7 @@ impl Index {
         let mut files = self.mapped.borrow_owner().clone();
         for file in files.iter_mut().filter(|file| file.guard.is_none()) {
             let version = match file.contents {
-                Contents::Version(version) => Ok(version),
+                Contents::Version(version) | Contents::Layer(version, _) => Ok(version),
                 Contents::Catalog(_) => Version::of(&file.map),
             };
             let guard = version.and_then(|version| lzindex_format::guard(&file.map, &version));
@@ -131,6 +133,16 @@ impl Index {
             let index = Self::from_files(vec![MappedFile { guard: None, ..file.clone() }], &[])?;
             Ok((Index { control: self.control.clone(), ..index }, file.shard.as_deref()))
         })
+    }
+
+    /// The layer with this `number` as an index of its own, with the documents that it was written with. This
+    /// index is of one file.
+    pub(crate) fn layer_alone(&self, number: usize) -> Result<Index> {
+        let mut file = self.mapped.borrow_owner()[0].clone();
+        if let Contents::Version(version) = file.contents {
+            file.contents = Contents::Layer(version, number);
+        }
+        Ok(Index { control: self.control.clone(), ..Self::from_files(vec![file], &[])? })
     }
 
     fn from_files(files: Vec<MappedFile>, suspect_offsets: &[u64]) -> Result<Index> {
@@ -240,6 +252,10 @@ impl MappedFile {
         let guard = self.guard.as_deref();
         let (layers, version) = match &self.contents {
             Contents::Version(version) => (Layer::open_all(&self.map, version, guard)?, Some(*version)),
+            Contents::Layer(version, number) => {
+                let layer = Layer::open_all(&self.map, version, guard)?.swap_remove(*number);
+                (vec![Layer::alone(layer.catalog)], None)
+            }
             Contents::Catalog(catalog) => {
                 (vec![Layer::alone(Catalog::read(Block::open_unchecked(catalog, 0)?, &self.map)?)], None)
             }

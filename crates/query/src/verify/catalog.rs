@@ -1,32 +1,15 @@
-//! The catalog against itself, the file and the segments.
+//! The catalog against itself and the segments.
 
-use lzindex_format::{HEADER_LEN, StoredPosition, Structure, read_notes, read_recipes};
+use lzindex_format::{StoredPosition, Structure, read_notes, read_recipes};
 use lzindex_succinct::ensure;
 
 use crate::Result;
 use crate::segment::{Examination, Segment};
 use crate::store::Store;
 
-const UNFILLED: &str = "the blocks do not fill the file";
-
-/// `store` is of one file.
+/// `store` is of one layer.
 pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> {
-    let shard = &store.shards[0];
-    let catalog = &shard.catalog;
-    examination.turn_to(Structure::Segments)?;
-    let mut blocks = Vec::new();
-    for (entry, segment) in catalog.segments.iter().zip(&store.segments) {
-        blocks.push((entry.offset, segment.block.bytes().len() as u64));
-    }
-    blocks.sort_unstable();
-    let mut end = HEADER_LEN as u64;
-    for (offset, len) in blocks {
-        ensure(offset == end, UNFILLED)?;
-        end += len;
-    }
-    let content_len = shard.version.map_or(shard.file.len() as u64, |version| version.base.content_len());
-    ensure(end + catalog.block.bytes().len() as u64 == content_len, UNFILLED)?;
-
+    let catalog = &store.shards[0].catalog;
     let table = &catalog.documents;
     let mut free_from = 0;
     let mut text_bytes = 0;

@@ -1,4 +1,4 @@
-//! The table of copies against itself and against the text. The store is of one file.
+//! The table of copies against itself and against the text. The store is of one layer.
 
 use std::ops::Range;
 

@@ -49,6 +49,14 @@ pub(super) fn damage_in<T>(outcome: Result<T>) -> Result<Result<T, &'static str>
     }
 }
 
+pub(super) fn problem_of(error: &FormatError) -> &'static str {
+    match error {
+        FormatError::Damaged(problem) => problem,
+        FormatError::Truncated { .. } => "the end of the file is missing",
+        _ => "a header is unreadable",
+    }
+}
+
 /// What the catalog says about a document's text.
 #[derive(PartialEq, Eq)]
 pub(super) struct Digest {

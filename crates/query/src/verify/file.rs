@@ -8,9 +8,10 @@ use lzindex_succinct::ensure;
 
 use super::examination::{CHECKSUM, Digest, WRONG_TEXT, damage_in, digest, examine, faults_of};
 use super::report::{Fault, Report};
-use super::{catalog, copies, parity};
+use super::{catalog, copies, extents, layers};
 use crate::base::{Control, Emit, GO_ON, or_stop};
 use crate::scan::{Call, TextReader};
+use crate::segment::Examination;
 use crate::{DocumentId, Index, Result};
 
 /// The documents with wrong text that a thread may be ahead of the caller.
@@ -28,15 +29,17 @@ impl Index {
     /// This takes about as long as building, and as much memory.
     pub fn verify(&self) -> Result<Report> {
         let mut report = Report::default();
-        for (opened, shard) in self.each_shard().zip(&self.store().shards) {
+        let mut first_document = 0;
+        for opened in self.each_shard() {
             let (index, path) = opened?;
-            let Report { faults, documents } = index.run(|call| index.verify_file(call))?;
+            let Report { faults, documents } = index.verify_file()?;
             for fault in faults {
                 report.faults.push(Fault { shard: path.map(Path::to_owned), ..fault });
             }
             for document in documents {
-                report.documents.push(DocumentId::new(shard.first_document + document.number()));
+                report.documents.push(DocumentId::new(first_document + document.number()));
             }
+            first_document += index.documents().len();
         }
         Ok(report)
     }
@@ -51,13 +54,43 @@ impl Index {
             let _read_ahead = ReadAhead::over(segment.block.bytes());
             ensure(segment.block.damaged_structures().is_empty(), CHECKSUM)?;
         }
-        for shard in &store.shards {
-            parity::check(shard, &self.control)?;
+        for layers in store.shards.split_inclusive(|layer| layer.version.is_some()) {
+            extents::check(layers, &self.control, &mut Examination::new(&self.control))?;
         }
         Ok(())
     }
 
-    fn verify_file(&self, call: Call) -> Result<Report> {
+    /// This index is of one file.
+    fn verify_file(&self) -> Result<Report> {
+        let control = &self.control;
+        let layers = &self.store().shards;
+        let mut report = Report::default();
+        for (number, layer) in layers.iter().enumerate() {
+            let alone = self.layer_alone(number)?;
+            let Report { faults, documents } = alone.run(|call| alone.verify_layer(call))?;
+            for fault in faults {
+                let segment = fault.segment.map(|segment| layer.segments.start + segment);
+                report.faults.push(Fault { segment, ..fault });
+            }
+            let numbers = documents.iter().filter_map(|entry| layer.documents.number_of(entry.number()));
+            report.documents.extend(numbers.map(|number| DocumentId::new(layer.first_document + number)));
+        }
+        if report.faults.is_empty() {
+            report.faults = faults_of(control, None, |examination| layers::check(layers, examination))?;
+            if !report.faults.is_empty() {
+                report.documents = self.documents().collect();
+            }
+        }
+        // Other damage would make the parity disagree too.
+        if report.faults.is_empty() {
+            report.faults =
+                faults_of(control, None, |examination| extents::check(layers, control, examination))?;
+        }
+        Ok(report)
+    }
+
+    /// This index is of one layer, with all the documents that it was written with.
+    fn verify_layer(&self, call: Call) -> Result<Report> {
         let Call { store, control, .. } = call;
         let mut copy_list = None;
         let mut faults = examine(control, None, &store.shards[0].catalog.block, |examination| {
@@ -101,13 +134,6 @@ impl Index {
         let wrong = self.documents_with_wrong_text(call, &in_doubt)?;
         if !wrong.is_empty() {
             faults.push(Fault::new(None, Structure::Documents, WRONG_TEXT));
-        }
-        // Other damage would make the parity disagree too.
-        if faults.is_empty() {
-            faults = faults_of(control, None, |examination| {
-                examination.turn_to(Structure::Parity)?;
-                parity::check(&store.shards[0], control)
-            })?;
         }
         for document in wrong {
             in_doubt[document] = true;

@@ -5,34 +5,41 @@ use std::sync::Arc;
 
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
 use lzindex_format::{
-    Block, Catalog, CopyList, DescriptionId, Descriptions, DocumentRecord, FormatError, Header, SegmentEntry,
-    StoredPosition, Structure,
+    Block, CopyList, DescriptionId, Descriptions, DocumentRecord, SegmentEntry, StoredPosition, Structure,
 };
-use lzindex_parity::{FoundBlock, find_blocks, find_catalog};
+use lzindex_parity::{FoundBlock, find_blocks};
 use lzindex_succinct::Damaged;
 
-use super::examination::{CHECKSUM, damage_in};
+use super::examination::{CHECKSUM, damage_in, problem_of};
+use super::found_layers::FoundLayer;
 use super::report::Fault;
 use crate::base::Control;
 use crate::segment::{Examination, Segment};
 
-/// The parts of a file that seem usable, and the damage that was met.
+/// The parts of a layer that seem usable, and the damage that was met.
 #[derive(Default)]
 pub(super) struct Remains {
     pub(super) segments: Vec<SegmentEntry>,
     pub(super) copies: CopyList,
     pub(super) documents: Vec<DocumentRecord>,
-    pub(super) descriptions: Descriptions,
     /// The file offsets of segments whose text is damaged, though some of it may still come out right.
     pub(super) suspects: Vec<u64>,
     /// Those of segments that cannot be opened.
     pub(super) unreadable: Vec<u64>,
-    /// False if the catalog is gone.
-    pub(super) has_names: bool,
-    /// Set if the catalog's end is gone, and with it some names or copies: the names that are left.
-    pub(super) names_before_cut: Option<HashSet<Vec<u8>>>,
+    /// False for text that has no catalog.
+    pub(super) has_checksums: bool,
+    /// Whether the catalog's end is gone, and with it some names or copies.
+    pub(super) is_cut_off: bool,
     pub(super) lost: Vec<Vec<u8>>,
     pub(super) faults: Vec<Fault>,
+}
+
+/// What the layers of a file share.
+#[derive(Default)]
+pub(super) struct Labels {
+    /// Those that were found in catalogs, and not made up.
+    pub(super) names: HashSet<Vec<u8>>,
+    pub(super) descriptions: Descriptions,
 }
 
 /// The state of a segment's text.
@@ -44,65 +51,43 @@ enum Text {
 }
 
 impl Remains {
-    pub(super) fn of(file: &[u8]) -> Result<Self, FormatError> {
-        let mut remains = Remains::default();
-        match remains.find_catalog(file)? {
-            Some(catalog) => {
-                remains.has_names = true;
-                remains.read_documents(&catalog);
-                remains.copies = match &catalog.copies {
-                    Some(table) => table.salvaged_list(catalog.stored_end()),
-                    None => CopyList::without_copies(catalog.text_end(), catalog.stored_newlines()),
-                };
-                remains.segments = catalog.segments;
-                remains.examine_segments(file);
-            }
-            None => remains.cut_at_separators(file),
-        }
-        Ok(remains)
+    /// Those of a `layer` of `file`. A name that is among the `labels` already is not given again.
+    pub(super) fn of(file: &[u8], layer: FoundLayer, labels: &mut Labels) -> Self {
+        let mut remains = Remains { has_checksums: true, ..Remains::default() };
+        remains.read_documents(&layer, labels);
+        let catalog = layer.catalog;
+        remains.copies = match &catalog.copies {
+            Some(table) => table.salvaged_list(catalog.stored_end()),
+            None => CopyList::without_copies(catalog.text_end(), catalog.stored_newlines()),
+        };
+        remains.segments = catalog.segments;
+        remains.examine_segments(file, layer.first_segment);
+        remains
     }
 
-    /// The text of `file` in pieces, as if it had no catalog.
-    pub(super) fn in_pieces(file: &[u8]) -> Self {
+    /// The text of `file` in pieces, as if it had no catalog, but for the segments at the `skipped` offsets.
+    pub(super) fn in_pieces(file: &[u8], skipped: &HashSet<u64>) -> Self {
         let mut pieces = Remains::default();
-        pieces.cut_at_separators(file);
+        pieces.cut_at_separators(file, skipped);
         pieces
     }
 
-    /// Keeps of `pieces` what these documents lack, under names that they do not have.
-    pub(super) fn complete_with(&mut self, pieces: &mut Remains) {
+    /// Keeps of these pieces what the documents of `others` lack, under names that they do not have.
+    pub(super) fn keep_apart_from(&mut self, others: &[Remains]) {
+        let documents = || others.iter().flat_map(|remains| &remains.documents);
         let text_of = |document: &DocumentRecord| (document.text_len(), document.checksum);
-        let texts: HashSet<_> = self.documents.iter().map(text_of).collect();
-        pieces.documents.retain(|piece| !texts.contains(&text_of(piece)));
-        let names: HashSet<_> = self.documents.iter().map(|document| &document.name).collect();
+        let texts: HashSet<_> = documents().map(text_of).collect();
+        self.documents.retain(|piece| !texts.contains(&text_of(piece)));
+        let names: HashSet<_> = documents().map(|document| &document.name).collect();
         let free_names = (0..).map(unnamed).filter(|name| !names.contains(name));
-        for (piece, name) in pieces.documents.iter_mut().zip(free_names) {
+        for (piece, name) in self.documents.iter_mut().zip(free_names) {
             piece.name = name;
         }
-        // To call `unnamed-1` lost would mislead, when a piece comes back under that name.
-        let own_names = self.names_before_cut.take().unwrap_or_default();
-        self.lost.retain(|name| own_names.contains(name));
-        self.has_names = names.iter().any(|&name| own_names.contains(name));
-    }
-
-    /// The catalog that the header leads to, or else one that the blocks do.
-    fn find_catalog<'a>(&mut self, file: &'a [u8]) -> Result<Option<Catalog<'a>>, FormatError> {
-        let error = match Catalog::open(file) {
-            Ok(catalog) => return Ok(Some(catalog)),
-            Err(error) => error,
-        };
-        let mut blocks = find_blocks(file);
-        let is_too_new = matches!(error, FormatError::NewerVersion { .. } | FormatError::NewerFeature { .. });
-        if blocks.is_empty() || is_too_new {
-            return Err(error);
-        }
-        self.faults.push(Fault::new(None, Structure::Headers, problem_of(&error)));
-        let found = find_catalog(&blocks, Header::read_despite_version(file).ok().as_ref());
-        Ok(found.and_then(|number| Catalog::salvaged(blocks.swap_remove(number).block, file).ok()))
     }
 
     /// Takes the documents of a catalog whose sections may be damaged.
-    fn read_documents(&mut self, catalog: &Catalog) {
+    fn read_documents(&mut self, layer: &FoundLayer, Labels { names, descriptions }: &mut Labels) {
+        let catalog = &layer.catalog;
         let table = &catalog.documents;
         let damaged = catalog.block.damaged_structures();
         for &structure in &damaged {
@@ -111,13 +96,17 @@ impl Remains {
         let names_are_sound = !damaged.contains(&Structure::Names);
         let is_cut_off = |structure| catalog.block.is_cut_off(structure);
         let mut names_left = is_cut_off(Structure::Names).then(|| table.names_before_cut().into_iter());
-        let mut names = HashSet::new();
+        self.is_cut_off = names_left.is_some() || is_cut_off(Structure::Copies);
         let mut free_from = 0;
         for number in 0..table.len() {
+            let name = names_left.as_mut().map_or_else(|| table.name(number).ok(), Iterator::next);
+            if layer.is_dropped[number] {
+                continue;
+            }
             // Damage must not make one name stand for two documents, nor one that no file can have.
-            let name = match names_left.as_mut().map_or_else(|| table.name(number).ok(), Iterator::next) {
+            let name = match name {
                 Some(name) if (names_are_sound || !name.contains(&0)) && names.insert(name.clone()) => name,
-                _ => unnamed(number),
+                _ => unnamed(layer.first_entry + number),
             };
             let next_start = table.positions(number + 1).map_or(u64::MAX, |next| next.start);
             if let Ok(positions) = table.positions(number)
@@ -126,8 +115,9 @@ impl Remains {
                 && positions.end < next_start
             {
                 free_from = positions.end + 1;
-                let origin = Arc::new(table.origin(number).unwrap_or_default());
-                let description = self.descriptions.add(&table.description(number).unwrap_or_default());
+                let amended = layer.new_origins.get(&number).cloned();
+                let origin = Arc::new(amended.or_else(|| table.origin(number).ok()).unwrap_or_default());
+                let description = descriptions.add(&table.description(number).unwrap_or_default());
                 self.documents.push(DocumentRecord {
                     name,
                     positions,
@@ -141,14 +131,11 @@ impl Remains {
                 self.lost.push(name);
             }
         }
-        if names_left.is_some() || is_cut_off(Structure::Copies) {
-            self.names_before_cut = Some(names);
-        }
     }
 
     /// Documents in suspect segments have checksums to be tried by.
-    fn examine_segments(&mut self, file: &[u8]) {
-        for (number, entry) in self.segments.iter().enumerate() {
+    fn examine_segments(&mut self, file: &[u8], first_number: usize) {
+        for (number, entry) in (first_number..).zip(&self.segments) {
             match read_segment(file, number, entry, &mut self.faults) {
                 Text::Sound(_) => {}
                 Text::Suspect => self.suspects.push(entry.offset),
@@ -159,11 +146,12 @@ impl Remains {
 
     /// Without a catalog: takes the segments that can be read, in the file's order, and makes a
     /// document of the text before each separator. Copies are lost, and cut their documents into pieces.
-    fn cut_at_separators(&mut self, file: &[u8]) {
+    fn cut_at_separators(&mut self, file: &[u8], skipped: &HashSet<u64>) {
         let mut text_end: u64 = 0;
         let mut ends = Vec::new();
         let mut blocks = find_blocks(file);
-        blocks.retain(|found| Segment::text_len_of(&found.block).is_some());
+        blocks
+            .retain(|found| Segment::text_len_of(&found.block).is_some() && !skipped.contains(&found.offset));
         for (number, FoundBlock { offset, block, .. }) in blocks.iter().enumerate() {
             let len =
                 Segment::text_len_of(block).and_then(Result::ok).unwrap_or(0).clamp(1, MAX_SEGMENT_SIZE);
@@ -201,14 +189,6 @@ impl Remains {
             });
             start = end + 1;
         }
-    }
-}
-
-fn problem_of(error: &FormatError) -> &'static str {
-    match error {
-        FormatError::Damaged(problem) => problem,
-        FormatError::Truncated { .. } => "the end of the file is missing",
-        _ => "a header is unreadable",
     }
 }
 

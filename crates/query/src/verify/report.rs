@@ -23,7 +23,7 @@ pub struct Report {
 pub struct Fault {
     /// The file, if the index is a collection.
     pub shard: Option<PathBuf>,
-    /// The segment of that file, unless the fault is in the catalog or the parity.
+    /// The segment of that file, unless the fault is in a catalog, in superseded bytes or in the parity.
     pub segment: Option<usize>,
     /// The structure's name in the format; `headers` for the header and the tables of sections.
     pub structure: &'static str,
@@ -44,7 +44,9 @@ impl fmt::Display for Fault {
         }
         match self.segment {
             Some(segment) => write!(f, "segment {segment}, {}: {}", self.structure, self.problem),
-            None if self.structure == Structure::Parity.name() => write!(f, "parity: {}", self.problem),
+            None if [Structure::Parity.name(), Structure::Superseded.name()].contains(&self.structure) => {
+                write!(f, "{}: {}", self.structure, self.problem)
+            }
             None => write!(f, "catalog, {}: {}", self.structure, self.problem),
         }
     }

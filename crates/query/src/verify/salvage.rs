@@ -7,16 +7,19 @@ use std::sync::Arc;
 
 use lzindex_common::thread_count;
 use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Copies, DocumentRecord, Map, Profile, Share, StoredOptions, Structure};
+use lzindex_format::{Copies, Descriptions, DocumentRecord, Map, Profile, Share, StoredOptions, Structure};
 use lzindex_layout::{Layout, OldText};
 use lzindex_parity::Sectors;
 
 use super::examination::{WRONG_TEXT, digest};
-use super::remains::Remains;
+use super::found_layers::FoundLayers;
+use super::remains::{Labels, Remains};
 use super::report::Fault;
 use crate::base::GO_ON;
 use crate::scan::TextReader;
 use crate::{Document, DocumentId, Index, Result};
+
+const LOST_UPDATES: &str = "the last updates, if there were any, are missing";
 
 /// What [`Index::salvage`] recovered.
 #[derive(Clone, Debug)]
@@ -31,6 +34,9 @@ pub struct Salvage {
     /// A document with copies comes back as the pieces between them. If only the catalog's end is gone, such
     /// pieces follow the documents that are left, and this says whether any of those has its name.
     pub has_names: bool,
+    /// Whether a catalog is gone, of those that updates have appended or of the one beneath them. Its documents
+    /// are then not in `lost`, what is left of their text follows in such pieces, and what it removed is back.
+    pub lacks_catalog: bool,
     /// The damage that was met.
     pub faults: Vec<Fault>,
 }
@@ -43,18 +49,36 @@ impl Index {
     pub fn salvage(path: impl AsRef<Path>) -> Result<Salvage> {
         let sectors = Sectors::read(path.as_ref(), thread_count(0))?;
         let file = Arc::new(sectors.mended()?);
-        let mut remains = Remains::of(&file)?;
-        try_documents(&file, &mut remains)?;
-        let mut pieces = Remains::default();
-        if remains.names_before_cut.is_some() {
-            if !remains.lost.is_empty() {
-                pieces = Remains::in_pieces(&file);
-                try_documents(&file, &mut pieces)?;
-            }
-            remains.complete_with(&mut pieces);
+        let FoundLayers { layers, is_broken, listed, mut faults } =
+            FoundLayers::of(&file, &sectors.headers())?;
+        if sectors.loses_updates() {
+            faults.push(Fault::new(None, Structure::Headers, LOST_UPDATES));
         }
-        let index = open_remains(&file, [&mut remains, &mut pieces])?;
-        let Remains { lost, has_names, mut faults, .. } = remains;
+        let lacks_catalog = is_broken || sectors.loses_updates();
+
+        let mut labels = Labels::default();
+        // The newest document of a name gets it.
+        let mut parts: Vec<_> =
+            layers.into_iter().rev().map(|layer| Remains::of(&file, layer, &mut labels)).collect();
+        parts.reverse();
+        let mut has_names = !parts.is_empty();
+        if !has_names {
+            parts.push(Remains::in_pieces(&file, &HashSet::new()));
+        }
+        for remains in &mut parts {
+            try_documents(&file, remains, &labels.descriptions)?;
+        }
+        if has_names && (lacks_catalog || parts.iter().any(|remains| remains.is_cut_off)) {
+            add_pieces(&file, &mut parts, listed, lacks_catalog, &labels)?;
+            let mut documents = parts.iter().flat_map(|remains| &remains.documents);
+            has_names = documents.any(|document| labels.names.contains(&document.name));
+        }
+        let index = open_remains(&file, &mut parts, &labels.descriptions)?;
+        let mut lost = Vec::new();
+        for remains in parts {
+            lost.extend(remains.lost);
+            faults.extend(remains.faults);
+        }
         if sectors.has_moved() {
             faults.insert(0, Fault::new(None, Structure::Headers, "bytes were inserted or removed"));
         }
@@ -64,16 +88,44 @@ impl Index {
         if faults.is_empty() && sectors.has_damaged_sector() {
             faults.push(Fault::new(None, Structure::Parity, "some sectors are damaged, but cost no text"));
         }
-        Ok(Salvage { index, lost, has_names, faults })
+        Ok(Salvage { index, lost, has_names, lacks_catalog, faults })
     }
 }
 
+/// Adds to `parts` the text that no catalog leads to. The catalogs list the segments at the `listed` offsets.
+fn add_pieces(
+    file: &Arc<Map>,
+    parts: &mut Vec<Remains>,
+    mut listed: HashSet<u64>,
+    lacks_catalog: bool,
+    labels: &Labels,
+) -> Result<()> {
+    let mut has_loose_text = lacks_catalog;
+    for remains in parts.iter_mut() {
+        if remains.is_cut_off && !remains.lost.is_empty() {
+            has_loose_text = true;
+            for segment in &remains.segments {
+                listed.remove(&segment.offset);
+            }
+        }
+        // To call `unnamed-1` lost would mislead, when a piece comes back under that name.
+        remains.lost.retain(|name| labels.names.contains(name));
+    }
+    if has_loose_text {
+        let mut pieces = Remains::in_pieces(file, &listed);
+        try_documents(file, &mut pieces, &labels.descriptions)?;
+        pieces.keep_apart_from(parts);
+        parts.push(Remains { lost: Vec::new(), faults: Vec::new(), ..pieces });
+    }
+    Ok(())
+}
+
 /// Gives up the documents of `remains` that cannot be restored.
-fn try_documents(file: &Arc<Map>, remains: &mut Remains) -> Result<()> {
-    let trial = open_remains(file, [remains])?;
+fn try_documents(file: &Arc<Map>, remains: &mut Remains, descriptions: &Descriptions) -> Result<()> {
+    let trial = open_remains(file, std::slice::from_mut(remains), descriptions)?;
     let mut reader = TextReader::new(trial.call());
     for (id, mut record) in trial.documents().zip(std::mem::take(&mut remains.documents)) {
-        if try_document(&trial, &mut reader, id, &mut record, remains.has_names) {
+        if try_document(&trial, &mut reader, id, &mut record, remains.has_checksums) {
             remains.documents.push(record);
         } else {
             remains.lost.push(record.name);
@@ -111,9 +163,8 @@ fn try_document(
     true
 }
 
-/// An index of the remaining documents of all `parts`, of which only the first may have descriptions and
-/// suspect segments. Gives up the documents that need an unreadable segment.
-fn open_remains<const N: usize>(file: &Arc<Map>, mut parts: [&mut Remains; N]) -> Result<Index> {
+/// An index of the remaining documents of all `parts`. Gives up those that need an unreadable segment.
+fn open_remains(file: &Arc<Map>, parts: &mut [Remains], descriptions: &Descriptions) -> Result<Index> {
     let mut layout = Layout::default();
     for remains in parts.iter_mut().filter(|remains| !remains.documents.is_empty()) {
         let text = OldText::new(remains.segments.clone(), remains.copies.clone(), remains.documents.clone());
@@ -133,6 +184,7 @@ fn open_remains<const N: usize>(file: &Arc<Map>, mut parts: [&mut Remains; N]) -
         parity: Share::NONE,
     };
     let mut catalog = Vec::new();
-    layout.catalog(options, &parts[0].descriptions).write_to(&mut catalog)?;
-    Index::from_map(file.clone(), catalog.into(), &parts[0].suspects)
+    layout.catalog(options, descriptions).write_to(&mut catalog)?;
+    let suspects: Vec<u64> = parts.iter().flat_map(|remains| &remains.suspects).copied().collect();
+    Index::from_map(file.clone(), catalog.into(), &suspects)
 }
