@@ -53,6 +53,7 @@ impl Fetcher {
         self.settings.ensure_memory_for(self.index.totals(layers.clone()).0, &self.index.path)?;
         let records = self.index.records(layers, &mut documents.descriptions)?;
         self.whole_from = first;
+        documents.reserve(records.len());
         for record in Draining::new(records) {
             if !self.fetched.contains(&record.positions.start) {
                 documents.insert(record, Source::Updated)?;

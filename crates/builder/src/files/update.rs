@@ -95,7 +95,7 @@ impl<'a, 'n> Update<'a, 'n> {
             return Ok(());
         };
         let documents = &self.builder.documents;
-        let whole = documents.whole_file(name).filter(|_| record_format(options).is_some());
+        let whole = record_format(options).and_then(|_| documents.whole_file(name));
         let is_kept_whole = whole.is_some();
         if file.len.is_some() && documents.records_of(name).chain(whole).any(|(_, entry)| entry.was_on_disk) {
             self.builder.reread_record_files.push(key.to_vec());
