@@ -169,8 +169,10 @@ fn stamps_take_a_few_bytes_for_each_file() {
     for number in 0..3000 {
         folder.write(format!("t/{number}"), "a");
     }
+    // An index's length is rounded up to this.
+    let page = 4096;
     let for_one_file = cost("--format fasta reads");
-    assert!(for_one_file < 700, "{for_one_file}");
-    let for_each = (cost("t") - for_one_file) as f64 / 3000.0;
-    assert!((4.0..4.5).contains(&for_each), "{for_each}");
+    assert!(for_one_file <= page, "{for_one_file}");
+    let for_all = cost("t");
+    assert!((4 * 3000 - page..=5 * 3000 + page).contains(&for_all), "{for_all}");
 }
