@@ -45,7 +45,7 @@ impl Extent {
                 source.complete_catalog(&header);
                 (header.extent_len(), header.label())
             }
-            None => find_shape(source, start..end.min(source.len)),
+            None => find_shape(source, start..end),
         };
         let window = window_on(source, &(start..start + len));
         let diagnosis = label.and_then(|label| Diagnosis::of(&window, window.len, Some(label), threads));
@@ -138,7 +138,11 @@ impl Extent {
         commits: &[u8],
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let window = self.patched_window(source, commits);
+        let mut window = self.patched_window(source, commits);
+        // Blocks that no catalog lists may have been placed beyond the end.
+        if self.bytes.start == 0 && commits.is_empty() {
+            window.len = source.len;
+        }
         match &self.diagnosis {
             Some(diagnosis) => diagnosis.write_remains(&window, out),
             None => copy_readable(&window, window.len, out),
@@ -174,10 +178,10 @@ fn header_of(sector: &[u8], offset: u64) -> Option<Header> {
 
 /// The length and the label of the extent at the start of `bytes`, whose header is damaged. A sector of its
 /// table tells both. Without one, it reaches to the next header.
-fn find_shape(disk: &dyn Disk, bytes: Range<u64>) -> (u64, Option<Label>) {
+fn find_shape(source: &Source, bytes: Range<u64>) -> (u64, Option<Label>) {
     let mut sector = [0; SECTOR];
-    for (place, offset) in bytes.clone().step_by(SECTOR).enumerate().skip(1) {
-        read_sectors(disk, offset as usize / SECTOR, &mut sector);
+    for (place, offset) in (bytes.start..bytes.end.min(source.len)).step_by(SECTOR).enumerate().skip(1) {
+        read_sectors(source, offset as usize / SECTOR, &mut sector);
         if let Some(label) = label_of(&sector, place) {
             return (label.geometry.file_len(), Some(label));
         }

@@ -88,7 +88,7 @@ impl Sectors {
 
     /// Whether there is damage that [`Sectors::mended`] may hide.
     pub fn has_damaged_sector(&self) -> bool {
-        !self.damaged().is_empty()
+        !self.damaged().is_empty() || !self.lost().is_empty()
     }
 
     /// Whether some of the file was found out of place.
