@@ -9,6 +9,7 @@ use lzindex_builder::{BuildOptions, Copies, CopyTuning, Profile};
 use lzindex_query::{DocumentId, Error, Fault, FormatError, Index, Salvage};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IndexedRandom};
 
+use crate::fixtures::fixture;
 use crate::second_reader_v2::Decoded;
 use crate::support::*;
 use crate::tamper::*;
@@ -88,10 +89,21 @@ impl Victim {
         victim
     }
 
-    /// The tables and sections, each as often as it is to be chosen.
+    /// The fixture with three layers, without its unfinished update.
+    fn with_layers() -> Self {
+        let built = build(&[b""; 0], without_parity());
+        let fixture = fixture(3, "layers.lzi");
+        let index = Index::open(&fixture).unwrap();
+        let intact = fs::read(fixture).unwrap()[..index.info().index_bytes as usize].to_vec();
+        let text = named_texts(&index).into_iter().flat_map(|(_, text)| text).collect();
+        Victim { built, intact, text, aimed_at: &[13, 14] }
+    }
+
+    /// The tables and sections of the last extent, each as often as it is to be chosen.
     fn targets(&self) -> Vec<Range<usize>> {
         let mut targets = Vec::new();
-        for offset in blocks(&self.intact).unwrap() {
+        let last = extents(&self.intact).pop().unwrap();
+        for offset in blocks_of_extent(&self.intact, last).unwrap() {
             let (table, sections) = block(&self.intact, offset).unwrap();
             targets.extend(vec![table; 4]);
             for section in sections.into_iter().filter(|section| !section.content.is_empty()) {
@@ -185,6 +197,11 @@ fn mutations_of_plain_stretches_never_panic_and_never_pass_with_wrong_answers() 
         let victim = Victim::with_plain_stretches(&mut rng, copies);
         check_mutations(&mut rng, &victim, 200);
     }
+}
+
+#[test]
+fn mutations_of_layers_never_panic_and_never_pass_with_wrong_answers() {
+    check_mutations(&mut SmallRng::seed_from_u64(77), &Victim::with_layers(), 100);
 }
 
 /// Four documents: one in each of segments 0 and 2, one over segments 0 and 1, and one in segment 1.

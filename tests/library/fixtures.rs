@@ -9,7 +9,7 @@ use lzindex_query::{Index, Pattern};
 use serde_json::{Value, json};
 
 use crate::lines::collect;
-use crate::support::{PLANS, has_structure};
+use crate::support::{PLANS, crc32, has_structure};
 use crate::tamper::named_texts;
 
 pub const FIXTURES: [&str; 2] = ["default.lzi", "fast.lzi"];
@@ -18,9 +18,12 @@ pub fn fixture(version: u32, name: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), &format!("formats/fixtures/v{version}"), name].iter().collect()
 }
 
+fn read_json(version: u32, name: &str) -> Value {
+    serde_json::from_slice(&std::fs::read(fixture(version, name)).unwrap()).unwrap()
+}
+
 pub fn expected(version: u32, key: &str) -> Vec<Value> {
-    let all: Value =
-        serde_json::from_slice(&std::fs::read(fixture(version, "expected.json")).unwrap()).unwrap();
+    let all = read_json(version, "expected.json");
     all[key].as_array().filter(|list| !list.is_empty()).unwrap().clone()
 }
 
@@ -93,7 +96,7 @@ fn version_two_files_give_their_answers() {
 }
 
 pub fn expected_records() -> Value {
-    serde_json::from_slice(&std::fs::read(fixture(2, "records.json")).unwrap()).unwrap()
+    read_json(2, "records.json")
 }
 
 #[test]
@@ -128,18 +131,35 @@ fn version_three_files_give_their_answers() {
 
 /// Checks the names and texts of `dictionary.lzi`.
 pub fn check_dictionary_fixture(documents: &[(Vec<u8>, Vec<u8>)]) {
-    let mut found = Vec::new();
-    for (name, text) in documents {
-        let mut crc = flate2::Crc::new();
-        crc.update(text);
-        found.push(json!([str::from_utf8(name).unwrap(), text.len(), crc.sum()]));
-    }
-    let expected: Value =
-        serde_json::from_slice(&std::fs::read(fixture(3, "dictionary.json")).unwrap()).unwrap();
-    assert_eq!(json!(found), expected);
+    let found =
+        documents.iter().map(|(name, text)| json!([str::from_utf8(name).unwrap(), text.len(), crc32(text)]));
+    assert_eq!(found.collect::<Value>(), read_json(3, "dictionary.json"));
 }
 
 #[test]
 fn version_three_files_may_have_a_dictionary() {
     check_dictionary_fixture(&named_texts(&Index::open_verified(fixture(3, "dictionary.lzi")).unwrap()));
+}
+
+/// Checks the names, texts and modes of the fixture called `name`. Its list leaves out the padding of names.
+pub fn check_appended_fixture(name: &str, documents: &[(Vec<u8>, Vec<u8>, Option<u32>)]) {
+    let found = documents.iter().map(|(name, text, mode)| {
+        json!([str::from_utf8(name).unwrap().trim_end_matches('_'), text.len(), crc32(text), mode])
+    });
+    assert_eq!(found.collect::<Value>(), read_json(3, "appended.json")[name]);
+}
+
+#[test]
+fn version_three_files_may_have_been_appended_to() {
+    for name in ["appended.lzi", "layers.lzi"] {
+        let opened = Index::open_verified(fixture(3, name)).unwrap();
+        for index in [opened, Index::salvage(fixture(3, name)).unwrap().index] {
+            let modes = index.documents().map(|id| index.document(id).unwrap().mode().unwrap());
+            let documents = named_texts(&index).into_iter().zip(modes);
+            check_appended_fixture(
+                name,
+                &Vec::from_iter(documents.map(|((name, text), mode)| (name, text, mode))),
+            );
+        }
+    }
 }

@@ -40,6 +40,8 @@ fn damaged_versions(rng: &mut SmallRng, intact: &[u8]) -> Vec<(&'static str, Vec
     let len = intact.len();
     let catalog = integer(intact, 24, 8) as usize;
     let content_len = integer(intact, 40, 8) as usize;
+    // Without a commit sector, a file that ends too early may have lost updates.
+    let commits_len = SECTOR * integer(intact, 54, 2) as usize;
     let run = len / 200;
     let run_start = rng.random_range(0..len - run);
     let scattered = sample(rng, len / SECTOR, 3).into_iter().map(sector).collect();
@@ -68,10 +70,12 @@ fn damaged_versions(rng: &mut SmallRng, intact: &[u8]) -> Vec<(&'static str, Vec
     versions.extend([
         ("a missing last sector", intact[..len - SECTOR].to_vec()),
         ("a missing last byte", intact[..len - 1].to_vec()),
-        ("missing parity", intact[..content_len].to_vec()),
+        ("missing parity", intact[..content_len + commits_len].to_vec()),
         ("no header and no last sector", headless),
-        ("bytes after the end", [intact, b"more"].concat()),
     ]);
+    if commits_len == 0 {
+        versions.push(("bytes after the end", [intact, b"more"].concat()));
+    }
     versions
 }
 
@@ -122,7 +126,7 @@ fn force_and_salvage_mend_the_groups_that_can_be() {
     let documents = [(); 3].map(|()| random_bytes(&mut rng, 400_000));
     let built = build(&documents, BuildOptions::new().parity(10.0));
     let mut file = fs::read(&built.path).unwrap();
-    let (groups, rows) = (integer(&file, 48, 4) as usize, integer(&file, 52, 4) as usize);
+    let (groups, rows) = (integer(&file, 48, 4) as usize, integer(&file, 52, 2) as usize);
     assert_eq!(groups, 2);
     // Too much of one group in the first document, and a sector of the other in the last.
     for row in 0..=rows {
@@ -190,8 +194,10 @@ fn every_update_keeps_the_parity_right_and_its_share() {
     let path = &built.path;
     let check = |step: &str| {
         let info = Index::open_verified(path).unwrap().info();
-        let percent = 100 * info.parity_bytes / (info.index_bytes - info.parity_bytes);
-        assert!((18..20).contains(&percent), "{step}: {percent}");
+        let content = info.index_bytes - info.parity_bytes;
+        // The commit sectors come on top, and so does the least parity of a small extent.
+        let allowed = content * 18 / 100..content / 5 + 11 * SECTOR as u64;
+        assert!(allowed.contains(&info.parity_bytes), "{step}: {} for {content}", info.parity_bytes);
     };
     let mut builder = BuildOptions::new().update(path).unwrap();
     builder.add_document("more", &random_bytes(&mut rng, 300_000)[..]).unwrap();

@@ -13,12 +13,6 @@ const BASIS: [u16; 16] = [
     0xFB34, 0xFF38, 0x991E,
 ];
 
-fn crc32(bytes: &[u8]) -> u32 {
-    let mut crc = flate2::Crc::new();
-    crc.update(bytes);
-    crc.sum()
-}
-
 /// The element of the field that a number stands for.
 fn element(number: usize) -> u16 {
     (0..16).filter(|bit| number >> bit & 1 == 1).fold(0, |sum, bit| sum ^ BASIS[bit])
@@ -47,10 +41,14 @@ fn symbol(sector: &[u8], number: usize) -> u16 {
     element(usize::from(sector[low]) + 256 * usize::from(sector[low + 32]))
 }
 
-fn check(file: &[u8]) {
+/// Of a file, or of one extent.
+pub fn check_redundancy(file: &[u8]) {
     let content_len = integer(file, 40, 8) as usize;
-    let (groups, rows) = (integer(file, 48, 4) as usize, integer(file, 52, 4) as usize);
+    let (groups, rows) = (integer(file, 48, 4) as usize, integer(file, 52, 2) as usize);
     let content = content_len.div_ceil(SECTOR);
+    // Version 3 may have commit sectors after the content, which the rest takes no account of.
+    let commits = integer(file, 54, 2) as usize;
+    let file = &[&file[..content * SECTOR], &file[(content + commits) * SECTOR..]].concat()[..];
     let table_len = (content + groups * rows).div_ceil(1014);
     let sectors: Vec<_> = file.chunks(SECTOR).collect();
     assert_eq!(file.len(), SECTOR * (content + groups * rows + 3 * table_len));
@@ -89,8 +87,8 @@ fn check(file: &[u8]) {
 #[test]
 fn the_specification_is_enough_to_rebuild_the_parity() {
     for name in FIXTURES {
-        check(&std::fs::read(fixture(2, name)).unwrap());
+        check_redundancy(&std::fs::read(fixture(2, name)).unwrap());
     }
     let document = random_bytes(&mut SmallRng::seed_from_u64(99), 4_300_000);
-    check(&std::fs::read(&build(&[document], BuildOptions::new().parity(3.0)).path).unwrap());
+    check_redundancy(&std::fs::read(&build(&[document], BuildOptions::new().parity(3.0)).path).unwrap());
 }

@@ -43,7 +43,7 @@ fn line_feeds(letters: &[Letter]) -> usize {
 }
 
 /// A segment's text with its plain stretches in their places.
-fn whole_text(block: &Block) -> Vec<Letter> {
+pub fn whole_text(block: &Block) -> Vec<Letter> {
     if block.contains_key(&(29, 0)) {
         return Packed::new(block).checked_text();
     }

@@ -182,3 +182,9 @@ pub fn history(rng: &mut SmallRng, first: Vec<u8>, versions: usize) -> Vec<Vec<u
     }
     history
 }
+
+pub fn crc32(bytes: &[u8]) -> u32 {
+    let mut crc = flate2::Crc::new();
+    crc.update(bytes);
+    crc.sum()
+}

@@ -49,26 +49,69 @@ pub fn block(file: &[u8], offset: usize) -> Option<(Range<usize>, Vec<Section>)>
     Some((table, sections))
 }
 
+/// Where each extent starts.
+pub fn extents(file: &[u8]) -> Vec<usize> {
+    let next = |&start: &usize| {
+        let end = word(file, start + 16).filter(|&end| start < end && file.get(54) == Some(&2))?;
+        file.get(end..)?.starts_with(b"\x89LZINDEX").then_some(end)
+    };
+    std::iter::successors(Some(0), next).collect()
+}
+
 /// The offset of each segment's block, and then the catalog's.
 pub fn blocks(file: &[u8]) -> Option<Vec<usize>> {
-    let catalog = word(file, 24)?;
-    let offsets = block(file, catalog)?.1.into_iter().find(|section| section.kind == (2, 0))?.content;
+    blocks_of_extent(file, 0)
+}
+
+/// The same for the catalog of the extent at `start`.
+pub fn blocks_of_extent(file: &[u8], start: usize) -> Option<Vec<usize>> {
+    let catalog = word(file, start + 24)?;
+    let offsets = section_of(file, catalog, (2, 0))?;
     Some(offsets.step_by(8).take(16).filter_map(|at| word(file, at)).chain([catalog]).collect())
 }
 
-/// Makes every checksum of the container hold, as far as its structure can still be followed.
+fn section_of(file: &[u8], offset: usize, kind: (u16, u16)) -> Option<Range<usize>> {
+    Some(block(file, offset)?.1.into_iter().find(|section| section.kind == kind)?.content)
+}
+
+/// Makes every checksum of the container hold, as far as its structure can still be followed, and commits the last
+/// extent.
 pub fn repair_checksums(file: &mut [u8]) -> Option<()> {
-    let blocks = blocks(file)?;
-    let listed =
-        block(file, word(file, 24)?)?.1.into_iter().find(|section| section.kind == (2, 1))?.content.start;
+    let mut last = Vec::new();
+    for start in extents(file) {
+        repair_extent(file, start)?;
+        last = file[start..start + 64].to_vec();
+    }
+    if file[54] == 2 {
+        let first = word(file, 40)?.checked_next_multiple_of(4096)?;
+        for sector in file.get_mut(first..)?.chunks_exact_mut(4096).take(2) {
+            sector[..64].copy_from_slice(&last);
+        }
+    }
+    Some(())
+}
+
+fn repair_extent(file: &mut [u8], start: usize) -> Option<()> {
+    let blocks = blocks_of_extent(file, start)?;
+    let catalog = word(file, start + 24)?;
+    let listed = section_of(file, catalog, (2, 1))?.start;
+    if let Some(below) = section_of(file, catalog, (13, 0))
+        && let Some((table, _)) = word(file, below.start).and_then(|beneath| block(file, beneath))
+    {
+        store_checksum(file, table, below.start + 8);
+    }
     for (number, &offset) in blocks.iter().enumerate() {
         let Some((table, sections)) = block(file, offset) else { continue };
         for section in sections {
             store_checksum(file, section.stored, section.checksum_at);
         }
-        store_checksum(file, table, if number + 1 == blocks.len() { 32 } else { listed + 8 * number });
+        store_checksum(
+            file,
+            table,
+            if number + 1 == blocks.len() { start + 32 } else { listed + 8 * number },
+        );
     }
-    store_checksum(file, 0..56, 56)
+    store_checksum(file, start..start + 56, start + 56)
 }
 
 /// Makes every kind of call, and checks that a file which passes verification answers as its own text
