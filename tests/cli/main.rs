@@ -1,5 +1,6 @@
 //! The real binary, in a fresh folder for each test.
 
+mod appended;
 mod archive;
 mod bad_input;
 mod build;

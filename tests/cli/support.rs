@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use bstr::{BString, ByteSlice};
+use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 pub const NOBODY: u32 = 65534;
 
@@ -40,6 +41,18 @@ impl Folder {
         let folder = Folder::new();
         files.iter().for_each(|(name, content)| folder.write(name, content));
         folder.run(["build", "-o", "i.lzi"].into_iter().chain(files.iter().map(|file| file.0))).ok();
+        folder
+    }
+
+    /// An index `i.lzi` of this `profile` that has `old`, and is large enough to be appended to. It lacks `new`.
+    pub fn appendable(profile: &str) -> Self {
+        let folder = Folder::new();
+        let mut noise = vec![0; 600_000];
+        SmallRng::seed_from_u64(23).fill(&mut noise[..]);
+        folder.write("noise", noise);
+        folder.write("old", "some old text\n");
+        folder.write("new", "a needle\n");
+        folder.line(&format!("build {profile} -o i.lzi noise old")).ok();
         folder
     }
 

@@ -10,6 +10,8 @@ mod first_process;
 mod harness;
 mod logrotate;
 mod packers;
+#[cfg(target_os = "linux")]
+mod power_cut;
 mod ripgrep;
 mod sequences;
 #[cfg(feature = "serve")]
@@ -30,7 +32,9 @@ fn main() {
     #[cfg(feature = "serve")]
     tests.extend(first_process::tests());
     #[cfg(target_os = "linux")]
-    tests.extend(access::tests().into_iter().chain(cold::tests()).chain(unopened::tests()));
+    tests.extend(
+        access::tests().into_iter().chain(cold::tests()).chain(power_cut::tests()).chain(unopened::tests()),
+    );
     tests.extend(ripgrep::tests());
     tests.extend(sequences::tests());
     tests.extend(unpack::tests());

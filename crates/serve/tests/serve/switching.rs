@@ -1,8 +1,11 @@
-//! Following an index that is replaced.
+//! Following an index that is replaced or appended to.
 
 use std::fs;
+use std::os::unix::fs::FileExt;
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use lzindex_builder::BuildOptions;
 use lzindex_serve::ServeOptions;
 use serde_json::json;
 
@@ -96,6 +99,54 @@ fn an_index_that_is_overwritten_in_place_is_not_read_until_it_is_whole() {
     server.send("GET /api/health").fails(503, "no_index", "overwritten");
     fs::copy(&other, &server.path).unwrap();
     assert_eq!(total(&server), 2);
+}
+
+/// Long names make the file large.
+fn build_appendable(path: &Path) {
+    let documents =
+        ["a", "b", "c", "d", "e"].map(|letter| (letter.repeat(60_000), format!("{}x", "y".repeat(99))));
+    build(path, &documents);
+}
+
+#[test]
+fn an_appended_update_is_used_once_it_is_committed_even_if_no_time_changes() {
+    let (options, events) = logged();
+    let server = Running::with(options, build_appendable);
+    let other = server.path.with_file_name("other");
+    let old = fs::read(&server.path).unwrap();
+    fs::write(&other, &old).unwrap();
+    let mut builder = BuildOptions::new().update(&other).unwrap();
+    builder.add_document("new", &b"x"[..]).unwrap();
+    builder.finish().unwrap();
+    let new = fs::read(&other).unwrap();
+    assert!(new.len() > old.len() && new[..64] == old[..64]);
+
+    let file = fs::File::options().write(true).open(&server.path).unwrap();
+    file.write_all_at(&new[old.len()..], old.len() as u64).unwrap();
+    assert_eq!(total(&server), 5);
+    assert!(events.lock().unwrap().is_empty());
+    let modified = file.metadata().unwrap().modified().unwrap();
+    file.write_all_at(&new[..old.len()], 0).unwrap();
+    file.set_modified(modified).unwrap();
+    assert_eq!(total(&server), 6);
+    assert_eq!(*events.lock().unwrap(), ["switched to a new index of 6 documents"]);
+}
+
+#[test]
+fn the_old_version_stays_in_use_if_its_file_has_grown_but_not_if_another_took_its_place() {
+    let server = Running::with(ServeOptions::new(), |folder| {
+        fs::create_dir(folder).unwrap();
+        build_appendable(&folder.join("1.lzi"));
+    });
+    let shard = server.path.join("1.lzi");
+    fs::write(server.path.join("2.lzi"), "no index").unwrap();
+    let mut builder = BuildOptions::new().update(&shard).unwrap();
+    builder.add_document("new", &b"x"[..]).unwrap();
+    builder.finish().unwrap();
+    assert_eq!(total(&server), 5);
+    fs::File::options().write(true).open(&shard).unwrap().write_all_at(&[0; 64], 0).unwrap();
+    server.send("POST /reload");
+    server.send("GET /search?q=x").fails(503, "no_index", "overwritten");
 }
 
 #[test]
