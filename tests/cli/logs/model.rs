@@ -147,6 +147,8 @@ impl Trial {
             if name.contains('@') {
                 self.met.insert("kept");
                 kept.insert(name, text);
+            } else if !files.contains_key(&name) {
+                assert!(self.folder.path(&name).exists(), "{name} is not even half written");
             } else if files[&name] != text {
                 assert!(self.copies_and_truncates && text.starts_with(&files[&name]), "{name}");
                 self.met.insert("longer than its file");
