@@ -71,13 +71,27 @@ fn a_log_is_followed_and_then_kept_under_its_date() {
 }
 
 #[test]
-fn a_rotation_stores_no_text_again() {
-    let folder = logs("seq 200000 | shuf > a.log");
-    folder.line("build -o i.lzi --logs --copies never l").ok();
-    let before = folder.total("index_bytes");
-    after(&folder, "mv a.log a.log.1; gzip a.log.1");
-    assert_eq!(folder.total("removed_bytes"), 0);
-    assert!(folder.total("index_bytes") < before + before / 2);
+fn a_rotation_stores_only_new_text_and_removal_gives_the_space_back() {
+    for profile in ["--small", "--no-small"] {
+        let folder = Folder::new();
+        change(&folder, "seq 200000 | shuf > a.log");
+        folder.line(&format!("build -o i.lzi --logs {profile} l")).ok();
+        let before = folder.total("index_bytes");
+        after(&folder, "echo last >> a.log; mv a.log a.log.1; touch -d 2001-01-31 a.log.1; gzip a.log.1");
+        assert!(after(&folder, "rm a.log.1.gz; printf new > a.log").ends_with("\nlast\n"));
+        let size = folder.path("i.lzi").metadata().unwrap().len();
+        assert!(before < size && size < before + before / 4, "{profile}: {before}, then {size}");
+
+        folder.line("remove i.lzi --older-than 90d").ok();
+        assert_eq!(folder.held(), "l/a.log=new");
+        assert!(folder.path("i.lzi").metadata().unwrap().len() < before / 4, "{profile}");
+    }
+}
+
+#[test]
+fn a_path_that_is_added_again_is_walked_once() {
+    let folder = logs("echo one > a.log; ln -s a.log link");
+    assert_eq!(folder.line("add i.lzi --logs ./l").err.matches("l/link").count(), 1);
 }
 
 #[test]
