@@ -14,11 +14,12 @@ mod survey;
 mod twins;
 
 use std::collections::HashSet;
+use std::env;
 use std::path::PathBuf;
 
 use lzindex_format::Profile;
 use lzindex_input::{
-    InputFile, InputOptions, Note, folder_of, reads_logs, removed_until, walk, with_removed_until,
+    InputFile, InputOptions, Note, flags_of, folder_of, reads_logs, removed_until, walk, with_removed_until,
 };
 use lzindex_names::at_and_above;
 
@@ -102,7 +103,7 @@ impl Builder {
     }
 
     fn follow_logs(&mut self, given: Option<Paths>, listener: &mut Listener) -> Result<Followed> {
-        let remembered = self.recipes.of_logs();
+        let remembered = without(self.recipes.of_logs(), given.as_ref());
         if given.is_none() && remembered.is_empty() {
             return Ok(Followed::new());
         }
@@ -147,4 +148,17 @@ impl Builder {
             |(old, new): (&InputFile, &InputFile)| place(old) == place(new) && old.len <= new.len;
         now.len() == before.len() && before.iter().zip(&now).all(has_only_grown)
     }
+}
+
+/// The `remembered` paths, but for those that are `given` again with the same options. Their notes would come twice.
+fn without(mut remembered: Vec<Paths>, given: Option<&Paths>) -> Vec<Paths> {
+    let Some((given, given_options)) = given else { return remembered };
+    let given: HashSet<_> = given.iter().map(|path| key_of(path)).collect();
+    let working_folder = env::current_dir().unwrap_or_default();
+    for (paths, options) in &mut remembered {
+        if folder_of(options) == working_folder && flags_of(options) == flags_of(given_options) {
+            paths.retain(|path| !given.contains(&key_of(path)));
+        }
+    }
+    remembered
 }
