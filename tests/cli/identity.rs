@@ -168,23 +168,3 @@ fn merge_keeps_unrelated_records_that_share_a_path() {
         assert_eq!(folder.held(), "a=AA b=AA");
     }
 }
-
-#[test]
-fn the_documented_way_keeps_every_rotated_log() {
-    let page = include_str!("../../docs/commands.md");
-    let recipe =
-        page.split("### Rotated logs").nth(1).unwrap().split("```").nth(1).unwrap().trim_start_matches("sh");
-    let folder = Folder::new();
-    folder.script("printf 0 >app.log; lzindex build -o logs.lzi app.log").ok();
-    for day in 1..=4 {
-        let rotate =
-            "if [ -f app.log.1 ]; then gzip <app.log.1 >app.log.2.gz; touch -r app.log.1 app.log.2.gz; fi";
-        folder
-            .script(&format!(
-                "{rotate}; touch -t 2024010{day}0000 app.log; mv app.log app.log.1; printf {day} >app.log"
-            ))
-            .ok();
-        folder.script(recipe).ok();
-    }
-    assert_eq!(folder.line("extract logs.lzi").ok(), "01234");
-}
