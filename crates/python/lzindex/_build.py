@@ -123,7 +123,8 @@ def remove(
 ) -> Summary:
     """Removes the documents or folders with these `names`, or those of them that globs and types choose.
 
-    `older_than` takes only those last modified before an age such as `"90d"` or a date, and gives their space back.
+    `older_than` takes only those last modified before an age such as `"90d"` or a date, and gives
+    their space back.
     """
     selection = as_selection(names, globs, iglobs, types, not_types)
     if older_than is None and not any(selection.values()):
