@@ -86,9 +86,12 @@ fn check_kills(folder: &Folder, commands: [&str; 6]) {
 fn kill_often(folder: &Folder, command: &str, output: &str) {
     let kills = std::env::var("LZINDEX_KILLS").map_or(15, |number| number.parse().unwrap());
     let old = folder.read(output);
+    let may_append = ["add", "remove", "update"].iter().any(|verb| command.starts_with(verb));
+    let mut versions = Vec::from_iter(may_append.then(|| folder.held()));
     let start = Instant::now();
     folder.line(command).ok();
     let (duration, new) = (start.elapsed(), folder.read(output));
+    versions.extend(may_append.then(|| folder.held()));
     assert!(old != new, "{command}");
     let mut killed = 0;
     for kill in 0..kills {
@@ -97,7 +100,11 @@ fn kill_often(folder: &Folder, command: &str, output: &str) {
         std::thread::sleep(duration * kill / kills);
         child.kill().unwrap();
         killed += usize::from(child.wait().unwrap().signal().is_some());
-        assert!([&old, &new].contains(&&folder.read(output)), "{command}");
+        // An update that appends may stop after some of its bytes, or before it has folded the file.
+        assert!(
+            [&old, &new].contains(&&folder.read(output)) || versions.contains(&folder.held()),
+            "{command}"
+        );
     }
     assert!(killed > 0, "{command} always ended first");
     folder.write(output, &new);
