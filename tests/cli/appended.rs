@@ -4,6 +4,8 @@ use std::fs;
 use std::io::Read;
 use std::os::unix::fs::MetadataExt;
 
+use bstr::ByteSlice;
+
 use crate::support::*;
 
 fn inode(folder: &Folder) -> u64 {
@@ -83,4 +85,18 @@ fn each_command_says_that_a_cut_has_taken_updates() {
     folder.line("repair i.lzi").fails("--force goes back to the last version that is left");
     folder.line("repair --force i.lzi").fails("without any later updates");
     assert!(folder.read("i.lzi") == old);
+}
+
+#[test]
+fn a_file_whose_new_end_is_lost_is_salvaged_as_it_was_before() {
+    let folder = Folder::appendable("--no-small");
+    let (before, old_len) = (folder.read("noise"), folder.read("i.lzi").len());
+    folder.script("echo more >>noise; lzindex update i.lzi; lzindex add i.lzi new").ok();
+    let mut file = folder.read("i.lzi");
+    file[old_len..][..9 * 4096].fill(0);
+    folder.write("i.lzi", file);
+    folder.line("repair i.lzi").fails("beyond what its parity can mend");
+    let run = folder.line("extract i.lzi --salvage --to out");
+    assert!(run.out.contains_str("NAME.earlier") && run.out.ends_with(b"\nlost: noise\n"), "{run:?}");
+    assert!(folder.read("out/noise.earlier") == before && folder.read("out/new") == folder.read("new"));
 }

@@ -6,8 +6,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use lzindex_common::thread_count;
-use lzindex_format::limits::MAX_SEGMENT_SIZE;
-use lzindex_format::{Copies, Descriptions, DocumentRecord, Map, Profile, Share, StoredOptions, Structure};
+use lzindex_format::limits::{MAX_NAME_LEN, MAX_SEGMENT_SIZE};
+use lzindex_format::{
+    Copies, Descriptions, DocumentRecord, Header, Map, Profile, Share, StoredOptions, Structure,
+};
 use lzindex_layout::{Layout, OldText};
 use lzindex_parity::Sectors;
 
@@ -20,6 +22,8 @@ use crate::scan::TextReader;
 use crate::{Document, DocumentId, Index, Result};
 
 const LOST_UPDATES: &str = "the last updates, if there were any, are missing";
+const EARLIER_VERSIONS: &str = "some are lost, and come back as they were before an update, as NAME.earlier";
+const EARLIER_SUFFIX: &[u8] = b".earlier";
 
 /// What [`Index::salvage`] recovered.
 #[derive(Clone, Debug)]
@@ -27,7 +31,8 @@ const LOST_UPDATES: &str = "the last updates, if there were any, are missing";
 pub struct Salvage {
     /// The documents that can be read. Take their text from it, but do not trust its searches.
     pub index: Index,
-    /// The names of the documents that cannot.
+    /// The names of the documents that cannot. If the damage is in what an update appended, `index` has the
+    /// version that such a document had before, with `.earlier` after its name.
     pub lost: Vec<Vec<u8>>,
     /// False if the catalog is gone. The text is then cut at its separators and called `unnamed-1`,
     /// `unnamed-2` and so on; it has no checksums to pass, and includes removed text that was still stored.
@@ -73,6 +78,11 @@ impl Index {
             let mut documents = parts.iter().flat_map(|remains| &remains.documents);
             has_names = documents.any(|document| labels.names.contains(&document.name));
         }
+        let earlier = earlier_versions(&file, &sectors.headers(), &parts, &mut labels)?;
+        if earlier.iter().any(|remains| !remains.documents.is_empty()) {
+            faults.push(Fault::new(None, Structure::Documents, EARLIER_VERSIONS));
+        }
+        parts.extend(earlier);
         let index = open_remains(&file, &mut parts, &labels.descriptions)?;
         let mut lost = Vec::new();
         for remains in parts {
@@ -118,6 +128,42 @@ fn add_pieces(
         parts.push(Remains { lost: Vec::new(), faults: Vec::new(), ..pieces });
     }
     Ok(())
+}
+
+/// The documents that `parts` have lost, as they were before the first appended extent that has a damaged segment.
+/// Otherwise the loss of a few new lines would be that of a whole log.
+fn earlier_versions(
+    file: &Arc<Map>,
+    headers: &[Header],
+    parts: &[Remains],
+    labels: &mut Labels,
+) -> Result<Vec<Remains>> {
+    let lost: HashSet<&[u8]> = parts.iter().flat_map(|remains| &remains.lost).map(Vec::as_slice).collect();
+    let damaged = parts.iter().flat_map(|remains| remains.suspects.iter().chain(&remains.unreadable));
+    let extents_before = |&offset: &u64| headers.partition_point(|header| header.file_len <= offset);
+    let mut earlier = Vec::new();
+    let Some(sound) = damaged.map(extents_before).filter(|&extents| extents > 0).min() else {
+        return Ok(earlier);
+    };
+    let taken = std::mem::take(&mut labels.names);
+    for mut layer in FoundLayers::of(file, &headers[..sound])?.layers {
+        for (entry, is_dropped) in layer.is_dropped.iter_mut().enumerate() {
+            *is_dropped |= !layer.catalog.documents.name(entry).is_ok_and(|name| lost.contains(&name[..]));
+        }
+        if !layer.is_dropped.contains(&false) {
+            continue;
+        }
+        let mut remains = Remains::of(file, layer, labels);
+        for document in &mut remains.documents {
+            document.name.extend(EARLIER_SUFFIX);
+        }
+        remains
+            .documents
+            .retain(|document| document.name.len() <= MAX_NAME_LEN && !taken.contains(&document.name));
+        try_documents(file, &mut remains, &labels.descriptions)?;
+        earlier.push(Remains { lost: Vec::new(), faults: Vec::new(), ..remains });
+    }
+    Ok(earlier)
 }
 
 /// Gives up the documents of `remains` that cannot be restored.
