@@ -152,13 +152,15 @@ fn both_kinds_answer_together_as_shards_and_merged() {
 #[test]
 fn each_flag_changes_only_the_profile_that_it_names() {
     let folder = Folder::new();
-    folder.script("for name in a b c d; do echo text $name > $name; done").ok();
+    folder.script("for name in a b c d e; do echo text $name > $name; done").ok();
     for (command, profile, has_packed, has_indexed) in [
         ("build -o i.lzi --small --no-small a", "default", false, true),
         ("build -o i.lzi --no-small --small --no-fast a", "small", true, false),
         ("add i.lzi b", "small", true, false),
         ("compact i.lzi --no-fast", "small", true, false),
-        ("add i.lzi --no-small c", "default", true, true),
+        // So short a text is packed in any profile.
+        ("add i.lzi --no-small c", "default", true, false),
+        ("add i.lzi --segment-size 1K e", "default", true, true),
         ("compact i.lzi --small", "small", true, false),
         ("compact i.lzi --no-small", "default", false, true),
         ("add i.lzi --small d", "small", true, true),

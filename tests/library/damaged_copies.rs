@@ -171,7 +171,8 @@ impl Paragraphs {
         let extracted = index.extract(DocumentId::new(document), 0..text.len() as u64);
         assert!(matches!(extracted, Err(Error::Format(_))), "{extracted:?}");
         assert_eq!(index.verify().unwrap().faults[0].structure, "copies");
-        assert!(without_parity().update(&path).is_err());
+        let mut builder = without_parity().update(&path).unwrap();
+        assert!(builder.add_document("new", &b"text"[..]).and_then(|()| builder.finish()).is_err());
         assert!(!exercise(&path, &[&text[..3], &text[5..8], &text[1..40], text]));
 
         let salvaged = named_texts(&Index::salvage(&path).unwrap().index);

@@ -1,5 +1,6 @@
 //! The builder and query crates together, held to naive scans.
 
+mod appends;
 mod cases;
 mod checked;
 mod copies;

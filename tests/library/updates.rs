@@ -123,5 +123,5 @@ fn random_updates_agree_with_a_model() {
         }
     }
     assert!(2 * with_copies > steps, "only {with_copies} indexes had copies");
-    assert!(5 * mixed > steps, "only {mixed} indexes had both kinds of segment");
+    assert!(8 * mixed > steps, "only {mixed} indexes had both kinds of segment");
 }

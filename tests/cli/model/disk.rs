@@ -30,7 +30,7 @@ pub fn random_text(rng: &mut SmallRng) -> String {
     }
 }
 
-fn random_bases(rng: &mut SmallRng, len: usize) -> String {
+pub fn random_bases(rng: &mut SmallRng, len: usize) -> String {
     (0..len).map(|_| ['A', 'C', 'G', 'T'][rng.random_range(0..4)]).collect()
 }
 

@@ -3,12 +3,17 @@
 mod disk;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use lzindex_query::Index;
+use rand::distr::{Alphanumeric, SampleString};
 use rand::{Rng, SeedableRng, rngs::SmallRng, seq::IteratorRandom};
 
-use disk::{Disk, files_under, random_text};
+use disk::{Disk, files_under, random_bases, random_text};
+
+/// A record that makes the file large enough to be appended to.
+const BALLAST: &str = "ballast";
 
 #[derive(Clone, Debug, PartialEq)]
 struct Held {
@@ -204,8 +209,16 @@ impl Trial {
         self.model.insert(name, Held { text, file: None });
     }
 
+    fn add_ballast(&mut self) {
+        let text = random_bases(&mut self.rng, 40_000);
+        let record = format!(">{BALLAST} {}\n{text}", Alphanumeric.sample_string(&mut self.rng, 900_000));
+        self.disk.folder.line_with_input("add i.lzi --format fasta -", record.as_bytes()).ok();
+        self.model.insert(BALLAST.into(), Held { text, file: None });
+    }
+
     fn remove(&mut self) {
-        let Some(name) = self.model.keys().choose(&mut self.rng).cloned() else { return };
+        let names = self.model.keys().filter(|&name| name != BALLAST);
+        let Some(name) = names.choose(&mut self.rng).cloned() else { return };
         let mut next = self.model.clone();
         let argument = match name.rsplit_once('/') {
             Some((folder, _)) if self.rng.random_ratio(1, 3) => format!("{folder}/"),
@@ -248,7 +261,11 @@ fn the_index_holds_what_the_model_says_while_a_folder_changes() {
     };
     trial.disk.folder.line("build --copies always -o i.lzi p").ok();
     let mut steps_with_copies = 0;
-    for _ in 0..steps {
+    for step in 0..steps {
+        if step == steps * 3 / 4 {
+            trial.add_ballast();
+        }
+        let before = trial.disk.folder.path("i.lzi").metadata().unwrap();
         for _ in 0..trial.rng.random_range(0..5) {
             trial.disk.change(&mut trial.rng);
         }
@@ -261,10 +278,17 @@ fn the_index_holds_what_the_model_says_while_a_folder_changes() {
             _ => trial.expect(".", "compact INDEX --segment-size SIZE", Ok(trial.model.clone())),
         }
         trial.check_restore();
+        let after = trial.disk.folder.path("i.lzi").metadata().unwrap();
+        if after.ino() == before.ino() && after.len() > before.len() + 32_000 {
+            trial.met.insert("appended");
+        }
         let index = Index::open_verified(trial.disk.folder.path("i.lzi")).unwrap();
         steps_with_copies += usize::from(index.info().copy_count > 0);
     }
     assert!(steps_with_copies > steps / 2, "only {steps_with_copies} steps left copies");
-    assert_eq!(trial.met, BTreeSet::from(["--force", "clash", "moved", "pruned", "two documents are named"]));
+    assert_eq!(
+        trial.met,
+        BTreeSet::from(["--force", "appended", "clash", "moved", "pruned", "two documents are named"])
+    );
     assert_eq!(trial.disk.folder.line("verify i.lzi").ok(), "ok\n");
 }
