@@ -33,6 +33,10 @@ class Bench:
         argv = ["bash", "-o", "pipefail", "-c", command]
         return subprocess.run(argv, cwd=self.work, check=True, stdout=subprocess.PIPE).stdout
 
+    def run(self, command: str) -> None:
+        """For one of many commands without quotes or output."""
+        subprocess.run(command.split(), cwd=self.work, check=True)
+
     def corpus(self, name: str) -> Path:
         if not (self.work / name).exists():
             self.shell(f"{ROOT}/benches/corpora . {name}")

@@ -14,6 +14,7 @@ import repetitive
 import service
 import small
 import tree
+import updates
 from harness import ROOT, Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -39,6 +40,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "small-unlucky": small.run_unlucky,
     "small-motif": small.run_motif,
     "small-peers": small.run_peers,
+    "updates-add": updates.run_add,
+    "updates-log": updates.run_log,
     "archives": archives.run,
     "service": service.run,
     "cluster": cluster.run,
@@ -54,7 +57,7 @@ def parts_called(name: str) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
-    parts_help = f"{', '.join(PARTS)}; tree or small for all that start so; all unless given"
+    parts_help = f"{', '.join(PARTS)}; tree, small or updates for all that start so; all unless given"
     parser.add_argument("parts", nargs="*", metavar="PART", help=parts_help)
     parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="for corpora and indexes")
     args = parser.parse_args()

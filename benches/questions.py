@@ -4,6 +4,7 @@ import json
 import random
 
 from harness import LZINDEX, Bench, agree, figure, write_table
+from updates import ADDED_LEN, bytes_written_by
 from tree import indexed_versions, milliseconds
 
 MOTIF_LEN = 20
@@ -118,5 +119,8 @@ def run_reads(bench: Bench) -> None:
     agree("the number of reads", [info["documents"], READS])
     catalog = sum(info["structures"][name] for name in ["documents", "names", "origins", "descriptions"])
     sizes = [f"{info['index_bytes'] / 1e6:,.0f}", f"{catalog / 1e6:,.0f}", figure(catalog / READS)]
+    (bench.work / "read.txt").write_bytes(genome[:ADDED_LEN])
+    written = bytes_written_by(bench, f"{LZINDEX} add -q reads.lzi read.txt")
     heading = ["Build (s)", "Peak memory (MB)", "Index (MB)", "Catalog (MB)", "Catalog bytes / read"]
-    write_table("reads", heading, [[figure(cost.seconds), f"{cost.peak_mb:,.0f}", *sizes]])
+    row = [figure(cost.seconds), f"{cost.peak_mb:,.0f}", *sizes, figure(written / 1000)]
+    write_table("reads", [*heading, "Written by `add` of 1 kB (kB)"], [row])

@@ -7,11 +7,12 @@ from pathlib import Path
 from harness import ROOT, Bench
 
 COMMIT = "cf2343cd7d93450c86a6280468ef21b5156b4809"
+LAST_RELEASE = "5cec37d3ec8a51f9cc0cb9908de96199c16c8e5c"
 
 
-def build_command(bench: Bench) -> Path:
+def build_command(bench: Bench, commit: str = COMMIT) -> Path:
     """Its `lzindex` command."""
-    return cargo_build(bench, source(bench), "lzindex")
+    return cargo_build(bench, source(bench, commit), "lzindex")
 
 
 def build_service(bench: Bench) -> Path:
@@ -32,15 +33,15 @@ def ratio(today: float, released: float) -> str:
     return f"{today / released:.2f}"
 
 
-def source(bench: Bench) -> Path:
-    folder = bench.work / f"released-{COMMIT[:7]}"
+def source(bench: Bench, commit: str = COMMIT) -> Path:
+    folder = bench.work / f"released-{commit[:7]}"
     if folder.exists():
         return folder
-    if subprocess.run(["git", "-C", ROOT, "cat-file", "-e", COMMIT]).returncode != 0:
-        raise SystemExit(f"the benchmark needs commit {COMMIT[:7]}: run it in a clone with the whole history")
+    if subprocess.run(["git", "-C", ROOT, "cat-file", "-e", commit]).returncode != 0:
+        raise SystemExit(f"the benchmark needs commit {commit[:7]}: run it in a clone with the whole history")
     # Renamed when whole, so that an interrupted run leaves nothing that passes for the source.
     bench.shell("rm -rf released.part && mkdir released.part")
-    bench.shell(f"git -C {ROOT} archive {COMMIT} | tar -x -C released.part")
+    bench.shell(f"git -C {ROOT} archive {commit} | tar -x -C released.part")
     (bench.work / "released.part").rename(folder)
     return folder
 
