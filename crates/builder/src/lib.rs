@@ -21,8 +21,8 @@
 //! Input is streamed, so memory depends on the segment size and the threads and on the number of
 //! documents and copies; the parity takes twice its own size. The same documents and options give the same
 //! bytes at any number of threads; copies of the same files do so with [`BuildOptions::rescan`].
-//! Nothing appears at the path until
-//! [`Builder::finish`] has synced the whole file and renamed it into place.
+//! No reader sees a change until
+//! [`Builder::finish`] has synced all of it.
 #![forbid(unsafe_code)]
 
 mod age;
