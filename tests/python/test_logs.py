@@ -18,16 +18,23 @@ def write(path, text, modified):
     os.utime(path, (modified, modified))
 
 
-@pytest.mark.parametrize(("small", "profile"), [(None, "small"), (False, "default")])
-def test_a_log_that_is_gone_is_kept(tmp_path, small, profile):
+def test_logs_imply_the_small_profile(tmp_path):
+    (tmp_path / "a.log").write_text("one")
+    built = {}
+    for small in (None, True, False):
+        lzindex.build(tmp_path / "a.log", tmp_path / "i.lzi", logs=True, small=small)
+        built[small] = (tmp_path / "i.lzi").read_bytes()
+    assert built[None] == built[True] != built[False]
+
+
+@pytest.mark.parametrize("small", [None, False])
+def test_a_log_that_is_gone_is_kept(tmp_path, small):
     path = tmp_path / "i.lzi"
     write(tmp_path / "a.log", "one", DAY)
     lzindex.build(tmp_path, path, logs=True, small=small, globs="*.log*")
     (tmp_path / "a.log").write_text("two")
     lzindex.update(path, prune=True)
     assert held(path) == {"a.log": b"two", "a.log@1970-01-02T000000Z": b"one"}
-    with lzindex.Index(path) as index:
-        assert index.info().profile == profile
 
 
 def test_logs_are_removed_by_age(tmp_path):
