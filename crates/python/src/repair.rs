@@ -61,7 +61,10 @@ pub fn repair(
         }
         _ => of_build(error),
     })?;
-    let warnings = repair.warnings();
+    let mut warnings = repair.warnings();
+    if repair.checkup.loses_updates {
+        warnings.push("it is now the last version that was left, without any later updates".into());
+    }
     Ok((repair.checkup.into(), warnings))
 }
 
