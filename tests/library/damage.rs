@@ -103,6 +103,9 @@ impl Victim {
     fn targets(&self) -> Vec<Range<usize>> {
         let mut targets = Vec::new();
         let last = extents(&self.intact).pop().unwrap();
+        if last > 0 {
+            targets.extend(vec![last..last + 56; 8]);
+        }
         for offset in blocks_of_extent(&self.intact, last).unwrap() {
             let (table, sections) = block(&self.intact, offset).unwrap();
             targets.extend(vec![table; 4]);
