@@ -101,9 +101,20 @@ fn check_nothing_is_lost(folder: &Folder, damaged: &[u8], intact: &[u8]) {
 fn a_cut_that_took_only_zeros_and_parity_costs_nothing() {
     for flags in ["--parity 1.5", "--parity 0", "--copies never --fast"] {
         let (folder, intact) = indexed_versions(flags);
-        let content_len = intact.len() - folder.total("parity_bytes") as usize;
+        let content_len = u64::from_le_bytes(intact[40..48].try_into().unwrap()) as usize;
+        let has_commits = intact[54] > 0;
         for missing in [1, 32] {
-            check_nothing_is_lost(&folder, &intact[..content_len - missing], &intact);
+            if !has_commits {
+                let content_len = if content_len == 0 { intact.len() } else { content_len };
+                check_nothing_is_lost(&folder, &intact[..content_len - missing], &intact);
+                continue;
+            }
+            // Nothing is left to tell that the file was never updated.
+            folder.write("i.lzi", &intact[..content_len - missing]);
+            folder.line("repair i.lzi").fails("its end is missing");
+            folder.line("repair --force i.lzi").fails("without any later updates");
+            assert!(folder.read("i.lzi") == intact);
+            check_nothing_is_lost(&folder, &intact[..content_len + SECTOR + 64], &intact);
         }
     }
 }
@@ -203,10 +214,14 @@ fn verify_names_the_shard_to_repair() {
 #[test]
 fn the_share_of_parity_is_chosen_and_kept() {
     let (folder, _) = indexed(3_000_000);
-    let percent = || 100.0 * folder.total("parity_bytes") as f64 / folder.total("index_bytes") as f64;
+    let percent = || {
+        let without_commits = folder.total("parity_bytes").saturating_sub(2 * SECTOR as u64);
+        100.0 * without_commits as f64 / folder.total("index_bytes") as f64
+    };
     assert!((1.2..1.5).contains(&percent()));
     folder.line("add --raw --parity 10% i.lzi text").ok();
     folder.line("remove i.lzi text").ok();
+    folder.line("compact i.lzi").ok();
     assert!((8.0..10.0).contains(&percent()));
     folder.line("merge --parity 0 -o i.lzi i.lzi").ok();
     assert_eq!(percent(), 0.0);
