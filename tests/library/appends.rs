@@ -23,6 +23,7 @@ struct Trial {
     folder: TempDir,
     path: PathBuf,
     options: BuildOptions,
+    input: InputOptions,
     model: BTreeMap<Vec<u8>, Vec<u8>>,
     rng: SmallRng,
 }
@@ -33,8 +34,14 @@ impl Trial {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("test.lzi");
         options.create(&path).unwrap().finish().unwrap();
-        let mut trial =
-            Trial { folder, path, options, model: BTreeMap::new(), rng: SmallRng::seed_from_u64(seed) };
+        let mut trial = Trial {
+            folder,
+            path,
+            options,
+            input: InputOptions::new(),
+            model: BTreeMap::new(),
+            rng: SmallRng::seed_from_u64(seed),
+        };
         trial.add_long_names(long_names, text_len / long_names);
         trial.options.compact(&trial.path).unwrap();
         trial
@@ -69,7 +76,7 @@ impl Trial {
         }
         // Stamps would have each update wait for the clock.
         let mut builder = self.options.clone().rescan(true).update(&self.path).unwrap();
-        builder.add_paths(paths, &InputOptions::new(), drop).unwrap();
+        builder.add_paths(paths, &self.input, drop).unwrap();
         builder.finish().unwrap()
     }
 
@@ -96,7 +103,16 @@ impl Trial {
             }
             // The same text, at another time.
             8..12 => self.put(vec![(file.clone(), self.text_of(&file))]),
-            12..26 => {
+            // The last document is continued where it ended.
+            12..15 => {
+                let text = random_text(&mut self.rng, ALPHABET, 4100);
+                self.put(vec![("last".into(), text)]);
+                let files = vec![self.grown("last", 1 + len)];
+                self.put(files);
+                let files = vec![self.grown("last", 1 + 30 * len), self.grown("then", len)];
+                self.put(files)
+            }
+            15..26 => {
                 let log = ["log", "other log"][self.rng.random_range(0..2)];
                 let more = if self.text_of(log).is_empty() { 4090 } else { len };
                 let files = vec![self.grown(log, more), self.grown(&file, 3)];
@@ -223,21 +239,23 @@ fn a_small_update_leaves_the_file_in_place_and_an_open_reader_its_version() {
 
 #[test]
 fn a_log_that_grows_stays_about_as_small_as_a_new_index_with_few_segments_and_copies() {
-    for profile in [Profile::Default, Profile::Small] {
+    for (profile, is_log) in [(Profile::Default, false), (Profile::Default, true), (Profile::Small, true)] {
         let mut trial = Trial::new(2, BuildOptions::new().profile(profile), 1, 1);
+        trial.input = InputOptions::new().logs(is_log);
         let mut log =
             vec![("log".to_owned(), random_text(&mut trial.rng, b"0123456789abcdefghij \n", 1_200_000))];
         let mut summary = trial.put(log);
         let mut appends = 0;
-        for _ in 0..70 {
+        for _ in 0..40 {
             let inode = trial.inode();
-            log = vec![trial.grown("log", 500)];
+            log = vec![trial.grown("log", if is_log { 8000 } else { 500 })];
             summary = trial.put(log);
             appends += usize::from(trial.inode() == inode);
         }
         trial.check(summary);
         let info = Index::open(&trial.path).unwrap().info();
-        assert!(appends > 35 && info.segments < 12 && info.copy_count < 20, "{appends} appends, {info:?}");
+        assert!(appends > 15 && info.segments < 12, "{appends} appends, {info:?}");
+        assert!(if is_log { info.copy_count == 0 } else { (1..20).contains(&info.copy_count) }, "{info:?}");
         assert!(trial.file_len() < trial.fresh_len() * 13 / 10);
     }
 }

@@ -24,12 +24,9 @@ pub(crate) struct Assembly {
     pub(crate) catalog_start: u64,
 }
 
-/// The start of a text, which the index that is being updated has.
+/// The index that is being updated.
 pub(crate) struct Continued {
     pub(crate) file: StoredFile,
-    pub(crate) segments: usize,
-    /// The merged indexes go in at this position.
-    pub(crate) end: u64,
     /// Where in that file the extent starts, if it is appended. The segments then stay where they are.
     pub(crate) appended_at: Option<u64>,
 }
@@ -37,7 +34,7 @@ pub(crate) struct Continued {
 /// Places the segments that `entries` need in the file for `path`.
 pub(crate) fn assemble(
     path: &Path,
-    WrittenText { output, segments, copies, .. }: WrittenText,
+    WrittenText { output, segments, copies, old_part, .. }: WrittenText,
     continued: Option<Continued>,
     merged: Vec<StoredIndex>,
     entries: Vec<Entry>,
@@ -55,21 +52,25 @@ pub(crate) fn assemble(
     let mut assembly =
         Assembly { catalog_start: output.position(), output, layout: Layout::default(), to_copy: Vec::new() };
     let extent_start = continued.as_ref().and_then(|continued| continued.appended_at).unwrap_or(0);
+    let (segments, end) = (old_part.segments, old_part.end.unwrap_or(0));
     match continued {
-        Some(Continued { segments, end, appended_at: Some(_), .. }) => {
+        Some(Continued { appended_at: Some(_), .. }) => {
             let stay =
                 |segment: &SegmentEntry, is_needed: bool| Ok::<_, Error>(is_needed.then_some(segment.offset));
             assembly.layout.append_start(&mut own_text, segments, end, stay)?;
         }
-        Some(Continued { file, segments, end, .. }) => {
+        Some(Continued { file, .. }) => {
             assembly.copy(file, |layout, place| layout.append_start(&mut own_text, segments, end, place))?;
         }
         None => {}
     }
-    for (StoredIndex { file, segments, copies }, records) in merged.into_iter().zip(merged_records) {
-        assembly.copy(file, |layout, place| layout.append(OldText::new(segments, copies, records), place))?;
+    // The merged texts go between the old and the new, if those can be parted.
+    let mut others: Vec<_> = merged.into_iter().zip(merged_records).collect();
+    if old_part.end.is_some() {
+        assembly.merge(std::mem::take(&mut others))?;
     }
     assembly.layout.append(own_text, |segment, _| Ok::<_, Error>(Some(extent_start + segment.offset)))?;
+    assembly.merge(others)?;
     if !assembly.layout.lost.is_empty() {
         return Err(Error::index(path, Damaged("a document has no text")));
     }
@@ -83,6 +84,13 @@ pub(crate) fn assemble(
 type Place<'a> = &'a mut dyn FnMut(&SegmentEntry, bool) -> Result<Option<u64>>;
 
 impl Assembly {
+    fn merge(&mut self, indexes: Vec<(StoredIndex, Vec<DocumentRecord>)>) -> Result<()> {
+        for (StoredIndex { file, segments, copies }, records) in indexes {
+            self.copy(file, |layout, place| layout.append(OldText::new(segments, copies, records), place))?;
+        }
+        Ok(())
+    }
+
     /// Makes room for the segments of `file` that `lay_out` needs.
     fn copy(
         &mut self,

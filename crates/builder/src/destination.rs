@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, Read};
 
 use crate::held::HeldText;
+use crate::reopened::Reopened;
 use crate::text::{Failure, TextWriter};
 use crate::windows::WrittenText;
 
@@ -19,6 +20,18 @@ impl Destination {
             Destination::Written(writer) => writer.position(),
             Destination::Held(held) => held.position(),
             Destination::Discarded => 0,
+        }
+    }
+
+    /// Whether this is an update that has no text yet.
+    pub(crate) fn can_reopen(&self) -> bool {
+        matches!(self, Destination::Held(held) if held.is_empty())
+    }
+
+    /// Only if it can.
+    pub(crate) fn reopen(&mut self, reopened: Reopened) {
+        if let Destination::Held(held) = self {
+            held.reopened = reopened;
         }
     }
 
@@ -59,11 +72,11 @@ impl Destination {
     }
 
     /// Text that is still held continues only the layers from the `first` on, if that is given.
-    pub(crate) fn finish(self, first: Option<usize>) -> io::Result<WrittenText> {
+    pub(crate) fn finish(self, first: Option<usize>, may_grow: bool) -> io::Result<WrittenText> {
         match (self, first) {
-            (Destination::Written(writer), _) => writer.finish(),
-            (Destination::Held(held), Some(first)) => held.after_layers(first)?.finish(),
-            (Destination::Held(held), None) => held.after_all()?.finish(),
+            (Destination::Written(writer), _) => writer.finish(may_grow),
+            (Destination::Held(held), Some(first)) => held.after_layers(first)?.finish(may_grow),
+            (Destination::Held(held), None) => held.after_all()?.finish(may_grow),
             (Destination::Discarded, _) => Err(io::Error::other("a rehearsal writes nothing")),
         }
     }

@@ -14,7 +14,7 @@ use lzindex_names::{Names, path_key};
 use crate::identity::{disk_file_of, record_file};
 use crate::{Error, Result};
 
-/// Whose text a document's positions refer to. Documents end up in this order.
+/// Whose text a document's positions refer to.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Source {
     /// The index that is being updated.
@@ -47,6 +47,11 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
+    /// Documents end up in this order.
+    pub(crate) fn place(&self) -> (Source, u64) {
+        (self.source, self.record.positions.start)
+    }
+
     /// Notes a new origin or stamp. The records of a file share theirs, so they are not amended one by one.
     fn note_amendment(&mut self) {
         let edit = if self.record.origin.record_of.is_some() { Edit::Anew } else { Edit::Amended };
@@ -245,6 +250,13 @@ impl Documents {
         is_change
     }
 
+    /// Says that the text of the document in `slot` has been continued, and is now that of `record`.
+    pub(crate) fn continue_text(&mut self, slot: Slot, record: &DocumentRecord) {
+        let Some(entry) = &mut self.entries[slot] else { return };
+        entry.record = DocumentRecord { name: std::mem::take(&mut entry.record.name), ..record.clone() };
+        entry.edit = Edit::Anew;
+    }
+
     fn list_under_file(&mut self, slot: Slot, origin: &Origin) {
         let Some(key) = record_file(origin).map(path_key) else { return };
         match self.records_by_file.get_mut(&key[..]) {
@@ -300,7 +312,7 @@ impl Documents {
     pub(crate) fn into_entries(self) -> (Vec<Entry>, Descriptions) {
         drop((self.by_name, self.records_by_file));
         let mut entries: Vec<_> = Draining::new(self.entries).flatten().collect();
-        entries.sort_unstable_by_key(|entry| (entry.source, entry.record.positions.start));
+        entries.sort_unstable_by_key(Entry::place);
         (entries, self.descriptions)
     }
 }

@@ -10,10 +10,11 @@ use std::sync::Arc;
 use lzindex_atomic::{Lock, free_bytes, lock_while};
 
 use crate::opened::OpenIndex;
+use crate::reopened::Reopened;
 use crate::settings::Settings;
 use crate::shape::{Step, Tolerance, next_step};
 use crate::summary::Unfolded;
-use crate::writing::Upkeep;
+use crate::writing::Way;
 use crate::{Builder, Error, Result, Summary};
 
 /// A new file shows how much text is dead, which may call for compacting it.
@@ -37,7 +38,7 @@ impl Builder {
         let tolerance = if self.reclaims { Tolerance::RECLAIMING } else { Tolerance::USUAL };
         let path = self.path.clone();
         let settings = Settings { progress: Arc::default(), checks_memory: true, ..self.settings.clone() };
-        let (mut summary, lock) = self.write(Upkeep::default())?;
+        let (mut summary, lock) = self.write(Way::Cheapest)?;
         if folds && let Err(error) = fold(&path, lock, &settings, tolerance, &mut summary) {
             summary.unfolded = Unfolded::of(&error);
         }
@@ -64,8 +65,13 @@ fn fold(
         index.check()?;
         let folded;
         (folded, held) = match step {
-            Step::Write(upkeep) => Builder::continuing(index, Some(lock), settings.clone())?.write(upkeep)?,
-            Step::Compact => Builder::compacting(&index, lock, settings.clone())?.write(Upkeep::default())?,
+            Step::Write { joined, way } => {
+                let reopened = Reopened::last(&index, joined, settings)?;
+                let mut builder = Builder::continuing(index, Some(lock), settings.clone())?;
+                builder.text.reopen(reopened);
+                builder.write(way)?
+            }
+            Step::Compact => Builder::compacting(&index, lock, settings.clone())?.write(Way::NewFile)?,
         };
         summary.index_bytes = folded.index_bytes;
         summary.caveats = summary.caveats.and(folded.caveats);

@@ -1,4 +1,4 @@
-//! A document that has grown stores only its new end.
+//! A document that has grown stores only its new end. This is for one that cannot be continued where it ended.
 //!
 //! The end goes into the text as if it were a document, but gets no record. The grown document comes after all
 //! the text, and is made of copies: of the old version's pieces, and of the end.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::copies::OldIndex;
 use crate::opened::OpenIndex;
+use crate::reopened::Reopened;
 use crate::segment::Chunk;
 use crate::settings::Settings;
 use crate::text::{Failure, TextWriter};
@@ -17,6 +18,8 @@ const HELD_SHARE: u64 = 32;
 pub(crate) struct HeldText {
     index: Arc<OpenIndex>,
     settings: Settings,
+    /// What comes before that text.
+    pub(crate) reopened: Reopened,
     chunk: Chunk,
 }
 
@@ -27,12 +30,16 @@ pub(crate) fn held_limit(index: &OpenIndex) -> u64 {
 
 impl HeldText {
     pub(crate) fn new(index: Arc<OpenIndex>, settings: Settings) -> Self {
-        HeldText { index, settings, chunk: Chunk::default() }
+        HeldText { index, settings, reopened: Reopened::default(), chunk: Chunk::default() }
     }
 
     /// The position of the next byte.
     pub(crate) fn position(&self) -> u64 {
-        self.index.end().start + self.chunk.text.len() as u64
+        self.index.end().start + self.chunk.text.len() as u64 - u64::from(self.reopened.continues_document)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.chunk.text.is_empty()
     }
 
     /// Takes `content`, and says whether that was all of it.
@@ -55,7 +62,9 @@ impl HeldText {
 
     /// A writer that continues all of the old text, and may copy from it.
     pub(crate) fn after_all(&self) -> io::Result<TextWriter> {
-        let documents = self.index.positions().map_err(io::Error::other)?;
+        let mut documents = self.index.positions().map_err(io::Error::other)?;
+        // It no longer ends where the old index says.
+        documents.pop_if(|_| self.reopened.continues_document);
         self.writer(0, Some(OldIndex { index: self.index.clone(), documents }))
     }
 
@@ -67,14 +76,13 @@ impl HeldText {
     fn writer(&self, first: usize, old_index: Option<OldIndex>) -> io::Result<TextWriter> {
         let (segments, copies) = self.index.text_from(first).map_err(io::Error::other)?;
         let mut writer = TextWriter::new(self.settings.clone(), &self.index.path)?;
-        writer.continue_from(old_index, segments, copies);
-        let mut start = 0;
-        for &separator in &self.chunk.separators {
-            writer.append_bytes(&self.chunk.text[start..separator as usize])?;
-            writer.separate()?;
-            start = separator as usize + 1;
+        writer.continue_from(old_index, segments, copies, &self.reopened)?;
+        for (bytes, is_separated) in self.chunk.parts() {
+            writer.append_bytes(bytes)?;
+            if is_separated {
+                writer.separate()?;
+            }
         }
-        writer.append_bytes(&self.chunk.text[start..])?;
         Ok(writer)
     }
 }

@@ -73,6 +73,10 @@ impl OpenIndex {
         |error| Error::index(&self.path, error)
     }
 
+    pub(crate) fn write_failed(&self) -> impl Fn(io::Error) -> Error {
+        |error| Error::write(&self.path, error)
+    }
+
     pub(crate) fn map(&self) -> &Arc<Map> {
         self.mapped.borrow_owner()
     }
@@ -133,6 +137,11 @@ impl OpenIndex {
     /// The bytes of the catalogs from the `first` on.
     pub(crate) fn catalog_bytes(&self, first: usize) -> u64 {
         self.layers()[first..].iter().map(|layer| layer.catalog.block.bytes().len() as u64).sum()
+    }
+
+    /// How many segments the layers from the `first` on have.
+    pub(crate) fn segments_from(&self, first: usize) -> usize {
+        self.layers()[first..].iter().map(|layer| layer.catalog.segments.len()).sum()
     }
 
     pub(crate) fn stored_len(&self) -> u64 {

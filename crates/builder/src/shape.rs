@@ -6,7 +6,7 @@ use crate::Result;
 use crate::foldable::foldable;
 use crate::opened::OpenIndex;
 use crate::stored::StoredFile;
-use crate::writing::Upkeep;
+use crate::writing::Way;
 
 /// Joining segments may cost catalogs of this size, or of that of their text.
 const CHEAP_CATALOGS: u64 = 256 << 10;
@@ -28,7 +28,11 @@ impl Tolerance {
 }
 
 pub(crate) enum Step {
-    Write(Upkeep),
+    /// So many of the last segments become one.
+    Write {
+        joined: usize,
+        way: Way,
+    },
     Compact,
 }
 
@@ -61,9 +65,9 @@ pub(crate) fn next_step(index: &OpenIndex, tolerance: Tolerance) -> Result<Optio
     // A new file of one layer would be the same again.
     let is_appended = index.version.last != *base;
     if is_appended && dead > tolerance.least.max(live / tolerance.file_share) {
-        return Ok(Some((Step::Write(Upkeep { joined, replaces_file: true }), live)));
+        return Ok(Some((Step::Write { joined, way: Way::NewFile }, live)));
     }
-    Ok((joined > 0).then_some((Step::Write(Upkeep { joined, replaces_file: false }), joined_bytes)))
+    Ok((joined > 0).then_some((Step::Write { joined, way: Way::Cheapest }, joined_bytes)))
 }
 
 fn unneeded_text(layer: &Layer) -> u64 {

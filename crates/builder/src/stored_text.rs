@@ -10,6 +10,7 @@ use lzindex_format::{Profile, SegmentEntry, StoredStart};
 use crate::job::Job;
 use crate::memory;
 use crate::packed::last_line_end;
+use crate::reopened::MAX_OPEN_LEN;
 use crate::segment::{self, Chunk, Segment};
 use crate::settings::Settings;
 
@@ -72,8 +73,11 @@ impl SegmentWriter {
         self.submit_if_full()
     }
 
-    /// Writes what is left, and returns the file and all the segments.
-    pub(crate) fn finish(mut self) -> io::Result<(Output, Vec<SegmentEntry>)> {
+    /// Writes what is left, and returns the file and all the segments. An end is left open by giving the last
+    /// separator a segment of its own.
+    pub(crate) fn finish(mut self, leaves_end_open: bool) -> io::Result<(Output, Vec<SegmentEntry>)> {
+        let len = self.chunk.text.len();
+        let open_end = self.chunk.split_off(len - usize::from(leaves_end_open && len > MAX_OPEN_LEN));
         // This thread has nothing else to do, so it takes the last chunk, with any others that are free.
         if self.running.len() == self.settings.threads {
             let oldest = self.wait_for_oldest()?;
@@ -88,6 +92,7 @@ impl SegmentWriter {
             self.write(oldest)?;
         }
         self.write(last)?;
+        self.write(segment::build(open_end, &self.settings, 1)?)?;
         Ok((self.output, self.segments))
     }
 

@@ -10,6 +10,7 @@ use lzindex_format::{CopyList, HEADER_LEN, SegmentEntry};
 
 use crate::copies::OldIndex;
 use crate::job::Job;
+use crate::reopened::Reopened;
 use crate::segment::Chunk;
 use crate::settings::Settings;
 use crate::windows::{WindowWriter, WrittenText};
@@ -66,11 +67,11 @@ impl TextWriter {
         index: Option<OldIndex>,
         segments: Vec<SegmentEntry>,
         copies: CopyList,
-    ) {
-        if let Some(Destination::Here(writer)) = &mut self.destination {
-            self.position = copies.end().start;
-            writer.continue_from(index, segments, copies);
-        }
+        reopened: &Reopened,
+    ) -> io::Result<()> {
+        let Some(Destination::Here(writer)) = &mut self.destination else { return Err(lost_text()) };
+        self.position = copies.end().start - u64::from(reopened.continues_document);
+        writer.continue_from(index, segments, copies, reopened)
     }
 
     /// The position of the next byte.
@@ -109,14 +110,14 @@ impl TextWriter {
         self.advance(1)
     }
 
-    /// Writes what is left.
-    pub(crate) fn finish(self) -> io::Result<WrittenText> {
+    /// Writes what is left, and leaves the end open if the last document `may_grow`.
+    pub(crate) fn finish(self, may_grow: bool) -> io::Result<WrittenText> {
         let mut writer = match self.destination.ok_or_else(lost_text)? {
             Destination::Here(writer) => writer,
             Destination::Thread(worker) => worker.stop()?,
         };
         writer.append(&self.chunk)?;
-        writer.finish()
+        writer.finish(may_grow)
     }
 
     /// Counts `len` more bytes of text, and hands the chunk on if they fill it.

@@ -12,6 +12,7 @@ use lzindex_succinct::Damaged;
 use crate::copies::{Decided, Finder, History, Match, OldIndex, push_pieces, shallow_pieces};
 use crate::memory;
 use crate::progress::Progress;
+use crate::reopened::Reopened;
 use crate::segment::Chunk;
 use crate::settings::Settings;
 use crate::stored_text::SegmentWriter;
@@ -29,6 +30,16 @@ pub(crate) struct WindowWriter {
     keeps_history: bool,
     /// The length at which the window is next written.
     full_len: usize,
+    old_part: OldPart,
+    had_open_end: bool,
+}
+
+/// The start of a text, as far as the index that is being updated has it.
+#[derive(Clone, Copy)]
+pub(crate) struct OldPart {
+    pub(crate) segments: usize,
+    /// The position after those, unless a new segment has some of the old text.
+    pub(crate) end: Option<u64>,
 }
 
 /// The whole text, the one that was continued included. The file has the blocks of its new segments.
@@ -36,6 +47,7 @@ pub(crate) struct WrittenText {
     pub(crate) output: Output,
     pub(crate) segments: Vec<SegmentEntry>,
     pub(crate) copies: CopyList,
+    pub(crate) old_part: OldPart,
     /// What was met in the text that was continued.
     pub(crate) old_damage: Option<Damaged>,
 }
@@ -51,6 +63,8 @@ impl WindowWriter {
             old_index: None,
             lacks_margin: false,
             keeps_history: false,
+            old_part: OldPart { segments: 0, end: Some(0) },
+            had_open_end: false,
         }
     }
 
@@ -58,39 +72,56 @@ impl WindowWriter {
         self.stored.settings = settings;
     }
 
+    /// The last of `segments` are `reopened`.
     pub(crate) fn continue_from(
         &mut self,
         index: Option<OldIndex>,
-        segments: Vec<SegmentEntry>,
-        copies: CopyList,
-    ) {
+        mut segments: Vec<SegmentEntry>,
+        mut copies: CopyList,
+        reopened: &Reopened,
+    ) -> io::Result<()> {
+        segments.truncate(segments.len() - reopened.segments.len());
+        let end = reopened.segments.is_empty().then_some(copies.end().start);
+        self.old_part = OldPart { segments: segments.len(), end };
+        self.had_open_end = reopened.had_open_end();
         self.stored.continue_from(segments);
+        for (bytes, is_separated) in reopened.segments.iter().flat_map(Chunk::parts) {
+            self.stored.append(bytes)?;
+            if is_separated {
+                self.stored.separate()?;
+            }
+        }
+        if reopened.continues_document {
+            copies.pop_separator();
+            self.lacks_margin = true;
+        }
         self.history.continue_from(copies, self.stored.end());
         self.old_index = index;
+        Ok(())
     }
 
     /// Takes the next text. Where it was cut into chunks makes no difference.
     pub(crate) fn append(&mut self, chunk: &Chunk) -> io::Result<()> {
-        let mut start = 0;
-        for &separator in &chunk.separators {
-            self.append_bytes(&chunk.text[start..separator as usize])?;
-            self.history.push_separator();
-            self.write_if_full()?;
-            start = separator as usize + 1;
+        for (bytes, is_separated) in chunk.parts() {
+            self.append_bytes(bytes)?;
+            if is_separated {
+                self.history.push_separator();
+                self.write_if_full()?;
+            }
         }
-        self.append_bytes(&chunk.text[start..])
+        Ok(())
     }
 
     /// Writes what is left.
-    pub(crate) fn finish(mut self) -> io::Result<WrittenText> {
+    pub(crate) fn finish(mut self, may_grow: bool) -> io::Result<WrittenText> {
         if !self.history.window.text.is_empty() {
             self.write_window(true)?;
         }
         // Frees the tables and the window before the last segment takes its memory.
         let old_damage = self.finder.take().and_then(|finder| finder.old_damage);
         let copies = self.history.into_list();
-        let (output, segments) = self.stored.finish()?;
-        Ok(WrittenText { output, segments, copies, old_damage })
+        let (output, segments) = self.stored.finish(may_grow || self.had_open_end)?;
+        Ok(WrittenText { output, segments, copies, old_part: self.old_part, old_damage })
     }
 
     fn append_bytes(&mut self, mut bytes: &[u8]) -> io::Result<()> {

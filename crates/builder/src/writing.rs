@@ -12,41 +12,39 @@ use crate::destination::Destination;
 use crate::documents::{Entry, Source};
 use crate::growth::Growths;
 use crate::identity::disk_file_of;
-use crate::joining::join;
 use crate::layering::Edits;
 use crate::opened::OpenIndex;
 use crate::sealing::seal;
 use crate::stored::StoredFile;
 use crate::{Builder, Error, Result, Summary};
 
-/// What a write does besides the builder's changes.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Upkeep {
-    /// So many of the last segments become one.
-    pub(crate) joined: usize,
-    /// Whether a new file is written in any case.
-    pub(crate) replaces_file: bool,
+/// How an update may be written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Way {
+    Cheapest,
+    NewFile,
 }
 
 impl Builder {
     /// Returns the lock too, if it is still that of the file at the path.
-    pub(crate) fn write(mut self, upkeep: Upkeep) -> Result<(Summary, Option<Lock>)> {
+    pub(crate) fn write(mut self, way: Way) -> Result<(Summary, Option<Lock>)> {
         let index = self.old.as_ref().map(|old| old.index.clone());
         let mut appending = None;
-        if let Some(index) = index.as_deref().filter(|_| !upkeep.replaces_file)
+        if let Some(index) = index.as_deref().filter(|_| way == Way::Cheapest)
             && let Some(appender) = self.appender(index)
         {
             appending = Some((index, appender, Edits::new(index, &self.documents)?));
         }
-        let kept =
-            appending.as_ref().map_or(0, |(index, _, edits)| self.layers_to_keep(index, edits, upkeep));
+        let kept = appending.as_ref().map_or(0, |(index, _, edits)| self.layers_to_keep(index, edits));
         if let Some(old) = &mut self.old {
             old.layers(kept, &mut self.documents)?;
         }
 
         let Builder { path, lock, settings, text, documents, mut recipes, .. } = self;
         let failed = |error: io::Error| Error::write(&path, error);
-        let mut written = text.finish(appending.is_some().then_some(kept)).map_err(failed)?;
+        let last = documents.entries().map(|(_, entry)| entry).max_by_key(|entry| entry.place());
+        let ends_in_log = last.is_some_and(|last| last.record.origin.is_log && !last.record.origin.is_kept);
+        let mut written = text.finish(appending.is_some().then_some(kept), ends_in_log).map_err(failed)?;
         let old_damage = written.old_damage;
         settings.ensure_memory_for(documents.len(), &path)?;
         let (mut entries, descriptions) = documents.into_entries();
@@ -57,20 +55,17 @@ impl Builder {
 
         let mut continued = None;
         if let Some(index) = &index {
-            let origin = index.start_of(kept);
-            let segments = index.layers()[kept..].iter().map(|layer| layer.catalog.segments.len()).sum();
-            let mut old = Continued {
-                file: StoredFile::of(index),
-                segments,
-                end: index.end().start - origin.start,
-                appended_at: None,
-            };
-            written = join(written, &mut old, upkeep.joined, &settings, &path)?;
             // Much that is new is written after the old segments at little more cost, and leaves nothing dead.
             appending = appending.filter(|_| kept > 0 || written.output.position() < index.file_len() / 2);
-            old.appended_at = appending.as_ref().map(|(_, appender, _)| appender.start());
-            place(&mut entries, &self.growths, &mut written.copies, origin, &settings.copy_tuning);
-            continued = Some(old);
+            let appended_at = appending.as_ref().map(|(_, appender, _)| appender.start());
+            continued = Some(Continued { file: StoredFile::of(index), appended_at });
+            place(
+                &mut entries,
+                &self.growths,
+                &mut written.copies,
+                index.start_of(kept),
+                &settings.copy_tuning,
+            );
         }
         let assembly = assemble(&path, written, continued, self.merged, entries)?;
 
@@ -120,19 +115,14 @@ impl Builder {
         Appender::open(&self.path, self.lock.as_ref()?, index.file_len())
     }
 
-    /// A layer can copy only from itself, and its segments can only be joined with each other.
-    fn layers_to_keep(&self, index: &OpenIndex, edits: &Edits, upkeep: Upkeep) -> usize {
-        if !matches!(self.text, Destination::Held(_)) {
-            return 0;
-        }
+    /// A layer can copy only from itself, and its segments can only be built again in its place.
+    fn layers_to_keep(&self, index: &OpenIndex, edits: &Edits) -> usize {
+        let Destination::Held(held) = &self.text else { return 0 };
         let mut kept = edits.layers_to_keep(index);
         if let Some(source) = self.growths.first_source() {
             kept = kept.min(index.layer_at(source));
         }
-        let segments_from = |first: usize| -> usize {
-            index.layers()[first..].iter().map(|layer| layer.catalog.segments.len()).sum()
-        };
-        while kept > 0 && segments_from(kept) < upkeep.joined {
+        while index.segments_from(kept) < held.reopened.segments.len() {
             kept -= 1;
         }
         kept
@@ -158,5 +148,5 @@ fn place(
         };
         record.positions = moved..moved + record.text_len();
     }
-    entries.sort_unstable_by_key(|entry| (entry.source, entry.record.positions.start));
+    entries.sort_unstable_by_key(Entry::place);
 }

@@ -156,11 +156,16 @@ impl<'f> Reader<'_, 'f> {
             io::copy(&mut rest.by_ref().take(old.text_len()), &mut tally).map_err(failed)?;
             if old.has_text(tally.len, tally.checksum())
                 && !rest.fill_buf().map_err(failed)?.is_empty()
-                && let Some(shared) = self.builder.shared_start(&old)?
+                && let Some(start) = self
+                    .builder
+                    .start_of(&old, origin.record_of.is_none() && old.origin.record_of.is_none())?
             {
                 let end = InputDocument { name, origin, line, description, text: &mut rest };
-                let record = self.builder.store_grown(shared, tally, end)?;
-                return Ok(Some(self.offer_of(record, line)));
+                let record = self.builder.store_grown(start, tally, end)?;
+                let (name, origin, description) =
+                    (record.name.clone(), record.origin.clone(), record.description);
+                let changed = Some(Box::new(record));
+                return Ok(Some(Offer { input: self.input, line, name, origin, description, changed }));
             }
         }
         io::copy(&mut rest, &mut tally).map_err(failed)?;
@@ -177,17 +182,12 @@ impl<'f> Reader<'_, 'f> {
     fn store(&mut self, document: InputDocument) -> Result<Offer<'f>> {
         let InputDocument { name, origin, line, description, text } = document;
         let description = self.builder.documents.descriptions.add(description);
-        let record = self.builder.store_text(name, origin, description, text)?;
-        Ok(self.offer_of(record, line))
-    }
-
-    fn offer_of(&mut self, record: DocumentRecord, line: Option<u64>) -> Offer<'f> {
-        let (name, origin, description) = (record.name.clone(), record.origin.clone(), record.description);
+        let record = self.builder.store_text(name.clone(), origin.clone(), description, text)?;
         let (name, changed) = match self.known_as(&name, &origin, (record.text_len(), record.checksum)) {
             Some(known) => (known, None),
             None => (name, Some(Box::new(record))),
         };
-        Offer { input: self.input, line, name, origin, description, changed }
+        Ok(Offer { input: self.input, line, name, origin, description, changed })
     }
 
     /// What the index calls this document, if it has it with the same text.

@@ -13,12 +13,15 @@ use lzindex_format::packed::{Frame, FramesWriter};
 use lzindex_format::{BlockWriter, Structure};
 use lzindex_succinct::{EliasFano, IntVec};
 
+use crate::settings::Settings;
 use compressing::Method;
 pub(crate) use compressing::rough_share;
 pub(crate) use cutting::last_line_end;
 
 /// Less text is decoded in about a millisecond, so it gets no lists.
 const MIN_LISTED_LEN: usize = 1 << 20;
+/// Updates leave several short segments, which share that time.
+const UNLISTED_SEGMENTS: usize = 4;
 /// With a tiny segment size, one part in so many of that is enough.
 const MIN_LISTED_SHARE: usize = 4;
 
@@ -27,10 +30,11 @@ const MIN_LISTED_SHARE: usize = 4;
 pub(crate) fn build(
     text: &[u8],
     separators: &[u32],
-    segment_size: usize,
+    settings: &Settings,
     threads: usize,
     report: &(dyn Fn(usize) + Sync),
 ) -> io::Result<BlockWriter> {
+    let segment_size = settings.segment_size();
     let share = rough_share(text)?;
     let frame_len = cutting::frame_len(share, segment_size);
     let frames = cutting::cut(text, separators, frame_len);
@@ -52,7 +56,8 @@ pub(crate) fn build(
     block.push(Structure::Frames, table.finish());
     block.push(Structure::Dictionary, [IntVec::from_bytes(&method.dictionary)]);
     block.push(Structure::Separators, EliasFano::build(separators));
-    if text.len() < MIN_LISTED_LEN.min(segment_size / MIN_LISTED_SHARE) {
+    let min_listed_len = if settings.is_update { MIN_LISTED_LEN / UNLISTED_SEGMENTS } else { MIN_LISTED_LEN };
+    if text.len() < min_listed_len.min(segment_size / MIN_LISTED_SHARE) {
         return Ok(block);
     }
     let budget_share = budget::list_share(text, &frames, &compressed_lens, method.dictionary.len())?;

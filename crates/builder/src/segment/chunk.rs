@@ -15,6 +15,22 @@ impl Chunk {
         self.text.push(0);
     }
 
+    /// Takes off the separator that ends it, and says whether one does.
+    pub(crate) fn pop_separator(&mut self) -> bool {
+        let popped = self.separators.pop_if(|&mut separator| separator as usize + 1 == self.text.len());
+        popped.and_then(|_| self.text.pop()).is_some()
+    }
+
+    /// The stretches between its separators, each with whether one follows it.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = (&[u8], bool)> {
+        let starts =
+            std::iter::once(0).chain(self.separators.iter().map(|&separator| separator as usize + 1));
+        starts.enumerate().map(|(number, start)| match self.separators.get(number) {
+            Some(&end) => (&self.text[start..end as usize], true),
+            None => (&self.text[start..], false),
+        })
+    }
+
     /// Takes the text from `offset` on away, as a chunk of its own.
     pub(crate) fn split_off(&mut self, offset: usize) -> Chunk {
         let kept = self.separators.partition_point(|&separator| (separator as usize) < offset);

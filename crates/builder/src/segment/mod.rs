@@ -60,7 +60,7 @@ pub(crate) fn build(chunk: Chunk, settings: &Settings, threads: usize) -> io::Re
         return Ok(index(chunk, settings, threads));
     }
     let report = |len| settings.progress.advance(len, Progress::STAGES);
-    let block = packed::build(&chunk.text, &chunk.separators, settings.segment_size(), threads, &report)?;
+    let block = packed::build(&chunk.text, &chunk.separators, settings, threads, &report)?;
     Ok(vec![Segment { block, text_len: chunk.text.len() as u64, newlines: count_newlines(&chunk.text) }])
 }
 

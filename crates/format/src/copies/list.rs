@@ -156,6 +156,20 @@ impl CopyList {
         self.push(CopyEntry { start: end.start + len, newlines: end.newlines + newlines, ..end });
     }
 
+    /// How many letters at the end of the text are stored, and in no copy.
+    pub fn last_stored_len(&self) -> u64 {
+        self.entries.iter().nth_back(1).map_or(0, |last| self.end().start - last.copy_end())
+    }
+
+    /// Takes off the last letter, which is a separator after other stored letters.
+    pub fn pop_separator(&mut self) {
+        let mut end = self.entries.pop().unwrap_or_default();
+        self.starts.pop();
+        end.start -= 1;
+        end.stored.start.0 -= 1;
+        self.push(end);
+    }
+
     /// Appends the text of `other`, whose stored text starts at `stored`.
     pub fn extend(&mut self, other: &CopyList, stored: StoredStart) {
         let before = self.end();

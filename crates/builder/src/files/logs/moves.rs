@@ -51,7 +51,10 @@ impl Mover<'_, '_> {
         for log in &logs {
             self.builder.settings.progress.announce(log.file.len);
         }
-        for (log, &place) in logs.into_iter().zip(&pairs.document_of_log) {
+        // The one that is being written comes last, where it can be continued.
+        let mut by_age: Vec<_> = logs.into_iter().zip(&pairs.document_of_log).collect();
+        by_age.sort_by_key(|(log, _)| log.file.stat.map(|stat| stat.modified));
+        for (log, &place) in by_age {
             self.take(log, place.map(|place| &known[place]))?;
         }
         Ok(listed)
