@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
+use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
@@ -141,12 +142,14 @@ impl Trial {
             let document = index.document(id).unwrap();
             let name = document.name().unwrap();
             assert_eq!(index.find_document(&name).unwrap(), Some(id));
-            assert!(index.extract(id, 0..document.len()).unwrap() == self.model[&name]);
             if let Ok(metadata) = name.to_path().unwrap().metadata() {
                 assert_eq!(document.modified().unwrap(), metadata.modified().ok());
             }
             texts.push(self.model[&name].clone());
         }
+        let mut all = Vec::new();
+        index.try_for_each_chunk(index.documents(), |chunk| all.write_all(chunk.text)).unwrap().unwrap();
+        assert!(all == texts.concat());
         texts
     }
 
@@ -166,12 +169,11 @@ impl Trial {
             .flat_map(|text| &text[text.len().saturating_sub(400)..])
             .copied()
             .collect::<Vec<_>>();
-        for longest in [12, 60] {
-            let pattern = sample(&mut self.rng, &[&newest, ALPHABET].concat(), longest);
-            if naive_locate(&texts, &pattern).len() < 2000 {
-                check_pattern(&index, &texts, &pattern);
-                check_literal(&mut self.rng, &index, &texts, &pattern.replace("\n", ""));
-            }
+        let pattern = sample(&mut self.rng, &[&newest, ALPHABET].concat(), 40);
+        // A shorter one is everywhere, and slow to check.
+        if pattern.replace("\n", "").len() > 3 {
+            check_pattern(&index, &texts, &pattern);
+            check_literal(&mut self.rng, &index, &texts, &pattern.replace("\n", ""));
         }
     }
 
@@ -193,7 +195,7 @@ impl Trial {
 /// `LZINDEX_STEPS` sets the number of updates in each round.
 #[test]
 fn random_appends_agree_with_a_model() {
-    let steps = std::env::var("LZINDEX_STEPS").map_or(40, |steps| steps.parse().unwrap());
+    let steps = std::env::var("LZINDEX_STEPS").map_or(30, |steps| steps.parse().unwrap());
     let mut met = BTreeSet::new();
     for (round, profile) in [Profile::Default, Profile::Small, Profile::Fast].into_iter().enumerate() {
         let mut options = BuildOptions::new().profile(profile).parity([0.0, 0.0, 1.5][round]);

@@ -85,6 +85,8 @@ impl Builder {
     pub(crate) fn take_memories(&mut self, index: &OpenIndex) -> Result<()> {
         self.recipes.list = read_recipes(&index.top().block).map_err(index.failed())?;
         self.notes = read_notes(&index.top().block).map_err(index.failed())?;
+        self.settings.follows_logs = !self.recipes.of_logs().is_empty();
+        self.text.set_settings(&self.settings);
         Ok(())
     }
 

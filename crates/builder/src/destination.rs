@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use crate::held::HeldText;
 use crate::reopened::Reopened;
+use crate::settings::Settings;
 use crate::text::{Failure, TextWriter};
 use crate::windows::WrittenText;
 
@@ -20,6 +21,15 @@ impl Destination {
             Destination::Written(writer) => writer.position(),
             Destination::Held(held) => held.position(),
             Destination::Discarded => 0,
+        }
+    }
+
+    /// It may be too late for that, once there is text.
+    pub(crate) fn set_settings(&mut self, settings: &Settings) {
+        match self {
+            Destination::Written(writer) => writer.set_settings(settings.clone()),
+            Destination::Held(held) => held.settings = settings.clone(),
+            Destination::Discarded => {}
         }
     }
 

@@ -17,7 +17,7 @@ const HELD_SHARE: u64 = 32;
 
 pub(crate) struct HeldText {
     index: Arc<OpenIndex>,
-    settings: Settings,
+    pub(crate) settings: Settings,
     /// What comes before that text.
     pub(crate) reopened: Reopened,
     chunk: Chunk,

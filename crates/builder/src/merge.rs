@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use lzindex_format::{DocumentRecord, Origin, StoredOptions, read_notes, read_recipes};
 
-use crate::destination::Destination;
 use crate::documents::{Documents, Source};
 use crate::identity::{file_of, record_file};
 use crate::opened::OpenIndex;
@@ -81,9 +80,7 @@ impl Builder {
     fn take_in(&mut self, mut stored: StoredIndex, options: StoredOptions) -> Source {
         if self.merged.is_empty() && self.text.position() == 0 {
             self.settings.inherit(options);
-            if let Destination::Written(writer) = &mut self.text {
-                writer.set_settings(self.settings.clone());
-            }
+            self.text.set_settings(&self.settings);
         }
         if self.merged.len() >= MAX_KEPT_MAPPED {
             stored.file.unmap();

@@ -189,6 +189,7 @@ impl BuildOptions {
             threads: thread_count(self.threads),
             progress: self.progress.clone().unwrap_or_default(),
             overwrite: self.overwrite,
+            follows_logs: false,
             is_update: false,
             rescans: self.rescans,
             gives_new_notes_only: self.gives_new_notes_only,

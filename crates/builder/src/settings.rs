@@ -24,6 +24,7 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) progress: Arc<Progress>,
     pub(crate) overwrite: bool,
+    pub(crate) follows_logs: bool,
     /// Whether the new text continues an index.
     pub(crate) is_update: bool,
     pub(crate) rescans: bool,
@@ -43,6 +44,15 @@ impl Settings {
 
     pub(crate) fn copies(&self) -> Copies {
         self.copies.unwrap_or_default()
+    }
+
+    /// An LZ-index of a log would get a copy for every few lines, and each update writes the table of them again.
+    /// That took 4.8 MB for a web server's log of 30 MB.
+    pub(crate) fn looks_for_copies(&self) -> bool {
+        match self.copies() {
+            Copies::Auto => !self.follows_logs || self.profile() == Profile::Small,
+            choice => choice != Copies::Never,
+        }
     }
 
     pub(crate) fn stored_options(&self) -> StoredOptions {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use lzindex_atomic::Output;
 use lzindex_common::reserve;
-use lzindex_format::{Copies, CopyList, SegmentEntry};
+use lzindex_format::{CopyList, SegmentEntry};
 use lzindex_succinct::Damaged;
 
 use crate::copies::{Decided, Finder, History, Match, OldIndex, push_pieces, shallow_pieces};
@@ -151,7 +151,7 @@ impl WindowWriter {
     fn write_window(&mut self, is_last: bool) -> io::Result<()> {
         let settings = self.stored.settings.clone();
         let window = self.history.window.positions();
-        self.keeps_history = settings.copies() != Copies::Never && !is_last;
+        self.keeps_history = settings.looks_for_copies() && !is_last;
         self.history.window.count_newlines();
         let mut written_to = window.start;
         let Decided { matches, end } = self.find_copies(&settings, is_last)?;
@@ -165,7 +165,7 @@ impl WindowWriter {
     }
 
     fn find_copies(&mut self, settings: &Settings, is_last: bool) -> io::Result<Decided> {
-        if settings.copies() == Copies::Never {
+        if !settings.looks_for_copies() {
             return Ok(Decided { matches: Vec::new(), end: self.history.window.positions().end });
         }
         settings.ensure_memory(memory::for_copies(self.history.window.positions().end))?;

@@ -25,7 +25,6 @@ use lzindex_names::at_and_above;
 
 use super::listener::Listener;
 use super::refresh::can_be_read_again;
-use crate::destination::Destination;
 use crate::recipes::key_of;
 use crate::{Builder, Result};
 pub(super) use loss::{Replaced, tell_of_lost_logs};
@@ -57,7 +56,7 @@ impl Builder {
         listener: &mut Listener,
     ) -> Result<Followed> {
         if reads_logs(options) {
-            self.prefer_small_profile();
+            self.prepare_for_logs();
             return self.follow_logs(Some((paths.into(), options.clone())), listener);
         }
         let Some((path, _)) = self.logs_that_meet(paths).pop() else { return Ok(Followed::new()) };
@@ -91,15 +90,14 @@ impl Builder {
         met
     }
 
-    /// Only for a new index, which has no profile unless one was asked for.
-    fn prefer_small_profile(&mut self) {
+    /// The profile is chosen only for a new index, which has none unless one was asked for.
+    fn prepare_for_logs(&mut self) {
         let is_open = self.settings.profile.is_none() && self.text.position() == 0;
         if is_open && !self.settings.declined_profiles.contains(&Profile::Small) {
             self.settings.profile = Some(Profile::Small);
-            if let Destination::Written(writer) = &mut self.text {
-                writer.set_settings(self.settings.clone());
-            }
         }
+        self.settings.follows_logs = true;
+        self.text.set_settings(&self.settings);
     }
 
     fn follow_logs(&mut self, given: Option<Paths>, listener: &mut Listener) -> Result<Followed> {
