@@ -5,21 +5,24 @@ use std::sync::Arc;
 
 use lzindex_atomic::Lock;
 use lzindex_common::count_newlines;
-use lzindex_format::{DescriptionId, DocumentRecord, NO_STAMP, Origin, read_notes, read_recipes};
-use lzindex_names::{Selection, path_key};
+use lzindex_format::{
+    DescriptionId, DocumentRecord, Entry, EntryKind, NO_STAMP, Origin, read_notes, read_recipes,
+};
+use lzindex_names::{Named, Selection, folders_of, path_key, select_with};
 
 use crate::destination::Destination;
 use crate::documents::{Documents, Slot, Source, check_name};
 use crate::fetching::Fetcher;
 use crate::growth::Growths;
 use crate::held::HeldText;
-use crate::identity::{disk_file_of, is_piped_record};
+use crate::identity::{disk_file_of, is_piped_record, is_record};
 use crate::opened::OpenIndex;
 use crate::recipes::Recipes;
 use crate::settings::Settings;
 use crate::stored::StoredIndex;
 use crate::tally::Tally;
 use crate::text::{Failure, TextWriter};
+use crate::tree::Entries;
 use crate::{Error, Result, Summary};
 
 /// So many take far less than [`SLACK`](crate::memory::SLACK).
@@ -41,6 +44,7 @@ pub struct Builder {
     pub(crate) merged: Vec<StoredIndex>,
     /// Of the old index, only those that have been fetched.
     pub(crate) documents: Documents,
+    pub(crate) entries: Entries,
     pub(crate) growths: Growths,
     pub(crate) recipes: Recipes,
     /// The hashes of the notes that have been given, in increasing order.
@@ -81,8 +85,9 @@ impl Builder {
         Ok(builder)
     }
 
-    /// Takes over the recipes and notes of `index`.
+    /// Takes over the folders, links, recipes and notes of `index`.
     pub(crate) fn take_memories(&mut self, index: &OpenIndex) -> Result<()> {
+        self.entries = Entries::of(index)?;
         self.recipes.list = read_recipes(&index.top().block).map_err(index.failed())?;
         self.notes = read_notes(&index.top().block).map_err(index.failed())?;
         self.settings.follows_logs = !self.recipes.of_logs().is_empty();
@@ -100,6 +105,7 @@ impl Builder {
             old: None,
             merged: Vec::new(),
             documents: Documents::default(),
+            entries: Entries::default(),
             growths: Growths::default(),
             recipes: Recipes::new(path),
             notes: Vec::new(),
@@ -218,11 +224,39 @@ impl Builder {
         self.remove_by_name(slot.as_slice()) > 0
     }
 
-    /// Removes the documents of `selection`, and says how many they were. After an error none is removed.
+    /// Removes the documents of `selection`, and says how many they were. Its links go too, and its folders
+    /// unless something stays in them. After an error nothing is removed.
     pub fn remove_selected(&mut self, selection: &Selection) -> Result<u64> {
         self.fetch_all()?;
-        let slots = lzindex_names::select(selection, &self.documents)?;
-        Ok(self.remove_by_name(&slots))
+        let entries: Vec<_> =
+            self.entries.tree.values().filter(|entry| entry.kind != EntryKind::HardLink).cloned().collect();
+        let named =
+            |entry: &Entry| Named::new(&entry.name, entry.kind == EntryKind::Folder, entry.origin.files());
+        let (slots, places) =
+            select_with(selection, &self.documents, &Vec::from_iter(entries.iter().map(named)))?;
+        let removed = self.remove_by_name(&slots);
+        self.remove_entries(places.into_iter().map(|place| &entries[place].name[..]).collect());
+        Ok(removed)
+    }
+
+    /// Removes the entries with these `names`, but no folder that holds what stays.
+    fn remove_entries(&mut self, mut names: HashSet<&[u8]>) {
+        if names.is_empty() {
+            return;
+        }
+        let mut staying: Vec<_> =
+            self.entries.tree.keys().filter(|name| !names.contains(&name[..])).cloned().collect();
+        let files = self.documents.entries().filter(|(_, known)| !is_record(&known.record.origin));
+        staying.extend(files.map(|(_, known)| path_key(&known.record.name).into_owned()));
+        for folder in staying.iter().flat_map(|key| folders_of(key)) {
+            if self.entries.tree.get(folder).is_some_and(|entry| entry.kind == EntryKind::Folder) {
+                names.remove(folder);
+            }
+        }
+        for name in names {
+            self.entries.remove(name);
+            self.removed_files.insert(name.into());
+        }
     }
 
     fn remove_by_name(&mut self, slots: &[Slot]) -> u64 {
@@ -237,7 +271,8 @@ impl Builder {
     pub(crate) fn remove_slots(&mut self, slots: impl IntoIterator<Item = Slot>) -> u64 {
         let mut removed = 0;
         for slot in slots {
-            if self.documents.remove(slot).is_some() {
+            if let Some(gone) = self.documents.remove(slot) {
+                self.entries.unlink(&gone.record.name);
                 removed += 1;
             }
         }

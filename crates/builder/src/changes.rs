@@ -1,10 +1,13 @@
 //! What a refresh would do, found by rehearsing it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+
+use lzindex_format::{Entry, EntryKind, Tree};
+use lzindex_names::{at_and_above, folders_of, path_key};
 
 use crate::{Builder, Note, Result};
 
-/// A document in which an index differs from its files.
+/// A document, link or empty folder in which an index differs from its files.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Change {
@@ -40,6 +43,7 @@ impl std::fmt::Display for ChangeKind {
 pub(crate) fn rehearse(mut builder: Builder, note: &mut dyn FnMut(Note)) -> Result<Vec<Change>> {
     let old = builder.documents.entries().map(|(slot, entry)| (entry.record.name.clone(), slot));
     let mut old_slots: HashMap<_, _> = old.collect();
+    let old_tree = builder.entries.tree.clone();
     builder.refresh_and_prune(note)?;
     let mut changes = Vec::new();
     for (slot, entry) in builder.documents.entries() {
@@ -50,6 +54,31 @@ pub(crate) fn rehearse(mut builder: Builder, note: &mut dyn FnMut(Note)) -> Resu
         }
     }
     changes.extend(old_slots.into_keys().map(|name| Change { kind: ChangeKind::Gone, name }));
+    add_entries(&old_tree, &builder.entries.tree, &mut changes);
     changes.sort_unstable_by(|change, other| change.name.cmp(&other.name));
     Ok(changes)
+}
+
+/// Adds the links that differ, and the folders that come or go and of which no other change tells.
+fn add_entries(old: &Tree, new: &Tree, changes: &mut Vec<Change>) {
+    let shown = |tree: &Tree, name: &[u8]| {
+        let entry = tree.get(name).filter(|entry| entry.kind != EntryKind::HardLink && !name.is_empty());
+        entry.map(|Entry { kind, target, .. }| (*kind, target.clone()))
+    };
+    let mut told: HashSet<Vec<u8>> = HashSet::new();
+    let mut differing = Vec::new();
+    for name in new.keys().chain(old.keys().filter(|name| !new.contains_key(*name))) {
+        let kind = match (shown(old, name), shown(new, name)) {
+            (before, now) if before == now => continue,
+            (None, _) => ChangeKind::New,
+            (_, None) => ChangeKind::Gone,
+            _ => ChangeKind::Changed,
+        };
+        told.extend(folders_of(name).map(<[u8]>::to_vec));
+        differing.push(Change { kind, name: name.clone() });
+    }
+    for change in changes.iter() {
+        told.extend(at_and_above(&path_key(&change.name)).map(<[u8]>::to_vec));
+    }
+    changes.extend(differing.into_iter().filter(|change| !told.contains(&change.name)));
 }

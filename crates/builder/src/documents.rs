@@ -130,6 +130,11 @@ impl Documents {
         self.candidates(name).find(|(_, entry)| entry.record.name == name)
     }
 
+    /// Whether input has given a document whose name has this `key`.
+    pub(crate) fn has_read(&self, key: &[u8]) -> bool {
+        self.candidates(key).any(|(_, entry)| entry.is_read && *path_key(&entry.record.name) == *key)
+    }
+
     /// The records that came from `file`, under any spelling.
     pub(crate) fn records_of(&self, file: &[u8]) -> impl Iterator<Item = (Slot, &Entry)> {
         let key = path_key(file);

@@ -28,7 +28,7 @@ impl Builder {
         if let Some(refusal) = self.refusal.take() {
             return Err(refusal);
         }
-        if let Some(old) = self.old.as_ref().filter(|_| !self.changed) {
+        if let Some(old) = self.old.as_ref().filter(|_| !self.changed && !self.entries.have_changed()) {
             let (documents, text_bytes) = old.index.totals(0..old.index.layers().len());
             let index_bytes = old.index.file_len();
             return Ok(Summary { documents: documents as u64, text_bytes, index_bytes, ..self.summary });

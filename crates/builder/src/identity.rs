@@ -49,3 +49,8 @@ pub(crate) fn disk_file_of(record: &DocumentRecord) -> Option<&[u8]> {
 pub(crate) fn is_member(origin: &Origin) -> bool {
     matches!(origin.record_of, Some((RecordFormat::Member, _)))
 }
+
+/// Whether a document is a part of a file or of a member, and has no path of its own.
+pub(crate) fn is_record(origin: &Origin) -> bool {
+    origin.record_of.is_some() && !is_member(origin)
+}

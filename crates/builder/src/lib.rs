@@ -63,6 +63,7 @@ mod stored_text;
 mod summary;
 mod tally;
 mod text;
+mod tree;
 mod windows;
 mod writing;
 

@@ -4,12 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use lzindex_format::{DocumentRecord, Origin, StoredOptions, read_notes, read_recipes};
+use lzindex_format::{DocumentRecord, Entry, EntryKind, Origin, StoredOptions, read_notes, read_recipes};
+use lzindex_names::path_key;
 
 use crate::documents::{Documents, Source};
-use crate::identity::{file_of, record_file};
+use crate::identity::{file_of, is_record, record_file};
 use crate::opened::OpenIndex;
 use crate::stored::{StoredFile, StoredIndex};
+use crate::tree::Entries;
 use crate::{Builder, Error, Result};
 
 /// How many merged indexes stay mapped until the end. Linux allows a process 65,530 mappings by default.
@@ -36,7 +38,15 @@ impl Builder {
         let recipes = read_recipes(&index.top().block).map_err(index.failed())?;
         let notes = read_notes(&index.top().block).map_err(index.failed())?;
         let (segments, copies) = index.text_from(0)?;
+        let tree = Entries::of(&index)?.tree;
         self.fetch_all()?;
+        let is_other_link = |entry: &&Entry| {
+            let known = self.entries.tree.get(&entry.name).filter(|known| known.kind == EntryKind::Symlink);
+            entry.kind == EntryKind::Symlink && known.is_some_and(|known| known.target != entry.target)
+        };
+        if let Some(link) = tree.values().find(is_other_link).filter(|_| on_conflict == OnConflict::Fail) {
+            return Err(Error::Conflict { path: path.into(), name: link.name.clone() });
+        }
         respell(&self.documents, &mut records);
         self.documents.start_update();
         for record in &records {
@@ -62,6 +72,16 @@ impl Builder {
         let source =
             self.take_in(StoredIndex { file: StoredFile::of(&index), segments, copies }, index.options());
         self.changed = true;
+        if on_conflict == OnConflict::Replace && !self.entries.tree.is_empty() {
+            for record in records.iter().filter(|record| !is_record(&record.origin)) {
+                self.entries.remove(&path_key(&record.name));
+            }
+        }
+        for entry in tree.into_values() {
+            if on_conflict == OnConflict::Replace || !self.entries.tree.contains_key(&entry.name) {
+                self.entries.insert(entry);
+            }
+        }
         for record in records {
             let known = self.documents.get(&record.name);
             match known.filter(|(_, known)| known.record.has_text(record.text_len(), record.checksum)) {

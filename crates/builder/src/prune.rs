@@ -6,9 +6,11 @@ use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use lzindex_format::{Entry, EntryKind};
 use lzindex_names::{as_path, at_and_above, folder_key, folders_of, path_key};
 
 use crate::identity::disk_file_of;
+use crate::tree::archive_of;
 use crate::{Builder, Error, Result};
 
 /// What is at the path of a known file, from the least reason to keep it to the most.
@@ -76,12 +78,39 @@ impl Pruning {
         at_and_above(key).filter_map(|path| Some(&self.roots.get_key_value(path)?.0[..])).collect()
     }
 
+    /// For an entry that no walk has met.
+    fn has_lost(&self, entry: &Entry) -> bool {
+        let archive = archive_of(entry);
+        let key = archive.as_ref().unwrap_or(&entry.name);
+        let roots = self.roots_of(key);
+        if roots.is_empty() || entry.origin.is_piped_member {
+            return false;
+        }
+        if archive.is_some() || entry.kind == EntryKind::HardLink {
+            return self.presence(key, &roots).is_gone();
+        }
+        let is_there = |root: &&[u8]| {
+            self.roots[*root].folders.iter().any(|folder| match look_at(folder, key, root) {
+                Some(Ok(found)) => {
+                    if entry.kind == EntryKind::Folder {
+                        found.is_dir()
+                    } else {
+                        found.is_symlink()
+                    }
+                }
+                Some(failed) => Presence::of(failed) == Presence::Unknown,
+                None => false,
+            })
+        };
+        !roots.iter().any(is_there)
+    }
+
     /// A file is gone only if no root leads to it.
     fn presence(&self, key: &[u8], roots: &[&[u8]]) -> Presence {
         let mut best = Presence::Nothing;
         for &root in roots {
             for folder in &self.roots[root].folders {
-                best = best.max(examine(folder, key, root));
+                best = best.max(look_at(folder, key, root).map_or(Presence::SomethingElse, Presence::of));
             }
         }
         best
@@ -89,7 +118,8 @@ impl Pruning {
 }
 
 impl Builder {
-    /// Removes the documents that came from files at or under `paths` which are no longer regular files.
+    /// Removes the documents that came from files at or under `paths` which are no longer regular files,
+    /// and the folders and links that are gone.
     /// [Logs](crate::InputOptions::logs) stay.
     ///
     /// A path where none of the known files is found looks like an unmounted disk. Then nothing is
@@ -144,18 +174,20 @@ impl Builder {
             return Err(Error::WouldPruneAll { path: pruning.roots[emptied].path.clone() });
         }
         self.remove_slots(gone);
+        let seen = std::mem::take(&mut self.entries.seen);
+        self.entries.remove_if(|entry| !seen.contains(&entry.name) && pruning.has_lost(entry));
         Ok(())
     }
 }
 
-/// Looks at `file` as a walk from `root` would, which follows a link only if that is the root itself.
-fn examine(working_folder: &Path, file: &[u8], root: &[u8]) -> Presence {
-    let on_disk = |name| working_folder.join(as_path(name));
+/// Looks at `file` as a walk from `root` would, which follows a link only if that is the root itself. `None` if
+/// another link is in the way.
+fn look_at(working_folder: &Path, file: &[u8], root: &[u8]) -> Option<io::Result<Metadata>> {
+    // The key of the working folder is empty.
+    let on_disk = |name| Path::new(".").join(working_folder).join(as_path(name));
     if file == root {
-        return Presence::of(on_disk(file).metadata());
+        return Some(on_disk(file).metadata());
     }
-    if folders_of(file).take_while(|folder| *folder != root).any(|folder| on_disk(folder).is_symlink()) {
-        return Presence::SomethingElse;
-    }
-    Presence::of(on_disk(file).symlink_metadata())
+    let mut folders = folders_of(file).take_while(|folder| *folder != root);
+    (!folders.any(|folder| on_disk(folder).is_symlink())).then(|| on_disk(file).symlink_metadata())
 }

@@ -50,7 +50,10 @@ impl Builder {
         let (mut entries, descriptions) = documents.into_entries();
         recipes.forget_emptied(
             &self.removed_files,
-            entries.iter().filter_map(|entry| disk_file_of(&entry.record)),
+            entries
+                .iter()
+                .filter_map(|entry| disk_file_of(&entry.record))
+                .chain(self.entries.tree.keys().map(Vec::as_slice)),
         );
 
         let mut continued = None;
@@ -71,6 +74,7 @@ impl Builder {
 
         let mut totals = (assembly.layout.documents().len(), assembly.layout.text_bytes());
         let mut catalog = assembly.layout.catalog(settings.stored_options(), &descriptions);
+        self.entries.write(kept, &mut catalog);
         write_recipes(&mut catalog, &recipes.list);
         write_notes(&mut catalog, &self.notes);
         let mut appended_to = None;

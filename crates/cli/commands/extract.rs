@@ -2,7 +2,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
-use lzindex_query::{DocumentId, Error, Index};
+use lzindex_query::{DocumentId, Entry, Error, Index};
 use lzindex_restore::RestoreOptions;
 
 use crate::common::{IndexArgs, parse_range};
@@ -31,7 +31,7 @@ pub struct Args {
     /// Write only these bytes of one document's searched text; END is excluded, and either side may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
     range: Option<(u64, Option<u64>)>,
-    /// Restore the documents as files under DIR, with their modification times and permissions
+    /// Restore the documents as files under DIR, with their folders, links, modification times and permissions
     #[arg(long, value_name = "DIR", conflicts_with = "range")]
     to: Option<PathBuf>,
     /// Overwrite files that exist
@@ -53,10 +53,12 @@ impl Args {
         }
         let mut out = Stdout::new();
         self.index.with_index(|index| {
-            let documents = index.select(&self.documents.selection())?;
             if let Some(folder) = &self.to {
-                self.restore(index, &documents, folder)
-            } else if let Some((start, end)) = self.range {
+                let (documents, entries) = index.select_with_entries(&self.documents.selection())?;
+                return self.restore(index, &documents, &entries, folder);
+            }
+            let documents = index.select(&self.documents.selection())?;
+            if let Some((start, end)) = self.range {
                 let [document] = documents[..] else { bail!("--range needs the NAME of one document") };
                 write_range(index, document, start, end, &mut out)
             } else {
@@ -67,15 +69,22 @@ impl Args {
         Ok(Outcome::Success)
     }
 
-    fn restore(&self, index: &Index, documents: &[DocumentId], folder: &Path) -> Result<()> {
+    fn restore(
+        &self,
+        index: &Index,
+        documents: &[DocumentId],
+        entries: &[Entry],
+        folder: &Path,
+    ) -> Result<()> {
         crate::signals::clean_up_on_interrupt()?;
         let options = RestoreOptions::new().overwrite(self.force);
         let mut notes = self.notes.notes();
-        let restored = options.restore(index, documents.iter().copied(), folder, |event| {
-            if let Some(event) = notes.admit(event, FEW) {
-                note(format_args!("{event}"));
-            }
-        });
+        let restored =
+            options.restore_with_entries(index, documents.iter().copied(), entries, folder, |event| {
+                if let Some(event) = notes.admit(event, FEW) {
+                    note(format_args!("{event}"));
+                }
+            });
         notes.finish();
         restored.map_err(|error| match error {
             lzindex_restore::Error::Exists { .. } => anyhow!("{error}; --force overwrites it"),
@@ -87,7 +96,7 @@ impl Args {
     fn salvage(&self, folder: &Path) -> Result<Outcome> {
         let salvage = self.index.name_errors(Index::salvage(&self.index.path).map_err(Into::into))?;
         let documents: Vec<_> = salvage.index.documents().collect();
-        self.restore(&self.index.threaded(&salvage.index), &documents, folder)?;
+        self.restore(&self.index.threaded(&salvage.index), &documents, &salvage.index.entries()?, folder)?;
         write_damage(&mut Stdout::for_verdict(), &salvage.faults, "lost", &salvage.lost)?;
         if salvage.faults.is_empty() {
             return Ok(Outcome::Success);

@@ -1,10 +1,10 @@
-use std::collections::BTreeSet;
+use std::collections::HashMap;
 use std::io::Write;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::Result;
 use bstr::ByteSlice;
-use lzindex_query::{Document, DocumentId, Error, Index, SelectionError};
+use lzindex_query::{Document, Entry, EntryKind, Error, Index, SelectionError};
 use serde_json::{Value, json};
 
 use crate::common::IndexArgs;
@@ -24,6 +24,9 @@ pub struct Args {
     index: IndexArgs,
     #[command(flatten)]
     documents: SelectionArgs,
+    /// Also list folders and symbolic links, and say which files are hard links
+    #[arg(short, long)]
+    all: bool,
     /// Print a JSON array with an object for each document
     #[arg(long)]
     json: bool,
@@ -38,54 +41,105 @@ impl Args {
     }
 
     fn list(&self, index: &Index) -> Result<Outcome> {
-        let mut outcome = Outcome::Success;
-        // The set puts them in the index's order, each once.
-        let mut documents = BTreeSet::new();
-        match index.select(&self.documents.selection()) {
-            Ok(selected) => documents.extend(selected),
-            Err(Error::Selection(SelectionError::NoMatch)) => outcome = Outcome::NoMatch,
-            Err(error) => return Err(error.into()),
-        }
-        let mut out = Stdout::new();
-        if self.json {
-            write_json(index, &documents, &mut out)?;
+        let selection = self.documents.selection();
+        let chosen = if self.all {
+            index.select_with_entries(&selection)
         } else {
-            for id in documents {
-                self.write_plain(&index.document(id)?, &mut out)?;
-            }
-        }
-        out.flush()?;
-        Ok(outcome)
-    }
+            index.select(&selection).map(|documents| (documents, Vec::new()))
+        };
+        let (outcome, (mut documents, entries)) = match chosen {
+            Err(Error::Selection(SelectionError::NoMatch)) => (Outcome::NoMatch, Default::default()),
+            chosen => (Outcome::Success, chosen?),
+        };
+        documents.sort_unstable();
+        documents.dedup();
+        let hard_links =
+            HashMap::<_, _>::from_iter(if self.all { index.hard_links(&documents)? } else { Vec::new() });
 
-    fn write_plain(&self, document: &Document, out: &mut Stdout) -> Result<()> {
-        out.write_terminal_safe(&document.name()?)?;
-        if self.null {
-            out.write_all(b"\0")?;
-        } else {
-            writeln!(out, "\t{}", document.restored_len()?)?;
+        let mut out = Listing { out: Stdout::new(), args: &self, len: 0 };
+        for id in documents {
+            let first = hard_links.get(&id).map(|&first| index.document(first)?.name()).transpose()?;
+            out.document(&index.document(id)?, first)?;
         }
-        Ok(())
+        for entry in &entries {
+            out.entry(entry)?;
+        }
+        out.finish()?;
+        Ok(outcome)
     }
 }
 
-/// An array with an object on each line.
-fn write_json(index: &Index, documents: &BTreeSet<DocumentId>, out: &mut Stdout) -> Result<()> {
-    write!(out, "[")?;
-    for (number, &id) in documents.iter().enumerate() {
-        let object = to_json(&index.document(id)?)?;
-        if number > 0 {
-            write!(out, ",")?;
+/// Lines, or a JSON array with an object on each line.
+struct Listing<'a> {
+    out: Stdout,
+    args: &'a Args,
+    len: usize,
+}
+
+impl Listing<'_> {
+    /// `first` is the name of the document that it is a hard link of.
+    fn document(&mut self, document: &Document, first: Option<Vec<u8>>) -> Result<()> {
+        if !self.args.json {
+            let mut facts = document.restored_len()?.to_string().into_bytes();
+            facts.extend(first.map(|first| [b"\thard link of ", &first[..]].concat()).unwrap_or_default());
+            return self.line(&document.name()?, &facts);
         }
-        writeln!(out)?;
+        let mut object = to_json(document)?;
+        if self.args.all {
+            object["type"] = "file".into();
+        }
+        if let Some(first) = first {
+            set_text(&mut object, "hard_link_of", &first);
+        }
+        self.object(&object)
+    }
+
+    fn entry(&mut self, entry: &Entry) -> Result<()> {
+        let name: &[u8] = if entry.name.is_empty() { b"." } else { &entry.name };
+        let is_folder = entry.kind == EntryKind::Folder;
+        if !self.args.json && is_folder {
+            return self.line(&[name.strip_suffix(b"/").unwrap_or(name), b"/"].concat(), b"folder");
+        } else if !self.args.json {
+            return self.line(name, &[b"-> ", &entry.target[..]].concat());
+        }
+        let mut object = json!({
+            "name": null,
+            "modified": entry.modified().map(seconds_since_epoch),
+            "mode": entry.mode(),
+            "type": if is_folder { "folder" } else { "symlink" },
+        });
+        set_text(&mut object, "name", name);
+        if !is_folder {
+            set_text(&mut object, "target", &entry.target);
+        }
+        self.object(&object)
+    }
+
+    fn line(&mut self, name: &[u8], facts: &[u8]) -> Result<()> {
+        self.out.write_terminal_safe(name)?;
+        if self.args.null {
+            return Ok(self.out.write_all(b"\0")?);
+        }
+        for fact in facts.split_str("\t") {
+            write!(self.out, "\t")?;
+            self.out.write_terminal_safe(fact)?;
+        }
+        Ok(writeln!(self.out)?)
+    }
+
+    fn object(&mut self, object: &Value) -> Result<()> {
+        writeln!(self.out, "{}", if self.len == 0 { "[" } else { "," })?;
+        self.len += 1;
         // serde_json escapes the rest, but leaves DEL and the C1 controls.
-        write_escaped(out, &object.to_string(), char::is_control)?;
+        Ok(write_escaped(&mut self.out, &object.to_string(), char::is_control)?)
     }
-    if !documents.is_empty() {
-        writeln!(out)?;
+
+    fn finish(mut self) -> Result<()> {
+        if self.args.json {
+            writeln!(self.out, "{}]", if self.len == 0 { "[" } else { "\n" })?;
+        }
+        Ok(self.out.flush()?)
     }
-    writeln!(out, "]")?;
-    Ok(())
 }
 
 fn seconds_since_epoch(time: SystemTime) -> f64 {

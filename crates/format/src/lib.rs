@@ -31,6 +31,7 @@ mod segment_entry;
 mod stamps;
 mod stored_position;
 mod structure;
+mod tree;
 mod version;
 mod wire;
 
@@ -63,4 +64,5 @@ pub use segment_entry::SegmentEntry;
 pub use stamps::NO_STAMP;
 pub use stored_position::StoredPosition;
 pub use structure::Structure;
+pub use tree::{Entry, EntryKind, Tree, read_tree, write_tree};
 pub use version::{Version, commit_sector, read_commit};

@@ -28,3 +28,5 @@ pub const MAX_FRAME_LEN: usize = 1 << 20;
 pub const MAX_DICTIONARY_LEN: usize = 1 << 20;
 /// The most catalogs that stand on each other.
 pub const MAX_LAYERS: usize = 64;
+/// The bits of a folder's mode that are kept: its permissions, and the set-id and sticky bits.
+pub const FOLDER_MODE_BITS: u32 = 0o7777;

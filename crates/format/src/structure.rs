@@ -38,6 +38,8 @@ pub enum Structure {
     Below = 13,
     /// New origins and stamps for documents of the catalogs beneath.
     Amendments = 14,
+    /// Folders, symbolic links, and which files are hard links of each other.
+    Tree = 15,
     /// The bytes that occur in a segment.
     Alphabet = 16,
     /// The trie of the phrases.
@@ -103,6 +105,7 @@ const KNOWN: &[Known] = &[
     known(Structure::Notes, "notes", 1),
     known(Structure::Below, "below", 3),
     known(Structure::Amendments, "amendments", 4),
+    known(Structure::Tree, "tree", 7),
     known(Structure::Alphabet, "alphabet", 1),
     known(Structure::LzTrie, "lztrie", 7),
     known(Structure::Node, "node", 1),

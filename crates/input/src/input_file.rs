@@ -20,6 +20,8 @@ pub struct InputFile {
     pub len: Option<u64>,
     /// The rest of what was known of it then. Pipes have none of this either.
     pub stat: Option<Stat>,
+    /// Set if it has several names.
+    pub shared: Option<Shared>,
     /// The globs ask for other files, so it is taken only if it is an archive.
     pub is_only_for_members: bool,
     /// For a log: the length and checksum of its text as it was seen before. Only that text is read.
@@ -28,7 +30,15 @@ pub struct InputFile {
 
 impl InputFile {
     pub(crate) fn pipe(path: PathBuf) -> Self {
-        InputFile { path, renamed: None, len: None, stat: None, is_only_for_members: false, expected: None }
+        InputFile {
+            path,
+            renamed: None,
+            len: None,
+            stat: None,
+            shared: None,
+            is_only_for_members: false,
+            expected: None,
+        }
     }
 
     pub(crate) fn new(path: PathBuf, metadata: &Metadata, is_only_for_members: bool) -> Self {
@@ -36,6 +46,7 @@ impl InputFile {
         if metadata.is_file() && !is_descriptor(file.path.as_os_str().as_bytes()) {
             file.len = Some(metadata.len());
             file.stat = Stat::of(metadata);
+            file.shared = Shared::of(metadata);
         }
         file
     }
@@ -48,6 +59,26 @@ impl InputFile {
     /// Whether it is a pipe that was given no name, and so has nothing to do with any earlier input.
     pub fn is_unnamed_pipe(&self) -> bool {
         self.len.is_none() && self.renamed.is_none()
+    }
+}
+
+/// A file that has hard links.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shared {
+    device: u64,
+    inode: u64,
+    /// How many names it has, wherever those are.
+    pub names: u64,
+}
+
+impl Shared {
+    /// `None` if the file has one name.
+    pub fn of(metadata: &Metadata) -> Option<Self> {
+        (metadata.nlink() > 1).then(|| Shared {
+            device: metadata.dev(),
+            inode: metadata.ino(),
+            names: metadata.nlink(),
+        })
     }
 }
 

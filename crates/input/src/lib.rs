@@ -51,7 +51,7 @@ mod whole;
 pub use document::InputDocument;
 pub use error::InputError;
 pub use flags::{flags_of, from_flags, shaping_flags};
-pub use input_file::{InputFile, Stat};
+pub use input_file::{InputFile, Shared, Stat};
 pub use json_records::line_name;
 pub use logs::{check_logs, is_rotated_away, is_unfinished, reads_logs, removed_until, with_removed_until};
 pub use note::Note;

@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod chooser;
+mod entries;
 mod globs;
 mod moments;
 mod path;
@@ -13,6 +14,7 @@ mod selection;
 mod terms;
 
 pub use chooser::{Chooser, select};
+pub use entries::{Named, select_with};
 pub use globs::{BadGlob, Globs, Verdict};
 pub use moments::{MomentError, format_date, parse_date, parse_moment};
 pub use path::{STDIN, as_path, at_and_above, folder_key, folders_of, is_descriptor, path_key};

@@ -16,7 +16,7 @@ mod verify;
 use base::Result;
 pub use base::{DocumentId, Error, MemoryBudget, Occurrence, Plan};
 pub use index::{Chunk, Context, Document, DocumentReader, Filter, Index, Info, LineSearch};
-pub use lzindex_format::{Compression, Copies, FormatError, Profile, Recipe};
+pub use lzindex_format::{Compression, Copies, Entry, EntryKind, FormatError, Profile, Recipe};
 pub use lzindex_names::{Selection, SelectionError};
 pub use lzindex_parity::Checkup;
 pub use pattern::{Case, MAX_PATTERN_LEN, NormalForm, Pattern, PatternBuilder, PatternList};

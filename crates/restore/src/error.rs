@@ -14,6 +14,14 @@ pub enum Error {
         /// The file.
         path: PathBuf,
     },
+    /// Something else is where a folder has to be. Nothing is written through a link.
+    #[error("cannot write into {}: it is {}", path.display(), if *is_link { "a symbolic link" } else { "no folder" })]
+    NotAFolder {
+        /// The place of the folder.
+        path: PathBuf,
+        /// Whether a symbolic link is there.
+        is_link: bool,
+    },
     /// A file or folder could not be written.
     #[error("cannot write {}: {source}", path.display())]
     Write {

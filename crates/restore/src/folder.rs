@@ -1,17 +1,19 @@
-//! Writing files into the target folder.
+//! Writing files and links into the target folder.
 
-use std::fs::{File, Permissions};
+use std::fs::Permissions;
 use std::io::{self, ErrorKind, Write};
 use std::ops::ControlFlow;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use cap_std::fs::{Dir, OpenOptions, OpenOptionsExt};
 use lzindex_atomic::Temporary;
 use lzindex_names::as_path;
-use lzindex_query::{Chunk, DocumentId, Index};
+use lzindex_query::{Chunk, DocumentId, Entry, Index};
+use rustix::fs::{AtFlags, Timespec, Timestamps, UTIME_OMIT};
 
+use crate::holes::WithHoles;
 use crate::{Error, Result};
 
 /// The mode of a file until it is given its own.
@@ -24,13 +26,13 @@ const RESTORED_BITS: u32 = 0o777;
 /// Every path is resolved within the folder, so no link or `..` can lead out.
 pub(crate) struct Folder<'a> {
     path: &'a Path,
-    dir: Dir,
-    overwrite: bool,
+    pub(crate) dir: Dir,
+    pub(crate) overwrite: bool,
 }
 
 /// A file being written under a temporary name.
 struct Partial {
-    file: File,
+    out: WithHoles,
     temporary: Temporary,
     mode: Option<u32>,
     modified: Option<SystemTime>,
@@ -49,6 +51,10 @@ impl<'a> Folder<'a> {
         self.path.join(as_path(target))
     }
 
+    pub(crate) fn failed(&self, target: &[u8]) -> impl Fn(io::Error) -> Error {
+        move |source| Error::Write { path: self.shown(target), source }
+    }
+
     /// Whether a file can go to `target`. A folder is never replaced, so then it needs another name.
     pub(crate) fn admits(&self, target: &[u8]) -> Result<bool> {
         match self.dir.symlink_metadata(as_path(target)) {
@@ -59,26 +65,23 @@ impl<'a> Folder<'a> {
         }
     }
 
-    /// Writes each of `documents` to the path with its index in `targets`.
-    pub(crate) fn write_all(
+    pub(crate) fn write_all<'p>(
         &self,
         index: &Index,
-        documents: &[DocumentId],
-        targets: &[Vec<u8>],
+        documents: impl IntoIterator<Item = DocumentId>,
+        target_of: impl Fn(DocumentId) -> &'p [u8],
     ) -> Result<()> {
-        let mut finished = 0;
         let mut partial = None;
         let mut outcome = Ok(());
-        index.restore(documents.iter().copied(), |chunk| {
-            outcome = self.write(index, chunk, &targets[finished], &mut partial);
-            finished += usize::from(chunk.is_last);
+        index.restore(documents, |chunk| {
+            outcome = self.write(index, chunk, target_of(chunk.document), &mut partial);
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         outcome
     }
 
     fn write(&self, index: &Index, chunk: Chunk, target: &[u8], partial: &mut Option<Partial>) -> Result<()> {
-        let failed = |source| Error::Write { path: self.shown(target), source };
+        let failed = &self.failed(target);
         let mut current = match partial.take() {
             Some(current) => current,
             None => {
@@ -86,7 +89,7 @@ impl<'a> Folder<'a> {
                 self.start(as_path(target), document.mode()?, document.modified()?).map_err(failed)?
             }
         };
-        current.file.write_all(chunk.text).map_err(failed)?;
+        current.out.write_all(chunk.text).map_err(failed)?;
         if chunk.is_last {
             return self.finish(current, as_path(target)).map_err(failed);
         }
@@ -95,34 +98,72 @@ impl<'a> Folder<'a> {
     }
 
     fn start(&self, target: &Path, mode: Option<u32>, modified: Option<SystemTime>) -> io::Result<Partial> {
-        let parent = target.parent().unwrap_or(Path::new(""));
         let mut options = OpenOptions::new();
         options.write(true).create_new(true).mode(if mode.is_some() { PRIVATE } else { ORDINARY });
-        let (temporary, file) = Temporary::create(&self.path.join(parent), |name| {
-            match self.dir.open_with(parent.join(name), &options) {
-                Err(error) if error.kind() == ErrorKind::NotFound => {
-                    self.dir.create_dir_all(parent)?;
-                    self.dir.open_with(parent.join(name), &options)
-                }
-                opened => opened,
-            }
-        })?;
-        Ok(Partial { file: file.into_std(), temporary, mode, modified })
+        let (temporary, file) = self.beside(target, |path| self.dir.open_with(path, &options))?;
+        Ok(Partial { out: WithHoles::new(file.into_std()), temporary, mode, modified })
     }
 
-    fn finish(&self, partial: Partial, target: &Path) -> io::Result<()> {
+    fn finish(&self, mut partial: Partial, target: &Path) -> io::Result<()> {
+        partial.out.flush()?;
+        let file = partial.out.file;
         if let Some(mode) = partial.mode {
-            partial.file.set_permissions(Permissions::from_mode(mode & RESTORED_BITS))?;
+            file.set_permissions(Permissions::from_mode(mode & RESTORED_BITS))?;
         }
         if let Some(time) = partial.modified {
-            partial.file.set_modified(time)?;
+            file.set_modified(time)?;
         }
+        self.put(partial.temporary, target)
+    }
+
+    /// Gives the file that has been written to `first` another name.
+    pub(crate) fn hard_link(&self, first: &[u8], target: &[u8]) -> io::Result<()> {
+        let (temporary, ()) =
+            self.beside(as_path(target), |path| self.dir.hard_link(as_path(first), &self.dir, path))?;
+        self.put(temporary, as_path(target))
+    }
+
+    pub(crate) fn symlink(&self, link: &Entry, target: &[u8]) -> io::Result<()> {
+        let target = as_path(target);
+        let (temporary, ()) =
+            self.beside(target, |path| self.dir.symlink_contents(as_path(&link.target), path))?;
+        self.put(temporary, target)?;
+        let Some(last_modification) = link.modified().and_then(timespec) else { return Ok(()) };
+        let times =
+            Timestamps { last_access: Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT }, last_modification };
+        let folder = self.dir.open_dir(target.with_file_name("."))?;
+        Ok(rustix::fs::utimensat(
+            folder,
+            target.file_name().unwrap_or_default(),
+            &times,
+            AtFlags::SYMLINK_NOFOLLOW,
+        )?)
+    }
+
+    /// Has `create` make something under a temporary name, in the folder of `target`.
+    fn beside<T>(
+        &self,
+        target: &Path,
+        create: impl Fn(&Path) -> io::Result<T>,
+    ) -> io::Result<(Temporary, T)> {
+        let parent = target.parent().unwrap_or(Path::new(""));
+        Temporary::create(&self.path.join(parent), |name| create(&parent.join(name)))
+    }
+
+    fn put(&self, temporary: Temporary, target: &Path) -> io::Result<()> {
         if !self.overwrite && self.dir.symlink_metadata(target).is_ok() {
             return Err(ErrorKind::AlreadyExists.into());
         }
         // A rename replaces a symbolic link, where a write would follow it.
-        partial.temporary.rename(|from| {
+        temporary.rename(|from| {
             self.dir.rename(target.with_file_name(from.file_name().unwrap_or_default()), &self.dir, target)
         })
+    }
+}
+
+fn timespec(time: SystemTime) -> Option<Timespec> {
+    match time.duration_since(UNIX_EPOCH) {
+        Ok(after) => after.try_into().ok(),
+        Err(before) => Timespec::default().checked_sub(before.duration().try_into().ok()?),
     }
 }

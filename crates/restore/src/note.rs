@@ -1,7 +1,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-/// A document that is restored under another path than its name.
+/// Something that does not come back as it was. A link counts as a document here.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Note {
@@ -26,6 +26,20 @@ pub enum Note {
         /// Where it goes.
         path: PathBuf,
     },
+    /// A folder that was there already keeps its mode.
+    FolderKept {
+        /// The folder.
+        path: PathBuf,
+        /// The mode that the index has for it.
+        mode: u32,
+    },
+    /// A link could not be made. A hard link is then a file of its own.
+    NoLink {
+        /// Where it belongs.
+        path: PathBuf,
+        /// The cause.
+        reason: String,
+    },
 }
 
 impl fmt::Display for Note {
@@ -34,6 +48,12 @@ impl fmt::Display for Note {
             Note::KeptInside { name, path } => ("dropping `/` and `..` from names", name, path),
             Note::Clash { name, path } => ("a folder or another document has the same path", name, path),
             Note::UnfitName { name, path } => ("no file can have this name", name, path),
+            Note::FolderKept { path, mode } => {
+                return write!(f, "{} exists, and is not given its stored mode, {mode:04o}", path.display());
+            }
+            Note::NoLink { path, reason } => {
+                return write!(f, "{} cannot be a link: {reason}", path.display());
+            }
         };
         write!(f, "{reason}: {} goes to {}", String::from_utf8_lossy(name), path.display())
     }

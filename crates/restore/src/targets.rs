@@ -1,10 +1,13 @@
-//! A path of its own within the folder for every document.
+//! A path of its own within the folder for every document and link.
 
-use std::collections::{HashMap, HashSet};
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use lzindex_names::{folders_of, path_key};
+use lzindex_query::Entry;
 
 use crate::folder::Folder;
+use crate::folders::Folders;
 use crate::{Note, Result};
 
 /// The longest file name on the usual file systems.
@@ -29,16 +32,37 @@ struct Target {
     alteration: Alteration,
 }
 
-/// The path for each of `names`, and notes on those that differ from them.
-pub(crate) fn assign(names: &[Vec<u8>], folder: &Folder) -> Result<(Vec<Vec<u8>>, Vec<Note>)> {
+/// Where everything goes.
+pub(crate) struct Targets<'e> {
+    /// For each name.
+    pub(crate) paths: Vec<Vec<u8>>,
+    pub(crate) folders: Folders<'e>,
+    /// On what differs from how it was.
+    pub(crate) notes: Vec<Note>,
+}
+
+/// Finds a path for each of `names`. Of two that want one, the earlier gets it. The `chosen` folders are made even
+/// if they stay empty, and any of the `stored` that is made gets its mode and time.
+pub(crate) fn assign<'e>(
+    names: &[Vec<u8>],
+    chosen: &[&Entry],
+    stored: &[&'e Entry],
+    folder: &Folder,
+) -> Result<Targets<'e>> {
     let mut targets: Vec<_> = names.iter().map(|name| target_of(name)).collect();
+    let mut folders: BTreeSet<_> = chosen.iter().map(|entry| folder_of(&entry.name).path).collect();
+    let paths = targets.iter().map(|target| &target.path).chain(&folders);
+    let above: HashSet<_> = paths.flat_map(|path| folders_of(path)).collect();
+    let above: Vec<_> = above.into_iter().map(<[u8]>::to_vec).collect();
+    folders.extend(above);
     // A folder keeps its name: changing it would move all that is inside.
-    let mut taken = HashSet::new();
-    for above in targets.iter().flat_map(|target| folders_of(&target.path)) {
-        if !taken.contains(above) {
-            taken.insert(above.to_vec());
-        }
-    }
+    let mut taken: HashSet<_> = folders.iter().cloned().collect();
+
+    let mut by_path: Vec<_> = stored.iter().map(|&entry| (folder_of(&entry.name), entry)).collect();
+    by_path.sort_by_key(|(target, _)| Reverse(target.alteration));
+    let by_path = by_path.into_iter().map(|(target, entry)| (target.path, entry)).collect();
+    let mut notes = Vec::new();
+    let folders = Folders::plan(folder, folders, &by_path, &mut notes)?;
     let mut claim = |path: &[u8]| -> Result<bool> { Ok(taken.insert(path.to_vec()) && folder.admits(path)?) };
 
     let mut by_right: Vec<&mut Target> = targets.iter_mut().collect();
@@ -62,11 +86,21 @@ pub(crate) fn assign(names: &[Vec<u8>], folder: &Folder) -> Result<(Vec<Vec<u8>>
         target.alteration = Alteration::Clash;
     }
 
-    let notes = notes_on(names, &targets, folder);
-    Ok((targets.into_iter().map(|target| target.path).collect(), notes))
+    notes.extend(notes_on(names, &targets, folder));
+    Ok(Targets { paths: targets.into_iter().map(|target| target.path).collect(), folders, notes })
 }
 
 fn target_of(name: &[u8]) -> Target {
+    match folder_of(name) {
+        Target { path, .. } if path.is_empty() => {
+            Target { path: UNNAMED.into(), alteration: Alteration::UnfitName }
+        }
+        target => target,
+    }
+}
+
+/// The path is empty for the target folder itself.
+fn folder_of(name: &[u8]) -> Target {
     let key = path_key(name);
     let mut alteration = if key.starts_with(b"/") { Alteration::KeptInside } else { Alteration::None };
     let mut components = Vec::new();
@@ -80,9 +114,6 @@ fn target_of(name: &[u8]) -> Target {
         } else if !component.is_empty() && component != b"." {
             components.push(component.to_vec());
         }
-    }
-    if components.is_empty() {
-        return Target { path: UNNAMED.into(), alteration: Alteration::UnfitName };
     }
     Target { path: components.join(&b'/'), alteration }
 }

@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 use lzindex_atomic::is_foreign;
 use lzindex_common::{is_same_file, join};
 use lzindex_format::MAGIC;
-use lzindex_input::{InputFile, InputOptions, Note, check_logs, folder_of, reads_logs, walk};
+use lzindex_input::{InputFile, InputOptions, Note, check_logs, folder_of, reads_logs, splits, walk};
 use lzindex_names::{as_path, path_key};
 
 use crate::prune::Pruning;
@@ -129,6 +129,9 @@ impl Builder {
                 file.renamed = Some(as_path(known).into());
             }
         }
+        if !splits(options) {
+            self.entries.take_walk(paths, listing.entries, &listing.files);
+        }
         Ok(listing.files)
     }
 
@@ -136,12 +139,12 @@ impl Builder {
         for file in batches.iter().flat_map(|(files, _)| files) {
             self.settings.progress.announce(file.len);
         }
-        let mut update = Update::new(self, listener);
+        let mut update = Update::new(self, listener, removal);
         for (number, batch) in batches.iter().enumerate() {
             update.read_batch(batch, &batches[number + 1..])?;
         }
         update.tell_of_lost_logs(batches);
-        update.finish(removal)
+        update.finish()
     }
 }
 

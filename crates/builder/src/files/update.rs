@@ -38,6 +38,7 @@ pub(super) enum Removal {
 pub(super) struct Update<'a, 'n> {
     builder: &'a mut Builder,
     listener: &'a mut Listener<'n>,
+    removal: &'a Removal,
     stamper: Stamper<'a>,
     habits: Habits,
     claims: Claims,
@@ -55,13 +56,18 @@ pub(super) struct Update<'a, 'n> {
 }
 
 impl<'a, 'n> Update<'a, 'n> {
-    pub(super) fn new(builder: &'a mut Builder, listener: &'a mut Listener<'n>) -> Self {
+    pub(super) fn new(
+        builder: &'a mut Builder,
+        listener: &'a mut Listener<'n>,
+        removal: &'a Removal,
+    ) -> Self {
         builder.documents.start_update();
         Update {
             habits: Habits::new(&builder.recipes.list),
             claims: Claims::default(),
             builder,
             listener,
+            removal,
             stamper: Stamper::new(),
             rivals: Vec::new(),
             repeats: Vec::new(),
@@ -111,7 +117,7 @@ impl<'a, 'n> Update<'a, 'n> {
             }),
         };
         let rest_if_bad = if is_kept_whole { Rest::WholeFile } else { Rest::Nothing };
-        let Offers { known, repeats, given, coverage } = match read {
+        let Offers { known, repeats, given, mut coverage } = match read {
             Ok(offers) => offers,
             Err(error) => {
                 self.claims.leave(&key, rest_if_bad);
@@ -126,13 +132,18 @@ impl<'a, 'n> Update<'a, 'n> {
             self.take_version(offer)?;
         }
         self.repeats.extend(repeats);
+        let entries = std::mem::take(&mut coverage.entries);
         if file.is_unnamed_pipe() {
+            self.builder.entries.take_members(&key, entries, |_| false);
             return Ok(());
         }
 
         let opened = coverage.stat;
         let reach = Reach::new(input, coverage, bad, &self.habits);
         self.list_as_record_file(input, &reach);
+        if !matches!(plan, Plan::Skip(_)) {
+            self.take_entries(input, entries, &reach);
+        }
         // Nothing is given up for nothing.
         if given == 0 && !reach.is_full() {
             let rest = if is_kept_whole { Rest::WholeFile } else { reach.into_rest(options) };
@@ -143,6 +154,16 @@ impl<'a, 'n> Update<'a, 'n> {
         self.remove_other_forms(input, &reach);
         self.claims.leave(&key, reach.into_rest(options));
         Ok(())
+    }
+
+    /// The old folders and links of an archive go when its old members would, or when a member takes their place.
+    fn take_entries(&mut self, input: Input, entries: Vec<lzindex_format::Entry>, reach: &Reach) {
+        let is_unpacked = record_format(input.options) == Some(RecordFormat::Member);
+        let may_remove =
+            !reach.has_unnamed_gap && (!is_unpacked || !matches!(self.removal, Removal::Nothing));
+        let documents = &self.builder.documents;
+        let is_gone = |name: &[u8]| (may_remove && reach.covers_member(name)) || documents.has_read(name);
+        self.builder.entries.take_members(&path_key(input.name()), entries, is_gone);
     }
 
     /// Does what a reading would do that gave the documents in `slots` as they are.
@@ -180,7 +201,7 @@ impl<'a, 'n> Update<'a, 'n> {
     }
 
     /// Settles the rivals, and removes what is gone.
-    pub(super) fn finish(mut self, removal: &Removal) -> Result<()> {
+    pub(super) fn finish(mut self) -> Result<()> {
         // A rival with the same text needs the known document's, so it comes before any removal.
         let (same, changed): (Vec<_>, Vec<_>) =
             std::mem::take(&mut self.rivals).into_iter().partition(|rival| rival.changed.is_none());
@@ -191,10 +212,10 @@ impl<'a, 'n> Update<'a, 'n> {
             self.builder.fetch_all()?;
         }
         self.move_repeats();
-        if !matches!(removal, Removal::Nothing) {
+        if !matches!(self.removal, Removal::Nothing) {
             self.remove_dropped();
         }
-        if let Removal::AllGone(pruning) = removal {
+        if let Removal::AllGone(pruning) = self.removal {
             self.builder.try_prune(pruning)?;
         }
         // One with other text never pushes a document out. It needs the name to have become free.

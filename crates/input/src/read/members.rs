@@ -3,9 +3,9 @@
 use std::io::{self, BufReader, Read};
 use std::os::unix::ffi::OsStrExt;
 
-use lzindex_format::Origin;
-use lzindex_format::limits::MAX_NAME_LEN;
-use lzindex_names::as_path;
+use lzindex_format::limits::{FOLDER_MODE_BITS, MAX_NAME_LEN};
+use lzindex_format::{Entry, EntryKind, Origin, RecordFormat};
+use lzindex_names::{as_path, folder_key};
 
 use super::reading::{Failure, Item, PERMISSION_BITS, Reading};
 use crate::cut::UntilCut;
@@ -20,7 +20,7 @@ impl<E: From<InputError>> Reading<'_, E> {
         archive: &Item,
         plan: &mut Plan,
         member: &Member,
-        data: io::Result<&mut dyn Read>,
+        mut data: io::Result<&mut dyn Read>,
     ) -> Result<(), Failure<E>> {
         let own_name = name_in(archive, &member.path);
         let path = as_path(&own_name);
@@ -36,11 +36,37 @@ impl<E: From<InputError>> Reading<'_, E> {
             self.notes.tell(Note::ReplacedMember { path: path.into() });
         }
 
+        let mut link_target = member.link_target.clone();
+        // A zip file has the text of a link as its data.
+        if member.kind == Kind::Symlink
+            && link_target.is_empty()
+            && let Ok(text) = &mut data
+            && let Err(error) = text.take(MAX_NAME_LEN as u64 + 1).read_to_end(&mut link_target)
+        {
+            data = Err(error);
+        }
+        let keeps_tree = self.options.records.is_none();
+        let can_be_link =
+            keeps_tree && (1..=MAX_NAME_LEN).contains(&link_target.len()) && !link_target.contains(&0);
+
         let mut wanted = Vec::new();
         for name in plan.paths_of(member).into_iter().map(|path| name_in(archive, path)) {
             let path = as_path(&name);
             match (self.choose(archive, &name), member.kind, &data) {
-                (_, Kind::Folder, Ok(_)) => {}
+                (choice, Kind::Folder, Ok(_)) => {
+                    // One that the globs do not ask for is kept if it turns out to hold something.
+                    if keeps_tree {
+                        self.keep_entry(archive, member, &name, EntryKind::Folder, Vec::new());
+                        self.unwanted_folders.extend((choice != Choice::Taken).then(|| folder_key(&name)));
+                    }
+                }
+                (Choice::Taken, Kind::Symlink, Ok(_)) if can_be_link => {
+                    self.keep_entry(archive, member, &name, EntryKind::Symlink, link_target.clone());
+                    self.hold(&name);
+                }
+                (Choice::Taken, Kind::Symlink, Err(reason)) => {
+                    self.skip_member(InputError::read(path, copy_of(reason)))?
+                }
                 (choice @ (Choice::Taken | Choice::OnlyForMembers), Kind::File, Ok(_)) => {
                     wanted.push((name, choice))
                 }
@@ -57,6 +83,9 @@ impl<E: From<InputError>> Reading<'_, E> {
             _ => {
                 let copy = Stored::copy(path, &mut BufReader::new(self.expansion.meter(data)))?;
                 for (name, choice) in &wanted {
+                    if keeps_tree {
+                        self.keep_entry(archive, member, name, EntryKind::HardLink, folder_key(&wanted[0].0));
+                    }
                     // What follows the copy is the end, or the error of an archive that is cut short.
                     let mut text = copy.all().chain(&mut *data);
                     self.read_member(self.item_of(archive, member, name, *choice), &mut text)?;
@@ -64,6 +93,16 @@ impl<E: From<InputError>> Reading<'_, E> {
             }
         }
         Ok(())
+    }
+
+    fn keep_entry(&mut self, archive: &Item, member: &Member, name: &[u8], kind: EntryKind, target: Vec<u8>) {
+        if name.len().max(target.len()) > MAX_NAME_LEN {
+            return self.notes.tell(Note::SkippedSpecial { path: as_path(name).into() });
+        }
+        let mut origin = self.item_of(archive, member, name, Choice::Taken).origin;
+        origin.record_of = Some((RecordFormat::Member, self.record_file.to_vec()));
+        origin.mode = member.mode.filter(|_| kind == EntryKind::Folder).map(|mode| mode & FOLDER_MODE_BITS);
+        self.coverage.entries.push(Entry::new(folder_key(name), kind, target, origin));
     }
 
     /// For a member beyond what could be looked at beforehand. Says whether it is a link to a text that has gone by.
@@ -76,6 +115,7 @@ impl<E: From<InputError>> Reading<'_, E> {
                 let reason = "it replaces a member that has been taken already; give the tar file as a file of its own";
                 return Err(InputError::read(as_path(&name), io::Error::other(reason)));
             }
+            self.coverage.entries.retain(|entry| entry.name != folder_key(&name));
             self.notes.tell(Note::ReplacedMember { path: as_path(&name).into() });
         }
         Ok(member.kind == Kind::HardLink && name != name_in(archive, &member.link_target))

@@ -6,8 +6,8 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
-use lzindex_format::{Compression, Origin};
-use lzindex_names::Globs;
+use lzindex_format::{Compression, Entry, Origin};
+use lzindex_names::{Globs, folders_of, path_key};
 
 use super::expansion::Expansion;
 use crate::decompress::{Decompressor, format_name};
@@ -29,6 +29,8 @@ pub struct Coverage {
     pub has_unnamed_gap: bool,
     /// The members that globs left out.
     pub left_out: HashSet<Vec<u8>>,
+    /// The folders and links among the members.
+    pub entries: Vec<Entry>,
     /// It was listed only for its members, and is no archive.
     pub was_passed_over: bool,
     /// That of the file when it was opened.
@@ -105,6 +107,9 @@ pub(super) struct Reading<'a, E> {
     pub(super) globs: Option<Globs>,
     pub(super) expansion: Expansion<'a>,
     pub(super) coverage: Coverage,
+    /// The keys of the folders that the globs do not ask for, and of those that hold something that they do.
+    pub(super) unwanted_folders: HashSet<Vec<u8>>,
+    holding_folders: HashSet<Vec<u8>>,
     /// The records that have been given.
     pub(super) records: u64,
     pub(super) notes: Notes<'a>,
@@ -127,6 +132,8 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
             globs: None,
             expansion: Expansion::new(file_len, consumed),
             coverage: Coverage::default(),
+            unwanted_folders: HashSet::new(),
+            holding_folders: HashSet::new(),
             records: 0,
             notes: Notes::new(options, note),
             visit,
@@ -135,9 +142,22 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
 
     pub(super) fn run(mut self, item: Item, input: &mut dyn Read) -> Result<Coverage, E> {
         match self.read(item, input) {
-            Ok(()) => Ok(Coverage { has_unnamed_gap: self.notes.has_unnamed_gap, ..self.coverage }),
+            Ok(()) => {
+                let is_needless =
+                    |name| self.unwanted_folders.contains(name) && !self.holding_folders.contains(name);
+                let entries =
+                    self.coverage.entries.iter().filter(|entry| !is_needless(&entry.name)).cloned().collect();
+                Ok(Coverage { has_unnamed_gap: self.notes.has_unnamed_gap, entries, ..self.coverage })
+            }
             Err(Failure::Input(error)) => Err(error.into()),
             Err(Failure::Visitor(error)) => Err(error),
+        }
+    }
+
+    /// Notes that the member with this `name` is taken.
+    pub(super) fn hold(&mut self, name: &[u8]) {
+        if !self.options.globs.is_empty() {
+            self.holding_folders.extend(folders_of(&path_key(name)).map(<[u8]>::to_vec));
         }
     }
 

@@ -164,6 +164,7 @@ impl<E: From<InputError>> Reading<'_, E> {
             document.origin = Arc::new(item.origin);
             (self.visit)(document).map_err(Failure::Visitor)?;
         } else {
+            self.hold(&document.name);
             item.origin.record_of = Some((RecordFormat::Member, self.record_file.to_vec()));
             let mut watched = Watched { input: document.text, failure: None };
             let visited =

@@ -7,30 +7,38 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use lzindex_atomic::real_path;
 use lzindex_format::limits::MAX_NAME_LEN;
+use lzindex_format::{Entry, EntryKind};
 use lzindex_names::{STDIN, as_path};
 
 use crate::note::Notes;
 use crate::{InputError, InputFile, InputOptions, Note, folder_of};
-use survey::{Finding, Survey};
+use survey::{Finding, Folder, Survey};
 
 /// What a walk found.
 #[derive(Debug, Default)]
 pub struct Listing {
     /// Arguments in the order given, and each folder bytewise by name.
     pub files: Vec<InputFile>,
+    /// The folders and symbolic links, unless the files are split into records. One may be listed twice.
+    pub entries: Vec<Entry>,
     /// The files and folders that ignore rules left out. A folder counts as one.
     pub ignored: u64,
 }
 
-/// The files of [`walk`], on one thread.
+/// The files of [`walk`], on one thread. Links are left out, with a note.
 pub fn list_files(
     paths: &[PathBuf],
     options: &InputOptions,
     index: &Path,
     note: &mut dyn FnMut(Note),
 ) -> Result<Vec<InputFile>, InputError> {
-    Ok(walk(paths, options, index, 1, note)?.files)
+    let listing = walk(paths, options, index, 1, note)?;
+    for link in listing.entries.iter().filter(|entry| entry.kind == EntryKind::Symlink) {
+        note(Note::SkippedSymlink { path: as_path(&link.name).into() });
+    }
+    Ok(listing.files)
 }
 
 /// Checks the options and lists the files. A path that is reached twice is listed once. The file at
@@ -43,7 +51,12 @@ pub fn walk(
     note: &mut dyn FnMut(Note),
 ) -> Result<Listing, InputError> {
     options.labelled_encoding()?;
-    let survey = Survey { globs: options.compiled_globs()?, options, index: fs::metadata(index).ok() };
+    let survey = Survey {
+        globs: options.compiled_globs()?,
+        options,
+        index: fs::metadata(index).ok(),
+        index_folder: real_path(index).ok().and_then(|index| index.parent()?.metadata().ok()),
+    };
     let mut lister = Lister {
         // Absolute paths still work from a folder that has been deleted.
         current_dir: env::current_dir().unwrap_or_else(|_| ".".into()).join(folder_of(options)),
@@ -54,6 +67,9 @@ pub fn walk(
         notes: Notes::new(options, note),
     };
     lister.take(survey.run(paths, threads.max(1)))?;
+    if options.records.is_some() {
+        lister.listing.entries.clear();
+    }
     if let Some(name) = &options.pipe_name {
         name_pipe(&mut lister.listing.files, name)?;
     }
@@ -79,7 +95,8 @@ impl Lister<'_> {
             match finding {
                 Finding::Stdin => self.take_stdin(),
                 Finding::File(file) => self.take_file(file),
-                Finding::Folder(folder) => self.take(folder.findings.into_inner().unwrap_or_default())?,
+                Finding::Folder(folder) => self.take_folder(*folder)?,
+                Finding::Symlink(link) => self.listing.entries.push(*link),
                 Finding::Ignored(path) => self.listing.ignored += u64::from(self.leave_out(&path)),
                 Finding::LeftOut(path, note) => {
                     if self.leave_out(&path) {
@@ -89,6 +106,16 @@ impl Lister<'_> {
                 Finding::Note(note) => self.notes.tell(note),
                 Finding::Error(error) => self.notes.skip_if_allowed(Err(error))?,
             }
+        }
+        Ok(())
+    }
+
+    fn take_folder(&mut self, folder: Folder) -> Result<(), InputError> {
+        let taken = |listing: &Listing| listing.files.len() + listing.entries.len();
+        let before = taken(&self.listing);
+        self.take(folder.findings.into_inner().unwrap_or_default())?;
+        if folder.is_wanted || taken(&self.listing) > before {
+            self.listing.entries.push(folder.stored);
         }
         Ok(())
     }

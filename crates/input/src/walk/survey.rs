@@ -2,13 +2,16 @@
 
 use std::fs::{self, DirEntry, FileType, Metadata};
 use std::io;
-use std::os::unix::ffi::OsStrExt;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use lzindex_common::{is_same_file, map_parts};
-use lzindex_names::{Globs, STDIN, Verdict};
+use lzindex_format::limits::FOLDER_MODE_BITS;
+use lzindex_format::{Entry as TreeEntry, EntryKind, Origin};
+use lzindex_names::{Globs, STDIN, Verdict, folder_key};
 
 use super::ignore_rules::IgnoreRules;
 use crate::note::Notes;
@@ -23,6 +26,7 @@ pub(super) enum Finding {
     Stdin,
     File(InputFile),
     Folder(Box<Folder>),
+    Symlink(Box<TreeEntry>),
     /// Ignore rules leave it out.
     Ignored(PathBuf),
     /// It is left out for the reason that the note gives.
@@ -33,6 +37,9 @@ pub(super) enum Finding {
 
 pub(super) struct Folder {
     entry: Entry,
+    pub(super) stored: TreeEntry,
+    /// False if the globs ask for other things, which it may hold.
+    pub(super) is_wanted: bool,
     /// Those of the folders above it.
     rules: Option<IgnoreRules>,
     /// Bytewise by name.
@@ -50,6 +57,7 @@ pub(super) struct Survey<'a> {
     pub(super) globs: Globs,
     pub(super) options: &'a InputOptions,
     pub(super) index: Option<Metadata>,
+    pub(super) index_folder: Option<Metadata>,
 }
 
 impl Survey<'_> {
@@ -99,7 +107,7 @@ impl Survey<'_> {
             let mut keep = |note| findings.push(Finding::Note(note));
             rules = Some(IgnoreRules::above(&entry.absolute, &mut Notes::new(self.options, &mut keep))?);
         }
-        findings.push(folder(entry, rules));
+        findings.push(self.folder(entry, &metadata, rules));
         Ok(())
     }
 
@@ -145,23 +153,51 @@ impl Survey<'_> {
                 let metadata = may_have_wanted_members.then(|| child.handle.metadata())?.ok()?;
                 Some(self.file(entry.path, &metadata, true))
             }
-            _ if is_folder => Some(folder(entry, rules.cloned())),
-            _ => Some(self.wanted_file(entry.path, child)),
+            _ => Some(self.wanted(entry, child, rules)),
         }
     }
 
-    fn wanted_file(&self, path: PathBuf, child: &Child) -> Finding {
-        match child.handle.metadata() {
-            Ok(metadata) if metadata.is_file() => self.file(path, &metadata, false),
-            Ok(metadata) if metadata.is_symlink() => {
-                Finding::LeftOut(path.clone(), Note::SkippedSymlink { path })
+    fn wanted(&self, entry: Entry, child: &Child, rules: Option<&IgnoreRules>) -> Finding {
+        let found = match child.handle.metadata() {
+            Ok(metadata) if metadata.is_file() => return self.file(entry.path, &metadata, false),
+            Ok(metadata) if metadata.is_dir() => return self.folder(entry, &metadata, rules.cloned()),
+            Ok(metadata) if metadata.is_symlink() => self.symlink(&entry.path, &metadata),
+            Ok(_) => {
+                Ok(Finding::LeftOut(entry.path.clone(), Note::SkippedSpecial { path: entry.path.clone() }))
             }
-            Ok(_) => Finding::LeftOut(path.clone(), Note::SkippedSpecial { path }),
-            Err(source) if self.options.logs && source.kind() == io::ErrorKind::NotFound => {
-                Finding::Note(Note::RotatedMeanwhile { path })
+            Err(source) => Err(source),
+        };
+        found.unwrap_or_else(|source| {
+            if self.options.logs && source.kind() == io::ErrorKind::NotFound {
+                Finding::Note(Note::RotatedMeanwhile { path: entry.path })
+            } else {
+                Finding::Error(InputError::read(&entry.path, source))
             }
-            Err(source) => Finding::Error(InputError::read(&path, source)),
+        })
+    }
+
+    /// Records are not restored in a tree, so they have no links.
+    fn symlink(&self, path: &Path, metadata: &Metadata) -> io::Result<Finding> {
+        if self.options.records.is_some() {
+            return Ok(Finding::LeftOut(path.into(), Note::SkippedSymlink { path: path.into() }));
         }
+        let target = fs::read_link(self.options.on_disk(path))?.into_os_string().into_vec();
+        let mut origin = Origin::default();
+        origin.modified = metadata.modified().ok();
+        let name = folder_key(path.as_os_str().as_bytes());
+        Ok(Finding::Symlink(TreeEntry::new(name, EntryKind::Symlink, target, origin).into()))
+    }
+
+    fn folder(&self, entry: Entry, metadata: &Metadata, rules: Option<IgnoreRules>) -> Finding {
+        let name = entry.path.as_os_str().as_bytes();
+        let mut origin = Origin::default();
+        origin.mode = Some(metadata.mode() & FOLDER_MODE_BITS);
+        // Writing the index changes that time, so each update would call for the next.
+        let holds_index = self.index_folder.as_ref().is_some_and(|folder| is_same_file(folder, metadata));
+        origin.modified = metadata.modified().ok().filter(|_| !holds_index);
+        let stored = TreeEntry::new(folder_key(name), EntryKind::Folder, Vec::new(), origin);
+        let is_wanted = !self.globs.asks_for_some() || self.globs.last_match(name, true) == Verdict::Included;
+        Finding::Folder(Box::new(Folder { entry, stored, is_wanted, rules, findings: OnceLock::new() }))
     }
 
     fn file(&self, path: PathBuf, metadata: &Metadata, is_only_for_members: bool) -> Finding {
@@ -170,10 +206,6 @@ impl Survey<'_> {
         }
         Finding::File(InputFile::new(path, metadata, is_only_for_members))
     }
-}
-
-fn folder(entry: Entry, rules: Option<IgnoreRules>) -> Finding {
-    Finding::Folder(Box::new(Folder { entry, rules, findings: OnceLock::new() }))
 }
 
 fn folders_among(findings: &[Finding]) -> impl Iterator<Item = &Folder> {

@@ -3,6 +3,7 @@
 mod chunks;
 mod document;
 mod document_reader;
+mod entries;
 mod extract;
 mod filter;
 mod handle;

@@ -1,6 +1,6 @@
 //! The catalog against itself and the segments.
 
-use lzindex_format::{StoredPosition, Structure, read_notes, read_recipes};
+use lzindex_format::{StoredPosition, Structure, Tree, read_notes, read_recipes, read_tree};
 use lzindex_succinct::ensure;
 
 use crate::Result;
@@ -28,6 +28,8 @@ pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> 
     }
     examination.turn_to(Structure::Recipes)?;
     read_recipes(&catalog.block)?;
+    examination.turn_to(Structure::Tree)?;
+    read_tree(&catalog.block, &mut Tree::new())?;
     examination.turn_to(Structure::Notes)?;
     read_notes(&catalog.block)?;
     examination.turn_to(Structure::Manifest)?;

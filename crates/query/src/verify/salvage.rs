@@ -8,10 +8,12 @@ use std::sync::Arc;
 use lzindex_common::thread_count;
 use lzindex_format::limits::{MAX_NAME_LEN, MAX_SEGMENT_SIZE};
 use lzindex_format::{
-    Copies, Descriptions, DocumentRecord, Header, Map, Profile, Share, StoredOptions, Structure,
+    Copies, Descriptions, DocumentRecord, Header, Map, Profile, Share, StoredOptions, Structure, Tree,
+    read_tree, write_tree,
 };
 use lzindex_layout::{Layout, OldText};
 use lzindex_parity::Sectors;
+use lzindex_succinct::Damaged;
 
 use super::examination::{WRONG_TEXT, digest};
 use super::found_layers::FoundLayers;
@@ -62,6 +64,14 @@ impl Index {
         let lacks_catalog = is_broken || sectors.loses_updates();
 
         let mut labels = Labels::default();
+        let mut tree = Tree::new();
+        for block in layers.iter().map(|layer| &layer.catalog.block) {
+            // A damaged link might point anywhere. The damage is told with the rest of the catalog's.
+            let is_sound = !block.damaged_structures().contains(&Structure::Tree);
+            if is_sound && let Err(Damaged(problem)) = read_tree(block, &mut tree) {
+                faults.push(Fault::new(None, Structure::Tree, problem));
+            }
+        }
         // The newest document of a name gets it.
         let mut parts: Vec<_> =
             layers.into_iter().rev().map(|layer| Remains::of(&file, layer, &mut labels)).collect();
@@ -83,7 +93,7 @@ impl Index {
             faults.push(Fault::new(None, Structure::Documents, EARLIER_VERSIONS));
         }
         parts.extend(earlier);
-        let index = open_remains(&file, &mut parts, &labels.descriptions)?;
+        let index = open_remains(&file, &mut parts, &labels.descriptions, &tree)?;
         let mut lost = Vec::new();
         for remains in parts {
             lost.extend(remains.lost);
@@ -168,7 +178,7 @@ fn earlier_versions(
 
 /// Gives up the documents of `remains` that cannot be restored.
 fn try_documents(file: &Arc<Map>, remains: &mut Remains, descriptions: &Descriptions) -> Result<()> {
-    let trial = open_remains(file, std::slice::from_mut(remains), descriptions)?;
+    let trial = open_remains(file, std::slice::from_mut(remains), descriptions, &Tree::new())?;
     let mut reader = TextReader::new(trial.call());
     for (id, mut record) in trial.documents().zip(std::mem::take(&mut remains.documents)) {
         if try_document(&trial, &mut reader, id, &mut record, remains.has_checksums) {
@@ -210,7 +220,12 @@ fn try_document(
 }
 
 /// An index of the remaining documents of all `parts`. Gives up those that need an unreadable segment.
-fn open_remains(file: &Arc<Map>, parts: &mut [Remains], descriptions: &Descriptions) -> Result<Index> {
+fn open_remains(
+    file: &Arc<Map>,
+    parts: &mut [Remains],
+    descriptions: &Descriptions,
+    tree: &Tree,
+) -> Result<Index> {
     let mut layout = Layout::default();
     for remains in parts.iter_mut().filter(|remains| !remains.documents.is_empty()) {
         let text = OldText::new(remains.segments.clone(), remains.copies.clone(), remains.documents.clone());
@@ -230,7 +245,9 @@ fn open_remains(file: &Arc<Map>, parts: &mut [Remains], descriptions: &Descripti
         parity: Share::NONE,
     };
     let mut catalog = Vec::new();
-    layout.catalog(options, descriptions).write_to(&mut catalog)?;
+    let mut block = layout.catalog(options, descriptions);
+    write_tree(&mut block, tree, &Vec::from_iter(tree.keys().map(Vec::as_slice)));
+    block.write_to(&mut catalog)?;
     let suspects: Vec<u64> = parts.iter().flat_map(|remains| &remains.suspects).copied().collect();
     Index::from_map(file.clone(), catalog.into(), &suspects)
 }
