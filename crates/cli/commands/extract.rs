@@ -37,6 +37,9 @@ pub struct Args {
     /// Overwrite files that exist
     #[arg(long, requires = "to")]
     force: bool,
+    /// Pack each file that was decompressed in its old format again
+    #[arg(long, requires = "to")]
+    recompress: bool,
     /// Restore what can be read of a damaged index, and list the rest
     #[arg(long, requires = "to", conflicts_with_all = SelectionArgs::IDS)]
     salvage: bool,
@@ -77,7 +80,7 @@ impl Args {
         folder: &Path,
     ) -> Result<()> {
         crate::signals::clean_up_on_interrupt()?;
-        let options = RestoreOptions::new().overwrite(self.force);
+        let options = RestoreOptions::new().overwrite(self.force).recompress(self.recompress);
         let mut notes = self.notes.notes();
         let restored =
             options.restore_with_entries(index, documents.iter().copied(), entries, folder, |event| {

@@ -16,6 +16,8 @@ pub struct Origin {
     pub mode: Option<u32>,
     /// How the file was compressed. The document is its decompressed content.
     pub compression: Option<Compression>,
+    /// Whether that was gzip in the blocks of bgzip, which tools can seek in.
+    pub is_bgzip: bool,
     /// Set if the document is the UTF-8 form of text in another encoding.
     pub transcoding: Option<Transcoding>,
     /// For one record of a file: the file's format and its path.
@@ -87,6 +89,8 @@ const HAS_MEMBERS: u8 = 32;
 const LOG: u8 = 64;
 const KEPT: u8 = 128;
 
+/// In place of the number of gzip.
+const BGZIP: u8 = 8;
 const COMPRESSIONS: [Compression; 7] = {
     use Compression::*;
     [Gzip, Zstd, Xz, Bzip2, Lz4, Brotli, Lzma]
@@ -112,8 +116,9 @@ impl Origin {
             | flag(self.transcoding.is_some(), TRANSCODED)
             | flag(self.transcoding.as_ref().is_some_and(|t| t.byte_order_mark), BYTE_ORDER_MARK);
         let record_format = self.record_of.as_ref().map_or(0, |(format, _)| *format as u8);
-        let mut bytes =
-            vec![flags, self.compression.map_or(0, |compression| compression as u8), record_format];
+        let compression =
+            if self.is_bgzip { BGZIP } else { self.compression.map_or(0, |format| format as u8) };
+        let mut bytes = vec![flags, compression, record_format];
         if let Some(mode) = self.mode {
             bytes.extend(mode.to_le_bytes());
         }
@@ -156,7 +161,10 @@ impl Origin {
         let flags = fields.u8()?;
         let compression = fields.u8()?;
         let record_format = fields.u8()?;
+        let is_bgzip = compression == BGZIP;
+        let compression = if is_bgzip { Compression::Gzip as u8 } else { compression };
         let mut origin = Origin {
+            is_bgzip,
             compression: COMPRESSIONS.into_iter().find(|&c| c as u8 == compression),
             is_piped_member: flags & PIPED_MEMBER != 0,
             is_log: flags & LOG != 0,
@@ -206,7 +214,8 @@ mod tests {
         let full = Origin {
             modified: Some(UNIX_EPOCH - Duration::new(86_400, 250)),
             mode: Some(0o640),
-            compression: Some(Compression::Xz),
+            compression: Some(Compression::Gzip),
+            is_bgzip: true,
             transcoding: Some(Transcoding {
                 encoding: "UTF-16LE".into(),
                 byte_order_mark: true,

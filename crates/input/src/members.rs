@@ -11,6 +11,14 @@ use crate::error::corrupt;
 
 /// The start of the extra field in the header of each bgzip block.
 const BGZIP_FIELD: &[u8] = b"BC\x02\0";
+/// A gzip header up to the end of that.
+pub(crate) const BGZIP_HEAD_LEN: usize = 16;
+
+/// For the `head` of a gzip file.
+pub(crate) fn is_bgzip(head: &[u8]) -> bool {
+    const HAS_EXTRA_FIELD: u8 = 4;
+    head.len() == BGZIP_HEAD_LEN && head[3] & HAS_EXTRA_FIELD != 0 && head.ends_with(BGZIP_FIELD)
+}
 
 enum Member<R> {
     Gzip(Box<GzDecoder<R>>),

@@ -14,6 +14,7 @@ use lzindex_query::{Chunk, DocumentId, Entry, Index};
 use rustix::fs::{AtFlags, Timespec, Timestamps, UTIME_OMIT};
 
 use crate::holes::WithHoles;
+use crate::packing::{Packer, Packing};
 use crate::{Error, Result};
 
 /// The mode of a file until it is given its own.
@@ -28,22 +29,23 @@ pub(crate) struct Folder<'a> {
     path: &'a Path,
     pub(crate) dir: Dir,
     pub(crate) overwrite: bool,
+    recompresses: bool,
 }
 
 /// A file being written under a temporary name.
 struct Partial {
-    out: WithHoles,
+    out: Packer<WithHoles>,
     temporary: Temporary,
     mode: Option<u32>,
     modified: Option<SystemTime>,
 }
 
 impl<'a> Folder<'a> {
-    pub(crate) fn open(path: &'a Path, overwrite: bool) -> Result<Self> {
+    pub(crate) fn open(path: &'a Path, overwrite: bool, recompresses: bool) -> Result<Self> {
         let failed = |source| Error::Write { path: path.into(), source };
         std::fs::create_dir_all(path).map_err(failed)?;
         let dir = Dir::open_ambient_dir(path, cap_std::ambient_authority()).map_err(failed)?;
-        Ok(Folder { path, dir, overwrite })
+        Ok(Folder { path, dir, overwrite, recompresses })
     }
 
     /// A path within the folder, as the user would write it.
@@ -86,10 +88,12 @@ impl<'a> Folder<'a> {
             Some(current) => current,
             None => {
                 let document = index.document(chunk.document)?;
-                self.start(as_path(target), document.mode()?, document.modified()?).map_err(failed)?
+                let packing = if self.recompresses { Packing::of(&document)? } else { None };
+                self.start(as_path(target), document.mode()?, document.modified()?, packing)
+                    .map_err(failed)?
             }
         };
-        current.out.write_all(chunk.text).map_err(failed)?;
+        current.out.write(chunk.text).map_err(failed)?;
         if chunk.is_last {
             return self.finish(current, as_path(target)).map_err(failed);
         }
@@ -97,16 +101,21 @@ impl<'a> Folder<'a> {
         Ok(())
     }
 
-    fn start(&self, target: &Path, mode: Option<u32>, modified: Option<SystemTime>) -> io::Result<Partial> {
+    fn start(
+        &self,
+        target: &Path,
+        mode: Option<u32>,
+        modified: Option<SystemTime>,
+        packing: Option<Packing>,
+    ) -> io::Result<Partial> {
         let mut options = OpenOptions::new();
         options.write(true).create_new(true).mode(if mode.is_some() { PRIVATE } else { ORDINARY });
         let (temporary, file) = self.beside(target, |path| self.dir.open_with(path, &options))?;
-        Ok(Partial { out: WithHoles::new(file.into_std()), temporary, mode, modified })
+        Ok(Partial { out: Packer::new(WithHoles::new(file.into_std()), packing)?, temporary, mode, modified })
     }
 
-    fn finish(&self, mut partial: Partial, target: &Path) -> io::Result<()> {
-        partial.out.flush()?;
-        let file = partial.out.file;
+    fn finish(&self, partial: Partial, target: &Path) -> io::Result<()> {
+        let file = partial.out.finish()?.finish()?;
         if let Some(mode) = partial.mode {
             file.set_permissions(Permissions::from_mode(mode & RESTORED_BITS))?;
         }

@@ -8,9 +8,9 @@ use std::os::unix::fs::FileExt;
 const BLOCK_LEN: usize = 4096;
 const ZEROS: [u8; BLOCK_LEN] = [0; BLOCK_LEN];
 
-/// A new file. It has its length only once it is flushed.
+/// A new file. It has its length only once it is finished.
 pub(crate) struct WithHoles {
-    pub(crate) file: File,
+    file: File,
     len: u64,
     ends_in_hole: bool,
 }
@@ -18,6 +18,13 @@ pub(crate) struct WithHoles {
 impl WithHoles {
     pub(crate) fn new(file: File) -> Self {
         WithHoles { file, len: 0, ends_in_hole: false }
+    }
+
+    pub(crate) fn finish(self) -> io::Result<File> {
+        if self.ends_in_hole {
+            self.file.set_len(self.len)?;
+        }
+        Ok(self.file)
     }
 }
 
@@ -40,6 +47,6 @@ impl Write for WithHoles {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if self.ends_in_hole { self.file.set_len(self.len) } else { Ok(()) }
+        Ok(())
     }
 }

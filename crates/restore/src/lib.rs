@@ -20,6 +20,7 @@ mod folder;
 mod folders;
 mod holes;
 mod note;
+mod packing;
 mod targets;
 
 use std::collections::{BTreeSet, HashSet};
@@ -31,6 +32,7 @@ use lzindex_query::{DocumentId, Entry, EntryKind, Index};
 pub use error::Error;
 use folder::Folder;
 pub use note::Note;
+use packing::Packing;
 use targets::Targets;
 
 type Result<T, E = Error> = std::result::Result<T, E>;
@@ -40,6 +42,7 @@ type Result<T, E = Error> = std::result::Result<T, E>;
 #[must_use]
 pub struct RestoreOptions {
     overwrite: bool,
+    recompresses: bool,
 }
 
 impl RestoreOptions {
@@ -50,7 +53,13 @@ impl RestoreOptions {
 
     /// Allows replacing files that exist.
     pub fn overwrite(self, overwrite: bool) -> Self {
-        Self { overwrite }
+        Self { overwrite, ..self }
+    }
+
+    /// Packs each file that was decompressed in its old format again. Its content is then as it was, though its
+    /// bytes may not be.
+    pub fn recompress(self, yes: bool) -> Self {
+        Self { recompresses: yes, ..self }
     }
 
     /// Writes `documents` under `folder`, with their modification times and permissions, and those of the folders
@@ -82,12 +91,15 @@ impl RestoreOptions {
         mut note: impl FnMut(Note),
     ) -> Result<()> {
         let stored = index.entries()?;
-        let folder = Folder::open(folder.as_ref(), self.overwrite)?;
+        let folder = Folder::open(folder.as_ref(), self.overwrite, self.recompresses)?;
         let documents = Vec::from_iter(BTreeSet::from_iter(documents));
         let links = of_kind(entries, EntryKind::Symlink);
         let mut names = Vec::with_capacity(documents.len() + links.len());
+        let mut decompressed = 0;
         for &document in &documents {
-            names.push(index.document(document)?.name()?);
+            let document = index.document(document)?;
+            names.push(document.name()?);
+            decompressed += u64::from(!self.recompresses && Packing::of(&document)?.is_some());
         }
         names.extend(links.iter().map(|link| link.name.clone()));
         let [chosen, stored] = [entries, &stored].map(|entries| of_kind(entries, EntryKind::Folder));
@@ -107,6 +119,9 @@ impl RestoreOptions {
                 }
                 made => made.map_err(folder.failed(path))?,
             }
+        }
+        if decompressed > 0 {
+            note(Note::Decompressed { files: decompressed });
         }
         folders.finish(&folder)
     }

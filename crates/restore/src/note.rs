@@ -33,6 +33,11 @@ pub enum Note {
         /// The mode that the index has for it.
         mode: u32,
     },
+    /// Some files that were compressed come back decompressed, under their old names.
+    Decompressed {
+        /// How many.
+        files: u64,
+    },
     /// A link could not be made. A hard link is then a file of its own.
     NoLink {
         /// Where it belongs.
@@ -50,6 +55,18 @@ impl fmt::Display for Note {
             Note::UnfitName { name, path } => ("no file can have this name", name, path),
             Note::FolderKept { path, mode } => {
                 return write!(f, "{} exists, and is not given its stored mode, {mode:04o}", path.display());
+            }
+            Note::Decompressed { files: 1 } => {
+                return write!(
+                    f,
+                    "1 file comes back decompressed under its compressed name; --recompress packs it again"
+                );
+            }
+            Note::Decompressed { files } => {
+                return write!(
+                    f,
+                    "{files} files come back decompressed under their compressed names; --recompress packs them again"
+                );
             }
             Note::NoLink { path, reason } => {
                 return write!(f, "{} cannot be a link: {reason}", path.display());

@@ -13,6 +13,7 @@ use super::expansion::Expansion;
 use crate::decompress::{Decompressor, format_name};
 use crate::document::Visit;
 use crate::limits::MAX_NESTING;
+use crate::members::{BGZIP_HEAD_LEN, is_bgzip};
 use crate::note::Notes;
 use crate::source::Lookahead;
 use crate::unpack::{Stored, zip};
@@ -196,6 +197,8 @@ impl<'a, E: From<InputError>> Reading<'a, E> {
         let Some(compression) = compression else { return self.read_content(item, input) };
 
         item.origin.compression = Some(compression);
+        item.origin.is_bgzip =
+            compression == Compression::Gzip && is_bgzip(input.peek(BGZIP_HEAD_LEN).map_err(failed)?);
         let path = item.path;
         let mut decompressor = Decompressor::new(compression, &mut input).map_err(failed)?;
         if item.depth == 0 {

@@ -62,6 +62,16 @@ impl Document<'_> {
         Ok(self.origin()?.compression)
     }
 
+    /// Whether that was gzip in the blocks of bgzip.
+    pub fn is_from_bgzip(&self) -> Result<bool> {
+        Ok(self.origin()?.is_bgzip)
+    }
+
+    /// Whether it is a part of a file: a FASTA, FASTQ or JSON record.
+    pub fn is_record(&self) -> Result<bool> {
+        Ok(self.origin()?.record_of.is_some_and(|(format, _)| format != RecordFormat::Member))
+    }
+
     /// The encoding that its text was turned into UTF-8 from, such as `UTF-16LE`; or `UTF-8` if only a
     /// byte-order mark was taken off. [`Index::restore`] undoes this.
     pub fn encoding(&self) -> Result<Option<String>> {
