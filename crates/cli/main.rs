@@ -15,6 +15,7 @@ mod outcome;
 mod output;
 mod patterns;
 mod printer;
+mod sequences;
 mod signals;
 #[cfg(target_os = "linux")]
 mod stack;

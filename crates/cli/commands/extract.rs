@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use lzindex_query::{DocumentId, Entry, Error, Index};
-use lzindex_restore::RestoreOptions;
+use lzindex_restore::{Note, RestoreOptions};
 
 use crate::common::{IndexArgs, parse_range};
 use crate::damage::write_damage;
@@ -12,6 +12,7 @@ use crate::first_error::FirstError;
 use crate::notes::{FEW, NoteArgs};
 use crate::outcome::Outcome;
 use crate::output::{Stdout, note};
+use crate::sequences::SequenceArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -20,6 +21,7 @@ Without a NAME, all documents are taken, in order.
 Examples:
   lzindex extract src.lzi src/main.rs
   lzindex extract genomes.lzi chr1 --range 1000..2000
+  lzindex extract genomes.lzi --region chr1:1001-2000
   lzindex extract src.lzi --to restored/
   lzindex extract src.lzi src/parser -g '*.rs' --to restored/
   lzindex extract damaged.lzi --to rescued/ --salvage")]
@@ -45,6 +47,8 @@ pub struct Args {
     salvage: bool,
     #[command(flatten)]
     notes: NoteArgs,
+    #[command(flatten)]
+    sequences: SequenceArgs,
 }
 
 impl Args {
@@ -59,6 +63,10 @@ impl Args {
             if let Some(folder) = &self.to {
                 let (documents, entries) = index.select_with_entries(&self.documents.selection())?;
                 return self.restore(index, &documents, &entries, folder);
+            }
+            if self.sequences.are_given() {
+                let selection = self.documents.selection();
+                return self.with_notes(|note| self.sequences.write(index, &selection, &mut out, note));
             }
             let documents = index.select(&self.documents.selection())?;
             if let Some((start, end)) = self.range {
@@ -81,19 +89,25 @@ impl Args {
     ) -> Result<()> {
         crate::signals::clean_up_on_interrupt()?;
         let options = RestoreOptions::new().overwrite(self.force).recompress(self.recompress);
-        let mut notes = self.notes.notes();
-        let restored =
-            options.restore_with_entries(index, documents.iter().copied(), entries, folder, |event| {
-                if let Some(event) = notes.admit(event, FEW) {
-                    note(format_args!("{event}"));
-                }
-            });
-        notes.finish();
+        let restored = self.with_notes(|note| {
+            options.restore_with_entries(index, documents.iter().copied(), entries, folder, note)
+        });
         restored.map_err(|error| match error {
             lzindex_restore::Error::Exists { .. } => anyhow!("{error}; --force overwrites it"),
             lzindex_restore::Error::Index(error) => error.into(),
             _ => error.into(),
         })
+    }
+
+    fn with_notes<T>(&self, work: impl FnOnce(&mut dyn FnMut(Note)) -> T) -> T {
+        let mut notes = self.notes.notes();
+        let outcome = work(&mut |event| {
+            if let Some(event) = notes.admit(event, FEW) {
+                note(format_args!("{event}"));
+            }
+        });
+        notes.finish();
+        outcome
     }
 
     fn salvage(&self, folder: &Path) -> Result<Outcome> {

@@ -1,4 +1,5 @@
-//! Restores the documents of an index as files in a folder, and never outside it.
+//! Restores the documents of an index as files in a folder, and never outside it. [`FastaOptions`] gives
+//! sequences back as FASTA.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
@@ -16,11 +17,13 @@
 #![forbid(unsafe_code)]
 
 mod error;
+mod fasta;
 mod folder;
 mod folders;
 mod holes;
 mod note;
 mod packing;
+mod regions;
 mod targets;
 
 use std::collections::{BTreeSet, HashSet};
@@ -30,6 +33,7 @@ use std::path::Path;
 use lzindex_query::{DocumentId, Entry, EntryKind, Index};
 
 pub use error::Error;
+pub use fasta::FastaOptions;
 use folder::Folder;
 pub use note::Note;
 use packing::Packing;

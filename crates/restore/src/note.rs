@@ -38,6 +38,27 @@ pub enum Note {
         /// How many.
         files: u64,
     },
+    /// A region reaches beyond its sequence, and is written as far as that goes.
+    RegionCut {
+        /// The region, as it was given.
+        region: Vec<u8>,
+        /// The length of the sequence.
+        len: u64,
+    },
+    /// A feature of a BED file is left out.
+    SkippedFeature {
+        /// As `ID:START-END`.
+        feature: Vec<u8>,
+        /// Its line, from 1.
+        line: u64,
+        /// Why.
+        reason: &'static str,
+    },
+    /// A feature of the reverse strand is written from the forward one. Only the first such is noted.
+    StrandIgnored {
+        /// Its line, from 1.
+        line: u64,
+    },
     /// A link could not be made. A hard link is then a file of its own.
     NoLink {
         /// Where it belongs.
@@ -66,6 +87,26 @@ impl fmt::Display for Note {
                 return write!(
                     f,
                     "{files} files come back decompressed under their compressed names; --recompress packs them again"
+                );
+            }
+            Note::RegionCut { region, len } => {
+                return write!(
+                    f,
+                    "{} is cut short: its sequence has {len} bases",
+                    String::from_utf8_lossy(region)
+                );
+            }
+            Note::SkippedFeature { feature, line, reason } => {
+                return write!(
+                    f,
+                    "line {line} of the BED file, {}: left out: {reason}",
+                    String::from_utf8_lossy(feature)
+                );
+            }
+            Note::StrandIgnored { line } => {
+                return write!(
+                    f,
+                    "line {line} of the BED file is of the reverse strand; --strand writes it from there"
                 );
             }
             Note::NoLink { path, reason } => {

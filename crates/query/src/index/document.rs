@@ -72,6 +72,11 @@ impl Document<'_> {
         Ok(self.origin()?.record_of.is_some_and(|(format, _)| format != RecordFormat::Member))
     }
 
+    /// Whether it is a FASTA or FASTQ record.
+    pub fn is_sequence(&self) -> Result<bool> {
+        Ok(matches!(self.origin()?.record_of, Some((RecordFormat::Fasta | RecordFormat::Fastq, _))))
+    }
+
     /// The encoding that its text was turned into UTF-8 from, such as `UTF-16LE`; or `UTF-8` if only a
     /// byte-order mark was taken off. [`Index::restore`] undoes this.
     pub fn encoding(&self) -> Result<Option<String>> {

@@ -13,7 +13,7 @@ pub(crate) mod overlap;
 mod strings;
 
 pub use lines::Line;
-pub use motifs::{Hit, Motif, Strand};
+pub use motifs::{Hit, Motif, Strand, reverse_complement};
 pub use needles::{AsNeedle, Needle};
 pub use overlap::{Overlap, Stretch};
 pub(crate) use strings::Order;

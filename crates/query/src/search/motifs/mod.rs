@@ -16,3 +16,4 @@ mod seeds;
 
 pub(crate) use groups::{count_each, first_hits, visit_each};
 pub use motif::{Hit, Motif, Strand};
+pub use probe::reverse_complement;

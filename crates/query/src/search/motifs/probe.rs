@@ -84,6 +84,19 @@ impl Class {
     }
 }
 
+/// Turns DNA into its other strand. IUPAC codes are complemented too, case is kept, and any other byte only moves.
+pub fn reverse_complement(sequence: &mut [u8]) {
+    let mut complements: [u8; 256] = std::array::from_fn(|byte| byte as u8);
+    for (code, _, complement) in CODES {
+        complements[usize::from(code)] = complement;
+        complements[usize::from(code.to_ascii_lowercase())] = complement.to_ascii_lowercase();
+    }
+    sequence.reverse();
+    for base in sequence {
+        *base = complements[usize::from(*base)];
+    }
+}
+
 fn code_of(byte: u8) -> Option<(u8, &'static [u8], u8)> {
     CODES.into_iter().find(|&(code, ..)| code == byte.to_ascii_uppercase())
 }
