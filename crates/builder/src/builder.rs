@@ -1,3 +1,4 @@
+use std::cell::RefCell;
 use std::collections::HashSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -6,7 +7,7 @@ use std::sync::Arc;
 use lzindex_atomic::Lock;
 use lzindex_common::count_newlines;
 use lzindex_format::{
-    DescriptionId, DocumentRecord, Entry, EntryKind, NO_STAMP, Origin, read_notes, read_recipes,
+    DescriptionId, DocumentRecord, Entry, EntryKind, NO_STAMP, Origin, Rest, read_notes, read_recipes,
 };
 use lzindex_names::{Named, Selection, folders_of, path_key, select_with};
 
@@ -127,7 +128,7 @@ impl Builder {
         if self.documents.get(name).is_some_and(|(_, entry)| entry.is_read) {
             return Err(Error::DuplicateName { name: name.into(), record: None });
         }
-        let record = self.store_text(name.into(), Arc::default(), DescriptionId::default(), &mut content)?;
+        let record = self.store_text(name.into(), Arc::default(), &mut content)?;
         self.insert(record, Source::New)
     }
 
@@ -136,7 +137,6 @@ impl Builder {
         &mut self,
         name: Vec<u8>,
         origin: Arc<Origin>,
-        description: DescriptionId,
         content: &mut dyn Read,
     ) -> Result<DocumentRecord> {
         check_name(&name)?;
@@ -144,7 +144,20 @@ impl Builder {
         let mut tally = Tally::default();
         let appended = self.append_text(content, &mut tally);
         self.end_text(appended, &name, &origin)?;
-        Ok(tally.record(name, start, origin, description))
+        Ok(tally.record(name, start, origin, DescriptionId::default()))
+    }
+
+    /// Takes what a record has besides its text, which has been read.
+    pub(crate) fn describe(
+        &mut self,
+        description: &[u8],
+        kept: Option<&RefCell<Rest>>,
+    ) -> Result<DescriptionId> {
+        let Documents { descriptions, rests, .. } = &mut self.documents;
+        let mut id = descriptions.add(description);
+        let added = kept.map(|rest| rests.add(rest.borrow().view(), &mut descriptions.rests));
+        id.rest = added.transpose().map_err(|error| Error::write(&self.path, error))?;
+        Ok(id)
     }
 
     pub(crate) fn append_text(&mut self, content: &mut dyn Read, tally: &mut Tally) -> Result<(), Failure> {

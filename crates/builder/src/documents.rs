@@ -12,6 +12,7 @@ use lzindex_format::{DescriptionId, Descriptions, DocumentRecord, Origin};
 use lzindex_names::{Names, path_key};
 
 use crate::identity::{disk_file_of, record_file};
+use crate::rests::Rests;
 use crate::{Error, Result};
 
 /// Whose text a document's positions refer to.
@@ -75,6 +76,7 @@ pub(crate) struct Documents {
     /// With [`Documents::reserve`] and a quick `path_key`, it takes 17% off an idle update of the Linux tree.
     hasher: DefaultHashBuilder,
     pub(crate) descriptions: Descriptions,
+    pub(crate) rests: Rests,
     /// The positions of the updated index's documents that have been removed or replaced.
     pub(crate) dropped: Vec<Range<u64>>,
     batch: u32,
@@ -237,9 +239,11 @@ impl Documents {
     /// Says whether that is a change.
     pub(crate) fn set_description(&mut self, slot: Slot, description: DescriptionId) -> bool {
         let Some(entry) = &mut self.entries[slot] else { return false };
-        let old = std::mem::replace(&mut entry.record.description, description);
-        let is_change = self.descriptions.get(old) != self.descriptions.get(description);
+        let old = entry.record.description;
+        let is_change = self.descriptions.get(old) != self.descriptions.get(description)
+            || !self.rests.are_same(old.rest, description.rest, &self.descriptions.rests);
         if is_change {
+            entry.record.description = description;
             entry.edit = Edit::Anew;
         }
         is_change
@@ -314,11 +318,11 @@ impl Documents {
     }
 
     /// The documents, in their order in the finished index.
-    pub(crate) fn into_entries(self) -> (Vec<Entry>, Descriptions) {
+    pub(crate) fn into_entries(self) -> (Vec<Entry>, Descriptions, Rests) {
         drop((self.by_name, self.records_by_file));
         let mut entries: Vec<_> = Draining::new(self.entries).flatten().collect();
         entries.sort_unstable_by_key(Entry::place);
-        (entries, self.descriptions)
+        (entries, self.descriptions, self.rests)
     }
 }
 

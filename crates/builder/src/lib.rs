@@ -54,6 +54,7 @@ mod prune;
 mod recipes;
 mod reopened;
 mod repair;
+mod rests;
 mod sealing;
 mod segment;
 mod settings;

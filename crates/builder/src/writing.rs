@@ -47,7 +47,7 @@ impl Builder {
         let mut written = text.finish(appending.is_some().then_some(kept), ends_in_log).map_err(failed)?;
         let old_damage = written.old_damage;
         settings.ensure_memory_for(documents.len(), &path)?;
-        let (mut entries, descriptions) = documents.into_entries();
+        let (mut entries, mut descriptions, rests) = documents.into_entries();
         recipes.forget_emptied(
             &self.removed_files,
             entries
@@ -70,6 +70,8 @@ impl Builder {
                 &settings.copy_tuning,
             );
         }
+        let ids = entries.iter_mut().filter_map(|entry| entry.record.description.rest.as_mut());
+        rests.finish(ids.collect(), &mut descriptions.rests).map_err(failed)?;
         let assembly = assemble(&path, written, continued, self.merged, entries)?;
 
         let mut totals = (assembly.layout.documents().len(), assembly.layout.text_bytes());

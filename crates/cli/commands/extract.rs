@@ -33,6 +33,9 @@ pub struct Args {
     /// Write only these bytes of one document's searched text; END is excluded, and either side may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
     range: Option<(u64, Option<u64>)>,
+    /// Write whole records, byte for byte, of an index that was built with --keep-records
+    #[arg(long, conflicts_with_all = ["range", "to", "sequences"])]
+    records: bool,
     /// Restore the documents as files under DIR, with their folders, links, modification times and permissions
     #[arg(long, value_name = "DIR", conflicts_with = "range")]
     to: Option<PathBuf>,
@@ -72,6 +75,10 @@ impl Args {
             if let Some((start, end)) = self.range {
                 let [document] = documents[..] else { bail!("--range needs the NAME of one document") };
                 write_range(index, document, start, end, &mut out)
+            } else if self.records {
+                let mut error = FirstError::new();
+                index.for_each_record(&documents, |_, record| error.watch(out.write_all(record)))?;
+                Ok(error.finish()?)
             } else {
                 write_documents(index, documents, &mut out)
             }

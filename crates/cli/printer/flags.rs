@@ -97,6 +97,10 @@ pub struct Flags {
     json: bool,
     #[arg(long, hide = true, overrides_with = "json")]
     no_json: bool,
+    /// Print the whole record of each document with a match; the index must be built with --keep-records
+    #[arg(long, help_heading = "Other output")]
+    #[arg(conflicts_with_all = ["count", "count_matches", "files_with_matches", "files_without_match", "json", "only_matching"])]
+    records: bool,
     /// End with the numbers of matches, lines, documents and bytes
     #[arg(long, help_heading = "Other output")]
     pub(super) stats: bool,
@@ -120,6 +124,7 @@ enum When {
 pub(super) enum Mode {
     Lines,
     Json,
+    Records,
     CountLines,
     CountMatches,
     NamesWithMatch,
@@ -131,6 +136,8 @@ impl Flags {
     pub(super) fn mode(&self, inverted: bool) -> Mode {
         if self.quiet {
             Mode::Quiet
+        } else if self.records {
+            Mode::Records
         } else if self.json {
             Mode::Json
         } else if self.count_matches && inverted {

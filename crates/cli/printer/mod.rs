@@ -15,11 +15,13 @@ mod summary;
 mod tally;
 mod text_writer;
 
+use std::io::Write;
 use std::time::Instant;
 
 use anyhow::Result;
-use lzindex_query::{Index, Pattern};
+use lzindex_query::{Index, LineSearch, Pattern};
 
+use crate::first_error::FirstError;
 use crate::hints::has_line;
 use crate::output::Stdout;
 use feed::feed;
@@ -38,7 +40,7 @@ pub fn explain(index: &Index, pattern: &Pattern, flags: &Flags, inverted: bool) 
     Ok(match flags.mode(inverted) {
         Mode::Json | Mode::Lines | Mode::CountMatches => search.explain()?,
         Mode::CountLines => search.explain_counts()?,
-        Mode::NamesWithMatch | Mode::NamesWithoutMatch | Mode::Quiet => {
+        Mode::NamesWithMatch | Mode::NamesWithoutMatch | Mode::Records | Mode::Quiet => {
             search.max_per_document(1).explain_counts()?
         }
     })
@@ -77,6 +79,7 @@ pub fn print(
         Mode::CountMatches => feed(index, search(), MatchCounter::new(out(), matcher, names))?,
         Mode::NamesWithMatch => summary::print_names_with_match(index, first_only(), out())?,
         Mode::NamesWithoutMatch => summary::print_names_without_match(index, first_only(), out())?,
+        Mode::Records => print_records(search())?,
         Mode::Quiet => has_line(index, pattern)?,
     };
     if flags.stats {
@@ -87,4 +90,13 @@ pub fn print(
         stats.print(index, started)?;
     }
     Ok(found)
+}
+
+fn print_records(search: LineSearch) -> Result<bool> {
+    let mut out = Stdout::new();
+    let mut error = FirstError::new();
+    search.for_each_record(|_, record| error.watch(out.write_all(record)))?;
+    error.finish()?;
+    out.flush()?;
+    Ok(out.written() > 0)
 }

@@ -53,6 +53,9 @@ pub struct InputArgs {
     /// Keep records whose ids repeat, and name the later ones ID#2, ID#3 and so on
     #[arg(long)]
     number_repeats: bool,
+    /// Also keep what is not searched of each record, for extract --records and query --records
+    #[arg(long, requires = "format")]
+    keep_records: bool,
     /// The name for standard input, or for the one pipe among the paths
     #[arg(long)]
     name: Option<PathBuf>,
@@ -73,6 +76,7 @@ impl InputArgs {
             .unpack(self.unpack)
             .qualify_names(self.qualify_names)
             .number_repeats(self.number_repeats)
+            .keep_records(self.keep_records)
             .skip_bad(self.skip_bad)
             .keep_partial(self.keep_partial);
         for glob in &self.glob {

@@ -1,14 +1,26 @@
-//! The descriptions of documents that are being laid out.
+//! The descriptions and rests of documents that are being laid out.
+
+use std::num::NonZeroUsize;
 
 use lzindex_succinct::{IntVec, StringsBuilder};
 
-/// A description's number in its [`Descriptions`]. The default is that of the empty one.
+use crate::{RestId, RestPool};
+
+/// What a record has in its [`Descriptions`]. The default is an empty description, and no rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct DescriptionId(Option<std::num::NonZeroUsize>);
+pub struct DescriptionId {
+    number: Option<NonZeroUsize>,
+    /// Its rest, if that is kept.
+    pub rest: Option<RestId>,
+}
 
 /// Millions of reads have descriptions that differ in a few bytes, so they are kept coded in memory too.
 #[derive(Default)]
-pub struct Descriptions(StringsBuilder<true>);
+pub struct Descriptions {
+    strings: StringsBuilder<true>,
+    /// The blocks of rests.
+    pub rests: RestPool,
+}
 
 impl Descriptions {
     /// Keeps `description`.
@@ -16,17 +28,17 @@ impl Descriptions {
         if description.is_empty() {
             return DescriptionId::default();
         }
-        DescriptionId((self.0.push(description) + 1).try_into().ok())
+        DescriptionId { number: (self.strings.push(description) + 1).try_into().ok(), rest: None }
     }
 
     /// One that was added.
-    pub fn get(&self, DescriptionId(number): DescriptionId) -> Vec<u8> {
-        number.map(|number| self.0.get(number.get() - 1)).unwrap_or_default()
+    pub fn get(&self, id: DescriptionId) -> Vec<u8> {
+        id.number.map(|number| self.strings.get(number.get() - 1)).unwrap_or_default()
     }
 
     /// The parts for those with these `ids`, unless all are empty.
     pub(crate) fn build(&self, ids: impl Iterator<Item = DescriptionId> + Clone) -> Option<[IntVec; 2]> {
-        ids.clone().find(|&id| id != DescriptionId::default())?;
+        ids.clone().find(|id| id.number.is_some())?;
         let mut strings = StringsBuilder::<true>::default();
         for id in ids {
             strings.push(&self.get(id));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use lzindex_succinct::{Damaged, IntVec, Ints, Result, Strings, ensure};
 
 use crate::limits::{MAX_DOCUMENTS, MAX_NAME_LEN};
+use crate::rests::RestTable;
 use crate::stamps::{NO_STAMP, Stamps};
 use crate::{Block, BlockWriter, DescriptionId, Descriptions, Origin, Structure};
 
@@ -22,7 +23,7 @@ pub struct DocumentRecord {
     pub first_nul: Option<u64>,
     /// What it was read from. Records of one file share it.
     pub origin: Arc<Origin>,
-    /// The rest of a record's header.
+    /// The rest of a record's header, and of the record.
     pub description: DescriptionId,
     /// A hash of what the file system said of its file when that was read, or [`NO_STAMP`].
     pub stamp: u32,
@@ -53,6 +54,7 @@ pub struct DocumentTable<'a> {
     origins: Strings<'a>,
     descriptions: Option<Strings<'a, true>>,
     stamps: Option<Stamps<'a>>,
+    rests: Option<RestTable<'a>>,
     text_end: u64,
 }
 
@@ -83,6 +85,11 @@ impl<'a> DocumentTable<'a> {
             block.push(Structure::Descriptions, parts);
         }
         Stamps::build(block, documents.iter().map(|document| document.stamp));
+        RestTable::build(
+            block,
+            documents.iter().map(|document| document.description.rest),
+            &descriptions.rests,
+        );
     }
 
     pub(crate) fn new(block: &Block<'a>, text_end: u64) -> Result<Self> {
@@ -100,6 +107,7 @@ impl<'a> DocumentTable<'a> {
         Ok(Self {
             descriptions,
             stamps: Stamps::new(block)?,
+            rests: RestTable::new(block)?,
             starts,
             lengths,
             checksums,
@@ -193,6 +201,18 @@ impl<'a> DocumentTable<'a> {
         self.descriptions.map_or(Ok(Vec::new()), |descriptions| descriptions.get(document))
     }
 
+    /// The stored block that has a record's [`Rest`](crate::Rest), if that is kept, and the rest's number in it.
+    pub fn rest(&self, document: usize) -> Result<Option<(&'a [u8], u32)>> {
+        self.rests.map_or(Ok(None), |rests| rests.get(document))
+    }
+
+    /// Adds a document's description and rest to `descriptions`.
+    pub fn describe(&self, document: usize, descriptions: &mut Descriptions) -> Result<DescriptionId> {
+        let mut id = descriptions.add(&self.description(document)?);
+        id.rest = self.rests.map_or(Ok(None), |rests| rests.take(document, &mut descriptions.rests))?;
+        Ok(id)
+    }
+
     /// A document's stamp, or [`NO_STAMP`].
     pub fn stamp(&self, document: usize) -> Result<u32> {
         self.stamps.map_or(Ok(NO_STAMP), |stamps| stamps.get(document))
@@ -255,7 +275,7 @@ impl<'a> DocumentTable<'a> {
             checksum: self.checksum(document)?,
             first_nul: self.first_nul(document)?,
             origin,
-            description: descriptions.add(&self.description(document)?),
+            description: self.describe(document, descriptions)?,
             stamp: self.stamp(document)?,
         })
     }

@@ -26,6 +26,7 @@ mod origin;
 pub mod packed;
 mod plain;
 mod recipes;
+mod rests;
 mod sector_table;
 mod segment_entry;
 mod stamps;
@@ -57,6 +58,7 @@ pub use notes::{read_notes, write_notes};
 pub use origin::{Compression, Origin, RecordFormat, Transcoding};
 pub use plain::{MISPLACED_STRETCH, PlainStretch, PlainStretches};
 pub use recipes::{Recipe, read_recipes, write_recipes};
+pub use rests::{Escapes, Parts, Rest, RestBlock, RestId, RestPool, RestView};
 pub use sector_table::{
     Label, TableSector, encode_table, find_table_sectors, sector_checksum, sector_is_intact,
 };

@@ -30,3 +30,5 @@ pub const MAX_DICTIONARY_LEN: usize = 1 << 20;
 pub const MAX_LAYERS: usize = 64;
 /// The bits of a folder's mode that are kept: its permissions, and the set-id and sticky bits.
 pub const FOLDER_MODE_BITS: u32 = 0o7777;
+/// The most steps, and the most bytes, in a block of rests.
+pub const MAX_RESTS_LEN: usize = 1 << 32;

@@ -74,6 +74,8 @@ pub enum Structure {
     Separators = 31,
     /// The frames that hold each gram.
     Grams = 32,
+    /// What records have besides their names, descriptions and texts.
+    Rests = 33,
 }
 
 /// A structure that sections can belong to.
@@ -123,6 +125,7 @@ const KNOWN: &[Known] = &[
     known(Structure::Dictionary, "dictionary", 1),
     known(Structure::Separators, "separators", 4),
     known(Structure::Grams, "grams", 7),
+    known(Structure::Rests, "rests", 5),
 ];
 
 impl Structure {

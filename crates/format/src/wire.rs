@@ -35,4 +35,40 @@ impl<'a> Fields<'a> {
     pub(crate) fn u64(&mut self) -> Result<u64> {
         self.array().map(u64::from_le_bytes)
     }
+
+    /// See [`push_varint`].
+    pub(crate) fn varint(&mut self) -> Result<usize> {
+        let mut value = 0;
+        for shift in (0..usize::BITS).step_by(VARINT_BITS) {
+            let byte = self.u8()?;
+            value |= usize::from(byte & !CONTINUES) << shift;
+            if byte & CONTINUES == 0 {
+                return Ok(value);
+            }
+        }
+        Err(self.too_short)
+    }
+
+    /// A length, and so many bytes.
+    pub(crate) fn counted(&mut self) -> Result<&'a [u8]> {
+        let len = self.varint()?;
+        self.bytes(len)
+    }
+}
+
+const VARINT_BITS: usize = 7;
+const CONTINUES: u8 = 1 << VARINT_BITS;
+
+/// Seven bits a byte, the lowest first. The top bit is set in every byte but the last.
+pub(crate) fn push_varint(out: &mut Vec<u8>, mut value: usize) {
+    while value >= usize::from(CONTINUES) {
+        out.push(value as u8 | CONTINUES);
+        value >>= VARINT_BITS;
+    }
+    out.push(value as u8);
+}
+
+pub(crate) fn push_counted(out: &mut Vec<u8>, bytes: &[u8]) {
+    push_varint(out, bytes.len());
+    out.extend(bytes);
 }

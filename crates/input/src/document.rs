@@ -1,9 +1,10 @@
+use std::cell::RefCell;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use lzindex_format::Origin;
 use lzindex_format::limits::{MAX_DESCRIPTION_LEN, MAX_NAME_LEN};
+use lzindex_format::{Origin, Rest};
 
 use crate::note::Notes;
 use crate::{InputError, Note};
@@ -18,6 +19,8 @@ pub struct InputDocument<'a> {
     pub line: Option<u64>,
     /// What follows the id in the header of a sequence.
     pub description: &'a [u8],
+    /// What else is kept of a record. It is whole once the text has been read to its end.
+    pub kept: Option<&'a RefCell<Rest>>,
     /// The text. It need not be read to its end.
     pub text: &'a mut dyn Read,
 }
@@ -29,6 +32,8 @@ pub(crate) struct RecordSink<'a, 'n, E> {
     pub(crate) path: &'a Path,
     pub(crate) origin: Arc<Origin>,
     pub(crate) qualify_names: bool,
+    /// The rest of the current record, if records are kept.
+    pub(crate) kept: Option<&'a RefCell<Rest>>,
     pub(crate) notes: &'a mut Notes<'n>,
     pub(crate) visit: &'a mut Visit<'a, E>,
 }
@@ -41,7 +46,14 @@ impl<E> RecordSink<'_, '_, E> {
         description: &[u8],
         text: &mut dyn Read,
     ) -> Result<(), E> {
-        (self.visit)(InputDocument { name, origin: self.origin.clone(), line: Some(line), description, text })
+        (self.visit)(InputDocument {
+            name,
+            origin: self.origin.clone(),
+            line: Some(line),
+            description,
+            kept: self.kept,
+            text,
+        })
     }
 
     /// The name of the record with this `id`, or why it can have none. `format` is for that message.

@@ -1,13 +1,16 @@
 //! A document for each FASTA record. Only the header is ever held in memory.
 
+use std::cell::RefCell;
 use std::io::{self, BufRead, BufReader, Read};
 
+use lzindex_format::Rest;
 use lzindex_format::limits::{MAX_DESCRIPTION_LEN, MAX_NAME_LEN};
 
 use crate::cut::is_cut_short;
 use crate::document::RecordSink;
 use crate::error::copy_of;
 use crate::limits::BUFFER_LEN;
+use crate::rests::{Wrapping, add_header};
 use crate::{InputError, Note};
 
 /// Looking only so far for a line break keeps a long line with many blanks linear.
@@ -30,6 +33,8 @@ pub(crate) fn read_records<E: From<InputError>>(
         after_cr: false,
         stray_header: None,
         failure: None,
+        kept: sink.kept,
+        wrapping: Wrapping::default(),
     };
     let failed = |line, source| InputError::read_at_line(path, line, source);
     if fasta.seek_sequence().map_err(|source| failed(fasta.line, source))? {
@@ -37,6 +42,7 @@ pub(crate) fn read_records<E: From<InputError>>(
         return Err(InputError::record(path, fasta.line, reason).into());
     }
     let mut header = Vec::new();
+    let mut gap = fasta.wrapping.take_others();
     loop {
         if !fasta.next_header(&mut header).map_err(|source| failed(fasta.line, source))? {
             return Ok(());
@@ -47,7 +53,13 @@ pub(crate) fn read_records<E: From<InputError>>(
             sink.reject(line, reason)?;
         }
         fasta.skip_to_line_break().map_err(|source| failed(line, source))?;
+        let passed = fasta.wrapping.take_others();
         let Ok((name, description)) = named else { continue };
+        if let Some(mut rest) = sink.kept.map(RefCell::borrow_mut) {
+            rest.clear();
+            rest.gap(&std::mem::take(&mut gap));
+            add_header(&mut rest, &passed, &name, description, sink.qualify_names);
+        }
         let visited = sink.accept(name, line, description, &mut fasta);
         // This comes first: the visitor knows the record's id, but not which file is at fault.
         if let Some(source) = fasta.failure {
@@ -71,15 +83,21 @@ struct Fasta<'a> {
     stray_header: Option<u64>,
     /// The first error that the visitor met.
     failure: Option<io::Error>,
+    /// The rest of the current record, if records are kept, and what has been passed that is not in it yet.
+    kept: Option<&'a RefCell<Rest>>,
+    wrapping: Wrapping,
 }
 
 impl Fasta<'_> {
     /// Skips what is left of a sequence, then reads a `header`. Stops early once that is too long. False at
     /// the end of the file.
     fn next_header(&mut self, header: &mut Vec<u8>) -> io::Result<bool> {
+        // What is left of a record is not kept.
+        let kept = self.kept.take();
         while self.seek_sequence()? {
             self.skip_to_line_break()?;
         }
+        self.kept = kept;
         if self.peek()?.is_none() {
             return Ok(false);
         }
@@ -113,9 +131,9 @@ impl Fasta<'_> {
                     }
                     self.at_line_start = true;
                     self.after_cr = byte == b'\r';
-                    self.input.consume(1);
+                    self.pass(1);
                 }
-                Some(byte) if is_blank(byte) => self.input.consume(1),
+                Some(byte) if is_blank(byte) => self.pass(1),
                 Some(_) => return Ok(true),
             }
         }
@@ -137,7 +155,12 @@ impl Fasta<'_> {
             match self.seek_sequence() {
                 Ok(true) => {}
                 Err(error) if !(self.keep_partial && is_cut_short(&error)) => return Err(error),
-                _ => break,
+                _ => {
+                    if let Some(rest) = self.kept {
+                        self.wrapping.finish(&mut rest.borrow_mut());
+                    }
+                    break;
+                }
             }
             let available = self.input.buffer();
             let room = buffer.len() - filled;
@@ -149,7 +172,12 @@ impl Fasta<'_> {
             }
             buffer[filled..][..len].copy_from_slice(&available[..len]);
             filled += len;
-            self.advance(len);
+            if let Some(rest) = self.kept {
+                self.wrapping.text(len, &mut rest.borrow_mut());
+            }
+            self.input.consume(len);
+            self.at_line_start = false;
+            self.after_cr = false;
         }
         Ok(filled)
     }
@@ -158,9 +186,17 @@ impl Fasta<'_> {
         Ok(self.input.fill_buf()?.first().copied())
     }
 
-    /// Moves past bytes that hold no line break.
-    fn advance(&mut self, len: usize) {
+    /// Moves past bytes that are no sequence.
+    fn pass(&mut self, len: usize) {
+        if self.kept.is_some() {
+            self.wrapping.other(&self.input.buffer()[..len]);
+        }
         self.input.consume(len);
+    }
+
+    /// The same for bytes that hold no line break.
+    fn advance(&mut self, len: usize) {
+        self.pass(len);
         self.at_line_start = false;
         self.after_cr = false;
     }

@@ -4,11 +4,15 @@
 //! The sequence or the qualities may be wrapped over several lines. Qualities can start with `@` or `+`, so
 //! only their number tells where they end.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read};
+
+use lzindex_format::Rest;
 
 use crate::InputError;
 use crate::document::RecordSink;
 use crate::limits::{BUFFER_LEN, MAX_JSONL_LINE_LEN as MAX_LINE_LEN};
+use crate::rests::{Wrapping, add_header};
 
 pub(crate) fn read_records<E: From<InputError>>(
     input: &mut dyn Read,
@@ -20,6 +24,8 @@ pub(crate) fn read_records<E: From<InputError>>(
         line: Vec::new(),
         number: 0,
         put_back: Vec::new(),
+        untaken: sink.kept.map(|_| VecDeque::new()),
+        taken: 0,
     };
     let mut header = Vec::new();
     let mut sequence = Vec::new();
@@ -46,9 +52,58 @@ pub(crate) fn read_records<E: From<InputError>>(
             .map_err(|source| InputError::read_at_line(path, lines.number, source))?;
         is_lost = body.is_err();
         match body.and_then(|()| sink.split_header(&header, "FASTQ header")) {
-            Ok((name, description)) => sink.accept(name, line, description, &mut &sequence[..])?,
-            Err(reason) => sink.reject(line, reason)?,
+            Ok((name, description)) => {
+                if let Some(rest) = sink.kept {
+                    let gap = lines.take_up_to(line - 1);
+                    let record = lines.take_up_to(lines.number);
+                    write_rest(
+                        &mut rest.borrow_mut(),
+                        &gap,
+                        &record,
+                        (&name, description),
+                        sink.qualify_names,
+                    );
+                }
+                sink.accept(name, line, description, &mut &sequence[..])?
+            }
+            Err(reason) => {
+                lines.take_up_to(lines.number);
+                sink.reject(line, reason)?
+            }
         }
+    }
+}
+
+/// `gap` is the lines before those of the `record`.
+fn write_rest(
+    rest: &mut Rest,
+    gap: &[Vec<u8>],
+    record: &[Vec<u8>],
+    (name, description): (&[u8], &[u8]),
+    is_qualified: bool,
+) {
+    rest.clear();
+    // Any others are of reads that were left out.
+    let blank_lines = gap.iter().rev().take_while(|line| line.trim_ascii().is_empty()).count();
+    rest.gap(&gap[gap.len() - blank_lines..].concat());
+    let mut lines = record.iter();
+    let header = |rest: &mut Rest, line: &[u8]| add_header(rest, line, name, description, is_qualified);
+    header(rest, lines.next().map_or(&[], |line| line));
+    let mut wrapping = Wrapping::default();
+    for line in lines.by_ref() {
+        if line.starts_with(b"+") {
+            wrapping.finish(rest);
+            header(rest, line);
+            break;
+        }
+        let (bases, ending) = line.split_at(line.trim_ascii_end().len());
+        wrapping.text(bases.len(), rest);
+        wrapping.other(ending);
+    }
+    for line in lines {
+        let (qualities, ending) = line.split_at(line.trim_ascii_end().len());
+        rest.bytes(qualities);
+        rest.bytes(ending);
     }
 }
 
@@ -59,6 +114,9 @@ struct Lines<'a> {
     number: u64,
     /// Lines to be read again, the next one last.
     put_back: Vec<Vec<u8>>,
+    /// If records are kept: the lines as they were read, after so many that have been taken.
+    untaken: Option<VecDeque<Vec<u8>>>,
+    taken: u64,
 }
 
 impl Lines<'_> {
@@ -71,11 +129,22 @@ impl Lines<'_> {
         }
         self.line.clear();
         let len = self.input.by_ref().take(MAX_LINE_LEN as u64 + 1).read_until(b'\n', &mut self.line)?;
+        if let Some(untaken) = &mut self.untaken {
+            untaken.push_back(self.line.clone());
+        }
         self.line.truncate(self.line.trim_ascii_end().len());
         if len > MAX_LINE_LEN {
             return Err(io::Error::other(format!("line {} has more than {MAX_LINE_LEN} bytes", self.number)));
         }
         Ok(len > 0)
+    }
+
+    /// The lines that have not been taken, up to the one with this `number`.
+    fn take_up_to(&mut self, number: u64) -> Vec<Vec<u8>> {
+        let Some(untaken) = &mut self.untaken else { return Vec::new() };
+        let count = untaken.len().min(number.saturating_sub(self.taken) as usize);
+        self.taken += count as u64;
+        untaken.drain(..count).collect()
     }
 
     fn put_back(&mut self, line: Vec<u8>) {
@@ -99,6 +168,10 @@ impl Lines<'_> {
             sequence.extend_from_slice(&self.line);
         }
         let bases = sequence.len();
+        // A read without bases still has a line for its qualities.
+        if bases == 0 && self.advance()? && !self.line.is_empty() {
+            self.put_back(self.line.clone());
+        }
         let qualities = self.count_qualities(bases)?;
         Ok(if qualities == bases {
             Ok(())

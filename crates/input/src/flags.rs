@@ -18,6 +18,7 @@ pub fn flags_of(options: &InputOptions) -> Vec<String> {
         (options.skip_bad, "--skip-bad"),
         (options.keep_partial, "--keep-partial"),
         (options.number_repeats, "--number-repeats"),
+        (options.keep_records, "--keep-records"),
         (options.logs, "--logs"),
     ];
     for (is_set, flag) in switches {
@@ -52,6 +53,7 @@ pub fn shaping_flags(options: &InputOptions) -> Vec<String> {
         records: options.records.clone(),
         id_field: options.id_field.clone(),
         qualify_names: options.qualify_names,
+        keep_records: options.keep_records,
         ..InputOptions::new()
     })
 }
@@ -69,6 +71,7 @@ pub fn from_flags(flags: &[String], folder: PathBuf) -> Result<InputOptions, Inp
             ("--skip-bad", _) => options.skip_bad(true),
             ("--keep-partial", _) => options.keep_partial(true),
             ("--number-repeats", _) => options.number_repeats(true),
+            ("--keep-records", _) => options.keep_records(true),
             ("--logs", _) => options.logs(true),
             ("--removed-until", date) => InputOptions { removed_until: parse_date(date), ..options },
             ("--encoding", label) => options.encoding(label),

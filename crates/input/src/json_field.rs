@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
 
 use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -13,6 +14,8 @@ const REPLACEMENT: &[u8] = "\u{fffd}".as_bytes();
 
 pub(crate) struct Record {
     pub(crate) text: Vec<u8>,
+    /// Where the text stands in the JSON, between its quotes.
+    pub(crate) spelled: Range<usize>,
     pub(crate) id: Option<Vec<u8>>,
     pub(crate) had_lone_surrogate: bool,
 }
@@ -34,7 +37,10 @@ fn parse(json: &[u8], field: &str, id_field: Option<&str>) -> Result<Record, Str
         return Err("expected a JSON object".into());
     }
     let value_of = |field| find(json, field)?.ok_or_else(|| format!("the record has no field \"{field}\""));
-    let mut text = string_in(value_of(field)?, field)?;
+    let string = value_of(field)?;
+    let mut text = string_in(string, field)?;
+    let start = string.as_ptr().addr() - json.as_ptr().addr();
+    let spelled = start + 1..start + string.len() - 1;
     let mut had_lone_surrogate = replace_lone_surrogates(&mut text);
     let mut id = None;
     if let Some(id_field) = id_field {
@@ -43,7 +49,7 @@ fn parse(json: &[u8], field: &str, id_field: Option<&str>) -> Result<Record, Str
         let id = id.insert(if is_number { value.into() } else { string_in(value, id_field)? });
         had_lone_surrogate |= replace_lone_surrogates(id);
     }
-    Ok(Record { text, id, had_lone_surrogate })
+    Ok(Record { text, spelled, id, had_lone_surrogate })
 }
 
 /// The value at the dotted `path` of an `object`. Of the keys that could start the path, the longest comes first.

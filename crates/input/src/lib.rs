@@ -41,6 +41,7 @@ mod note;
 mod options;
 mod pattern_files;
 mod read;
+mod rests;
 mod round_trip;
 mod signature;
 mod source;

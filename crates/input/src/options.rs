@@ -28,6 +28,7 @@ pub struct InputOptions {
     pub(crate) skip_bad: bool,
     pub(crate) keep_partial: bool,
     pub(crate) number_repeats: bool,
+    pub(crate) keep_records: bool,
     pub(crate) logs: bool,
     pub(crate) removed_until: Option<SystemTime>,
 }
@@ -74,7 +75,8 @@ impl InputOptions {
         Self { records: Some(Records::Fasta), ..self }
     }
 
-    /// Makes a document of each FASTQ read, named by its id. Its qualities are dropped.
+    /// Makes a document of each FASTQ read, named by its id. Its qualities are dropped, unless [records are
+    /// kept](Self::keep_records).
     pub fn fastq(self) -> Self {
         Self { records: Some(Records::Fastq), ..self }
     }
@@ -107,6 +109,12 @@ impl InputOptions {
     /// never rename a record.
     pub fn number_repeats(self, yes: bool) -> Self {
         Self { number_repeats: yes, ..self }
+    }
+
+    /// Also keeps what is not searched of each record: the rest of a JSON record, a read's qualities, a sequence's
+    /// line breaks. The record can then be had back byte for byte.
+    pub fn keep_records(self, yes: bool) -> Self {
+        Self { keep_records: yes, ..self }
     }
 
     /// Gives a name to the one pipe among the paths, such as standard input. The pipe then counts as a

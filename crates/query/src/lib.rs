@@ -21,7 +21,7 @@ pub use lzindex_names::{Selection, SelectionError};
 pub use lzindex_parity::Checkup;
 pub use pattern::{Case, MAX_PATTERN_LEN, NormalForm, Pattern, PatternBuilder, PatternList};
 pub use search::{AsNeedle, Hit, Line, Motif, Needle, Overlap, Strand, Stretch, reverse_complement};
-#[doc(hidden)]
-pub use segment::decode_segment;
 pub use segment::release_thread_cache;
+#[doc(hidden)]
+pub use segment::{decode_rests, decode_segment};
 pub use verify::{Fault, Report, Salvage};

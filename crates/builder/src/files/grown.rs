@@ -92,7 +92,7 @@ impl Builder {
             self.refusal = Some(Error::read(end.name.clone(), &end.origin, cause));
         }
         self.end_text(appended, &end.name, &end.origin)?;
-        let description = self.documents.descriptions.add(end.description);
+        let description = self.describe(end.description, end.kept)?;
         let record = tally.record(end.name, start, end.origin, description);
         if let Some((slot, _)) = self.documents.get(&record.name) {
             self.documents.continue_text(slot, &record);
@@ -124,7 +124,7 @@ impl Builder {
         self.end_text(appended, &end.name, &end.origin)?;
         pieces.push(start..self.place());
         self.growths.insert(first.start, pieces);
-        let description = self.documents.descriptions.add(end.description);
+        let description = self.describe(end.description, end.kept)?;
         Ok(tally.record(end.name, first.start, end.origin, description))
     }
 

@@ -107,9 +107,9 @@ impl<'f> Reader<'_, 'f> {
                 .as_ref()
                 .is_some_and(|namesakes| namesakes.has(&document.name, &document.origin));
             if !has_namesakes && self.builder.documents.get(&document.name).is_none() {
-                let InputDocument { name, origin, description, text, .. } = document;
-                let description = self.builder.documents.descriptions.add(description);
-                let record = self.builder.store_text(name, origin, description, text)?;
+                let InputDocument { name, origin, description, kept, text, .. } = document;
+                let mut record = self.builder.store_text(name, origin, text)?;
+                record.description = self.builder.describe(description, kept)?;
                 return self.builder.insert(record, Source::New);
             }
             let offer = self.compare(document)?;
@@ -137,7 +137,7 @@ impl<'f> Reader<'_, 'f> {
 
     /// Reads a document whose name is taken. `None` if it has changed and has to be read again.
     fn compare(&mut self, document: InputDocument) -> Result<Option<Offer<'f>>> {
-        let InputDocument { name, origin, line, description, text } = document;
+        let InputDocument { name, origin, line, description, kept, text } = document;
         let failed = |error| Error::read(name.clone(), &origin, error);
         let mut held = Vec::new();
         text.take(HELD_BYTES + 1).read_to_end(&mut held).map_err(failed)?;
@@ -145,11 +145,13 @@ impl<'f> Reader<'_, 'f> {
         let whole = &mut (&held[..]).chain(text);
         if !is_held_whole && self.input.file.len.is_none() {
             // A pipe cannot be read twice.
-            return self.store(InputDocument { name, origin, line, description, text: whole }).map(Some);
+            return self
+                .store(InputDocument { name, origin, line, description, kept, text: whole })
+                .map(Some);
         }
 
         let mut tally = Tally::default();
-        let mut rest = BufReader::with_capacity(BUFFER_LEN, whole);
+        let mut rest = BufReader::with_capacity(BUFFER_LEN.min(held.len() + 1), whole);
         if self.namesakes.is_none()
             && let Some(old) = self.builder.shareable(&name)
         {
@@ -160,7 +162,7 @@ impl<'f> Reader<'_, 'f> {
                     .builder
                     .start_of(&old, origin.record_of.is_none() && old.origin.record_of.is_none())?
             {
-                let end = InputDocument { name, origin, line, description, text: &mut rest };
+                let end = InputDocument { name, origin, line, description, kept, text: &mut rest };
                 let record = self.builder.store_grown(start, tally, end)?;
                 let (name, origin, description) =
                     (record.name.clone(), record.origin.clone(), record.description);
@@ -170,19 +172,21 @@ impl<'f> Reader<'_, 'f> {
         }
         io::copy(&mut rest, &mut tally).map_err(failed)?;
         if let Some(name) = self.known_as(&name, &origin, (tally.len, tally.checksum())) {
-            let description = self.builder.documents.descriptions.add(description);
+            let description = self.builder.describe(description, kept)?;
             Ok(Some(Offer { input: self.input, line, name, origin, description, changed: None }))
         } else if is_held_whole {
-            self.store(InputDocument { name, origin, line, description, text: &mut &held[..] }).map(Some)
+            self.store(InputDocument { name, origin, line, description, kept, text: &mut &held[..] })
+                .map(Some)
         } else {
             Ok(None)
         }
     }
 
     fn store(&mut self, document: InputDocument) -> Result<Offer<'f>> {
-        let InputDocument { name, origin, line, description, text } = document;
-        let description = self.builder.documents.descriptions.add(description);
-        let record = self.builder.store_text(name.clone(), origin.clone(), description, text)?;
+        let InputDocument { name, origin, line, description, kept, text } = document;
+        let mut record = self.builder.store_text(name.clone(), origin.clone(), text)?;
+        let description = self.builder.describe(description, kept)?;
+        record.description = description;
         let (name, changed) = match self.known_as(&name, &origin, (record.text_len(), record.checksum)) {
             Some(known) => (known, None),
             None => (name, Some(Box::new(record))),

@@ -1,5 +1,6 @@
 //! The last steps: decoding to UTF-8, and splitting into records.
 
+use std::cell::RefCell;
 use std::io::{self, BufRead, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
@@ -93,7 +94,9 @@ impl<E: From<InputError>> Reading<'_, E> {
         };
         item.origin.record_of = record_format(self.options).map(|format| (format, self.record_file.to_vec()));
         item.origin.members = item.members();
+        let rest = RefCell::default();
         let mut sink = RecordSink {
+            kept: self.options.keep_records.then_some(&rest),
             path: item.path,
             origin: Arc::new(item.origin),
             qualify_names: self.options.qualify_names,
@@ -158,6 +161,7 @@ impl<E: From<InputError>> Reading<'_, E> {
             origin: Arc::default(),
             line: None,
             description: b"",
+            kept: None,
             text: &mut line_ends,
         };
         if item.depth == 0 {

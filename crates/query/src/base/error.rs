@@ -99,6 +99,15 @@ pub enum Error {
     /// A selection of documents is malformed, or names none.
     #[error(transparent)]
     Selection(#[from] SelectionError),
+    /// A whole record was asked for, and the index has only its text.
+    #[error(
+        "{} is not kept as a whole record: index its file with --keep-records and a --format",
+        String::from_utf8_lossy(name)
+    )]
+    RecordNotKept {
+        /// The document's name.
+        name: Vec<u8>,
+    },
     /// The range ends before it starts, or after the document does.
     #[error("the range {range:?} is not within the document's {len} bytes")]
     OutOfRange {

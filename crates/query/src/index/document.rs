@@ -16,7 +16,7 @@ pub struct Document<'i> {
     pub(crate) positions: Range<u64>,
 }
 
-impl Document<'_> {
+impl<'i> Document<'i> {
     /// The document's id.
     pub fn id(&self) -> DocumentId {
         self.id
@@ -95,6 +95,14 @@ impl Document<'_> {
 
     pub(crate) fn origin(&self) -> Result<Origin> {
         Ok(self.documents.origin_at(self.entry)?)
+    }
+
+    /// The stored block that has its rest, and the rest's number in it.
+    pub(crate) fn rest(&self) -> Result<(&'i [u8], u32)> {
+        match self.documents.table.rest(self.entry)? {
+            Some(rest) => Ok(rest),
+            None => Err(Error::RecordNotKept { name: self.name()? }),
+        }
     }
 
     pub(crate) fn checksum(&self) -> Result<u64> {

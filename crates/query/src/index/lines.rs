@@ -8,7 +8,7 @@ use crate::{DocumentId, Index, Line, Pattern, Result};
 /// A search for lines. [`Index::lines`] makes one, and [`LineSearch::for_each`] runs it.
 #[must_use]
 pub struct LineSearch<'a> {
-    index: &'a Index,
+    pub(super) index: &'a Index,
     request: Request<'a>,
 }
 

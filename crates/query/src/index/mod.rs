@@ -10,6 +10,7 @@ mod handle;
 mod info;
 mod line_numbers;
 mod lines;
+mod records;
 mod restore;
 mod searches;
 
@@ -22,3 +23,4 @@ pub use handle::Index;
 pub(crate) use handle::in_shard;
 pub use info::Info;
 pub use lines::LineSearch;
+pub(crate) use records::LastRests;

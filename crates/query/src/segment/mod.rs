@@ -13,7 +13,7 @@ mod whole;
 
 pub(crate) use decoded::{Decoded, TextCache, WholeText};
 pub(crate) use examination::Examination;
-pub use packed::release_thread_cache;
+pub use packed::{decode_rests, release_thread_cache};
 pub(crate) use pass::Pass;
 pub(crate) use questions::{Found, Segment};
 pub use whole::decode_segment;

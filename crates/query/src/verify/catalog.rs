@@ -4,6 +4,7 @@ use lzindex_format::{StoredPosition, Structure, Tree, read_notes, read_recipes, 
 use lzindex_succinct::ensure;
 
 use crate::Result;
+use crate::index::LastRests;
 use crate::segment::{Examination, Segment};
 use crate::store::Store;
 
@@ -11,6 +12,7 @@ use crate::store::Store;
 pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> {
     let catalog = &store.shards[0].catalog;
     let table = &catalog.documents;
+    let mut rests = LastRests::default();
     let mut free_from = 0;
     let mut text_bytes = 0;
     for document in 0..table.len() {
@@ -25,6 +27,10 @@ pub(super) fn check(store: &Store, examination: &mut Examination) -> Result<()> 
         table.description(document)?;
         examination.turn_to(Structure::Stamps)?;
         table.stamp(document)?;
+        examination.turn_to(Structure::Rests)?;
+        if let Some((stored, number)) = table.rest(document)? {
+            rests.decode(stored)?.get(number as usize)?;
+        }
     }
     examination.turn_to(Structure::Recipes)?;
     read_recipes(&catalog.block)?;

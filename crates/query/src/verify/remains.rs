@@ -117,7 +117,9 @@ impl Remains {
                 free_from = positions.end + 1;
                 let amended = layer.new_origins.get(&number).cloned();
                 let origin = Arc::new(amended.or_else(|| table.origin(number).ok()).unwrap_or_default());
-                let description = descriptions.add(&table.description(number).unwrap_or_default());
+                let mut description = table.describe(number, descriptions).unwrap_or_default();
+                // Nothing else would show that a record comes out wrong.
+                description.rest = description.rest.filter(|_| !damaged.contains(&Structure::Rests));
                 self.documents.push(DocumentRecord {
                     name,
                     positions,

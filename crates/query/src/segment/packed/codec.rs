@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use lzindex_format::RestBlock;
 use lzindex_format::limits::{MAX_DICTIONARY_LEN, MAX_FRAME_LEN};
 use lzindex_succinct::{Damaged, Result, ensure};
 use ruzstd::decoding::{BlockDecodingStrategy, Dictionary, FrameDecoder};
@@ -13,6 +14,13 @@ const DICTIONARY_MAGIC: [u8; 4] = [0x37, 0xa4, 0x30, 0xec];
 const DICTIONARY_ID: u32 = 1;
 /// The first offsets that a frame repeats, by RFC 8878.
 const REPEATED_OFFSETS: [u32; 3] = [1, 4, 8];
+
+/// Decodes a block of rests. **Internal:** the builder needs this, and it may change in any release.
+#[doc(hidden)]
+pub fn decode_rests(stored: &[u8]) -> Result<RestBlock> {
+    let mut codec = Codec::default();
+    RestBlock::decode(stored, |frame, text| codec.decode(0, &[], frame, text))
+}
 
 /// The state of one thread's decoder.
 #[derive(Default)]

@@ -10,4 +10,5 @@ mod reading;
 mod verify;
 
 pub(super) use body::{Body, TEXT_STRUCTURES};
+pub use codec::decode_rests;
 pub use reading::release_thread_cache;
