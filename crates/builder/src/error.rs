@@ -68,6 +68,12 @@ pub enum Error {
         /// The index's path.
         path: PathBuf,
     },
+    /// None of the paths that the index remembers exists.
+    #[error("none of the paths that {} remembers exists, so there is nothing to compare it with", path.display())]
+    NoOriginals {
+        /// The index's path.
+        path: PathBuf,
+    },
     /// A selection of documents is malformed, or names none.
     #[error(transparent)]
     Selection(#[from] SelectionError),

@@ -11,7 +11,9 @@ use lzindex_format::{Catalog, Copies, MAGIC, Map, Profile, Share};
 use crate::destination::Destination;
 use crate::opened::OpenIndex;
 use crate::settings::Settings;
-use crate::{Builder, Change, CopyTuning, Error, Note, Progress, Result, Summary, changes};
+use crate::{
+    Builder, Change, CopyTuning, Difference, Error, Note, Progress, Result, Summary, changes, originals,
+};
 
 /// How to build an index. A profile, segment size, choice of copies or parity that is not set is that of the
 /// index being updated, compacted or first merged. A new index has the default profile, 128 MiB,
@@ -164,6 +166,17 @@ impl BuildOptions {
         builder.text = Destination::Discarded;
         builder.fetch_all()?;
         changes::rehearse(builder, &mut note)
+    }
+
+    /// Whatever is under the paths that the index at `path` remembers, and that extracting it would not give back
+    /// exactly, in order. Globs and ignore rules hide nothing from this. It reads all the files and all the index's
+    /// text, and writes nothing. `path` may be a folder of shards. `note` hears of paths that no longer exist.
+    pub fn compare_originals(
+        &self,
+        path: impl AsRef<Path>,
+        mut note: impl FnMut(Note),
+    ) -> Result<Vec<Difference>> {
+        originals::compare(path.as_ref(), &self.settings()?, &mut note)
     }
 
     /// Rebuilds the index at `path` from its own text, which purges removed text and joins small segments.

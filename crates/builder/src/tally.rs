@@ -6,6 +6,9 @@ use std::sync::Arc;
 use lzindex_format::{DescriptionId, DocumentRecord, NO_STAMP, Origin};
 use xxhash_rust::xxh3::Xxh3Default;
 
+/// The length and checksum of a text.
+pub(crate) type Digest = (u64, u64);
+
 #[derive(Default)]
 pub(crate) struct Tally {
     pub(crate) len: u64,
@@ -22,6 +25,10 @@ impl Tally {
 
     pub(crate) fn checksum(&self) -> u64 {
         self.hasher.digest()
+    }
+
+    pub(crate) fn digest(&self) -> Digest {
+        (self.len, self.checksum())
     }
 
     /// For a text that is at `start`.

@@ -2,12 +2,13 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, bail};
+use lzindex_builder::BuildOptions;
 use lzindex_query::{Checkup, DocumentId, Error, FormatError, Index};
 
 use crate::common::IndexArgs;
 use crate::damage::{SALVAGE_ADVICE, write_damage, write_ranges};
 use crate::outcome::Outcome;
-use crate::output::Stdout;
+use crate::output::{Stdout, note};
 
 #[derive(clap::Args)]
 #[command(
@@ -16,7 +17,7 @@ use crate::output::Stdout;
 If there is damage, the last line says whether `lzindex repair` will succeed.
 
 Examples:
-  lzindex verify logs.lzi && rm -r logs/
+  lzindex verify --originals logs.lzi && rm -r logs/
   lzindex verify --quick logs.lzi || lzindex repair logs.lzi"
 )]
 pub struct Args {
@@ -25,6 +26,9 @@ pub struct Args {
     /// Check only the checksums, at the speed of reading; that finds any accident
     #[arg(long)]
     quick: bool,
+    /// Also name whatever is under the index's paths that extract would not give back exactly, and then exit with 1
+    #[arg(long)]
+    originals: bool,
 }
 
 impl Args {
@@ -44,9 +48,26 @@ impl Args {
         if let Some(problem) = problem {
             bail!("{}: the index is {problem}; {}", self.index.path.display(), self.verdict(&checkups));
         }
+        if self.originals && self.list_differences(out)? {
+            return Ok(Outcome::NoMatch);
+        }
         writeln!(out, "ok")?;
         out.flush()?;
         Ok(Outcome::Success)
+    }
+
+    /// Says whether there are any.
+    fn list_differences(&self, out: &mut Stdout) -> Result<bool> {
+        let options = BuildOptions::new().threads(self.index.threads());
+        let differences =
+            options.compare_originals(&self.index.path, |event| note(format_args!("{event}")))?;
+        for difference in &differences {
+            write!(out, "{}\t", difference.reason)?;
+            out.write_terminal_safe(difference.path.as_os_str().as_encoded_bytes())?;
+            writeln!(out)?;
+        }
+        out.flush()?;
+        Ok(!differences.is_empty())
     }
 
     /// Lists the damage that the `checkups` found, and says what is wrong.

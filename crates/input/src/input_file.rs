@@ -41,7 +41,8 @@ impl InputFile {
         }
     }
 
-    pub(crate) fn new(path: PathBuf, metadata: &Metadata, is_only_for_members: bool) -> Self {
+    /// The file at `path`, which has this `metadata`.
+    pub fn new(path: PathBuf, metadata: &Metadata, is_only_for_members: bool) -> Self {
         let mut file = InputFile { is_only_for_members, ..InputFile::pipe(path) };
         if metadata.is_file() && !is_descriptor(file.path.as_os_str().as_bytes()) {
             file.len = Some(metadata.len());

@@ -10,10 +10,10 @@ use lzindex_format::{DescriptionId, DocumentRecord, Origin};
 use lzindex_input::{Coverage, InputDocument, InputFile, InputOptions, Note, numbers_repeats, read_file};
 
 use super::claims::{Choice, is_among};
-use super::repeats::{Digest, Namesakes};
+use super::repeats::Namesakes;
 use crate::documents::Source;
 use crate::identity::is_member;
-use crate::tally::Tally;
+use crate::tally::{Digest, Tally};
 use crate::{Builder, Error, Result};
 
 /// A known document up to this size is held while it is compared. A larger one that has changed is
@@ -171,7 +171,7 @@ impl<'f> Reader<'_, 'f> {
             }
         }
         io::copy(&mut rest, &mut tally).map_err(failed)?;
-        if let Some(name) = self.known_as(&name, &origin, (tally.len, tally.checksum())) {
+        if let Some(name) = self.known_as(&name, &origin, tally.digest()) {
             let description = self.builder.describe(description, kept)?;
             Ok(Some(Offer { input: self.input, line, name, origin, description, changed: None }))
         } else if is_held_whole {

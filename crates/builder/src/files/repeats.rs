@@ -14,12 +14,10 @@ use std::hash::{BuildHasher, RandomState};
 use lzindex_format::Origin;
 
 use crate::documents::{Documents, Entry, Slot};
+use crate::tally::Digest;
 
 const NUMBER_SIGN: u8 = b'#';
 const FIRST_NUMBER: u64 = 2;
-
-/// The length and checksum of a text.
-pub(super) type Digest = (u64, u64);
 
 /// Known records, each of which one record that is read may take for its own.
 #[derive(Default)]

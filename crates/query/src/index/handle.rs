@@ -72,6 +72,12 @@ impl Index {
         }
     }
 
+    /// The files that [`Index::open`] takes for `path`: that one, or the shards in that folder.
+    pub fn files_at(path: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+        let path = path.as_ref();
+        if path.is_dir() { shards::list(path) } else { Ok(vec![path.into()]) }
+    }
+
     /// Opens index files as one collection, with the documents of each after those of the one before.
     /// [Threads](Index::with_threads) share the segments of them all. Two files may use the same name.
     pub fn open_shards(paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Index> {

@@ -11,7 +11,7 @@ use crate::documents::{Documents, Source};
 use crate::files::claims::Batch;
 use crate::files::listener::Listener;
 use crate::files::offer::Input;
-use crate::files::repeats::Digest;
+use crate::tally::Digest;
 
 const LOG_ENDINGS: [&[u8]; 2] = [b".log", b"_log"];
 

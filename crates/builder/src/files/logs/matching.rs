@@ -10,7 +10,7 @@ use lzindex_query::Index;
 use super::names::{family, is_later_number, is_named_after, originals, without_date};
 use super::scan::starts_and_digest;
 use super::survey::{Known, Survey, Text};
-use crate::files::repeats::Digest;
+use crate::tally::Digest;
 use crate::{Error, Result};
 
 /// Different logs may start with the same header or greeting. A text of this length is taken to be more than that.

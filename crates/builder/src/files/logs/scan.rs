@@ -9,8 +9,7 @@ use lzindex_format::Origin;
 use lzindex_input::{Note, Stat, read_file};
 
 use crate::files::offer::Input;
-use crate::files::repeats::Digest;
-use crate::tally::Tally;
+use crate::tally::{Digest, Tally};
 use crate::{Error, Result};
 
 const BUFFER_LEN: usize = 64 << 10;
@@ -68,5 +67,5 @@ pub(super) fn starts_and_digest(
         }
     }
     io::copy(&mut text, &mut tally)?;
-    Ok((starts, (tally.len, tally.checksum())))
+    Ok((starts, tally.digest()))
 }

@@ -14,10 +14,10 @@ use super::names::without_compression;
 use super::scan::{Scan, scan};
 use crate::documents::Slot;
 use crate::files::offer::Input;
-use crate::files::repeats::Digest;
 use crate::files::stamps::Stamper;
 use crate::identity::disk_file_of;
 use crate::prune::Presence;
+use crate::tally::Digest;
 use crate::{Builder, Error};
 
 /// A compressed file that is shorter may not yet show its format.

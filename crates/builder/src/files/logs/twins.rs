@@ -10,7 +10,7 @@ use lzindex_input::folder_of;
 use super::names::{originals, split, without_compression};
 use super::scan::starts_of_file;
 use super::survey::{Log, Survey, Text};
-use crate::files::repeats::Digest;
+use crate::tally::Digest;
 
 /// The place of each twin among the logs, with that of its original.
 pub(super) fn find_twins(survey: &Survey) -> BTreeMap<usize, usize> {
