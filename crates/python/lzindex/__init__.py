@@ -7,18 +7,33 @@
 `lzindex.dask` does the same on a cluster.
 """
 
-from ._build import add, build, compact, merge, pending_changes, remove, update
+from ._build import add, build, compact, compare_originals, merge, pending_changes, remove, update
 from ._index import Index
 from ._input import InputOptions
 from ._motif import MotifOptions
 from ._native import VERSION as _VERSION
 from ._repair import check, repair
-from ._types import Change, Checkup, Document, FormatError, Hit, Line, Occurrence, Overlap, Stretch, Summary
+from ._types import (
+    Change,
+    Checkup,
+    Difference,
+    Document,
+    Entry,
+    FormatError,
+    Hit,
+    Line,
+    Occurrence,
+    Overlap,
+    Stretch,
+    Summary,
+)
 
 __all__ = [
     "Change",
     "Checkup",
+    "Difference",
     "Document",
+    "Entry",
     "FormatError",
     "Hit",
     "Index",
@@ -33,6 +48,7 @@ __all__ = [
     "build",
     "check",
     "compact",
+    "compare_originals",
     "merge",
     "pending_changes",
     "remove",
@@ -45,7 +61,9 @@ __version__ = _VERSION
 for _class in (
     Change,
     Checkup,
+    Difference,
     Document,
+    Entry,
     FormatError,
     Hit,
     Index,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 from . import _native
 from ._input import InputOptions, Source, add_source
 from ._selection import Strings, as_selection
-from ._types import Change, Path, Summary, as_list, check_not_negative
+from ._types import Change, Difference, Path, Summary, as_list, check_not_negative
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -109,6 +109,12 @@ def pending_changes(index: Path, *, rescan: bool = False) -> list[Change]:
     """What `update` with `prune` would do. Nothing is written."""
     with open_writer(index, rescan=rescan) as writer:
         return [Change(kind, os.fsdecode(name)) for kind, name in writer.pending_changes()]
+
+
+def compare_originals(index: Path, *, threads: int = 0) -> list[Difference]:
+    """What is under the paths that the index was made from, and would not come back exactly."""
+    with open_writer(index, threads=threads) as writer:
+        return [Difference(*found) for found in writer.compare_originals()]
 
 
 def remove(

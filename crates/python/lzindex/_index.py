@@ -1,6 +1,7 @@
 """Searching one index, or a folder of them."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from ._motif import MotifOptions, as_motif
 from ._selection import Strings, as_selection
 from ._types import (
     Document,
+    Entry,
     Hit,
     Line,
     Occurrence,
@@ -176,6 +178,81 @@ class Index:
         chosen = self._mapped().select(as_selection(names, globs, iglobs, types, not_types))
         described = self._mapped().describe(sorted(set(chosen)))
         return [Document(os.fsdecode(name), size) for name, size in described]
+
+    def entries(self, names: Path | Iterable[Path] = (), *, globs: Strings = ()) -> list[Entry]:
+        """The folders and links that `lzindex list --all` would show besides the documents."""
+        found = _native.entries(self._mapped(), as_selection(names, globs, (), (), ()))
+        return [
+            Entry(os.fsdecode(name) or ".", kind, os.fsdecode(target) or None, mode, modified)
+            for name, kind, target, mode, modified in found
+        ]
+
+    def restore_to(
+        self,
+        folder: Path,
+        names: Path | Iterable[Path] = (),
+        *,
+        globs: Strings = (),
+        iglobs: Strings = (),
+        types: Strings = (),
+        not_types: Strings = (),
+        overwrite: bool = False,
+        recompress: bool = False,
+    ) -> list[str]:
+        """Restores files, folders and links under `folder`, as `lzindex extract --to` does. Returns notes."""
+        selection = as_selection(names, globs, iglobs, types, not_types)
+        return _native.restore_to(self._mapped(), selection, os.fsdecode(folder), overwrite, recompress)
+
+    def fasta(
+        self,
+        names: Path | Iterable[Path] = (),
+        *,
+        globs: Strings = (),
+        regions: Text | Iterable[Text] = (),
+        bed: Text | None = None,
+        strand: bool = False,
+        reverse_complement: bool = False,
+        width: int | None = None,
+    ) -> bytes:
+        """Whole sequences, `regions` such as `"chr1:100-200"`, or the features in the text of a `bed` file.
+
+        A region that is cut short or a feature that is left out gives a warning.
+        """
+        check_not_negative(width=width)
+        selection = as_selection(names, globs, (), (), ())
+        regions = as_texts(regions)
+        if any(selection.values()) + bool(regions) + (bed is not None) > 1:
+            raise ValueError("give names and globs, or regions, or bed")
+        given = {
+            "regions": regions,
+            "bed": None if bed is None else as_bytes(bed),
+            "strand": strand,
+            "reverse_complement": reverse_complement,
+            "width": width,
+        }
+        fasta, notes = _native.fasta(self._mapped(), selection, given)
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return fasta
+
+    def records(self, names: Path | Iterable[Path] = (), *, globs: Strings = ()) -> list[bytes]:
+        """Whole records, byte for byte, of an index that was built with `keep_records`."""
+        return _native.records(self._mapped(), as_selection(names, globs, (), (), ()))
+
+    def search_records(
+        self,
+        pattern: Text,
+        *,
+        regex: bool = False,
+        ignore_case: bool = False,
+        whole_words: bool = False,
+        limit: int | None = None,
+        timeout: float | None = None,
+    ) -> list[bytes]:
+        """The whole record of each document in which `search` finds a line."""
+        check_not_negative(limit=limit)
+        given = (as_bytes(pattern), regex, ignore_case, whole_words)
+        return _native.search_records(self._mapped(), given, limit, timeout)
 
     def close(self) -> None:
         """Unmaps the file, once the calls that are under way have ended."""

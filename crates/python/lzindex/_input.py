@@ -33,6 +33,7 @@ class InputOptions(TypedDict, total=False):
     skip_bad: bool
     keep_partial: bool
     logs: bool
+    keep_records: bool
 
 
 def native_input(options: InputOptions, folder: str | None = None) -> _native.Input:
@@ -46,6 +47,7 @@ def native_input(options: InputOptions, folder: str | None = None) -> _native.In
         number_repeats=options.get("number_repeats", False),
         folder=folder,
         logs=options.get("logs", False),
+        keep_records=options.get("keep_records", False),
     )
 
 

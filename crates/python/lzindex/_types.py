@@ -86,6 +86,23 @@ class Change(NamedTuple):
     name: str
 
 
+class Entry(NamedTuple):
+    """A `"folder"`, a `"symlink"` with its text, or a `"hard link"` with the first name of its file."""
+
+    name: str
+    kind: str
+    target: str | None
+    mode: int | None
+    modified: float | None
+
+
+class Difference(NamedTuple):
+    """Why something on disk would not come back exactly, such as `"changed"` or `"never taken"`."""
+
+    reason: str
+    path: str
+
+
 class Checkup(NamedTuple):
     """The damaged bytes of an index file, and those that a repair cannot restore, as (start, end)."""
 

@@ -77,7 +77,7 @@ def build(
     profile = "small" if small else fast
     chosen_copies = () if copies == "auto" else (copies,)
     chosen_parity = () if parity == _build.DEFAULT_PARITY else (float(parity),)
-    later_options = ("unpack", "id_field", "keep_partial", "number_repeats")
+    later_options = ("unpack", "id_field", "keep_partial", "number_repeats", "keep_records")
     chosen_input = [(key, options.get(key)) for key in later_options if options.get(key)]
     # Globs also choose among members, and one with a slash starts from the client's working folder.
     working_folder = None

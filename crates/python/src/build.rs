@@ -1,3 +1,4 @@
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process;
 use std::sync::atomic::AtomicBool;
@@ -220,6 +221,14 @@ impl Writer {
     fn compact(&self, py: Python) -> PyResult<Summary> {
         let summary = self.run(py, |_| self.options.compact(&self.path))?;
         Ok(Summary::of(summary, &self.path, Vec::new()))
+    }
+
+    /// The reason and the path of each difference.
+    fn compare_originals(&self, py: Python) -> PyResult<Vec<(String, OsString)>> {
+        let found = self.run(py, |_| self.options.compare_originals(&self.path, drop))?;
+        let plain =
+            found.into_iter().map(|difference| (difference.reason.to_string(), difference.path.into()));
+        Ok(plain.collect())
     }
 
     /// The kind and the name of each change.

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use lzindex_builder::{InputError, SelectionError};
 use pyo3::exceptions::{
-    PyFileExistsError, PyFileNotFoundError, PyKeyError, PyMemoryError, PyOSError, PyTimeoutError,
-    PyValueError,
+    PyFileExistsError, PyFileNotFoundError, PyKeyError, PyMemoryError, PyNotADirectoryError, PyOSError,
+    PyTimeoutError, PyValueError,
 };
 use pyo3::{PyErr, import_exception};
 
@@ -26,6 +26,9 @@ pub fn of_query(error: lzindex_query::Error, path: &Path) -> PyErr {
         Error::NoShards => PyFileNotFoundError::new_err(error.with_path(path)),
         Error::Selection(SelectionError::UnknownName { .. }) => PyKeyError::new_err(error.to_string()),
         Error::OutOfMemory { .. } => of_shortage(error),
+        Error::RecordNotKept { .. } => PyValueError::new_err(
+            error.to_string().replace("--keep-records and a --format", "keep_records=True and a format"),
+        ),
         Error::DeadlineExceeded => PyTimeoutError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }
@@ -53,6 +56,18 @@ pub fn of_build(error: lzindex_builder::Error) -> PyErr {
         }
         Error::Conflict { .. } => PyValueError::new_err(format!("{error}; replace=True keeps the later one")),
         Error::Selection(SelectionError::UnknownName { .. }) => PyKeyError::new_err(error.to_string()),
+        _ => PyValueError::new_err(error.to_string()),
+    }
+}
+
+/// `path` is the index that was asked.
+pub fn of_restore(error: lzindex_restore::Error, path: &Path) -> PyErr {
+    use lzindex_restore::Error;
+    match error {
+        Error::Index(error) => of_query(error, path),
+        Error::Exists { .. } => PyFileExistsError::new_err(format!("{error}; overwrite=True replaces it")),
+        Error::NotAFolder { .. } => PyNotADirectoryError::new_err(error.to_string()),
+        Error::Write { path, source } => of_io(&source, &path, ""),
         _ => PyValueError::new_err(error.to_string()),
     }
 }

@@ -18,8 +18,8 @@ use crate::interrupt::until_interrupted;
 /// Documents go by their numbers here.
 #[pyclass(frozen, module = "lzindex._native")]
 pub struct Index {
-    index: lzindex_query::Index,
-    path: PathBuf,
+    pub index: lzindex_query::Index,
+    pub path: PathBuf,
 }
 
 /// A line's document, number, offset and text. A tuple is the cheapest form in which Python can take many.
@@ -29,12 +29,15 @@ type Hit = (usize, u64, char, u32);
 /// A start and an end, and the document and offset of the source.
 type Stretch = (u64, u64, usize, u64);
 
+/// A pattern, `regex`, `ignore_case` and `whole_words`.
+pub type GivenPattern<'a> = (&'a [u8], bool, bool, bool);
+
 /// A query that ends within this time is spared a thread. Any other starts again on one.
 const QUICK_QUERY: Duration = Duration::from_millis(2);
 
 impl Index {
     /// Runs `query` without the GIL, for at most `timeout` seconds and until Ctrl-C.
-    fn run<T: Send>(
+    pub fn run<T: Send>(
         &self,
         py: Python,
         timeout: Option<f64>,
@@ -54,10 +57,20 @@ impl Index {
         }
         answer.map_err(|error| of_query(error, &self.path))
     }
+
+    pub fn compile(
+        &self,
+        py: Python,
+        (pattern, regex, ignore_case, whole_words): GivenPattern,
+    ) -> PyResult<Pattern> {
+        let case = if ignore_case { Case::Insensitive } else { Case::Sensitive };
+        let compile = || Pattern::builder().regex(regex).case(case).whole_words(whole_words).build(pattern);
+        py.detach(compile).map_err(|error| of_query(error, &self.path))
+    }
 }
 
 /// The usual conversion panics if Python has no memory.
-fn as_bytes(py: Python, bytes: &[u8]) -> PyResult<Py<PyBytes>> {
+pub fn as_bytes(py: Python, bytes: &[u8]) -> PyResult<Py<PyBytes>> {
     let fill = |target: &mut [u8]| {
         target.copy_from_slice(bytes);
         Ok(())
@@ -168,10 +181,8 @@ impl Index {
         limit: Option<usize>,
         timeout: Option<f64>,
     ) -> PyResult<Vec<Line>> {
-        let case = if ignore_case { Case::Insensitive } else { Case::Sensitive };
         let limit = limit.unwrap_or(usize::MAX);
-        let compile = || Pattern::builder().regex(regex).case(case).whole_words(whole_words).build(pattern);
-        let pattern = py.detach(compile).map_err(|error| of_query(error, &self.path))?;
+        let pattern = self.compile(py, (pattern, regex, ignore_case, whole_words))?;
         self.run(py, timeout, |index| {
             let mut lines = Vec::new();
             index.lines(&pattern).for_each(|line| {

@@ -19,7 +19,7 @@ impl Input {
     #[pyo3(signature = (
         globs, gitignore, raw, encoding, format, field, qualify_names,
         skip_bad = false, unpack = false, id_field = None, keep_partial = false, number_repeats = false,
-        folder = None, logs = false,
+        folder = None, logs = false, keep_records = false,
     ))]
     #[expect(clippy::too_many_arguments, reason = "an error then names its argument")]
     fn new(
@@ -37,13 +37,18 @@ impl Input {
         number_repeats: bool,
         folder: Option<PathBuf>,
         logs: bool,
+        keep_records: bool,
     ) -> PyResult<Self> {
+        if keep_records && format.is_none() {
+            return Err(PyValueError::new_err("keep_records goes with a format"));
+        }
         if raw && encoding.is_some() {
             return Err(PyValueError::new_err("raw=True stores files as they are, so it takes no encoding"));
         }
         let mut options = InputOptions::new()
             .gitignore(gitignore)
             .logs(logs)
+            .keep_records(keep_records)
             .raw(raw)
             .qualify_names(qualify_names)
             .skip_bad(skip_bad)

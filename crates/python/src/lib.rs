@@ -11,6 +11,7 @@ mod index;
 mod input;
 mod interrupt;
 mod repair;
+mod restore;
 
 #[pyo3::pymodule]
 mod _native {
@@ -24,6 +25,8 @@ mod _native {
     use crate::input::{Input, list_files};
     #[pymodule_export]
     use crate::repair::{check, repair};
+    #[pymodule_export]
+    use crate::restore::{entries, fasta, records, restore_to, search_records};
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }
