@@ -15,7 +15,7 @@ fn old_notes_are_neither_repeated_nor_a_reason_to_write() {
     folder.write("a.gz", gzip(b"text"));
     folder.write("bad.gz", &gzip(b"text")[..14]);
     folder.write(".gitignore", "[\n");
-    folder.script("ln -s a.gz link").ok();
+    folder.script("mkfifo pipe").ok();
     let built = folder.line("build -q -o i.lzi --gitignore --skip-bad .");
     assert_eq!(built.err.lines().count(), 4, "{built:?}");
 
@@ -24,7 +24,7 @@ fn old_notes_are_neither_repeated_nor_a_reason_to_write() {
         assert_eq!(said(&folder, command), "", "{command}");
     }
     assert_eq!(folder.line("add -q i.lzi --gitignore --skip-bad .").err, "");
-    folder.line("update i.lzi").notes("link: left out").notes("1 skipped as bad");
+    folder.line("update i.lzi").notes("pipe: left out").notes("1 skipped as bad");
     assert!(folder.read("i.lzi") == before);
 
     // The file was skipped meanwhile, and that is no reason to forget its note.

@@ -68,8 +68,8 @@ fn a_link_means_its_target_as_of_that_point() {
         .ok();
     for input in ["t", "--name t - < t", "--name t - < t.gz"] {
         let run = folder.script(&format!("lzindex build -o i.lzi --unpack {input}"));
-        run.notes("t/d/a: an earlier member of this name is left out")
-            .notes("t/d/c: left out: a symbolic link");
+        run.notes("t/d/a: an earlier member of this name is left out");
+        assert!(folder.line("list --all i.lzi").ok().ends_with(b"t/d/\tfolder\nt/d/c\t-> a\n"), "{input}");
         assert_eq!(folder.held(), "t/d/a=new t/d/b=old", "{input}");
     }
     folder.line("build -o i.lzi --unpack -g b t.gz").ok();

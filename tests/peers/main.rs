@@ -22,6 +22,7 @@ mod shards;
 #[allow(dead_code, reason = "the other tests of the binary use the rest")]
 #[path = "../cli/support.rs"]
 mod support;
+mod trees;
 #[cfg(target_os = "linux")]
 mod unopened;
 mod unpack;
@@ -37,6 +38,7 @@ fn main() {
     );
     tests.extend(ripgrep::tests());
     tests.extend(sequences::tests());
+    tests.extend(trees::tests());
     tests.extend(unpack::tests());
     tests.extend(compressors::tests());
     tests.extend(logrotate::tests());

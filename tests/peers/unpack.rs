@@ -46,6 +46,7 @@ fn assert_restores_tree(folder: &Folder, archive: &str) {
     assert_eq!(folder.read(restored("log.gz")), "unzipped");
     let metadata = fs::metadata(folder.path(restored("run.sh"))).unwrap();
     assert_eq!((metadata.mode() & 0o777, metadata.mtime()), (0o750, 1_600_000_000), "{archive}");
+    assert_eq!(fs::read_link(folder.path(restored("link"))).unwrap().as_os_str(), "run.sh", "{archive}");
     assert_eq!(folder.total("documents"), 6, "{archive}");
 }
 
@@ -62,7 +63,7 @@ fn tar_and_zip_files_give_their_members() {
         ("big.zip", "zip -qry -fz big.zip t"),
     ] {
         folder.script(script).ok();
-        folder.line(&format!("build -o i.lzi --unpack {archive}")).notes("link: left out: a symbolic link");
+        folder.line(&format!("build -o i.lzi --unpack {archive}")).ok();
         assert_restores_tree(&folder, archive);
         folder.line("update --dry-run i.lzi").ok();
         fs::remove_dir_all(folder.path(format!("{archive}.out"))).unwrap();

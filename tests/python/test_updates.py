@@ -136,14 +136,14 @@ def test_only_changed_files_and_new_notes_are_reported(tmp_path):
     path, tree = tmp_path / "i.lzi", tmp_path / "tree"
     tree.mkdir()
     (tree / "a.gz").write_bytes(gzip.compress(b"text"))
-    (tree / "link").symlink_to("a.gz")
+    os.mkfifo(tree / "pipe")
     assert len(lzindex.build(tree, path).notes) == 2
-    link = f"{tree}/link: left out: a symbolic link"
-    assert lzindex.update(path).notes == [link]
+    pipe = f"{tree}/pipe: left out: not a regular file"
+    assert lzindex.update(path).notes == [pipe]
     assert len(lzindex.add(path, tree, rescan=True).notes) == 2
     assert lzindex.add(path, tree, rescan=True, new_notes_only=True).notes == []
-    (tree / "link2").symlink_to("a.gz")
-    assert lzindex.update(path, new_notes_only=True).notes == [link.replace("link:", "link2:")]
+    os.mkfifo(tree / "pipe2")
+    assert lzindex.update(path, new_notes_only=True).notes == [pipe.replace("pipe:", "pipe2:")]
 
     lzindex.build(tree, path, rescan=True)
     assert len(lzindex.update(path).notes) == 3

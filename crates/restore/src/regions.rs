@@ -51,7 +51,8 @@ impl Region {
 fn parse_range(text: &[u8]) -> Option<Range<u64>> {
     let text = str::from_utf8(text).ok()?.replace(',', "");
     let (start, end) = text.split_once('-').unwrap_or((&text, ""));
-    let number = |digits: &str, if_none| if digits.is_empty() { Some(if_none) } else { digits.parse().ok() };
+    let number =
+        |digits: &str, if_none: u64| if digits.is_empty() { Some(if_none) } else { digits.parse().ok() };
     let range = number(start, 1)?.saturating_sub(1)..number(end, OPEN_END)?;
     (!range.is_empty()).then_some(range)
 }

@@ -21,7 +21,7 @@ use survey::{Finding, Folder, Survey};
 pub struct Listing {
     /// Arguments in the order given, and each folder bytewise by name.
     pub files: Vec<InputFile>,
-    /// The folders and symbolic links, unless the files are split into records. One may be listed twice.
+    /// The folders and symbolic links, unless the files are split into records. A folder may be listed twice.
     pub entries: Vec<Entry>,
     /// The files and folders that ignore rules left out. A folder counts as one.
     pub ignored: u64,
@@ -84,6 +84,7 @@ struct Lister<'a> {
     /// Absolute, so that `a` and `./a` are equal. Links stay unresolved: each is a name worth keeping.
     /// `None` for a single argument, which reaches no path twice.
     taken: Option<HashSet<PathBuf>>,
+    /// What is not read as a file.
     left_out: HashSet<PathBuf>,
     notes: Notes<'a>,
 }
@@ -96,7 +97,11 @@ impl Lister<'_> {
                 Finding::Stdin => self.take_stdin(),
                 Finding::File(file) => self.take_file(file),
                 Finding::Folder(folder) => self.take_folder(*folder)?,
-                Finding::Symlink(link) => self.listing.entries.push(*link),
+                Finding::Symlink(link) => {
+                    if self.leave_out(as_path(&link.name)) {
+                        self.listing.entries.push(*link);
+                    }
+                }
                 Finding::Ignored(path) => self.listing.ignored += u64::from(self.leave_out(&path)),
                 Finding::LeftOut(path, note) => {
                     if self.leave_out(&path) {

@@ -117,9 +117,9 @@ fn links_sockets_and_the_index_are_left_out_with_notes() {
         notes,
         [
             Note::SkippedIndex { path: tree.path("d/alias") },
+            Note::SkippedSpecial { path: tree.path("d/socket") },
             Note::SkippedSymlink { path: tree.path("d/link") },
             Note::SkippedSymlink { path: tree.path("d/self") },
-            Note::SkippedSpecial { path: tree.path("d/socket") },
         ]
     );
     let names = tree.names(&["d", "d/link", "d/self", "out.lzi"], &InputOptions::new());
@@ -197,10 +197,16 @@ fn threads_change_neither_files_nor_notes_nor_errors() {
         let paths = [tree.path("deep"), tree.path("")];
         let mut notes = Vec::new();
         let listing = walk(&paths, &options, Path::new(""), threads, &mut |note| notes.push(note));
-        (listing.map(|listing| (listing.files, listing.ignored)).map_err(|error| error.to_string()), notes)
+        (
+            listing
+                .map(|listing| (listing.files, listing.entries, listing.ignored))
+                .map_err(|error| error.to_string()),
+            notes,
+        )
     };
-    let (files, ignored) = outcome(true, 1).0.unwrap();
+    let (files, entries, ignored) = outcome(true, 1).0.unwrap();
     assert_eq!((files.len(), ignored), (680, 40));
+    assert_eq!(entries.iter().filter(|entry| entry.target == b"0").count(), 40);
     assert!(files.is_sorted_by_key(|file| &file.path));
     assert!(outcome(false, 1).0.unwrap_err().contains("deep/3/30/bad"));
     for threads in [2, 3, 16] {
