@@ -83,7 +83,7 @@ impl<E: From<InputError>> Reading<'_, E> {
             _ => {
                 let copy = Stored::copy(path, &mut BufReader::new(self.expansion.meter(data)))?;
                 for (name, choice) in &wanted {
-                    if keeps_tree {
+                    if keeps_tree && *choice == Choice::Taken {
                         self.keep_entry(archive, member, name, EntryKind::HardLink, folder_key(&wanted[0].0));
                     }
                     // What follows the copy is the end, or the error of an archive that is cut short.
