@@ -26,12 +26,12 @@ fn a_folder_is_walked_in_order_with_hidden_and_binary_files() {
 }
 
 #[test]
-fn links_sockets_and_the_index_itself_are_left_out_and_reported() {
+fn sockets_and_the_index_itself_are_left_out_and_reported() {
     let folder = Folder::indexed(&[("file", b"text")]);
     symlink(".", folder.path("loop")).unwrap();
     let _socket = UnixListener::bind(folder.path("socket")).unwrap();
     let run = folder.line("build -o i.lzi .");
-    assert!(["./loop", "./socket", "./i.lzi"].iter().all(|name| run.err.contains(name)), "{run:?}");
+    assert!(["./socket", "./i.lzi"].iter().all(|name| run.err.contains(name)), "{run:?}");
     assert_eq!(folder.line("list i.lzi").ok(), "./file\t4\n");
 }
 

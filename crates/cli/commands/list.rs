@@ -56,7 +56,7 @@ impl Args {
         let hard_links =
             HashMap::<_, _>::from_iter(if self.all { index.hard_links(&documents)? } else { Vec::new() });
 
-        let mut out = Listing { out: Stdout::new(), args: &self, len: 0 };
+        let mut out = Listing { out: Stdout::new(), args: self, len: 0 };
         for id in documents {
             let first = hard_links.get(&id).map(|&first| index.document(first)?.name()).transpose()?;
             out.document(&index.document(id)?, first)?;

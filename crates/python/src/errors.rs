@@ -6,8 +6,8 @@ use std::path::Path;
 
 use lzindex_builder::{InputError, SelectionError};
 use pyo3::exceptions::{
-    PyFileExistsError, PyFileNotFoundError, PyKeyError, PyMemoryError, PyNotADirectoryError, PyOSError,
-    PyTimeoutError, PyValueError,
+    PyFileExistsError, PyFileNotFoundError, PyKeyError, PyMemoryError, PyOSError, PyTimeoutError,
+    PyValueError,
 };
 use pyo3::{PyErr, import_exception};
 
@@ -66,7 +66,6 @@ pub fn of_restore(error: lzindex_restore::Error, path: &Path) -> PyErr {
     match error {
         Error::Index(error) => of_query(error, path),
         Error::Exists { .. } => PyFileExistsError::new_err(format!("{error}; overwrite=True replaces it")),
-        Error::NotAFolder { .. } => PyNotADirectoryError::new_err(error.to_string()),
         Error::Write { path, source } => of_io(&source, &path, ""),
         _ => PyValueError::new_err(error.to_string()),
     }

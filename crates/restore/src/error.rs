@@ -14,14 +14,6 @@ pub enum Error {
         /// The file.
         path: PathBuf,
     },
-    /// Something else is where a folder has to be. Nothing is written through a link.
-    #[error("cannot write into {}: it is {}", path.display(), if *is_link { "a symbolic link" } else { "no folder" })]
-    NotAFolder {
-        /// The place of the folder.
-        path: PathBuf,
-        /// Whether a symbolic link is there.
-        is_link: bool,
-    },
     /// FASTA was asked for of a document that is no sequence.
     #[error("{} is no sequence: build the index with --format fasta or fastq", String::from_utf8_lossy(name))]
     NotASequence {

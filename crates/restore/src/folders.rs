@@ -7,11 +7,11 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use cap_std::fs::{DirBuilder, DirBuilderExt, PermissionsExt as _};
-use lzindex_names::as_path;
+use lzindex_names::{as_path, folders_of};
 use lzindex_query::Entry;
 
 use crate::folder::Folder;
-use crate::{Error, Note, Result};
+use crate::{Note, Result};
 
 /// The mode of a folder until it is given its own.
 const PRIVATE: u32 = 0o700;
@@ -33,10 +33,11 @@ fn within(path: &[u8]) -> &Path {
 
 impl<'e> Folders<'e> {
     /// Looks at each of `paths`, which include all that are above them, and changes nothing. A folder that holds
-    /// something stays as it is, unless files may be overwritten.
-    pub(crate) fn plan(
+    /// something stays as it is, unless files may be overwritten. An error names one of the `files` that it stops.
+    pub(crate) fn plan<'f>(
         target: &Folder,
         paths: BTreeSet<Vec<u8>>,
+        mut files: impl Iterator<Item = &'f [u8]>,
         stored: &BTreeMap<Vec<u8>, &'e Entry>,
         notes: &mut Vec<Note>,
     ) -> Result<Self> {
@@ -51,7 +52,13 @@ impl<'e> Folders<'e> {
                 existing => existing.map_err(target.failed(&path))?,
             };
             if !existing.is_dir() {
-                return Err(Error::NotAFolder { path: target.shown(&path), is_link: existing.is_symlink() });
+                let what = if existing.is_symlink() { "a symbolic link" } else { "no folder" };
+                let cause = io::Error::new(
+                    ErrorKind::NotADirectory,
+                    format!("{} is {what}", target.shown(&path).display()),
+                );
+                let file = files.find(|file| folders_of(file).any(|folder| folder == path));
+                return Err(target.failed(file.unwrap_or(&path))(cause));
             }
             let Some(entry) = entry else { continue };
             if target.overwrite

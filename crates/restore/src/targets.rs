@@ -62,7 +62,8 @@ pub(crate) fn assign<'e>(
     by_path.sort_by_key(|(target, _)| Reverse(target.alteration));
     let by_path = by_path.into_iter().map(|(target, entry)| (target.path, entry)).collect();
     let mut notes = Vec::new();
-    let folders = Folders::plan(folder, folders, &by_path, &mut notes)?;
+    let folders =
+        Folders::plan(folder, folders, targets.iter().map(|target| &target.path[..]), &by_path, &mut notes)?;
     let mut claim = |path: &[u8]| -> Result<bool> { Ok(taken.insert(path.to_vec()) && folder.admits(path)?) };
 
     let mut by_right: Vec<&mut Target> = targets.iter_mut().collect();

@@ -90,8 +90,8 @@ fn a_rotation_stores_only_new_text_and_removal_gives_the_space_back() {
 
 #[test]
 fn a_path_that_is_added_again_is_walked_once() {
-    let folder = logs("echo one > a.log; ln -s a.log link");
-    assert_eq!(folder.line("add i.lzi --logs ./l").err.matches("l/link").count(), 1);
+    let folder = logs("echo one > a.log; mkfifo pipe");
+    assert_eq!(folder.line("add i.lzi --logs ./l").err.matches("l/pipe").count(), 1);
 }
 
 #[test]

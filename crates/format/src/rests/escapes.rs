@@ -22,7 +22,7 @@ impl Escapes {
                 [b'u', b'0', b'0', b'3', b'c' | b'e', ..] | [b'u', b'0', b'0', b'2', b'6', ..] => HTML,
                 [b'u', a, b, c, d, ..] => {
                     let is_upper = [a, b, c, d].iter().any(u8::is_ascii_uppercase);
-                    u8::from(is_upper) * UPPER_CASE | u8::from([a, b, c] >= *b"008") * NON_ASCII
+                    (u8::from(is_upper) * UPPER_CASE) | (u8::from([a, b, c] >= *b"008") * NON_ASCII)
                 }
                 _ => 0,
             };
