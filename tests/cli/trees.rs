@@ -127,10 +127,10 @@ fn nothing_is_written_through_a_link() {
     folder.script(script).ok();
     folder.line("extract i.lzi --to both").notes("t.tar/t/door goes to both/t.tar/t/door.clash-1");
     folder.line("extract one.lzi --to out").ok();
-    folder.line("extract two.lzi --to out --force").fails("out/t/door: it is a symbolic link");
+    folder.line("extract two.lzi --to out --force").fails("out/t/door/x: out/t/door is a symbolic link");
     // Nor through one that stays inside.
     folder.script("ln -sfn . out/t/door").ok();
-    folder.line("extract two.lzi --to out --force").fails("it is a symbolic link");
+    folder.line("extract two.lzi --to out --force").fails("is a symbolic link");
     assert_eq!(folder.script("find outside out -name x").ok(), "");
 }
 
@@ -168,4 +168,19 @@ fn zeros_become_holes_and_edited_hard_links_stay_apart() {
     folder.script(script).ok();
     assert!(folder.path("out/t/sparse").metadata().unwrap().blocks() * 512 < 1 << 20);
     assert_eq!([folder.read("out/t/b"), folder.read("out/t/c")], ["b\n", "edit\n"]);
+}
+
+#[test]
+fn the_fixture_has_its_tree_and_its_records() {
+    let folder = Folder::new();
+    folder.write("i.lzi", include_bytes!("../../formats/fixtures/v3/whole.lzi"));
+    let expected: serde_json::Value =
+        serde_json::from_str(include_str!("../../formats/fixtures/v3/whole.json")).unwrap();
+    let listed = folder.line("list --all i.lzi t").ok().to_string();
+    assert_eq!(serde_json::json!(listed.lines().collect::<Vec<_>>()), expected["tree"]);
+    assert_eq!(
+        expected["records"],
+        folder.line("extract --records i.lzi fasta fastq jsonl").ok().to_string()
+    );
+    assert_eq!(folder.line("verify i.lzi").ok(), "ok\n");
 }
