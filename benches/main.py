@@ -11,6 +11,7 @@ import growth
 import library
 import questions
 import repetitive
+import restoring
 import service
 import small
 import tree
@@ -42,6 +43,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "small-peers": small.run_peers,
     "updates-add": updates.run_add,
     "updates-log": updates.run_log,
+    "restoring-tree": restoring.run_tree,
+    "restoring-records": restoring.run_records,
     "archives": archives.run,
     "service": service.run,
     "cluster": cluster.run,
@@ -57,7 +60,7 @@ def parts_called(name: str) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
-    parts_help = f"{', '.join(PARTS)}; tree, small or updates for all that start so; all unless given"
+    parts_help = f"{', '.join(PARTS)}; a first word for all that start so; all unless given"
     parser.add_argument("parts", nargs="*", metavar="PART", help=parts_help)
     parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="for corpora and indexes")
     args = parser.parse_args()

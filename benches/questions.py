@@ -4,8 +4,8 @@ import json
 import random
 
 from harness import LZINDEX, Bench, agree, figure, write_table
-from updates import ADDED_LEN, bytes_written_by
 from tree import indexed_versions, milliseconds
+from updates import ADDED_LEN, bytes_written_by
 
 MOTIF_LEN = 20
 READS = 10_000_000

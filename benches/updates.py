@@ -53,7 +53,13 @@ def run_add(bench: Bench) -> None:
         cells = [1000 * whole, before / whole, whole / tenth, written / 1000, 1000 * update, update / find]
         rows.append([profile, *map(figure, cells)])
     bench.shell("rm added.*")
-    heading = ["Profile", "`add` (ms)", "Times as fast as 5cec37d", "/ in a tenth of the tree", "Written (kB)"]
+    heading = [
+        "Profile",
+        "`add` (ms)",
+        "Times as fast as 5cec37d",
+        "/ in a tenth of the tree",
+        "Written (kB)",
+    ]
     write_table("updates-add", [*heading, "Idle `update` (ms)", "/ `find`"], rows)
 
 
