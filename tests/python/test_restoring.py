@@ -3,9 +3,8 @@
 import gzip
 import os
 
-import pytest
-
 import lzindex
+import pytest
 
 
 def test_a_tree_comes_back_and_is_compared_with_its_originals(tmp_path, monkeypatch):
