@@ -82,6 +82,13 @@ fn updates_keep_what_is_gone_until_they_prune() {
 }
 
 #[test]
+fn a_path_is_forgotten_with_its_last_document_though_its_folders_stay() {
+    let folder = tree();
+    folder.line("remove i.lzi t/b t/c t/src/a.rs").ok();
+    folder.line("update i.lzi").fails("remembers no paths");
+}
+
+#[test]
 fn an_index_inside_its_own_tree_settles() {
     let folder = tree();
     folder.line_in("t", "build -o i.lzi .").ok();

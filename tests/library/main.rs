@@ -8,6 +8,7 @@ mod damage;
 mod damaged_copies;
 mod damaged_extents;
 mod damaged_frames;
+mod damaged_trees;
 mod displaced;
 mod fixtures;
 mod forgery;

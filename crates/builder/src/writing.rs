@@ -50,10 +50,7 @@ impl Builder {
         let (mut entries, mut descriptions, rests) = documents.into_entries();
         recipes.forget_emptied(
             &self.removed_files,
-            entries
-                .iter()
-                .filter_map(|entry| disk_file_of(&entry.record))
-                .chain(self.entries.tree.keys().map(Vec::as_slice)),
+            entries.iter().filter_map(|entry| disk_file_of(&entry.record)),
         );
 
         let mut continued = None;
