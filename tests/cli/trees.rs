@@ -89,6 +89,16 @@ fn a_path_is_forgotten_with_its_last_document_though_its_folders_stay() {
 }
 
 #[test]
+fn they_outlast_appends_that_never_look_at_them() {
+    let folder = Folder::appendable("--no-small");
+    folder.script("mkdir -p t/empty; ln -s a t/link; ln -s b t/other; lzindex add i.lzi t").ok();
+    folder.script("for n in 1 2 3 4 5 6; do echo $n > $n; lzindex add i.lzi $n; done").ok();
+    assert_eq!(names(&folder, "t/"), "t/ t/empty/ t/link t/other");
+    folder.script("rm t/link; echo file > t/link; lzindex add i.lzi t/link").ok();
+    assert_eq!(names(&folder, "t/"), "t/link t/ t/empty/ t/other");
+}
+
+#[test]
 fn an_index_inside_its_own_tree_settles() {
     let folder = tree();
     folder.line_in("t", "build -o i.lzi .").ok();

@@ -82,13 +82,13 @@ impl Builder {
         builder.changed = changed;
         builder.newlines = index.end().newlines;
         builder.take_memories(&index)?;
+        builder.entries = Entries::awaiting(index.clone());
         builder.old.insert(Fetcher::new(index, settings)).first(&mut builder.documents)?;
         Ok(builder)
     }
 
-    /// Takes over the folders, links, recipes and notes of `index`.
+    /// Takes over the recipes and notes of `index`.
     pub(crate) fn take_memories(&mut self, index: &OpenIndex) -> Result<()> {
-        self.entries = Entries::of(index)?;
         self.recipes.list = read_recipes(&index.top().block).map_err(index.failed())?;
         self.notes = read_notes(&index.top().block).map_err(index.failed())?;
         self.settings.follows_logs = !self.recipes.of_logs().is_empty();
@@ -193,8 +193,9 @@ impl Builder {
         self.old.as_mut().map_or(Ok(()), |old| old.file(file, &mut self.documents))
     }
 
-    /// The same for all its documents.
+    /// The same for all its documents, folders and links.
     pub(crate) fn fetch_all(&mut self) -> Result<()> {
+        self.entries.fetch()?;
         self.old.as_mut().map_or(Ok(()), |old| old.layers(0, &mut self.documents))
     }
 

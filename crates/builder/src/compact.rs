@@ -10,6 +10,7 @@ use crate::documents::Source;
 use crate::opened::OpenIndex;
 use crate::settings::Settings;
 use crate::text::Failure;
+use crate::tree::Entries;
 use crate::{Builder, Error, Result};
 
 impl Builder {
@@ -20,6 +21,7 @@ impl Builder {
         settings.ensure_memory_for(index.documents(), &index.path)?;
         let mut builder = Builder::new(&index.path, Some(lock), settings)?;
         builder.take_memories(index)?;
+        builder.entries = Entries::of(index)?;
         let records = index.records(0..index.layers().len(), &mut builder.documents.descriptions)?;
         builder.settings.progress.announce(Some(records.iter().map(DocumentRecord::text_len).sum()));
         let mut records = records.into_iter();

@@ -3,8 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use lzindex_format::{BlockWriter, Entry, EntryKind, Origin, Tree, read_tree, write_tree};
+use lzindex_format::{
+    BlockWriter, Entry, EntryKind, Origin, Structure, Tree, read_tree, tree_mentions, write_tree,
+};
 use lzindex_input::{InputFile, Shared};
 use lzindex_names::{at_and_above, folder_key, path_key};
 
@@ -13,6 +16,8 @@ use crate::opened::OpenIndex;
 
 #[derive(Default)]
 pub(crate) struct Entries {
+    /// The old index, until its entries are fetched. That would double the time of adding one file to the Linux tree.
+    unfetched: Option<Arc<OpenIndex>>,
     pub(crate) tree: Tree,
     /// The names that each layer of the old index speaks of.
     by_layer: Vec<Vec<Vec<u8>>>,
@@ -35,6 +40,35 @@ impl Entries {
                 .push(read_tree(&layer.catalog.block, &mut entries.tree).map_err(index.failed())?);
         }
         Ok(entries)
+    }
+
+    /// Those of `index`, once they are fetched.
+    pub(crate) fn awaiting(index: Arc<OpenIndex>) -> Self {
+        Entries { unfetched: Some(index), ..Entries::default() }
+    }
+
+    pub(crate) fn fetch(&mut self) -> Result<()> {
+        if let Some(index) = &self.unfetched {
+            *self = Entries::of(index)?;
+        }
+        Ok(())
+    }
+
+    /// Fetches them if reading `file` may change any. The names of its members start with its own.
+    pub(crate) fn fetch_for(&mut self, file: &InputFile) -> Result<()> {
+        let Some(index) = &self.unfetched else { return Ok(()) };
+        let mut are_needed = file.shared.is_some();
+        for layer in index.layers() {
+            are_needed |= tree_mentions(&layer.catalog.block, &key_of(file)).map_err(index.failed())?;
+        }
+        if are_needed { self.fetch() } else { Ok(()) }
+    }
+
+    /// Fetches them if any is in a layer above so many that are `kept`.
+    pub(crate) fn fetch_above(&mut self, kept: usize) -> Result<()> {
+        let Some(index) = &self.unfetched else { return Ok(()) };
+        let are_needed = index.layers()[kept..].iter().any(|layer| layer.catalog.block.has(Structure::Tree));
+        if are_needed { self.fetch() } else { Ok(()) }
     }
 
     pub(crate) fn have_changed(&self) -> bool {
@@ -138,7 +172,7 @@ impl Entries {
         if kept == 0 {
             names.extend(self.tree.keys());
         } else {
-            names.extend(self.by_layer[kept..].iter().flatten().chain(&self.changed));
+            names.extend(self.by_layer.iter().skip(kept).flatten().chain(&self.changed));
         }
         write_tree(catalog, &self.tree, &names.into_iter().map(Vec::as_slice).collect::<Vec<_>>());
     }

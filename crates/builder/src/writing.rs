@@ -39,6 +39,7 @@ impl Builder {
         if let Some(old) = &mut self.old {
             old.layers(kept, &mut self.documents)?;
         }
+        self.entries.fetch_above(kept)?;
 
         let Builder { path, lock, settings, text, documents, mut recipes, .. } = self;
         let failed = |error: io::Error| Error::write(&path, error);

@@ -66,5 +66,5 @@ pub use segment_entry::SegmentEntry;
 pub use stamps::NO_STAMP;
 pub use stored_position::StoredPosition;
 pub use structure::Structure;
-pub use tree::{Entry, EntryKind, Tree, read_tree, write_tree};
+pub use tree::{Entry, EntryKind, Tree, read_tree, tree_mentions, write_tree};
 pub use version::{Version, commit_sector, read_commit};

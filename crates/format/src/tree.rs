@@ -75,6 +75,25 @@ pub fn write_tree(block: &mut BlockWriter, tree: &Tree, names: &[&[u8]]) {
     block.push(Structure::Tree, parts);
 }
 
+/// Whether a catalog's `block` speaks of a name that has this `start`. That takes a binary search.
+pub fn tree_mentions(block: &Block, start: &[u8]) -> Result<bool> {
+    if !block.has(Structure::Tree) {
+        return Ok(false);
+    }
+    let [kinds, coded, group_starts] = block.parts(Structure::Tree)?;
+    let names: Strings = Strings::new([coded, group_starts])?;
+    let mut places = 0..kinds.len();
+    while !places.is_empty() {
+        let middle = places.start.midpoint(places.end);
+        match names.get(middle)? {
+            name if name.starts_with(start) => return Ok(true),
+            name if name[..] < *start => places.start = middle + 1,
+            _ => places.end = middle,
+        }
+    }
+    Ok(false)
+}
+
 /// Lays the entries of a catalog's `block` on a `tree` of those beneath, and returns the names that it speaks of.
 pub fn read_tree(block: &Block, tree: &mut Tree) -> Result<Vec<Vec<u8>>> {
     if !block.has(Structure::Tree) {

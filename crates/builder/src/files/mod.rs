@@ -19,7 +19,9 @@ use std::path::{Path, PathBuf};
 use lzindex_atomic::is_foreign;
 use lzindex_common::{is_same_file, join};
 use lzindex_format::MAGIC;
-use lzindex_input::{InputFile, InputOptions, Note, check_logs, folder_of, reads_logs, splits, walk};
+use lzindex_input::{
+    InputFile, InputOptions, Note, check_logs, folder_of, reads_logs, splits, unpacks, walk,
+};
 use lzindex_names::{as_path, path_key};
 
 use crate::prune::Pruning;
@@ -121,7 +123,11 @@ impl Builder {
         }
         let mut listing = fetched.and(listing.map_err(Error::from))?;
         self.summary.ignored += listing.ignored;
+        if !listing.entries.is_empty() || unpacks(options) {
+            self.entries.fetch()?;
+        }
         for file in &mut listing.files {
+            self.entries.fetch_for(file)?;
             self.fetch_file(file.name().as_os_str().as_bytes())?;
             if let Some(known) = self.documents.other_spelling(file.name().as_os_str().as_bytes())
                 && !file.is_unnamed_pipe()
