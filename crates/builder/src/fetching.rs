@@ -44,16 +44,6 @@ impl Fetcher {
         }
     }
 
-    /// Says that all documents will be asked for.
-    pub(crate) fn await_all(&mut self) {
-        self.lookups_left = 0;
-    }
-
-    /// Whether the next name that is asked for will fetch them all.
-    pub(crate) fn are_all_awaited(&self) -> bool {
-        self.lookups_left == 0 && self.whole_from > 0
-    }
-
     /// Fetches the layers from the `first` on.
     pub(crate) fn layers(&mut self, first: usize, documents: &mut Documents) -> Result<()> {
         if first >= self.whole_from {

@@ -17,7 +17,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use lzindex_atomic::is_foreign;
-use lzindex_common::{is_same_file, join};
+use lzindex_common::is_same_file;
 use lzindex_format::MAGIC;
 use lzindex_input::{
     InputFile, InputOptions, Note, check_logs, folder_of, reads_logs, splits, unpacks, walk,
@@ -110,18 +110,8 @@ impl Builder {
         if paths.iter().any(|path| is_only_copy(&folder_of(options).join(path), &self.path)) {
             return Err(Error::InputIsOutput { path: self.path.clone() });
         }
-        let mut notes = Vec::new();
-        let threads = self.settings.threads;
-        let mut walk = || walk(paths, options, &self.path, threads, &mut |note| notes.push(note));
-        // Decoding the documents meanwhile takes a tenth off an idle update of the Linux tree.
-        let (listing, fetched) = match self.old.as_mut().filter(|old| old.are_all_awaited()) {
-            Some(old) => join(threads, walk, || old.layers(0, &mut self.documents)),
-            None => (walk(), Ok(())),
-        };
-        for note in notes {
-            listener.tell_of_walk(folder_of(options), note);
-        }
-        let mut listing = fetched.and(listing.map_err(Error::from))?;
+        let mut note = |note| listener.tell_of_walk(folder_of(options), note);
+        let mut listing = walk(paths, options, &self.path, self.settings.threads, &mut note)?;
         self.summary.ignored += listing.ignored;
         if !listing.entries.is_empty() || unpacks(options) {
             self.entries.fetch()?;

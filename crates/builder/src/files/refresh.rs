@@ -39,9 +39,7 @@ impl Builder {
         if self.recipes.list.is_empty() {
             return Err(Error::NothingRemembered { path: self.path.clone() });
         }
-        if let Some(old) = &mut self.old {
-            old.await_all();
-        }
+        self.fetch_all()?;
         // The newest comes first, since a file is read by the first batch that has it.
         let mut recipes = Vec::new();
         for recipe in self.recipes.list.iter().rev() {
@@ -55,7 +53,6 @@ impl Builder {
                 paths.retain(|path| can_be_read_again(path, options, listener));
                 batches.push((builder.list_all_but(&logs, paths, options, listener)?, &*options));
             }
-            builder.fetch_all()?;
             builder.read_batches(&batches, removal, listener)
         })
     }
