@@ -15,8 +15,8 @@ TENTH = "linux/fs linux/net linux/sound linux/kernel"
 LOG_LEN = 30_000_000
 UPDATES = 1440
 GROWTH = 7000
-# A rare string, and one that is in some percent of the lines.
-LOG_QUERIES = {"web": ["/kernel/fork.c ", ".orig HTTP"], "strace": ["/kernel/fork.c", "ENOENT"]}
+# A rare string, and one that is in a twentieth of the lines.
+LOG_QUERIES = ["/init/", ".orig HTTP"]
 
 
 def written_bytes() -> int:
@@ -64,19 +64,15 @@ def run_add(bench: Bench) -> None:
 
 
 def run_log(bench: Bench) -> None:
-    rows = []
-    for kind, patterns in LOG_QUERIES.items():
-        day = bench.work / f"{kind}.day"
-        if not day.exists():
-            first_run = bench.corpus(f"{kind}.log").read_bytes()
-            day.write_bytes(first_run + bench.shell(f"{ROOT}/benches/logs {kind}"))
-        for profile, flag in PROFILES.items():
-            rows.append([f"{kind}, {profile}", *follow(bench, day.read_bytes(), flag, patterns)])
-    heading = ["Log", "Mean update (ms)", "Written (MB)", "Size", "Greatest size", "Segments"]
+    day = bench.work / "web.day"
+    if not day.exists():
+        day.write_bytes(bench.corpus("web.log").read_bytes() + bench.shell(f"{ROOT}/benches/logs web"))
+    rows = [[profile, *follow(bench, day.read_bytes(), flag)] for profile, flag in PROFILES.items()]
+    heading = ["Profile", "Mean update (ms)", "Written (MB)", "Size", "Greatest size", "Segments"]
     write_table("updates-log", [*heading, "Rare string", "Frequent string"], rows)
 
 
-def follow(bench: Bench, text: bytes, flag: str, patterns: list[str]) -> list[str]:
+def follow(bench: Bench, text: bytes, flag: str) -> list[str]:
     """Sizes and query times are over those of a new index of the whole log."""
     folder = bench.work / "followed"
     shutil.rmtree(folder, ignore_errors=True)
@@ -100,7 +96,7 @@ def follow(bench: Bench, text: bytes, flag: str, patterns: list[str]) -> list[st
     fresh_size = (bench.work / "fresh.lzi").stat().st_size
     segments = json.loads(bench.shell(f"{LZINDEX} info --json followed.lzi"))["segments"]
     ratios = []
-    for pattern in patterns:
+    for pattern in LOG_QUERIES:
         queries = [f"{LZINDEX} query -n {index} '{pattern}'" for index in ["followed.lzi", "fresh.lzi"]]
         agree(pattern, [bench.shell(query) for query in queries])
         followed, fresh = bench.medians(queries, runs=40)
