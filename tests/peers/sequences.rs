@@ -100,5 +100,6 @@ fn features_are_those_of_bedtools() {
         );
     }
     folder.line("extract i.lzi --bed f.bed").notes("absent:1-5: left out").notes("--strand");
+    folder.line_with_input("extract i.lzi --bed -", b"# first\rchr1\t0\t1\r").fails("CR alone");
     folder.line("extract i.lzi --bed g.fa").fails("line 1 of the BED file");
 }

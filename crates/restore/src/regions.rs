@@ -71,6 +71,9 @@ impl<'l> Feature<'l> {
     pub(crate) fn parse(line: &'l [u8]) -> Result<Option<Self>, &'static str> {
         const STRAND_COLUMN: usize = 5;
         let line = line.trim_ascii_end();
+        if line.contains(&b'\r') {
+            return Err("its lines end in CR alone; convert them to LF");
+        }
         let is_heading = |word: &&[u8]| {
             line.strip_prefix(*word).is_some_and(|rest| rest.first().is_none_or(|&next| next == b' '))
         };
